@@ -1,0 +1,19 @@
+cmake_minimum_required(VERSION 3.25)
+project(gridlevel VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "A grid controller that keeps the load of flexible devices flat")
+
+option(GRIDLEVEL_BUILD_PROGRAMS "Build gridleveld, gridlevel and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(GRIDLEVEL_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(GRIDLEVEL_WERROR "Treat compiler warnings as errors" OFF)
+set(GRIDLEVEL_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+include(cmake/Targets.cmake)
+find_package(absl CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(core)
+
+if(GRIDLEVEL_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

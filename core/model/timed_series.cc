@@ -1,0 +1,95 @@
+#include "core/model/timed_series.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "core/model/job.h"
+
+namespace gridlevel {
+namespace {
+
+enum class Blend { kMean, kLowest };
+
+StepSeries<double> ToSlots(const TimedSeries& series, double unknown, Blend blend,
+                           const Timebase& timebase) {
+  StepSeries<double> steps(unknown);
+  double current = unknown;
+  for (auto point = series.begin(); point != series.end();) {
+    const Slot slot = timebase.Floor(point->time);
+    const absl::Time end = timebase.Begin(slot + Slots(1));
+    absl::Time from = timebase.Begin(slot);
+    double mean = 0;
+    double lowest = HUGE_VAL;
+    const auto hold_until = [&](absl::Time until) {
+      if (until == from) return;
+      mean += current * absl::FDivDuration(until - from, timebase.slot_length());
+      lowest = std::min(lowest, current);
+      from = until;
+    };
+    for (; point != series.end() && point->time < end; ++point) {
+      hold_until(point->time);
+      current = point->value.value_or(unknown);
+    }
+    hold_until(end);
+    steps.Append(slot, blend == Blend::kMean ? mean : lowest);
+    steps.Append(slot + Slots(1), current);
+  }
+  return steps;
+}
+
+StepSeries<Watts> ToWatts(const StepSeries<double>& series) {
+  StepSeries<Watts> watts(Watts(std::llround(series.initial())));
+  for (const auto& step : series.steps()) watts.Append(step.from, Watts(std::llround(step.value)));
+  return watts;
+}
+
+StepSeries<double> ToPrices(TimedSeries series, const Timebase& timebase) {
+  if (series.empty()) return {};
+  const double highest = std::ranges::max(series, {}, &TimedPoint::value).value.value_or(0);
+  if (series.size() > 1 && series.back().value) {
+    const absl::Time last = series.back().time;
+    series.push_back({last + (last - series[series.size() - 2].time), std::nullopt});
+  }
+  return ToSlots(series, highest, Blend::kMean, timebase);
+}
+
+}  // namespace
+
+absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series) {
+  if (series.size() > kMaxSeriesPoints) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the series has ", series.size(), " points; the limit is ", kMaxSeriesPoints));
+  }
+  const double highest = kind == SeriesKind::kPrice ? 1e9 : static_cast<double>(kMaxPower.value);
+  const double lowest = kind == SeriesKind::kCapacity ? 0 : -highest;
+  for (size_t i = 0; i < series.size(); ++i) {
+    if (i > 0 && series[i].time <= series[i - 1].time) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("point ", i + 1, " of the series is not later than point ", i));
+    }
+    const double value = series[i].value.value_or(0);
+    if (!(value >= lowest && value <= highest)) {
+      return absl::InvalidArgumentError(absl::StrCat("point ", i + 1, " of the series is ", value,
+                                                     "; it must be ", lowest, " to ", highest));
+    }
+  }
+  return absl::OkStatus();
+}
+
+void SetSeries(SeriesKind kind, const TimedSeries& series, const Timebase& timebase, Grid& grid) {
+  switch (kind) {
+    case SeriesKind::kBaseLoad:
+      grid.base_load = ToWatts(ToSlots(series, 0, Blend::kMean, timebase));
+      break;
+    case SeriesKind::kPrice:
+      grid.price = ToPrices(series, timebase);
+      break;
+    case SeriesKind::kCapacity:
+      grid.capacity =
+          ToWatts(ToSlots(series, static_cast<double>(kUnlimited.value), Blend::kLowest, timebase));
+      break;
+  }
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,120 @@
+// The online scheduler: it holds the plan of one zone and lets a policy shape it. The server and
+// Simulate() both drive this class, so they give the same starts.
+//
+// Whatever the policy does:
+//  - every accepted job has a start inside its window at all times;
+//  - a start before first_open() is firm and never moves, and no start moves to such a slot;
+//  - no start is assigned that takes a slot over its capacity;
+//  - the same calls give the same results.
+//
+// Not thread-safe.
+
+#ifndef GRIDLEVEL_CORE_ONLINE_SCHEDULER_H_
+#define GRIDLEVEL_CORE_ONLINE_SCHEDULER_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "core/model/grid.h"
+#include "core/model/job.h"
+#include "core/online/policy_options.h"
+
+namespace gridlevel {
+
+// Chosen by the caller. It indexes a table, so keep ids small: an id is free again once its job is
+// firm or cancelled.
+using JobId = uint32_t;
+
+struct Move {
+  JobId id;
+  Slot start;
+};
+
+struct SchedulerOptions {
+  PolicyOptions policy;
+  int64_t slot_seconds = 900;  // Tells `forecast` how long a day is.
+};
+
+class Scheduler {
+ public:
+  // The policy options must pass CheckPolicyOptions, and must not name YDS.
+  Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open);
+  ~Scheduler();
+
+  // The earliest slot whose starts may still change.
+  Slot first_open() const;
+  const Grid& grid() const;
+
+  // Gives the job a start, or says why there is none (kTooLate or kCapacity, with the earliest
+  // deadline that would fit). Making room may move other jobs; a rejection changes nothing.
+  //
+  // The job must pass CheckJob, and its release may lie far ahead. `now`, at most first_open(), is
+  // the earliest slot that has not begun. Only `immediate`, and a job that fits nowhere else, start
+  // before first_open(); such a start is firm at once.
+  std::variant<Slot, Rejection> Submit(JobId id, const Job& job, Slot now);
+
+  // Swaps `old_job`, booked at `old_start`, for `job`. After a rejection the old one still holds.
+  std::variant<Slot, Rejection> Replace(JobId id, const Job& old_job, Slot old_start,
+                                        const Job& job, Slot now);
+
+  // Frees the load of a job, firm or not.
+  void Cancel(JobId id, const Job& job, Slot start);
+
+  // Books load that never moves, wherever it lies and whether it fits or not: a start that a meter
+  // reported. Others make way for it where capacity demands. Cancel() frees it.
+  void BookFixed(JobId id, const Job& job, Slot start);
+
+  // Lets the policy decide each slot before `slot` in turn, and makes its starts firm. Idle slots
+  // cost nothing.
+  void CloseSlotsBefore(Slot slot);
+
+  // Makes the starts before `slot` firm where they are, with no decisions: after an outage, those
+  // are the starts that meters acted on.
+  void SkipTo(Slot slot);
+
+  // Starts that are not firm follow the new grid. Where a lower capacity cannot be met, jobs keep a
+  // start inside their windows, with as little overload as can be found.
+  void SetGrid(Grid grid);
+
+  // Every job keeps its start until the new policy moves it.
+  void SetPolicy(const PolicyOptions& policy);
+
+  // Moves jobs that are not firm to starts that the caller has checked. The paper's policies then
+  // leave every job named here alone, moved or not; `replan` and `forecast` go on improving.
+  void ApplyPlan(std::span<const Move> plan);
+
+  // The jobs whose start differs from the one last reported, each once, in a deterministic order.
+  // Call it before reusing an id.
+  std::vector<Move> TakeMoves();
+
+  // Whether the policy has yet to choose this job's start, which until then is a placeholder.
+  bool IsUndecided(JobId id) const;
+  // The jobs for which that has changed since the last call. Store it with the start.
+  std::vector<JobId> TakeDecided();
+
+  // How many jobs broke the assumption of V, UV, UU or AD and went to G.
+  int64_t handed_to_g() const;
+
+  // To continue after a restart: RestoreMemory(), then Restore() for each job whose deadline or end
+  // lies ahead, firm ones too, in their order of arrival. Restoring moves nothing. `job.release`
+  // must be no earlier than first_open() was when the job arrived, unless its start is.
+  //
+  // The memory is what the policy has learned. It is versioned, bounded in size, and no promise
+  // depends on it: memory that is damaged, or of another policy, is ignored.
+  std::string SaveMemory() const;
+  void RestoreMemory(std::string_view memory);
+  void Restore(JobId id, const Job& job, Slot start, bool undecided);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_CORE_ONLINE_SCHEDULER_H_

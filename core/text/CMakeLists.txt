@@ -1,0 +1,4 @@
+gridlevel_library(text
+  SOURCES quantities.cc
+  PUBLIC absl::statusor absl::time
+  PRIVATE absl::str_format absl::strings)

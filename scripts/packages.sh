@@ -1,0 +1,35 @@
+# shellcheck shell=bash
+# The Debian 12 packages behind each script, and their installation. Sourced by the other scripts.
+# shellcheck disable=SC2034
+
+BUILD_PACKAGES=(
+  ccache cmake g++ ninja-build pkg-config tzdata
+  libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
+  libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev
+  libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
+  libcsv-dev libicu-dev
+)
+TEST_PACKAGES=(
+  libbenchmark-dev libgmock-dev libgtest-dev
+  python3 python3-grpcio python3-protobuf
+)
+LINT_PACKAGES=(clang-format-19 clang-tidy-19 git mypy shellcheck)
+
+# Installs those of the named packages that are missing.
+install_packages() {
+  local package missing=() as_root=()
+  if ! command -v dpkg-query >/dev/null; then
+    echo "Not a Debian system: assuming that the equivalents of these are installed: $*" >&2
+    return
+  fi
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
