@@ -11,7 +11,10 @@ include(cmake/Targets.cmake)
 find_package(absl CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
+include(cmake/Protoc.cmake)
+
 add_subdirectory(core)
+add_subdirectory(proto)
 
 if(GRIDLEVEL_BUILD_TESTS)
   enable_testing()

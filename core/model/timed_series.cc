@@ -64,6 +64,10 @@ absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series) {
   const double highest = kind == SeriesKind::kPrice ? 1e9 : static_cast<double>(kMaxPower.value);
   const double lowest = kind == SeriesKind::kCapacity ? 0 : -highest;
   for (size_t i = 0; i < series.size(); ++i) {
+    if (series[i].time == absl::InfiniteFuture() || series[i].time == absl::InfinitePast()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("point ", i + 1, " of the series has no valid time"));
+    }
     if (i > 0 && series[i].time <= series[i - 1].time) {
       return absl::InvalidArgumentError(
           absl::StrCat("point ", i + 1, " of the series is not later than point ", i));

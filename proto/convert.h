@@ -1,0 +1,39 @@
+// Between the wire's messages and the core's types.
+
+#ifndef GRIDLEVEL_PROTO_CONVERT_H_
+#define GRIDLEVEL_PROTO_CONVERT_H_
+
+#include <variant>
+
+#include "absl/time/time.h"
+#include "core/model/grid.h"
+#include "core/model/timed_request.h"
+#include "core/model/timed_series.h"
+#include "gridlevel/v1/booking.pb.h"
+#include "gridlevel/v1/zone.pb.h"
+
+namespace gridlevel {
+
+// Stands for a release, or a first series point, that has no time.
+inline constexpr absl::Time kAlways = absl::FromUnixSeconds(-62'135'596'800);
+
+// A malformed or out-of-range value becomes infinite, which every later check refuses.
+absl::Time FromProto(const google::protobuf::Timestamp& time);
+absl::Duration FromProto(const google::protobuf::Duration& duration);
+void ToProto(absl::Time time, google::protobuf::Timestamp* out);
+void ToProto(absl::Duration duration, google::protobuf::Duration* out);
+
+// Checks only that the right fields are set; ToJob() judges their values. Neither touches the ids.
+std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request);
+void ToProto(const TimedRequest& request, v1::PowerRequest* out);
+
+using SeriesPoints = google::protobuf::RepeatedPtrField<v1::SeriesPoint>;
+TimedSeries FromProto(const SeriesPoints& points);
+void ToProto(const TimedSeries& series, SeriesPoints* out);
+
+v1::Objective ToProto(Objective objective);
+v1::SeriesKind ToProto(SeriesKind kind);
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_PROTO_CONVERT_H_
