@@ -15,6 +15,12 @@ include(cmake/Protoc.cmake)
 
 add_subdirectory(core)
 add_subdirectory(proto)
+add_subdirectory(client/meter)
+
+if(GRIDLEVEL_BUILD_PROGRAMS)
+  add_subdirectory(client/remote)
+  add_subdirectory(examples)
+endif()
 
 if(GRIDLEVEL_BUILD_TESTS)
   enable_testing()

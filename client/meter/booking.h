@@ -1,0 +1,73 @@
+// What a meter asks for, and what it is told.
+
+#ifndef GRIDLEVEL_CLIENT_METER_BOOKING_H_
+#define GRIDLEVEL_CLIENT_METER_BOOKING_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "core/model/rejection.h"
+
+namespace gridlevel::meter {
+
+struct Stage {
+  absl::Duration duration;
+  int64_t power_watts = 0;
+};
+
+// Give the load as a duration and a power, as an energy and a power, or as stages.
+struct Request {
+  std::string meter_id;
+  std::string request_id;             // Unique among this meter's requests.
+  std::optional<absl::Time> release;  // The earliest start; by default now.
+  absl::Time deadline;                // When the load must have finished.
+  std::optional<absl::Duration> duration;
+  std::optional<int64_t> energy_watt_hours;
+  std::optional<int64_t> power_watts;
+  std::vector<Stage> stages;
+};
+
+enum class State {
+  kScheduled = 1,
+  kRunning = 2,
+  kDone = 3,
+  kCancelled = 4,
+  // The controller no longer knows the request, as after a restore from an older backup, and it
+  // could not be booked again.
+  kLost = -1,
+};
+
+struct Booking {
+  friend bool operator==(const Booking&, const Booking&) = default;
+
+  bool is_open() const { return state == State::kScheduled || state == State::kRunning; }
+
+  std::string meter_id;
+  std::string request_id;
+  State state = State::kScheduled;
+  absl::Time start;  // A meter that hears nothing more switches on at this time.
+  absl::Time end;
+  bool firm = false;            // The start will not move again.
+  bool start_reported = false;  // The start is one that the meter reported.
+  uint64_t sequence = 0;        // The number of the zone's event that last changed the booking.
+};
+
+struct Answer {
+  // OK if the command was carried out. Otherwise the message says why not, for people.
+  absl::Status status;
+  // Set if the status is OK.
+  Booking booking;
+  // Set if the command was rejected, which changes nothing. After a failure without a reason, the
+  // command may or may not have been carried out; it is safe to give it again.
+  std::optional<Reason> reason;
+  // The earliest deadline with which a rejected request would fit, where there is one.
+  std::optional<absl::Time> earliest_deadline;
+};
+
+}  // namespace gridlevel::meter
+
+#endif  // GRIDLEVEL_CLIENT_METER_BOOKING_H_

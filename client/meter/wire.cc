@@ -1,0 +1,114 @@
+#include "client/meter/wire.h"
+
+#include <bit>
+
+#include "absl/strings/str_cat.h"
+#include "proto/convert.h"
+
+namespace gridlevel::meter {
+namespace {
+
+constexpr size_t kMaxIdBytes = 128;
+
+bool IsUtf8(const std::string& text) {
+  constexpr uint32_t kLowest[] = {0, 0, 0x80, 0x800, 0x10000};
+  for (size_t i = 0; i < text.size();) {
+    const auto lead = static_cast<unsigned char>(text[i++]);
+    const int length = std::countl_one(lead);
+    if (length == 0) continue;
+    if (length == 1 || length > 4) return false;
+    uint32_t code = lead & (0x7f >> length);
+    for (int read = 1; read < length; ++read, ++i) {
+      if ((text[i] & 0xc0) != 0x80) return false;  // Also stops at the string's terminator.
+      code = code << 6 | (text[i] & 0x3f);
+    }
+    if (code < kLowest[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
+      return false;
+  }
+  return true;
+}
+
+Answer Rejected(Reason reason, const std::string& message) {
+  return {.status = absl::FailedPreconditionError(message), .reason = reason};
+}
+
+template <typename Message>
+void SetKey(const RequestKey& key, Message* message) {
+  message->set_meter_id(key.first);
+  message->set_request_id(key.second);
+}
+
+}  // namespace
+
+v1::Command SubmitCommand(const Request& request, bool replace) {
+  v1::Command command;
+  command.mutable_submit()->set_replace(replace);
+  v1::PowerRequest* out = command.mutable_submit()->mutable_request();
+  SetKey({request.meter_id, request.request_id}, out);
+  if (request.release) ToProto(*request.release, out->mutable_release());
+  ToProto(request.deadline, out->mutable_deadline());
+  if (request.duration) ToProto(*request.duration, out->mutable_duration());
+  if (request.energy_watt_hours) out->set_energy_watt_hours(*request.energy_watt_hours);
+  if (request.power_watts) out->set_power_watts(*request.power_watts);
+  for (const Stage& stage : request.stages) {
+    v1::Stage* added = out->add_stages();
+    ToProto(stage.duration, added->mutable_duration());
+    added->set_power_watts(stage.power_watts);
+  }
+  return command;
+}
+
+v1::Command CancelCommand(const RequestKey& key) {
+  v1::Command command;
+  SetKey(key, command.mutable_cancel());
+  return command;
+}
+
+v1::Command ReportStartCommand(const RequestKey& key, absl::Time start) {
+  v1::Command command;
+  SetKey(key, command.mutable_report_start());
+  ToProto(start, command.mutable_report_start()->mutable_start());
+  return command;
+}
+
+RequestKey KeyOf(const v1::Command& command) {
+  const auto key = [](const auto& ids) { return RequestKey(ids.meter_id(), ids.request_id()); };
+  if (command.has_submit()) return key(command.submit().request());
+  return command.has_cancel() ? key(command.cancel()) : key(command.report_start());
+}
+
+bool CanSendId(const std::string& id) { return id.size() <= kMaxIdBytes && IsUtf8(id); }
+
+std::optional<Answer> RejectUnsendable(const v1::Command& command) {
+  const auto [meter_id, request_id] = KeyOf(command);
+  if (!CanSendId(meter_id) || !CanSendId(request_id)) {
+    return Rejected(Reason::kInvalidId,
+                    absl::StrCat("an id must be UTF-8 text of at most ", kMaxIdBytes, " bytes"));
+  }
+  if (std::cmp_greater(command.submit().request().stages_size(), kMaxStages)) {
+    return Rejected(Reason::kInvalidDuration,
+                    absl::StrCat("a request may have at most ", kMaxStages, " stages"));
+  }
+  return std::nullopt;
+}
+
+Booking FromWire(const v1::Booking& booking) {
+  return {.meter_id = booking.meter_id(),
+          .request_id = booking.request_id(),
+          .state = static_cast<State>(booking.state()),
+          .start = FromProto(booking.start()),
+          .end = FromProto(booking.end()),
+          .firm = booking.firm(),
+          .start_reported = booking.start_reported(),
+          .sequence = booking.sequence()};
+}
+
+Answer FromWire(const v1::Rejection& rejection) {
+  Answer answer = Rejected(static_cast<Reason>(rejection.reason()), rejection.message());
+  if (rejection.has_earliest_deadline()) {
+    answer.earliest_deadline = FromProto(rejection.earliest_deadline());
+  }
+  return answer;
+}
+
+}  // namespace gridlevel::meter

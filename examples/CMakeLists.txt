@@ -1,0 +1,1 @@
+gridlevel_program(example_meter SOURCES meter.cc LINK gridlevel::meter)
