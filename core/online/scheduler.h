@@ -13,6 +13,7 @@
 #define GRIDLEVEL_CORE_ONLINE_SCHEDULER_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -23,6 +24,7 @@
 #include "core/model/grid.h"
 #include "core/model/job.h"
 #include "core/online/policy_options.h"
+#include "core/speed/reference_speed.h"
 
 namespace gridlevel {
 
@@ -40,10 +42,14 @@ struct SchedulerOptions {
   int64_t slot_seconds = 900;  // Tells `forecast` how long a day is.
 };
 
+// Makes the reference speed for one of a policy's queues, each of which has its own key.
+using ReferenceFactory = std::function<std::unique_ptr<ReferenceSpeed>(int64_t key)>;
+
 class Scheduler {
  public:
-  // The policy options must pass CheckPolicyOptions, and must not name YDS.
-  Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open);
+  // The policy options must pass CheckPolicyOptions. They may name YDS only together with `yds`,
+  // which is how Simulate() brings in its knowledge of the future.
+  Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open, ReferenceFactory yds = {});
   ~Scheduler();
 
   // The earliest slot whose starts may still change.
@@ -72,6 +78,9 @@ class Scheduler {
   // Lets the policy decide each slot before `slot` in turn, and makes its starts firm. Idle slots
   // cost nothing.
   void CloseSlotsBefore(Slot slot);
+
+  // The first open slot in which the policy may move a start, or kEndOfTime.
+  Slot NextDecision() const;
 
   // Makes the starts before `slot` firm where they are, with no decisions: after an outage, those
   // are the starts that meters acted on.

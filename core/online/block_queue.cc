@@ -1,0 +1,61 @@
+#include "core/online/block_queue.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/online/rounding.h"
+
+namespace gridlevel {
+
+BlockQueue::BlockQueue(Plan& plan, Slots width, Placement placement,
+                       std::unique_ptr<ReferenceSpeed> speed)
+    : plan_(plan), width_(width), placement_(placement), speed_(std::move(speed)) {}
+
+int64_t BlockQueue::BlockAt(Slot slot) const { return FloorDivide(slot.value, width_.value); }
+
+Work BlockQueue::WorkOf(const Outline& job) const {
+  return {BlockFrom(job.release), BlockAt(job.deadline), job.box.power.value};
+}
+
+bool BlockQueue::Add(const Arrival& job) {
+  const Work work = WorkOf(job);
+  speed_->Add(work);
+  if (!job.ticket || !plan_.IsUndecided(*job.ticket)) return true;
+  if (Slot((work.deadline - 1) * width_.value) < plan_.first_open()) return false;
+  by_deadline_[work.deadline].tickets.push_back(*job.ticket);
+  return true;
+}
+
+Slot BlockQueue::NextDecision() const {
+  return by_deadline_.empty() ? kEndOfTime : Slot(BlockFrom(plan_.first_open()) * width_.value);
+}
+
+void BlockQueue::Decide() {
+  const Slot now = plan_.first_open();
+  if (NextDecision() != now) return;
+  const int64_t block = BlockAt(now);
+  const Watts speed(std::max<int64_t>(1, speed_->SpeedAt(block)));
+  Watts load;
+  for (auto due = by_deadline_.begin(); due != by_deadline_.end(); due = by_deadline_.erase(due)) {
+    // The speed alone meets every deadline, but rounding or a cancellation must not cost one.
+    const bool last_chance = due->first <= block + 1;
+    for (Line& line = due->second; line.served < line.tickets.size(); ++line.served) {
+      const Ticket ticket = line.tickets[line.served];
+      if (!plan_.IsUndecided(ticket)) continue;
+      if (load >= speed && !last_chance) return;
+      load += plan_.job(ticket.id).box.power;
+      PlaceInBlock(ticket.id, now);
+    }
+  }
+}
+
+void BlockQueue::PlaceInBlock(JobId id, Slot slot) {
+  const PlannedJob& job = plan_.job(id);
+  const Slot begin(BlockAt(slot) * width_.value);
+  const Slot first = std::max(begin, plan_.earliest_start(id));
+  if (placement_ == Placement::kPaper) return plan_.SettleEarliest(id, first);
+  const Slot last = std::min(begin + width_ - job.box.duration, job.latest_start());
+  plan_.SettleCheapest(id, first, std::max(first, last));
+}
+
+}  // namespace gridlevel

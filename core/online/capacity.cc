@@ -1,0 +1,260 @@
+#include "core/online/capacity.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace gridlevel {
+
+namespace {
+
+// Bounds for one request, so that a full zone still answers quickly.
+constexpr size_t kTicketsSearched = 4096;
+constexpr size_t kJobsRepacked = 128;
+constexpr int64_t kRoomWork = 200'000;
+// Bound for one change of the capacity, beyond a first pass over all jobs.
+constexpr int64_t kReliefWork = 30'000'000;
+constexpr int kRounds = 40;
+
+bool Meet(SlotRange a, SlotRange b) { return a.begin < b.end && b.begin < a.end; }
+
+SlotRange SlotsOf(const PlannedJob& job) { return {job.start, job.start + job.box.duration}; }
+
+// Whether the job, which is on the timeline, draws power in an overloaded slot.
+bool IsOverloaded(Timeline& timeline, Stages stages, Slot start) {
+  for (const Stage& stage : stages) {
+    if (stage.power > Watts(0) &&
+        std::ranges::any_of(timeline.View({start, start + stage.duration}),
+                            [](const Run& run) { return run.room < Watts(0); })) {
+      return true;
+    }
+    start += stage.duration;
+  }
+  return false;
+}
+
+// Trial placements of some jobs. They take room on the timeline as placeholders do, and the plan
+// learns of them only in Commit().
+class Packing {
+ public:
+  Packing(Plan& plan, std::span<const JobId> ids) : plan_(plan) {
+    for (const JobId id : ids) {
+      const PlannedJob& job = plan.job(id);
+      items_.push_back(
+          {plan.stages(id), plan.earliest_start(id), job.latest_start(), job.start, job.start, id});
+    }
+  }
+
+  void AddNewcomer(const Job& job) {
+    items_.push_back({job.profile.stages(), job.release, job.latest_start()});
+  }
+  Slot newcomer_start() const { return items_.back().start; }
+
+  // Looks for starts with less overload than `to_beat`, which is at least 1. Leaves the timeline
+  // as it was.
+  bool Search(int64_t to_beat, int64_t work) {
+    const int64_t limit = plan_.finder().work() + work;
+    std::vector<size_t> order(items_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](size_t i) { return items_[i].last; });
+    bool found = false;
+    std::vector<Slot> starts(items_.size());
+    ForPlanned([&](const Item& item) { Release(item, item.home); });
+    for (int round = 0; round < kRounds && to_beat > 0 && plan_.finder().work() < limit; ++round) {
+      const int64_t overload = PackOnce(order, starts, to_beat, round);
+      if (overload >= to_beat) continue;
+      to_beat = overload;
+      found = true;
+      for (size_t i = 0; i < items_.size(); ++i) items_[i].start = starts[i];
+    }
+    ForPlanned([&](const Item& item) { Hold(item, item.home); });
+    return found;
+  }
+
+  // The overload that the jobs cause where they are.
+  int64_t PresentOverload() {
+    int64_t overload = 0;
+    ForPlanned([&](const Item& item) {
+      Release(item, item.home);
+      overload = Plus(overload, OverloadAt(item, item.home));
+    });
+    ForPlanned([&](const Item& item) { Hold(item, item.home); });
+    return overload;
+  }
+
+  // Makes the starts that Search() found real, except the newcomer's.
+  void Commit() {
+    ForPlanned([&](const Item& item) { Release(item, item.home); });
+    for (const Item& item : items_) Hold(item, item.start);
+    for (int pass = 0; pass < 3; ++pass) {
+      ForPlanned([&](Item& item) {
+        if (item.start == item.home) return;
+        Release(item, item.start);
+        if (OverloadAt(item, item.home) <= OverloadAt(item, item.start)) item.start = item.home;
+        Hold(item, item.start);
+      });
+    }
+    for (const Item& item : items_) Release(item, item.start);
+    ForPlanned([&](const Item& item) {
+      Hold(item, item.home);
+      plan_.Lift(*item.id);
+      plan_.Put(*item.id, item.start);
+    });
+  }
+
+ private:
+  struct Item {
+    Stages stages;
+    Slot first;
+    Slot last;
+    Slot home;
+    Slot start;
+    std::optional<JobId> id;  // None for the newcomer.
+  };
+
+  static int64_t Plus(int64_t a, int64_t b) { return std::min(a + b, INT64_MAX / 2); }
+
+  template <typename Visit>
+  void ForPlanned(Visit visit) {
+    for (Item& item : items_) {
+      if (item.id) visit(item);
+    }
+  }
+  void Hold(const Item& item, Slot start) {
+    plan_.timeline().Add(item.stages, start, Booking::kPlaceholder);
+  }
+  void Release(const Item& item, Slot start) {
+    plan_.timeline().Remove(item.stages, start, Booking::kPlaceholder);
+  }
+  int64_t OverloadAt(const Item& item, Slot start) {
+    return plan_.finder().LeastOverload(item.stages, start, start).overload;
+  }
+
+  // Gives up at an overload of `to_beat`. Reorders for the next round.
+  int64_t PackOnce(std::vector<size_t>& order, std::vector<Slot>& starts, int64_t to_beat,
+                   int round) {
+    int64_t overload = 0;
+    size_t placed = 0;
+    std::vector<size_t> stuck;
+    for (; placed < order.size() && overload < to_beat; ++placed) {
+      const Item& item = items_[order[placed]];
+      const Offer offer = plan_.finder().LeastOverload(item.stages, item.first, item.last);
+      Hold(item, starts[order[placed]] = offer.start);
+      overload = Plus(overload, offer.overload);
+      if (offer.overload > 0) stuck.push_back(placed);
+    }
+    for (size_t i = 0; i < placed; ++i) Release(items_[order[i]], starts[order[i]]);
+    // Steps of changing length keep the orders from going round in a circle.
+    for (const size_t from : stuck) {
+      const size_t to = from * (round * 3 % 5) / 5;
+      std::rotate(order.begin() + to, order.begin() + from, order.begin() + from + 1);
+    }
+    return overload;
+  }
+
+  Plan& plan_;
+  std::vector<Item> items_;
+};
+
+// Jobs that lie in `range` and can move, then those in the way of these, and so on.
+std::vector<JobId> Neighbours(Plan& plan, SlotRange range, size_t searched, size_t wanted) {
+  std::vector<JobId> others;
+  const std::span<const Ticket> tickets = plan.tickets();
+  for (size_t i = tickets.size(); i-- > 0 && others.size() < searched;) {
+    const JobId id = tickets[i].id;
+    if (plan.IsWaiting(tickets[i]) && plan.earliest_start(id) < plan.job(id).latest_start()) {
+      others.push_back(id);
+    }
+  }
+  std::vector<JobId> found;
+  for (int ring = 0; ring < 4; ++ring) {
+    const SlotRange inner = range;
+    std::erase_if(others, [&](JobId id) {
+      if (found.size() == wanted || !Meet(SlotsOf(plan.job(id)), inner)) return false;
+      range = {std::min(range.begin, plan.earliest_start(id)),
+               std::max(range.end, plan.job(id).deadline)};
+      found.push_back(id);
+      return true;
+    });
+    if (range == inner) break;
+  }
+  return found;
+}
+
+std::optional<Packing> FindRoom(Plan& plan, const Job& job) {
+  std::vector<JobId> ids =
+      Neighbours(plan, {job.release, job.deadline}, kTicketsSearched, kJobsRepacked);
+  // What a curtailment left over the capacity has no place to go to.
+  std::erase_if(ids, [&](JobId id) {
+    return IsOverloaded(plan.timeline(), plan.stages(id), plan.job(id).start);
+  });
+  if (ids.empty()) return std::nullopt;
+  Packing packing(plan, ids);
+  packing.AddNewcomer(job);
+  if (!packing.Search(1, kRoomWork)) return std::nullopt;
+  return packing;
+}
+
+// Moves each job in an overload to its best start. Returns the slots of those that are still in
+// one, or an empty range.
+SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
+  SlotRange left;
+  for (bool moved = true; moved;) {
+    moved = false;
+    left = {kEndOfTime, plan.first_open()};
+    for (const Ticket ticket : plan.Waiting()) {
+      const JobId id = ticket.id;
+      const PlannedJob& job = plan.job(id);
+      if (!Meet(SlotsOf(job), range) ||
+          !IsOverloaded(plan.timeline(), plan.stages(id), job.start)) {
+        continue;
+      }
+      plan.Lift(id);
+      const Offer held = plan.finder().LeastOverload(plan.stages(id), job.start, job.start);
+      const Offer offer =
+          plan.finder().Best(plan.stages(id), plan.earliest_start(id), job.latest_start());
+      moved |= offer.overload < held.overload;
+      plan.Put(id, offer.overload < held.overload ? offer.start : job.start);
+      if (offer.overload == 0) continue;
+      left = {std::min(left.begin, job.start), std::max(left.end, SlotsOf(job).end)};
+    }
+    if (plan.finder().work() >= limit) break;
+  }
+  return left;
+}
+
+}  // namespace
+
+std::optional<Slot> MakeRoom(Plan& plan, const Job& job) {
+  std::optional<Packing> packing = FindRoom(plan, job);
+  if (!packing) return std::nullopt;
+  packing->Commit();
+  return packing->newcomer_start();
+}
+
+std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job) {
+  const std::optional<Slot> start = plan.finder().FirstFit(
+      job.profile.stages(), job.release, job.release + kMaxWindow - job.duration());
+  if (!start) return std::nullopt;
+  Slot fits = *start + job.duration();
+  Slot fails = std::max(job.deadline, job.release + job.duration() - Slots(1));
+  // In a full zone moving others gains nothing, which the first try shows.
+  for (Job trial = {job.release, fits - Slots(1), job.profile}; trial.deadline > fails;
+       trial.deadline = fails + Slots((fits - fails).value / 2)) {
+    (FindRoom(plan, trial) ? fits : fails) = trial.deadline;
+  }
+  return fits;
+}
+
+void RelieveOverload(Plan& plan, SlotRange range) {
+  if (!plan.timeline().has_capacity()) return;
+  const SlotRange left = MoveSingly(plan, range, plan.finder().work() + kReliefWork);
+  if (left.begin >= left.end) return;
+  Packing packing(plan, Neighbours(plan, left, SIZE_MAX, SIZE_MAX));
+  const int64_t overload = packing.PresentOverload();
+  if (overload == 0 || !packing.Search(overload, kReliefWork)) return;
+  packing.Commit();
+  MoveSingly(plan, range, plan.finder().work() + kReliefWork);
+}
+
+}  // namespace gridlevel

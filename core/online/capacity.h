@@ -1,0 +1,31 @@
+// Keeps a plan under its capacity by moving waiting jobs.
+//
+// Deciding whether jobs fit is NP-hard, so this is a search with a bound on its work. It packs the
+// jobs that are in each other's way, each at the first start that fits, the least free first. A job
+// that finds no place goes earlier in the next round's order ("squeaky wheel": Joslin and Clements,
+// 1999). Afterwards every job that can goes back to where it was.
+
+#ifndef GRIDLEVEL_CORE_ONLINE_CAPACITY_H_
+#define GRIDLEVEL_CORE_ONLINE_CAPACITY_H_
+
+#include <optional>
+#include <vector>
+
+#include "core/online/plan.h"
+
+namespace gridlevel {
+
+// Moves waiting jobs so that a job that is not on the timeline fits, and returns its start. If that
+// fails, nothing has moved.
+std::optional<Slot> MakeRoom(Plan& plan, const Job& job);
+
+// For a job that MakeRoom() failed: a deadline with which it succeeds, while it fails with the one
+// before. None if the job never fits. Nothing moves.
+std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job);
+
+// Removes as much overload in `range` as it can.
+void RelieveOverload(Plan& plan, SlotRange range);
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_CORE_ONLINE_CAPACITY_H_

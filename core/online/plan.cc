@@ -1,0 +1,122 @@
+#include "core/online/plan.h"
+
+#include <cmath>
+#include <utility>
+
+namespace gridlevel {
+namespace {
+
+Booking BookingOf(const PlannedJob& job) {
+  return job.undecided ? Booking::kPlaceholder : Booking::kDecided;
+}
+
+}  // namespace
+
+bool Improves(const Offer& offer, const Offer& held, double margin) {
+  if (offer.overload != held.overload) return offer.overload < held.overload;
+  if (offer.peak != held.peak) return offer.peak < held.peak;
+  return held.cost - offer.cost > margin + 1e-10 * std::abs(held.cost);
+}
+
+Plan::Plan(Grid grid, Slot first_open)
+    : timeline_(std::move(grid), first_open - kMaxWindow),
+      finder_(timeline_),
+      first_open_(first_open) {}
+
+std::span<const Ticket> Plan::Waiting() {
+  std::erase_if(tickets_, [&](Ticket ticket) { return !IsWaiting(ticket); });
+  std::erase_if(profiles_, [&](const auto& entry) { return !IsWaiting(entry.first); });
+  tickets_after_sweep_ = tickets_.size();
+  return tickets_;
+}
+
+void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
+                Booking booking) {
+  if (tickets_.size() > 2 * tickets_after_sweep_ + 16) Waiting();
+  while (jobs_.size() <= id) jobs_.emplace_back();
+  PlannedJob& job = jobs_[id];
+  job = {outline, start, start, job.generation + 1};
+  job.booked = true;
+  job.has_stages = !profile.is_rectangle();
+  job.undecided = booking == Booking::kPlaceholder;
+  if (job.has_stages) profiles_[id] = profile;
+  tickets_.push_back(ticket(id));
+  if (job.undecided && start < job.latest_start()) early_placeholders_[start].push_back(ticket(id));
+  timeline_.Add(profile.stages(), start, booking);
+}
+
+void Plan::Lift(JobId id) { timeline_.Remove(stages(id), jobs_[id].start, BookingOf(jobs_[id])); }
+
+void Plan::Put(JobId id, Slot start) {
+  PlannedJob& job = jobs_[id];
+  if (start != job.start) {
+    if (job.start == job.reported_start) moved_.push_back(id);
+    if (job.undecided && start < job.latest_start()) {
+      early_placeholders_[start].push_back(ticket(id));
+    }
+    job.start = start;
+  }
+  timeline_.Add(stages(id), start, BookingOf(job));
+}
+
+void Plan::Settle(JobId id, Slot start) {
+  if (std::exchange(jobs_[id].undecided, false)) {
+    jobs_[id].newly_decided = true;
+    decided_.push_back(id);
+  }
+  Put(id, start);
+}
+
+void Plan::SettleEarliest(JobId id, Slot first) {
+  Lift(id);
+  const PlannedJob& job = jobs_[id];
+  Settle(id, finder_.FirstFit(stages(id), first, job.latest_start()).value_or(job.start));
+}
+
+void Plan::SettleCheapest(JobId id, Slot first, Slot last) {
+  Lift(id);
+  const PlannedJob& job = jobs_[id];
+  Offer offer = finder_.Best(stages(id), first, last);
+  if (offer.overload > 0) offer = finder_.Best(stages(id), earliest_start(id), job.latest_start());
+  const bool moves = offer.overload == 0 && offer.start != job.start &&
+                     (job.undecided || Improves(offer, finder_.Rate(stages(id), job.start)));
+  Settle(id, moves ? offer.start : job.start);
+}
+
+void Plan::OpenFrom(Slot slot) {
+  while (!early_placeholders_.empty() && early_placeholders_.begin()->first < slot) {
+    const auto due = early_placeholders_.extract(early_placeholders_.begin());
+    for (const Ticket ticket : due.mapped()) {
+      if (!IsUndecided(ticket) || jobs_[ticket.id].start != due.key()) continue;
+      Lift(ticket.id);
+      Settle(ticket.id, due.key());
+    }
+  }
+  first_open_ = slot;
+}
+
+void Plan::MarkReported(JobId id) {
+  jobs_[id].reported_start = jobs_[id].start;
+  jobs_[id].newly_decided = false;
+}
+
+std::vector<Move> Plan::TakeMoves() {
+  std::vector<Move> moves;
+  for (const JobId id : moved_) {
+    PlannedJob& job = jobs_[id];
+    if (std::exchange(job.reported_start, job.start) != job.start) moves.push_back({id, job.start});
+  }
+  moved_.clear();
+  return moves;
+}
+
+std::vector<JobId> Plan::TakeDecided() {
+  std::vector<JobId> decided;
+  for (const JobId id : decided_) {
+    if (std::exchange(jobs_[id].newly_decided, false)) decided.push_back(id);
+  }
+  decided_.clear();
+  return decided;
+}
+
+}  // namespace gridlevel

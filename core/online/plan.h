@@ -1,0 +1,124 @@
+// The jobs of a zone whose starts may still change, and the load of all its jobs. Policies shape a
+// plan; it records what they changed.
+
+#ifndef GRIDLEVEL_CORE_ONLINE_PLAN_H_
+#define GRIDLEVEL_CORE_ONLINE_PLAN_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <span>
+#include <vector>
+
+#include "core/online/scheduler.h"
+#include "core/online/start_finder.h"
+#include "core/online/timeline.h"
+
+namespace gridlevel {
+
+// Names one job for good, although its id is used again. Queues hold tickets and drop them when
+// they find them stale, so a cancellation has no queue to search.
+struct Ticket {
+  JobId id;
+  uint32_t generation;
+};
+
+// A job's window, and the rectangle around its stages.
+struct Outline {
+  Slot latest_start() const { return deadline - box.duration; }
+
+  Slot release;
+  Slot deadline;
+  Stage box;
+};
+
+struct PlannedJob : Outline {
+  Slot start;
+  Slot reported_start;
+  uint32_t generation = 0;
+  bool booked = false;
+  bool has_stages = false;
+  bool undecided = false;
+  bool pinned = false;  // By an applied plan.
+  bool newly_decided = false;
+};
+
+class Plan {
+ public:
+  Plan(Grid grid, Slot first_open);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
+
+  Slot first_open() const { return first_open_; }
+  Timeline& timeline() { return timeline_; }
+  const Grid& grid() const { return timeline_.grid(); }
+  StartFinder& finder() { return finder_; }
+
+  const PlannedJob& job(JobId id) const { return jobs_[id]; }
+  Stages stages(JobId id) const {
+    return jobs_[id].has_stages ? profiles_.at(id).stages() : Stages(&jobs_[id].box, 1);
+  }
+  Slot earliest_start(JobId id) const { return std::max(first_open_, jobs_[id].release); }
+  Ticket ticket(JobId id) const { return {id, jobs_[id].generation}; }
+
+  // Waiting: booked, and not firm.
+  bool IsWaiting(JobId id) const {
+    return id < jobs_.size() && jobs_[id].booked && jobs_[id].start >= first_open_;
+  }
+  bool IsWaiting(Ticket ticket) const {
+    return jobs_[ticket.id].generation == ticket.generation && IsWaiting(ticket.id);
+  }
+  bool IsUndecided(Ticket ticket) const { return IsWaiting(ticket) && jobs_[ticket.id].undecided; }
+
+  // The waiting jobs in their order of arrival, valid until the next Book(). O(n).
+  std::span<const Ticket> Waiting();
+  // The same, with stale tickets among them. O(1).
+  std::span<const Ticket> tickets() const { return tickets_; }
+
+  // The start must be open and inside the window.
+  void Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
+            Booking booking);
+  // The job must be lifted.
+  void SetBooked(JobId id, bool booked) { jobs_[id].booked = booked; }
+
+  // To move a job, lift it off the timeline, ask the finder, and put it down.
+  void Lift(JobId id);
+  void Put(JobId id, Slot start);
+  // Puts it down at a start that is no longer a placeholder.
+  void Settle(JobId id, Slot start);
+  void Pin(JobId id) { jobs_[id].pinned = true; }
+
+  // Each settles the job at a start from `first` to `last`; if none of those fits the capacity,
+  // at one in the rest of its window; and failing that, where it is. A decided job stays unless
+  // the new start is better.
+  void SettleEarliest(JobId id, Slot first);
+  void SettleCheapest(JobId id, Slot first, Slot last);
+
+  // Makes the starts before `slot` firm, and settles placeholders that the capacity held there.
+  void OpenFrom(Slot slot);
+
+  // The job's present state needs no report: its caller is about to hear of it.
+  void MarkReported(JobId id);
+  std::vector<Move> TakeMoves();
+  std::vector<JobId> TakeDecided();
+
+ private:
+  Timeline timeline_;
+  StartFinder finder_;
+  Slot first_open_;
+  std::deque<PlannedJob> jobs_;             // By id.
+  std::map<JobId, PowerProfile> profiles_;  // Of jobs with several stages.
+  std::vector<Ticket> tickets_;
+  size_t tickets_after_sweep_ = 0;
+  std::map<Slot, std::vector<Ticket>> early_placeholders_;  // Held back by the capacity.
+  std::vector<JobId> moved_;
+  std::vector<JobId> decided_;
+};
+
+// Whether `offer` beats `held` by more than rounding, and by more than `margin` in cost.
+bool Improves(const Offer& offer, const Offer& held, double margin = 0);
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_CORE_ONLINE_PLAN_H_

@@ -1,0 +1,272 @@
+#include "core/online/scheduler.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "core/online/capacity.h"
+#include "core/online/plan.h"
+#include "core/online/policy.h"
+
+namespace gridlevel {
+
+namespace {
+
+constexpr char kMemoryVersion = 1;
+
+Outline OutlineOf(const Job& job, Slot release) {
+  return {release, job.deadline, {job.duration(), job.profile.peak()}};
+}
+
+// The version, the policy, and an FNV-1a hash of the rest.
+std::string MemoryHeader(PolicyKind kind, std::string_view body) {
+  uint32_t hash = 2166136261U;
+  for (const char byte : body) hash = (hash ^ static_cast<uint8_t>(byte)) * 16777619U;
+  std::string header = {kMemoryVersion, static_cast<char>(kind)};
+  for (int shift = 0; shift < 32; shift += 8) header.push_back(static_cast<char>(hash >> shift));
+  return header;
+}
+
+}  // namespace
+
+class Scheduler::Impl {
+ public:
+  Impl(const SchedulerOptions& initial, Grid grid, Slot first_open, ReferenceFactory yds)
+      : options(initial),
+        references(std::move(yds)),
+        plan(std::move(grid), first_open),
+        policy(MakePolicy(plan, options, references)) {}
+
+  // A start for a job that is not on the timeline. Others move only if there is one.
+  std::variant<Slot, Rejection> FindStart(const Job& job, Slot now) {
+    const Slot open = plan.first_open();
+    plan.timeline().ForgetBefore(std::min(now, open));
+    const Slot soonest = std::max(job.release, plan.timeline().begin());
+    const Slot first = std::max(soonest, open);
+    const Slot last = job.latest_start();
+    const Stages stages = job.profile.stages();
+    StartFinder& finder = plan.finder();
+
+    std::optional<Slot> start;
+    if (policy->first_start() == Policy::FirstStart::kEarliest) {
+      start = finder.FirstFit(stages, soonest, last);
+    } else if (policy->first_start() == Policy::FirstStart::kPlaceholder) {
+      start = finder.LastFit(stages, first, last);
+    } else if (first <= last) {
+      const Offer offer = finder.Best(stages, first, last);
+      if (offer.overload == 0) start = offer.start;
+    }
+    if (start) return *start;
+
+    const Job rest = {first, job.deadline, job.profile};
+    if (first <= last) start = MakeRoom(plan, rest);
+    if (!start) start = finder.LastFit(stages, soonest, std::min(last, open - Slots(1)));
+    if (start) return *start;
+
+    std::optional<Slot> deadline = EarliestDeadline(plan, rest);
+    if (const auto firm = finder.FirstFit(stages, soonest, open - Slots(1))) {
+      deadline = *firm + job.duration();
+    }
+    if (soonest > last) {
+      return Rejection{Reason::kTooLate,
+                       "too little time is left before the deadline for the whole duration",
+                       deadline};
+    }
+    return Rejection{Reason::kCapacity,
+                     deadline ? "the capacity leaves no room for it before the deadline"
+                              : "the capacity leaves no room for it at any time",
+                     deadline};
+  }
+
+  // Books a job and tells the policy.
+  void Book(JobId id, const Job& job, Slot release, Slot start, Booking booking, bool is_new) {
+    Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new};
+    if (start >= plan.first_open() && start >= release && start <= job.latest_start()) {
+      plan.Book(id, arrival, job.profile, start, booking);
+      arrival.ticket = plan.ticket(id);
+    } else {
+      plan.timeline().Add(job.profile.stages(), start, Booking::kDecided);
+    }
+    policy->Add(arrival);
+  }
+
+  Slot Accept(JobId id, const Job& job, Slot start, bool is_new) {
+    const Slot release = std::max(job.release, std::min(start, plan.first_open()));
+    const bool placeholder = policy->first_start() == Policy::FirstStart::kPlaceholder;
+    Book(id, job, release, start, placeholder ? Booking::kPlaceholder : Booking::kDecided, is_new);
+    if (start < plan.first_open()) return start;
+    plan.MarkReported(id);
+    return plan.job(id).start;
+  }
+
+  // The id of a firm or fixed job may belong to another one by now.
+  bool IsWaiting(JobId id, const Job& job, Slot start) const {
+    if (!plan.IsWaiting(id)) return false;
+    const PlannedJob& planned = plan.job(id);
+    return (start == planned.start || start == planned.reported_start) &&
+           start >= plan.first_open() && job.deadline == planned.deadline &&
+           std::ranges::equal(job.profile.stages(), plan.stages(id));
+  }
+
+  // Takes a job's load off the timeline, and returns whether the job is waiting.
+  bool Lift(JobId id, const Job& job, Slot start) {
+    const bool waiting = IsWaiting(id, job, start);
+    if (waiting) {
+      plan.Lift(id);
+    } else {
+      plan.timeline().Remove(job.profile.stages(), start, Booking::kDecided);
+    }
+    return waiting;
+  }
+
+  SchedulerOptions options;
+  ReferenceFactory references;
+  Plan plan;
+  std::unique_ptr<Policy> policy;
+  int64_t handed_by_earlier_policies = 0;
+};
+
+Scheduler::Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open,
+                     ReferenceFactory yds)
+    : impl_(std::make_unique<Impl>(options, std::move(grid), first_open, std::move(yds))) {}
+
+Scheduler::~Scheduler() = default;
+
+Slot Scheduler::first_open() const { return impl_->plan.first_open(); }
+
+const Grid& Scheduler::grid() const { return impl_->plan.grid(); }
+
+std::variant<Slot, Rejection> Scheduler::Submit(JobId id, const Job& job, Slot now) {
+  auto answer = impl_->FindStart(job, now);
+  if (Slot* start = std::get_if<Slot>(&answer)) *start = impl_->Accept(id, job, *start, true);
+  return answer;
+}
+
+std::variant<Slot, Rejection> Scheduler::Replace(JobId id, const Job& old_job, Slot old_start,
+                                                 const Job& job, Slot now) {
+  Plan& plan = impl_->plan;
+  const bool waiting = impl_->Lift(id, old_job, old_start);
+  if (waiting) plan.SetBooked(id, false);  // So that making room does not move it.
+  auto answer = impl_->FindStart(job, now);
+  if (Slot* start = std::get_if<Slot>(&answer)) {
+    if (waiting) {
+      impl_->policy->Withdraw(id);
+      plan.MarkReported(id);
+    }
+    *start = impl_->Accept(id, job, *start, false);
+  } else if (waiting) {
+    plan.SetBooked(id, true);
+    plan.Put(id, plan.job(id).start);
+  } else {
+    plan.timeline().Add(old_job.profile.stages(), old_start, Booking::kDecided);
+  }
+  return answer;
+}
+
+void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
+  if (impl_->Lift(id, job, start)) {
+    impl_->policy->Withdraw(id);
+    impl_->plan.MarkReported(id);
+    impl_->plan.SetBooked(id, false);
+  }
+  impl_->policy->LoadChanged();
+}
+
+void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {
+  impl_->plan.timeline().Add(job.profile.stages(), start, Booking::kDecided);
+  RelieveOverload(impl_->plan, {start, start + job.duration()});
+  impl_->policy->LoadChanged();
+}
+
+Slot Scheduler::NextDecision() const { return impl_->policy->NextDecision(); }
+
+void Scheduler::CloseSlotsBefore(Slot slot) {
+  if (slot <= first_open()) return;
+  for (Slot next = NextDecision(); next < slot; next = NextDecision()) {
+    impl_->plan.OpenFrom(next);
+    impl_->policy->Decide();
+    impl_->plan.OpenFrom(next + Slots(1));
+  }
+  impl_->plan.OpenFrom(slot);
+}
+
+void Scheduler::SkipTo(Slot slot) {
+  if (slot <= first_open()) return;
+  Plan& plan = impl_->plan;
+  for (const Ticket ticket : plan.Waiting()) {
+    const PlannedJob& job = plan.job(ticket.id);
+    if (!job.undecided || job.start >= slot) continue;
+    plan.Lift(ticket.id);
+    plan.Settle(ticket.id, job.start);
+  }
+  plan.OpenFrom(slot);
+}
+
+void Scheduler::SetGrid(Grid grid) {
+  Plan& plan = impl_->plan;
+  plan.timeline().SetGrid(std::move(grid));
+  RelieveOverload(plan, {first_open(), kEndOfTime});
+  for (const Ticket ticket : plan.Waiting()) {
+    const PlannedJob& job = plan.job(ticket.id);
+    if (!job.undecided || job.start == job.latest_start()) continue;
+    plan.Lift(ticket.id);
+    const auto later = plan.finder().LastFit(plan.stages(ticket.id), job.start, job.latest_start());
+    plan.Put(ticket.id, later.value_or(job.start));
+  }
+  impl_->policy->FollowNewGrid();
+}
+
+void Scheduler::SetPolicy(const PolicyOptions& policy) {
+  if (policy == impl_->options.policy) return;
+  Plan& plan = impl_->plan;
+  const std::string memory = SaveMemory();
+  impl_->handed_by_earlier_policies = handed_to_g();
+  impl_->options.policy = policy;
+  plan.timeline().ClearExpected();
+  impl_->policy = MakePolicy(plan, impl_->options, impl_->references);
+  RestoreMemory(memory);
+  for (const Ticket ticket : plan.Waiting()) {
+    impl_->policy->Add({plan.job(ticket.id), plan.stages(ticket.id), ticket, false});
+  }
+}
+
+void Scheduler::ApplyPlan(std::span<const Move> plan) {
+  for (const auto [id, start] : plan) {
+    if (!impl_->plan.IsWaiting(id)) continue;
+    impl_->plan.Lift(id);
+    impl_->plan.Settle(id, start);
+    impl_->plan.Pin(id);
+  }
+  impl_->policy->LoadChanged();
+}
+
+std::vector<Move> Scheduler::TakeMoves() { return impl_->plan.TakeMoves(); }
+
+bool Scheduler::IsUndecided(JobId id) const {
+  return impl_->plan.IsWaiting(id) && impl_->plan.job(id).undecided;
+}
+
+std::vector<JobId> Scheduler::TakeDecided() { return impl_->plan.TakeDecided(); }
+
+int64_t Scheduler::handed_to_g() const {
+  return impl_->handed_by_earlier_policies + impl_->policy->handed_to_g();
+}
+
+std::string Scheduler::SaveMemory() const {
+  const std::string body = impl_->policy->SaveMemory();
+  return body.empty() ? body : MemoryHeader(impl_->options.policy.kind, body) + body;
+}
+
+void Scheduler::RestoreMemory(std::string_view memory) {
+  const PolicyKind kind = impl_->options.policy.kind;
+  const std::string_view body =
+      memory.substr(std::min(memory.size(), MemoryHeader(kind, "").size()));
+  if (memory.starts_with(MemoryHeader(kind, body))) impl_->policy->RestoreMemory(body);
+}
+
+void Scheduler::Restore(JobId id, const Job& job, Slot start, bool undecided) {
+  impl_->Book(id, job, job.release, start, undecided ? Booking::kPlaceholder : Booking::kDecided,
+              false);
+}
+
+}  // namespace gridlevel

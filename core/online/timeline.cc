@@ -1,0 +1,117 @@
+#include "core/online/timeline.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gridlevel {
+
+Slots DurationOf(Stages stages) {
+  Slots sum;
+  for (const Stage& stage : stages) sum += stage.duration;
+  return sum;
+}
+
+Timeline::Timeline(Grid grid, Slot begin)
+    : grid_(std::move(grid)),
+      has_capacity_(grid_.has_capacity()),
+      begin_(begin),
+      runs_{EmptyRun(begin)},
+      next_grid_change_(grid_.NextChange(begin)) {}
+
+Run Timeline::EmptyRun(Slot begin) const {
+  return {.begin = begin,
+          .room = grid_.Headroom(begin),
+          .load = static_cast<double>(grid_.base_load.At(begin).value),
+          .price = grid_.price.At(begin)};
+}
+
+void Timeline::SetGrid(Grid grid) {
+  Timeline next(std::move(grid), begin_);
+  for (size_t i = IndexOf(begin_); i + 1 < runs_.size(); ++i) {
+    const Run& old = runs_[i];
+    const Run empty = EmptyRun(old.begin);
+    if (old.room == empty.room && old.expected == 0) continue;
+    for (Run& run : next.Isolate({old.begin, runs_[i + 1].begin})) {
+      run.room -= empty.room - old.room;
+      run.load += old.load - empty.load;
+      run.expected = old.expected;
+    }
+  }
+  *this = std::move(next);
+}
+
+void Timeline::ForgetBefore(Slot slot) {
+  if (slot <= begin_) return;
+  begin_ = slot;
+  const size_t past = IndexOf(slot);
+  if (2 * past < runs_.size()) return;
+  runs_.erase(runs_.begin(), runs_.begin() + past);
+  last_found_ = 0;
+}
+
+size_t Timeline::IndexOf(Slot slot) {
+  for (; next_grid_change_ <= slot; next_grid_change_ = grid_.NextChange(next_grid_change_)) {
+    runs_.push_back(EmptyRun(next_grid_change_));
+  }
+  // In a busy zone each slot is a run, so the distance in slots is the distance in runs.
+  const size_t guess = last_found_ + (slot - runs_[last_found_].begin).value;
+  if (guess < runs_.size() && runs_[guess].begin == slot) return last_found_ = guess;
+  return last_found_ = std::ranges::upper_bound(runs_, slot, {}, &Run::begin) - runs_.begin() - 1;
+}
+
+size_t Timeline::SplitAt(Slot slot) {
+  const size_t index = IndexOf(slot);
+  if (runs_[index].begin == slot) return index;
+  Run rest = runs_[index];
+  rest.begin = slot;
+  runs_.insert(runs_.begin() + index + 1, rest);
+  return index + 1;
+}
+
+std::span<Run> Timeline::Isolate(SlotRange range) {
+  if (range.end <= begin_) return {};
+  const size_t first = SplitAt(std::max(range.begin, begin_));
+  const size_t end = SplitAt(range.end);
+  return std::span(runs_).subspan(first, end - first);
+}
+
+void Timeline::Change(Stages stages, Slot start, Booking booking, int sign) {
+  for (const Stage& stage : stages) {
+    const Watts power(sign * stage.power.value);
+    const double load = booking == Booking::kDecided ? static_cast<double>(power.value) : 0;
+    for (Run& run : Isolate({start, start + stage.duration})) {
+      run.room -= power;
+      run.load += load;
+    }
+    start += stage.duration;
+  }
+}
+
+void Timeline::SetExpected(SlotRange range, double watts) {
+  for (Run& run : Isolate(range)) run.expected = watts;
+}
+
+void Timeline::ClearExpected() {
+  for (Run& run : runs_) run.expected = 0;
+}
+
+std::span<const Run> Timeline::View(SlotRange range) {
+  const size_t first = IndexOf(range.begin);
+  size_t count = IndexOf(range.end - Slots(1)) + 1 - first;
+  const auto length = static_cast<size_t>(range.length().value);
+  if (count < length && 2 * count >= length) {
+    // Spreads the runs out from the back. The first run keeps its own beginning.
+    runs_.insert(runs_.begin() + first + count, length - count, Run{});
+    size_t source = first + count - 1;
+    for (size_t offset = length - 1; offset > 0; --offset) {
+      const Slot slot = range.begin + Slots(offset);
+      if (runs_[source].begin > slot) --source;
+      runs_[first + offset] = runs_[source];
+      runs_[first + offset].begin = slot;
+    }
+    count = length;
+  }
+  return std::span(runs_).subspan(first, count);
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,71 @@
+// A zone's load over time, together with its grid. It is kept as runs of equal slots, so its size
+// and the time that a query takes depend on the number of changes, never on the time between them.
+
+#ifndef GRIDLEVEL_CORE_ONLINE_TIMELINE_H_
+#define GRIDLEVEL_CORE_ONLINE_TIMELINE_H_
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "core/model/grid.h"
+#include "core/model/job.h"
+
+namespace gridlevel {
+
+using Stages = std::span<const Stage>;
+
+Slots DurationOf(Stages stages);
+
+// Slots that are alike, from `begin` to the next run's.
+struct Run {
+  Slot begin;
+  Watts room;           // Under the capacity; negative in an overload.
+  double load = 0;      // Base load plus decided jobs.
+  double expected = 0;  // From requests that a forecast sees coming.
+  double price = 0;
+};
+
+// A placeholder takes room, but does not count as load: the job is not likely to run there.
+enum class Booking { kDecided, kPlaceholder };
+
+class Timeline {
+ public:
+  // Slots before `begin` are not kept: load there is ignored, and they must not be viewed.
+  Timeline(Grid grid, Slot begin);
+
+  Slot begin() const { return begin_; }
+  const Grid& grid() const { return grid_; }
+  bool has_capacity() const { return has_capacity_; }
+
+  void SetGrid(Grid grid);
+  void ForgetBefore(Slot slot);
+
+  void Add(Stages stages, Slot start, Booking booking) { Change(stages, start, booking, 1); }
+  void Remove(Stages stages, Slot start, Booking booking) { Change(stages, start, booking, -1); }
+
+  void SetExpected(SlotRange range, double watts);
+  void ClearExpected();
+
+  // The runs that meet a range that is not empty, valid until the next call. Where most slots
+  // differ, each slot gets a run of its own, which lets callers index them.
+  std::span<const Run> View(SlotRange range);
+
+ private:
+  Run EmptyRun(Slot begin) const;
+  size_t IndexOf(Slot slot);
+  size_t SplitAt(Slot slot);
+  std::span<Run> Isolate(SlotRange range);
+  void Change(Stages stages, Slot start, Booking booking, int sign);
+
+  Grid grid_;
+  bool has_capacity_;
+  Slot begin_;
+  std::vector<Run> runs_;  // The last one holds no job.
+  Slot next_grid_change_;  // The grid is copied into runs only as far as it is needed.
+  size_t last_found_ = 0;
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_CORE_ONLINE_TIMELINE_H_

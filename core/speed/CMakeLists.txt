@@ -1,0 +1,1 @@
+gridlevel_library(speed SOURCES avr.cc bkp.cc oa.cc yds.cc)
