@@ -19,6 +19,7 @@ add_subdirectory(client/meter)
 
 if(GRIDLEVEL_BUILD_PROGRAMS)
   add_subdirectory(client/remote)
+  add_subdirectory(client/bench)
   add_subdirectory(examples)
 endif()
 

@@ -10,7 +10,8 @@ int main(int argc, char** argv) {
   std::promise<void> settled;
   std::once_flag once;
   const auto on_change = [&](const meter::Booking& booking) {
-    std::cout << (booking.firm ? "firm start " : "planned start ") << booking.start << '\n';
+    std::cout << (booking.firm ? "firm start " : "planned start ") << booking.start << '\n'
+              << std::flush;
     if (booking.firm || !booking.is_open()) std::call_once(once, [&] { settled.set_value(); });
   };
   const auto client = meter::Client::Create(

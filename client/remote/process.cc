@@ -37,6 +37,13 @@ std::string WordAfter(const std::string& text, const std::string& key) {
 
 }  // namespace
 
+std::string ThisProgram() { return std::filesystem::read_symlink("/proc/self/exe"); }
+
+std::string FindProgram(const std::string& name) {
+  const std::string sibling = std::filesystem::path(ThisProgram()).replace_filename(name);
+  return access(sibling.c_str(), X_OK) == 0 ? sibling : name;
+}
+
 TemporaryDirectory::TemporaryDirectory()
     : path_(std::filesystem::temp_directory_path() / "gridlevel-XXXXXX") {
   if (mkdtemp(path_.data()) == nullptr) {
@@ -60,7 +67,7 @@ Process::Process(std::vector<std::string> arguments)
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   dup2(output_fd_, STDOUT_FILENO);
   dup2(errors_fd_, STDERR_FILENO);
-  execv(argv[0], argv.data());
+  execvp(argv[0], argv.data());
   _exit(kCannotRun);
 }
 

@@ -15,6 +15,11 @@
 
 namespace gridlevel {
 
+std::string ThisProgram();
+
+// The program of that name beside this one, or else the bare name, to be looked up in PATH.
+std::string FindProgram(const std::string& name);
+
 // A new directory under the system's temporary one, removed with all that it holds.
 class TemporaryDirectory {
  public:
@@ -31,7 +36,7 @@ class TemporaryDirectory {
 // A child that is killed with this object, or with the thread that started it.
 class Process {
  public:
-  // The first argument is the program's path. One that cannot be run exits with 127.
+  // The first argument names the program. One that cannot be run exits with 127.
   explicit Process(std::vector<std::string> arguments);
   Process(const Process&) = delete;
   ~Process();

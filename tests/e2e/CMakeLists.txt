@@ -1,0 +1,24 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+
+gridlevel_library(e2e_support SOURCES server.cc
+                  PUBLIC gridlevel::remote PRIVATE gridlevel::services PkgConfig::HTTPLIB)
+target_compile_options(gridlevel_e2e_support PRIVATE -O0)
+target_compile_definitions(gridlevel_e2e_support PRIVATE
+                           GRIDLEVEL_BIN_DIRECTORY="$<TARGET_FILE_DIR:gridleveld>")
+
+set(stubs ${CMAKE_CURRENT_BINARY_DIR}/python)
+set(protos ${PROJECT_SOURCE_DIR}/proto/gridlevel/v1/booking.proto
+           ${PROJECT_SOURCE_DIR}/proto/gridlevel/v1/meter.proto)
+file(MAKE_DIRECTORY ${stubs})
+add_custom_command(OUTPUT ${stubs}/gridlevel/v1/meter_pb2.py DEPENDS ${protos} VERBATIM
+                   COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR}/proto --python_out=${stubs}
+                           --grpc_out=${stubs} --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_python_plugin>
+                           ${protos})
+
+gridlevel_test(e2e_test
+  SOURCES examples_test.cc meter_test.cc service_test.cc ${stubs}/gridlevel/v1/meter_pb2.py
+  LINK gridlevel::e2e_support gridlevel::online)
+target_compile_definitions(e2e_test PRIVATE GRIDLEVEL_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
+                                            GRIDLEVEL_PYTHON_STUBS="${stubs}")
+add_dependencies(e2e_test example_meter gridlevel gridleveld)
