@@ -18,6 +18,7 @@ add_subdirectory(proto)
 add_subdirectory(client/meter)
 
 if(GRIDLEVEL_BUILD_PROGRAMS)
+  add_subdirectory(server)
   add_subdirectory(client/remote)
   add_subdirectory(client/bench)
   add_subdirectory(examples)

@@ -5,7 +5,7 @@
 BUILD_PACKAGES=(
   ccache cmake g++ ninja-build pkg-config tzdata
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
-  libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev
+  libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev libpq-dev
   libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
   libcsv-dev libicu-dev
 )

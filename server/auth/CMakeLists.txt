@@ -1,0 +1,3 @@
+find_package(OpenSSL REQUIRED)
+gridlevel_library(auth SOURCES identity.cc secrets.cc token_file.cc
+                  PUBLIC absl::flat_hash_map absl::statusor PRIVATE OpenSSL::Crypto absl::strings)

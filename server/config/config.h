@@ -1,0 +1,60 @@
+// The server's settings. A flag beats the environment, which beats the configuration file.
+
+#ifndef GRIDLEVEL_SERVER_CONFIG_CONFIG_H_
+#define GRIDLEVEL_SERVER_CONFIG_CONFIG_H_
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "gridlevel/v1/zone.pb.h"
+#include "server/zone/limits.h"
+
+namespace gridlevel {
+
+struct Address {
+  // "127.0.0.1:50051", "[::1]:0" or "localhost:9464". Port 0 takes any free one.
+  static absl::StatusOr<Address> Parse(const std::string& text);
+
+  std::string ToString() const;
+  bool is_loopback() const;
+
+  std::string host;
+  int port = 0;
+};
+
+struct Config {
+  bool checks_callers() const { return !tls_client_ca.empty() || !token_file.empty(); }
+
+  Address listen{"127.0.0.1", 50051};
+  Address http{"127.0.0.1", 9464};
+  std::string data_dir = "gridlevel-data";
+  std::string database;  // A PostgreSQL URL, which may hold a password.
+  std::optional<Address> advertise;
+  bool manual_clock = false;
+  std::string log_level = "info";
+
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  std::string tls_peer_ca;
+  std::string tls_peer_name;
+  std::string token_file;
+  bool insecure = false;
+  bool public_http = false;
+
+  Limits limits;
+  v1::ZoneSettings zone_defaults;  // For new zones, and the zone "default".
+  std::map<std::string, v1::ZoneSettings> zones;
+};
+
+// What `config` says about a zone, or nothing.
+std::optional<v1::ZoneSettings> ConfiguredSettings(const Config& config, const std::string& zone);
+
+// What is wrong with the settings taken together.
+absl::Status CheckConfig(const Config& config);
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_CONFIG_CONFIG_H_

@@ -1,0 +1,178 @@
+#include "server/config/options.h"
+
+#include <cmath>
+
+#include "absl/strings/numbers.h"
+#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
+#include "proto/convert.h"
+
+namespace gridlevel {
+namespace {
+
+absl::Status Expected(const char* what, const std::string& text) {
+  return absl::InvalidArgumentError("expected " + std::string(what) + ", not \"" + text + "\"");
+}
+
+absl::StatusOr<std::string> Text(const std::string& text) { return text; }
+
+absl::StatusOr<double> Number(const std::string& text) {
+  double number = 0;
+  if (absl::SimpleAtod(text, &number)) return number;
+  return Expected("a number", text);
+}
+
+absl::StatusOr<int64_t> Count(const std::string& text) {
+  int64_t count = 0;
+  if (absl::SimpleAtoi(text, &count) && count > 0 && count <= 1'000'000'000) return count;
+  return Expected("a whole number from 1 to 1000000000", text);
+}
+
+absl::StatusOr<bool> Switch(const std::string& text) {
+  bool on = false;
+  if (absl::SimpleAtob(text, &on)) return on;
+  return Expected("true or false", text);
+}
+
+absl::StatusOr<absl::Duration> Length(const std::string& text) {
+  GRIDLEVEL_TRY_ASSIGN(const absl::Duration length, ParseDuration(text));
+  if (length >= absl::ZeroDuration() && length <= absl::Hours(24 * 3650)) return length;
+  return Expected("a duration from 0 to 3650d", text);
+}
+
+absl::StatusOr<Watts> Power(const std::string& text) {
+  GRIDLEVEL_TRY_ASSIGN(const double watts, ParsePower(text));
+  if (watts >= 0 && watts <= static_cast<double>(kMaxPower.value))
+    return Watts(std::llround(watts));
+  return Expected("a power from 0 W to 100 GW", text);
+}
+
+absl::StatusOr<bool> IsManual(const std::string& text) {
+  if (text == "real" || text == "manual") return text == "manual";
+  return Expected("real or manual", text);
+}
+
+absl::StatusOr<std::string> DatabaseUrl(const std::string& text) {
+  if (text.empty() || text.starts_with("postgresql://") || text.starts_with("postgres://"))
+    return text;
+  // Not quoted back, since it may hold a password.
+  return absl::InvalidArgumentError("expected a URL that begins with postgresql://");
+}
+
+// Parses the text, and hands the value to `store`.
+template <typename Parse, typename Store>
+auto With(Parse parse, Store store) {
+  return [=](const std::string& text, auto& target) {
+    GRIDLEVEL_TRY_ASSIGN(auto value, parse(text));
+    store(target, value);
+    return absl::OkStatus();
+  };
+}
+
+template <typename Parse, typename T>
+auto Into(Parse parse, T Config::* field) {
+  return With(parse, [=](Config& config, const auto& value) { config.*field = value; });
+}
+
+template <typename Parse, typename T>
+auto Into(Parse parse, T Limits::* field) {
+  return With(parse, [=](Config& config, const auto& value) { config.limits.*field = value; });
+}
+
+}  // namespace
+
+std::vector<Option<v1::ZoneSettings>> ZoneOptions() {
+  using Zone = v1::ZoneSettings;
+  return {
+      {"policy", "NAME", "g (default), v, uv, ad, uu, immediate, greedy, replan or forecast",
+       With(Text, [](Zone& zone, const std::string& name) { zone.set_policy(name); })},
+      {"reference", "NAME", "The speed that G follows: avr (default), bkp or oa",
+       With(Text, [](Zone& zone, const std::string& name) { zone.set_reference(name); })},
+      {"placement", "NAME", "cheapest (default) or paper",
+       With(Text, [](Zone& zone, const std::string& name) { zone.set_placement(name); })},
+      {"class-ratio", "NUMBER", "The ratio between G's classes of duration (default 2)",
+       With(Number, [](Zone& zone, double ratio) { zone.set_class_ratio(ratio); })},
+      {"objective", "NAME", "cost (default) or peak",
+       With(ParseObjective,
+            [](Zone& zone, Objective objective) { zone.set_objective(ToProto(objective)); })},
+      {"alpha", "NUMBER", "The exponent of the load in the cost (default 2)",
+       With(Number, [](Zone& zone, double alpha) { zone.set_alpha(alpha); })},
+      {"flatness-weight", "NUMBER", "The weight of a flat load in the cost (default 1)",
+       With(Number, [](Zone& zone, double weight) { zone.set_flatness_weight(weight); })},
+      {"price-weight", "POWER",
+       "The load that counts as much as a price of 100 per MWh (default 10kW)",
+       With(Power, [](Zone& zone, Watts weight) { zone.set_price_weight_watts(weight.value); })},
+      {"slot", "DURATION", "The length of a slot (default 15m)",
+       With(Length,
+            [](Zone& zone, absl::Duration slot) { ToProto(slot, zone.mutable_slot_length()); })},
+      {"notice", "DURATION", "How early a start becomes firm (default 30s; 0 on the manual clock)",
+       With(Length,
+            [](Zone& zone, absl::Duration notice) { ToProto(notice, zone.mutable_notice()); })},
+      {"retention", "DURATION", "How long a request is kept after its deadline (default 7d)",
+       With(Length,
+            [](Zone& zone, absl::Duration kept) { ToProto(kept, zone.mutable_retention()); })},
+  };
+}
+
+std::vector<Option<Config>> ServerOptions() {
+  std::vector<Option<Config>> options = {
+      {"listen", "ADDRESS", "Where to serve gRPC (default 127.0.0.1:50051)",
+       Into(Address::Parse, &Config::listen)},
+      {"http", "ADDRESS", "Where to serve metrics and the status page (default 127.0.0.1:9464)",
+       Into(Address::Parse, &Config::http)},
+      {"data-dir", "DIR", "Where to keep the SQLite database (default gridlevel-data)",
+       Into(Text, &Config::data_dir)},
+      {"database", "URL", "Keep zones in PostgreSQL, shared with other replicas",
+       Into(DatabaseUrl, &Config::database)},
+      {"advertise", "ADDRESS", "Where other replicas reach this one (default --listen)",
+       Into(Address::Parse, &Config::advertise)},
+      {"clock", "KIND", "real (default) or manual", Into(IsManual, &Config::manual_clock)},
+      {"log-level", "LEVEL", "debug, info (default), warning or error",
+       Into(Text, &Config::log_level)},
+      {"tls-cert", "FILE", "The server's certificate chain, in PEM", Into(Text, &Config::tls_cert)},
+      {"tls-key", "FILE", "Its private key, in PEM", Into(Text, &Config::tls_key)},
+      {"tls-client-ca", "FILE", "Accept callers whose certificates this authority signed",
+       Into(Text, &Config::tls_client_ca)},
+      {"tls-peer-ca", "FILE",
+       "The authority of other replicas' certificates (default the system's)",
+       Into(Text, &Config::tls_peer_ca)},
+      {"tls-peer-name", "NAME", "The name in other replicas' certificates (default their address)",
+       Into(Text, &Config::tls_peer_name)},
+      {"token-file", "FILE", "Accept the bearer tokens in this file",
+       Into(Text, &Config::token_file)},
+      {"insecure", "", "Allow addresses beyond loopback without TLS or credentials",
+       Into(Switch, &Config::insecure)},
+      {"public-http", "", "Show metrics and the status page to anyone who can reach them",
+       Into(Switch, &Config::public_http)},
+      {"max-window", "DURATION", "The longest window of a request (default 14d)",
+       Into(Length, &Limits::window)},
+      {"max-ahead", "DURATION", "How far ahead a deadline may lie (default 35d)",
+       Into(Length, &Limits::ahead)},
+      {"max-power", "POWER", "The highest power of a request (default 100GW)",
+       Into(Power, &Limits::power)},
+      {"max-meter-requests", "COUNT", "Open requests of one meter (default 10000)",
+       Into(Count, &Limits::open_requests_per_meter)},
+      {"max-meter-rate", "COUNT", "Commands a second from one meter (default 100)",
+       Into(Count, &Limits::commands_per_second)},
+      {"max-meter-burst", "COUNT", "Commands in a burst from one meter (default 10000)",
+       Into(Count, &Limits::command_burst)},
+      {"max-zone-requests", "COUNT", "Retained requests of one zone (default 10000000)",
+       Into(Count, &Limits::requests_per_zone)},
+      {"max-zone-queue", "COUNT", "Commands waiting for one zone (default 100000)",
+       Into(Count, &Limits::queued_commands)},
+      {"max-streams", "COUNT", "Open meter streams (default 50000)", Into(Count, &Limits::streams)},
+      {"max-zones", "COUNT", "Zones (default 10000)", Into(Count, &Limits::zones)},
+      {"max-solves", "COUNT", "Re-optimizations at once (default 2)", Into(Count, &Limits::solves)},
+      {"max-solve-time", "DURATION", "The longest re-optimization (default 5m)",
+       Into(Length, &Limits::solve_time)},
+  };
+  for (const Option<v1::ZoneSettings>& option : ZoneOptions()) {
+    options.push_back({option.name, option.value_name, option.help,
+                       [set = option.set](const std::string& text, Config& config) {
+                         return set(text, config.zone_defaults);
+                       }});
+  }
+  return options;
+}
+
+}  // namespace gridlevel

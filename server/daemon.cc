@@ -1,0 +1,152 @@
+#include "server/daemon.h"
+
+#include "core/model/status_macros.h"
+#include "server/cluster/replica.h"
+#include "server/log/log.h"
+#include "server/rpc/credentials.h"
+#include "server/storage/postgres_store.h"
+#include "server/storage/sqlite_store.h"
+
+namespace gridlevel {
+namespace {
+
+std::optional<absl::Time> LastPoint(const TimedSeries& series) {
+  return series.size() > 1 ? std::optional(series.back().time) : std::nullopt;
+}
+
+}  // namespace
+
+absl::Status CheckFiles(const Config& config) {
+  if (!config.token_file.empty()) GRIDLEVEL_TRY(TokenFile::Open(config.token_file).status());
+  return CheckTlsFiles(config);
+}
+
+Daemon::Daemon(Config config)
+    : config_(std::move(config)),
+      clock_(config_.manual_clock ? ClockKind::kManual : ClockKind::kReal) {}
+
+absl::StatusOr<std::unique_ptr<Daemon>> Daemon::Start(Config config) {
+  std::unique_ptr<Daemon> daemon(new Daemon(std::move(config)));
+  GRIDLEVEL_TRY(daemon->OpenStorage());
+  GRIDLEVEL_TRY(daemon->Listen());
+  GRIDLEVEL_TRY(daemon->CreateConfiguredZones());
+  GRIDLEVEL_TRY(daemon->cluster_->Join(
+      daemon->config_.advertise.value_or(daemon->grpc_address()).ToString()));
+  // Waits for the zones to load. One that has just moved to another replica is no failure.
+  Engine& engine = *daemon->engine_;
+  for (const std::string& zone : engine.Zones()) {
+    const absl::Status loaded = engine.Call(zone, [](LiveZone&) { return absl::OkStatus(); });
+    if (engine.Hosts(zone)) GRIDLEVEL_TRY(loaded);
+  }
+  daemon->started_ = true;
+  daemon->Supervise();
+  daemon->supervisor_.emplace(absl::Milliseconds(100),
+                              [self = daemon.get()] { self->Supervise(); });
+  daemon->hindsight_.emplace(engine, daemon->clock_);
+  return daemon;
+}
+
+Daemon::~Daemon() {
+  started_ = false;
+  supervisor_.reset();
+  if (rpc_ != nullptr) rpc_->SetServing(false);
+  hindsight_.reset();
+  if (cluster_ != nullptr) cluster_->Leave();
+}
+
+absl::Status Daemon::OpenStorage() {
+  ZoneSettings built_in;
+  if (config_.manual_clock) built_in.notice = absl::ZeroDuration();
+  GRIDLEVEL_TRY_ASSIGN(zone_defaults_, Patched(built_in, config_.zone_defaults));
+  const EngineOptions options{.limits = config_.limits,
+                              // More than the cores, since a thread waits while its commit syncs.
+                              .threads = static_cast<int>(std::thread::hardware_concurrency()) + 2,
+                              .prepare = [this](Zone& zone) { return ApplyConfiguration(zone); }};
+  const bool shared = !config_.database.empty();
+  // New for each process, so that a replica that restarts is never taken for its former self.
+  const std::string replica = NewSecret().substr(0, 16);
+  GRIDLEVEL_TRY_ASSIGN(store_, shared ? OpenPostgresStore(config_.database, replica)
+                                      : OpenSqliteStore(config_.data_dir));
+  engine_ = std::make_unique<Engine>(*store_, clock_, metrics_, options);
+  cluster_ = shared ? MakeReplica(config_.database, replica, *engine_)
+                    : MakeSingleServer(*store_, *engine_);
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::Listen() {
+  if (!config_.token_file.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(tokens_, TokenFile::Open(config_.token_file));
+  }
+  GRIDLEVEL_TRY_ASSIGN(rpc_, RpcServer::Start({config_, zone_defaults_, *store_, clock_, metrics_,
+                                               *engine_, *cluster_, tokens_.get()}));
+  const bool open_http = config_.public_http || config_.http.is_loopback();
+  GRIDLEVEL_TRY_ASSIGN(
+      http_, HttpServer::Start(config_.http,
+                               {[this] { return RenderMetrics(); }, [this] { return Ready(); },
+                                *rpc_, open_http ? nullptr : tokens_.get()}));
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::CreateConfiguredZones() {
+  GRIDLEVEL_TRY_ASSIGN(const std::vector<std::string> stored, store_->ListZones());
+  std::vector<std::string> wanted;
+  for (const auto& [name, settings] : config_.zones) wanted.push_back(name);
+  if (wanted.empty() && stored.empty()) wanted.emplace_back(kDefaultZone);
+  for (const std::string& name : wanted) {
+    if (std::ranges::binary_search(stored, name)) continue;
+    GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings,
+                         Patched(zone_defaults_, *ConfiguredSettings(config_, name)));
+    const absl::Status created = store_->CreateZone(Zone::Initial(name, settings, clock_.Now()));
+    // Another replica may be starting with the same configuration.
+    if (!absl::IsAlreadyExists(created)) GRIDLEVEL_TRY(created);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::ApplyConfiguration(Zone& zone) const {
+  const std::optional<v1::ZoneSettings> settings = ConfiguredSettings(config_, zone.name());
+  absl::Status applied = settings ? zone.ConfigureOnce(*settings) : absl::OkStatus();
+  if (applied.ok() || !started_) return applied;
+  // A zone taken over from another replica must be served all the same.
+  Log(LogLevel::kError, "the configuration does not apply",
+      {{"cause", std::string(applied.message())}});
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::Ready() const {
+  return started_ ? engine_->Serving() : absl::UnavailableError("starting or stopping");
+}
+
+std::string Daemon::RenderMetrics() {
+  std::mutex mutex;
+  std::vector<ZoneReport> reports;
+  // A zone that cannot answer has no gauges in this scrape.
+  engine_
+      ->CallEach(engine_->Zones(),
+                 [&](LiveZone& live) {
+                   ZoneReport report{
+                       .base_load_until = LastPoint(live.zone->series(SeriesKind::kBaseLoad)),
+                       .price_until = LastPoint(live.zone->series(SeriesKind::kPrice))};
+                   live.Describe(&report.zone);
+                   const std::scoped_lock lock(mutex);
+                   reports.push_back(std::move(report));
+                   return absl::OkStatus();
+                 })
+      .IgnoreError();
+  return metrics_.Render(Ready().ok(), reports);
+}
+
+void Daemon::Supervise() {
+  const bool ready = Ready().ok();
+  if (std::exchange(announced_ready_, ready) != ready) rpc_->SetServing(ready);
+  if (tokens_ == nullptr) return;
+  const absl::StatusOr<bool> reloaded = tokens_->ReloadIfChanged();
+  if (!reloaded.ok()) {
+    Log(LogLevel::kError, "keeping the old tokens",
+        {{"cause", std::string(reloaded.status().message())}});
+  } else if (*reloaded) {
+    Log(LogLevel::kInfo, "tokens reloaded");
+  }
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,343 @@
+#include "server/engine/engine.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "absl/synchronization/blocking_counter.h"
+#include "core/model/status_macros.h"
+#include "server/log/log.h"
+#include "server/zone/views.h"
+
+namespace gridlevel {
+namespace {
+
+using SteadyClock = std::chrono::steady_clock;
+
+constexpr int kCommandsPerTurn = 2048;
+constexpr size_t kZonesPerCommit = 128;
+constexpr auto kGatherTime = std::chrono::milliseconds(2);
+constexpr auto kRecoveryInterval = std::chrono::milliseconds(250);
+constexpr absl::Duration kTickInterval = absl::Milliseconds(40);
+
+absl::Status NotHere() {
+  return absl::UnavailableError("this server no longer serves the zone; connect again");
+}
+
+}  // namespace
+
+void LiveZone::Describe(v1::Zone* out) const {
+  gridlevel::Describe(*zone, out);
+  if (hindsight_ratio) out->mutable_status()->set_hindsight_ratio(*hindsight_ratio);
+}
+
+struct Engine::Hosted {
+  std::string name;
+  std::unique_ptr<LiveZone>
+      live;  // Touched only in a turn. Null until loaded, and after a failure.
+
+  bool damage_logged = false;
+
+  // Guarded by the engine's mutex.
+  std::deque<ZoneTask> mailbox;
+  int64_t queued_commands = 0;
+  bool busy = false;  // Ready, or in a turn.
+  bool loaded = false;
+  bool evicted = false;
+  absl::Time wake_after = absl::InfinitePast();
+  Deadline retry_after;
+  uint64_t committed_sequence = 0;
+};
+
+struct Engine::Turn {
+  std::shared_ptr<Hosted> hosted;
+  std::vector<ZoneTask> tasks;
+  size_t tasks_run = 0;
+  absl::Status status;
+};
+
+Engine::Engine(Store& store, Clock& clock, Metrics& metrics, EngineOptions options)
+    : store_(store), clock_(clock), metrics_(metrics), options_(std::move(options)) {
+  for (int i = 0; i < options_.threads; ++i) workers_.emplace_back([this] { Work(); });
+  ticker_.emplace(kTickInterval, [this] { Tick(); });
+}
+
+Engine::~Engine() {
+  ticker_.reset();
+  for (const std::string& zone : Zones()) Evict(zone);
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  work_available_.notify_all();
+  for (std::thread& worker : workers_) worker.join();
+}
+
+void Engine::Host(const std::string& zone) {
+  const std::scoped_lock lock(mutex_);
+  std::shared_ptr<Hosted>& hosted = zones_[zone];
+  if (hosted != nullptr) return;
+  hosted = std::make_shared<Hosted>();
+  hosted->name = zone;
+  ScheduleLocked(hosted);
+}
+
+void Engine::Evict(const std::string& zone) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = zones_.find(zone);
+  if (found == zones_.end()) return;
+  found->second->evicted = true;
+  ScheduleLocked(found->second);
+  zones_.erase(found);
+}
+
+void Engine::Release(const std::vector<std::string>& zones) {
+  // No promise depends on the policy's memory, so the zones go even if it cannot be saved.
+  CallEach(zones, [](LiveZone& live) {
+    live.zone->SaveMemory();
+    live.retired = true;
+    return absl::OkStatus();
+  }).IgnoreError();
+  for (const std::string& zone : zones) Evict(zone);
+}
+
+bool Engine::Hosts(const std::string& zone) const {
+  const std::scoped_lock lock(mutex_);
+  return zones_.contains(zone);
+}
+
+std::vector<std::string> Engine::Zones() const {
+  const std::scoped_lock lock(mutex_);
+  std::vector<std::string> names;
+  names.reserve(zones_.size());
+  for (const auto& [name, hosted] : zones_) names.push_back(name);
+  return names;
+}
+
+void Engine::Post(const std::string& zone, ZoneTask task) {
+  absl::Status refusal;
+  {
+    const std::scoped_lock lock(mutex_);
+    const auto found = zones_.find(zone);
+    if (found == zones_.end()) {
+      refusal = NotHere();
+    } else if (Hosted& hosted = *found->second;
+               task.commands > 0 &&
+               hosted.queued_commands + task.commands > options_.limits.queued_commands) {
+      refusal = absl::ResourceExhaustedError("the zone is overloaded; wait, then send again");
+    } else {
+      hosted.queued_commands += task.commands;
+      hosted.mailbox.push_back(std::move(task));
+      return ScheduleLocked(found->second);
+    }
+  }
+  if (task.done) task.done(refusal);
+}
+
+absl::Status Engine::Call(const std::string& zone,
+                          const std::function<absl::Status(LiveZone&)>& run) {
+  return CallEach({zone}, run);
+}
+
+absl::Status Engine::CallEach(const std::vector<std::string>& zones,
+                              const std::function<absl::Status(LiveZone&)>& run) {
+  std::vector<absl::Status> results(zones.size());
+  absl::BlockingCounter pending(static_cast<int>(zones.size()));
+  for (size_t i = 0; i < zones.size(); ++i) {
+    absl::Status& result = results[i];
+    Post(zones[i], {[&](LiveZone& live) { result = run(live); },
+                    [&](const absl::Status& committed) {
+                      if (!committed.ok()) result = committed;
+                      pending.DecrementCount();
+                    }});
+  }
+  pending.Wait();
+  for (const absl::Status& result : results) GRIDLEVEL_TRY(result);
+  return absl::OkStatus();
+}
+
+bool Engine::AwaitEvent(const std::string& zone, uint64_t after_sequence, absl::Duration timeout) {
+  std::unique_lock lock(mutex_);
+  return turn_ended_.wait_for(lock, absl::ToChronoNanoseconds(timeout), [&] {
+    const auto found = zones_.find(zone);
+    return found == zones_.end() || found->second->committed_sequence > after_sequence;
+  });
+}
+
+void Engine::SetLease(Deadline deadline) {
+  const std::scoped_lock lock(mutex_);
+  lease_ = deadline;
+}
+
+void Engine::NoteStorage(const absl::Status& status) {
+  if (!absl::IsUnavailable(status) && !absl::IsDataLoss(status)) return;
+  const std::scoped_lock lock(mutex_);
+  if (storage_.ok())
+    Log(LogLevel::kError, "not serving", {{"cause", std::string(status.message())}});
+  storage_ = absl::UnavailableError(status.message());
+  ++failures_;
+}
+
+absl::Status Engine::Serving() const {
+  const std::scoped_lock lock(mutex_);
+  return ServingLocked();
+}
+
+absl::Status Engine::ServingLocked() const {
+  if (SteadyClock::now() < lease_) return storage_;
+  return absl::UnavailableError(
+      "this replica holds no lease: it cannot reach the database, or is stopping");
+}
+
+void Engine::ScheduleLocked(const std::shared_ptr<Hosted>& hosted) {
+  if (std::exchange(hosted->busy, true)) return;
+  ready_.push_back(hosted);
+  work_available_.notify_one();
+}
+
+void Engine::Work() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    work_available_.wait(lock, [&] { return stopping_ || !ready_.empty(); });
+    if (ready_.empty()) return;
+    std::vector<Turn> turns;
+    const Deadline commit_by = SteadyClock::now() + kGatherTime;
+    do {
+      turns.push_back(BeginTurnLocked());
+      lock.unlock();
+      RunTurn(turns.back());
+      lock.lock();
+    } while (!ready_.empty() && turns.size() < kZonesPerCommit && SteadyClock::now() < commit_by);
+    lock.unlock();
+    Commit(turns);
+    for (Turn& turn : turns) EndTurn(turn);
+    turns.clear();
+    turn_ended_.notify_all();
+    lock.lock();
+  }
+}
+
+Engine::Turn Engine::BeginTurnLocked() {
+  Turn turn{std::move(ready_.front())};
+  ready_.pop_front();
+  Hosted& hosted = *turn.hosted;
+  turn.status = hosted.evicted ? NotHere() : ServingLocked();
+  for (int commands = 0; !hosted.mailbox.empty() && commands < kCommandsPerTurn;
+       hosted.mailbox.pop_front()) {
+    commands += std::max(1, hosted.mailbox.front().commands);
+    hosted.queued_commands -= hosted.mailbox.front().commands;
+    turn.tasks.push_back(std::move(hosted.mailbox.front()));
+  }
+  return turn;
+}
+
+void Engine::RunTurn(Turn& turn) {
+  Hosted& hosted = *turn.hosted;
+  if (turn.status.ok() && hosted.live == nullptr) turn.status = Load(hosted);
+  if (!turn.status.ok()) return;
+  LiveZone& live = *hosted.live;
+  live.zone->AdvanceTo(clock_.Now());
+  while (turn.tasks_run < turn.tasks.size() && !live.retired)
+    turn.tasks[turn.tasks_run++].run(live);
+}
+
+absl::Status Engine::Load(Hosted& hosted) {
+  absl::Status status = [&] {
+    GRIDLEVEL_TRY_ASSIGN(const int64_t epoch, store_.BeginEpoch(hosted.name));
+    GRIDLEVEL_TRY_ASSIGN(auto zone,
+                         Zone::Load(hosted.name, store_, options_.limits, clock_.kind()));
+    // A manual clock is stored only as the time of its zones.
+    clock_.AdvanceTo(zone->now());
+    zone->AdvanceTo(clock_.Now());
+    if (options_.prepare) GRIDLEVEL_TRY(options_.prepare(*zone));
+    hosted.live = std::make_unique<LiveZone>(std::move(zone), epoch, options_.limits,
+                                             metrics_.ForZone(hosted.name));
+    return absl::OkStatus();
+  }();
+  // One whose lease has just gone is served elsewhere, and the caller should go there.
+  if (absl::IsAborted(status)) return NotHere();
+  if (absl::IsUnavailable(status)) NoteStorage(status);
+  if (absl::IsDataLoss(status) && !std::exchange(hosted.damage_logged, true)) {
+    Log(LogLevel::kError, "cannot load a zone",
+        {{"zone", hosted.name}, {"cause", std::string(status.message())}});
+  }
+  return status;
+}
+
+void Engine::Commit(std::vector<Turn>& turns) {
+  std::vector<ZoneWrite> writes;
+  for (Turn& turn : turns) {
+    if (!turn.status.ok() || turn.hosted->live->deleted) continue;
+    ZoneWrite write = turn.hosted->live->zone->TakeWrite();
+    write.epoch = turn.hosted->live->epoch;
+    if (!write.empty()) writes.push_back(std::move(write));
+  }
+  absl::StatusOr<std::vector<std::string>> fenced = std::vector<std::string>();
+  if (!writes.empty()) {
+    const Deadline began = SteadyClock::now();
+    fenced = store_.Commit(writes);
+    metrics_.RecordCommit(fenced.ok(), absl::FromChrono(SteadyClock::now() - began));
+  }
+
+  if (!fenced.ok()) fenced = absl::UnavailableError(fenced.status().message());
+  NoteStorage(fenced.status());
+  const absl::Status serving = Serving();
+  for (Turn& turn : turns) {
+    turn.status.Update(fenced.status());
+    turn.status.Update(serving);
+    if (fenced.ok() && std::ranges::count(*fenced, turn.hosted->name) > 0)
+      turn.status.Update(NotHere());
+  }
+}
+
+void Engine::EndTurn(Turn& turn) {
+  Hosted& hosted = *turn.hosted;
+  const bool retired = turn.status.ok() && hosted.live->retired;
+  if (turn.status.ok()) hosted.live->feed.Flush();
+  if (hosted.live != nullptr && (retired || !turn.status.ok())) {
+    hosted.live->feed.CloseAll(retired ? NotHere() : turn.status);
+    hosted.live.reset();
+  }
+  if (retired) Evict(hosted.name);
+  for (size_t i = 0; i < turn.tasks.size(); ++i) {
+    if (turn.tasks[i].done)
+      turn.tasks[i].done(!turn.status.ok() || i < turn.tasks_run ? turn.status : NotHere());
+  }
+
+  const std::scoped_lock lock(mutex_);
+  hosted.busy = false;
+  hosted.loaded = hosted.live != nullptr;
+  if (hosted.loaded) {
+    hosted.wake_after = hosted.live->zone->NextWake();
+    hosted.committed_sequence = hosted.live->zone->journal().last_sequence();
+  } else {
+    hosted.retry_after = SteadyClock::now() + kRecoveryInterval;
+  }
+  if (!hosted.mailbox.empty() || (hosted.evicted && hosted.loaded)) ScheduleLocked(turn.hosted);
+}
+
+void Engine::Tick() {
+  std::unique_lock lock(mutex_);
+  if (!storage_.ok() && SteadyClock::now() >= next_recovery_) {
+    const int64_t failures = failures_;
+    lock.unlock();
+    const absl::Status recovered = store_.Recover();
+    lock.lock();
+    next_recovery_ = SteadyClock::now() + kRecoveryInterval;
+    if (recovered.ok() && failures == failures_) {
+      storage_ = absl::OkStatus();
+      Log(LogLevel::kInfo, "storage has recovered");
+    }
+  }
+  const bool serving = ServingLocked().ok();
+  const bool real_clock = clock_.kind() == ClockKind::kReal;
+  const absl::Time now = clock_.Now();
+  const Deadline steady_now = SteadyClock::now();
+  for (const auto& [name, hosted] : zones_) {
+    // A turn while not serving unloads the zone, which tells its meters to look elsewhere.
+    const bool due = hosted->loaded ? !serving || (real_clock && now > hosted->wake_after)
+                                    : serving && steady_now >= hosted->retry_after;
+    if (due) ScheduleLocked(hosted);
+  }
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,213 @@
+#include "server/engine/meter_feed.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "proto/convert.h"
+#include "server/zone/catch_up.h"
+#include "server/zone/validation.h"
+
+namespace gridlevel {
+namespace {
+
+constexpr size_t kMaxMetersPerStream = 1'000'000;
+// Counted in updates and their stages; it keeps a response well under a client's 4 MiB limit.
+constexpr size_t kResponseSize = 1000;
+
+struct Ids {
+  const std::string& meter;
+  const std::string& request;
+};
+
+// An unset field reads as empty, so other commands have empty ids.
+Ids IdsOf(const v1::Command& command) {
+  if (command.has_cancel()) return {command.cancel().meter_id(), command.cancel().request_id()};
+  if (command.has_report_start())
+    return {command.report_start().meter_id(), command.report_start().request_id()};
+  return {command.submit().request().meter_id(), command.submit().request().request_id()};
+}
+
+bool IsCommandEvent(v1::EventType type) {
+  return type == v1::EVENT_TYPE_ACCEPTED || type == v1::EVENT_TYPE_REPLACED ||
+         type == v1::EVENT_TYPE_CANCELLED || type == v1::EVENT_TYPE_START_REPORTED;
+}
+
+}  // namespace
+
+void Reject(const v1::Command& command, Reason reason, const std::string& message,
+            v1::Answer* answer) {
+  answer->set_tag(command.tag());
+  v1::Rejected& rejected = *answer->mutable_rejected();
+  const Ids ids = IdsOf(command);
+  if (!CheckId("", ids.meter)) rejected.set_meter_id(ids.meter);
+  if (!CheckId("", ids.request)) rejected.set_request_id(ids.request);
+  rejected.mutable_rejection()->set_reason(static_cast<v1::Reason>(reason));
+  rejected.mutable_rejection()->set_message(message);
+}
+
+MeterFeed::MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics)
+    : zone_(zone),
+      metrics_(metrics),
+      rate_(limits.commands_per_second, limits.command_burst),
+      counted_handed_to_g_(zone.handed_to_g()) {
+  zone_.set_listener([this](const Event& event) { OnEvent(event); });
+}
+
+void MeterFeed::Execute(const v1::ConnectRequest& request, const Identity& caller,
+                        const std::shared_ptr<Subscriber>& subscriber,
+                        std::chrono::steady_clock::time_point received) {
+  received_.push_back(received);
+  Session& session = sessions_[subscriber.get()];
+  if (session.subscriber == nullptr) session.subscriber = subscriber;
+  commanding_ = &session;
+  for (const v1::Command& command : request.commands()) {
+    // The answer joins the outbox last, behind the events that the command causes.
+    auto answer = std::make_unique<v1::Answer>();
+    Execute(command, caller, *answer);
+    AddUpdate(session)->set_allocated_answer(answer.release());
+  }
+  commanding_ = nullptr;
+}
+
+void MeterFeed::Execute(const v1::Command& command, const Identity& caller, v1::Answer& answer) {
+  answer.set_tag(command.tag());
+  std::optional<Rejection> rejection;
+  if (command.has_resume()) {
+    rejection = Resume(command.resume(), caller, answer);
+  } else {
+    const uint64_t sequence_before = zone_.journal().last_sequence();
+    Zone::Outcome outcome = Change(command, caller);
+    if (const auto* booking = std::get_if<const Booking*>(&outcome)) {
+      ToProto(**booking, zone_.timebase(), Detail::kBrief, answer.mutable_booking());
+      tally_.resent_requests +=
+          int{command.has_submit() && (*booking)->sequence <= sequence_before};
+    } else {
+      rejection = std::get<Rejection>(std::move(outcome));
+    }
+  }
+  if (!rejection) return;
+  ++tally_.rejections[static_cast<size_t>(rejection->reason)];
+  tally_.rejected_requests += int{command.has_submit()};
+  Reject(command, rejection->reason, rejection->message, &answer);
+  if (rejection->earliest_deadline) {
+    ToProto(zone_.timebase().Begin(*rejection->earliest_deadline),
+            answer.mutable_rejected()->mutable_rejection()->mutable_earliest_deadline());
+  }
+}
+
+Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& caller) {
+  if (command.action_case() == v1::Command::ACTION_NOT_SET) {
+    return Rejection{Reason::kMissingField, "the command has no action that this server knows"};
+  }
+  const Ids ids = IdsOf(command);
+  if (auto rejection = Admit(ids.meter, caller)) return *std::move(rejection);
+  if (auto rejection = CheckId("request_id", ids.request)) return *std::move(rejection);
+  const BookingKey key{ids.meter, ids.request};
+  if (command.has_cancel()) return zone_.Cancel(key);
+  if (command.has_report_start()) {
+    const v1::StartReport& report = command.report_start();
+    return zone_.ReportStart(key, report.has_start() ? FromProto(report.start()) : zone_.now());
+  }
+  std::variant<TimedRequest, Rejection> request = FromProto(command.submit().request());
+  if (auto* rejection = std::get_if<Rejection>(&request)) return std::move(*rejection);
+  return zone_.Submit(key, std::get<TimedRequest>(request), command.submit().replace());
+}
+
+std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, const Identity& caller,
+                                           v1::Answer& answer) {
+  if (resumption.meter_ids_size() > kMaxBatch) {
+    return Rejection{Reason::kBatchTooLarge,
+                     absl::StrCat("a resumption may name at most ", kMaxBatch, " meters")};
+  }
+  for (const std::string& meter_id : resumption.meter_ids()) {
+    if (auto rejection = Admit(meter_id, caller)) return rejection;
+  }
+  v1::Resumed& resumed = *answer.mutable_resumed();
+  resumed.set_snapshot(CatchUp(zone_, resumption, [&] { return AddUpdate(*commanding_); }));
+  resumed.set_sequence(zone_.journal().last_sequence());
+  ToProto(zone_.now(), resumed.mutable_now());
+  return std::nullopt;
+}
+
+std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Identity& caller) {
+  if (auto rejection = CheckId("meter_id", meter_id)) return rejection;
+  if (!caller.MaySpeakFor(zone_.name(), meter_id)) {
+    return Rejection{Reason::kNotPermitted, caller.uri + " may not speak for this meter"};
+  }
+  if (!rate_.Allow(meter_id, zone_.now())) {
+    return Rejection{Reason::kRateLimited,
+                     "the meter sends commands too fast; wait, then send this one again"};
+  }
+  if (commanding_ == nullptr) return std::nullopt;
+  auto& sessions = by_meter_[meter_id];
+  if (std::ranges::find(sessions, commanding_) != sessions.end()) return std::nullopt;
+  if (commanding_->meters.size() == kMaxMetersPerStream) {
+    if (sessions.empty()) by_meter_.erase(meter_id);
+    return Rejection{Reason::kTooManyRequests,
+                     absl::StrCat("a stream may speak for at most ", kMaxMetersPerStream,
+                                  " meters of a zone; open another")};
+  }
+  sessions.push_back(commanding_);
+  commanding_->meters.push_back(meter_id);
+  return std::nullopt;
+}
+
+void MeterFeed::OnEvent(const Event& event) {
+  ++tally_.events[event.type];
+  if (event.booking == nullptr) return;
+  const auto sessions = by_meter_.find(event.booking->meter_id);
+  if (sessions == by_meter_.end()) return;
+  for (Session* session : sessions->second) {
+    if (session == commanding_ && IsCommandEvent(event.type)) continue;
+    ToProto(event, zone_.timebase(), Detail::kBrief, AddUpdate(*session)->mutable_event());
+  }
+}
+
+v1::Update* MeterFeed::AddUpdate(Session& session) {
+  if (session.outbox.empty()) {
+    with_mail_.push_back(session.subscriber.get());
+  } else {
+    session.last_response_size +=
+        1 + session.outbox.back().updates().rbegin()->snapshot().request().stages_size() / 16;
+  }
+  if (session.outbox.empty() || session.last_response_size >= kResponseSize) {
+    session.outbox.emplace_back().set_zone(zone_.name());
+    session.last_response_size = 0;
+  }
+  return session.outbox.back().add_updates();
+}
+
+void MeterFeed::Unsubscribe(const Subscriber* subscriber) {
+  const auto session = sessions_.find(subscriber);
+  if (session == sessions_.end()) return;
+  for (const std::string& meter_id : session->second.meters) {
+    const auto sessions = by_meter_.find(meter_id);
+    sessions->second.erase(std::ranges::find(sessions->second, &session->second));
+    if (sessions->second.empty()) by_meter_.erase(sessions);
+  }
+  sessions_.erase(session);
+}
+
+void MeterFeed::Flush() {
+  tally_.handed_to_g = zone_.handed_to_g() - counted_handed_to_g_;
+  counted_handed_to_g_ = zone_.handed_to_g();
+  metrics_.Record(std::exchange(tally_, {}));
+  const auto now = std::chrono::steady_clock::now();
+  for (const auto received : received_) metrics_.RecordAdmission(absl::FromChrono(now - received));
+  received_.clear();
+  for (const Subscriber* subscriber : std::exchange(with_mail_, {})) {
+    const auto session = sessions_.find(subscriber);
+    if (session == sessions_.end()) continue;
+    for (v1::ConnectResponse& response : std::exchange(session->second.outbox, {})) {
+      session->second.subscriber->Send(std::move(response));
+    }
+  }
+}
+
+void MeterFeed::CloseAll(const absl::Status& why) {
+  for (auto& [subscriber, session] : sessions_) session.subscriber->Close(why);
+  sessions_.clear();
+  by_meter_.clear();
+}
+
+}  // namespace gridlevel

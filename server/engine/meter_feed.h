@@ -1,0 +1,82 @@
+// The meters' side of one zone: it carries out their commands, and holds every answer and event
+// back until the zone's write is committed. Used only in the zone's turn.
+
+#ifndef GRIDLEVEL_SERVER_ENGINE_METER_FEED_H_
+#define GRIDLEVEL_SERVER_ENGINE_METER_FEED_H_
+
+#include <chrono>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
+#include "absl/container/node_hash_map.h"
+#include "gridlevel/v1/meter.pb.h"
+#include "server/auth/identity.h"
+#include "server/engine/rate_limiter.h"
+#include "server/metrics/metrics.h"
+#include "server/zone/zone.h"
+
+namespace gridlevel {
+
+// The far end of a meter's stream. Neither method may block.
+class Subscriber {
+ public:
+  virtual ~Subscriber() = default;
+  virtual void Send(v1::ConnectResponse response) = 0;
+  virtual void Close(const absl::Status& why) = 0;
+};
+
+// Turns `command` down, without a zone.
+void Reject(const v1::Command& command, Reason reason, const std::string& message,
+            v1::Answer* answer);
+
+class MeterFeed {
+ public:
+  MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics);
+
+  // Also subscribes to the meters that the commands name.
+  void Execute(const v1::ConnectRequest& request, const Identity& caller,
+               const std::shared_ptr<Subscriber>& subscriber,
+               std::chrono::steady_clock::time_point received);
+  // One command. A resumption needs a stream.
+  void Execute(const v1::Command& command, const Identity& caller, v1::Answer& answer);
+
+  void Unsubscribe(const Subscriber* subscriber);
+
+  // After a commit: sends what was held back, and counts it.
+  void Flush();
+  // Drops what was held back. Subscribers must connect again and resume.
+  void CloseAll(const absl::Status& why);
+
+ private:
+  struct Session {
+    std::shared_ptr<Subscriber> subscriber;
+    std::vector<std::string> meters;
+    std::vector<v1::ConnectResponse> outbox;
+    size_t last_response_size = 0;
+  };
+
+  Zone::Outcome Change(const v1::Command& command, const Identity& caller);
+  std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
+                                  v1::Answer& answer);
+  std::optional<Rejection> Admit(const std::string& meter_id, const Identity& caller);
+  void OnEvent(const Event& event);
+  v1::Update* AddUpdate(Session& session);
+
+  Zone& zone_;
+  ZoneMetrics& metrics_;
+  RateLimiter rate_;
+  Tally tally_;
+  std::vector<std::chrono::steady_clock::time_point> received_;
+  int64_t counted_handed_to_g_;
+  absl::node_hash_map<const Subscriber*, Session> sessions_;
+  absl::flat_hash_map<std::string, absl::InlinedVector<Session*, 1>> by_meter_;
+  std::vector<const Subscriber*> with_mail_;
+  Session* commanding_ = nullptr;  // Whose command is being carried out, if a stream's.
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ENGINE_METER_FEED_H_

@@ -1,0 +1,121 @@
+#include "server/metrics/gauges.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "absl/time/clock.h"
+#include "proto/convert.h"
+
+namespace gridlevel {
+namespace {
+
+using Labels = std::vector<prometheus::ClientMetric::Label>;
+
+const int64_t kStartSeconds = absl::ToUnixSeconds(absl::Now());
+
+class Samples {
+ public:
+  // A name that ends in _total is a counter.
+  void Add(const std::string& name, const char* help, auto value, Labels labels = {}) {
+    auto family = std::ranges::find(families, name, &prometheus::MetricFamily::name);
+    if (family == families.end()) {
+      const auto type = name.ends_with("_total") ? prometheus::MetricType::Counter
+                                                 : prometheus::MetricType::Gauge;
+      family = families.insert(family, {name, help, type});
+    }
+    prometheus::ClientMetric& sample = family->metric.emplace_back();
+    sample.label = std::move(labels);
+    sample.gauge.value = sample.counter.value = static_cast<double>(value);
+  }
+
+  std::vector<prometheus::MetricFamily> families;
+};
+
+void AddZone(const ZoneReport& report, Samples& samples) {
+  const v1::ZoneStatus& status = report.zone.status();
+  const v1::ZoneSettings& settings = report.zone.settings();
+  const auto add = [&](const char* name, const char* help, auto value, Labels labels = {}) {
+    labels.push_back({"zone", report.zone.name()});
+    samples.Add(name, help, value, std::move(labels));
+  };
+  add("gridlevel_zone_info", "Always 1, for each zone that this process serves.", 1,
+      {{"policy", settings.policy()},
+       {"objective", settings.objective() == v1::OBJECTIVE_PEAK ? "peak" : "cost"}});
+  add("gridlevel_zone_time_seconds", "The zone's clock, from the Unix epoch.",
+      status.now().seconds());
+  add("gridlevel_load_watts", "Base plus scheduled load in the current slot.", status.load_watts());
+  add("gridlevel_uncontrolled_load_watts", "The load now, had every request started on arrival.",
+      status.uncontrolled_load_watts());
+  add("gridlevel_planned_peak_watts", "The highest load from now to the end of the plan.",
+      status.planned_peak_watts());
+  add("gridlevel_overload_watts", "The plan's worst excess over the capacity.",
+      status.overload().excess_watts());
+  add("gridlevel_energy_joules", "The scheduled energy of the slots that have ended.",
+      status.energy_watt_hours() * 3600);
+  add("gridlevel_cost", "The cost of the slots that have ended, in watts to the power alpha.",
+      status.cost());
+  add("gridlevel_uncontrolled_cost", "The cost so far, had every request started on arrival.",
+      status.uncontrolled_cost());
+  for (const auto& [state, count] :
+       {std::pair("movable", status.movable_requests()), std::pair("firm", status.firm_requests()),
+        std::pair("running", status.running_requests())}) {
+    add("gridlevel_open_requests", "Requests that are not finished, by state.", count,
+        {{"state", state}});
+  }
+  if (status.has_capacity_watts())
+    add("gridlevel_capacity_watts", "The capacity in the current slot.", status.capacity_watts());
+  if (status.has_hindsight_ratio()) {
+    add("gridlevel_hindsight_ratio",
+        "The last day's cost over a proven lower bound for the same requests.",
+        status.hindsight_ratio());
+  }
+  for (const auto& [series, until] :
+       {std::pair("base_load", report.base_load_until), std::pair("price", report.price_until)}) {
+    if (!until) continue;
+    add("gridlevel_series_remaining_seconds",
+        "From the zone's time to a series' last point; negative once it has run out.",
+        absl::ToDoubleSeconds(*until - FromProto(status.now())), {{"series", series}});
+  }
+}
+
+}  // namespace
+
+std::vector<prometheus::MetricFamily> ZoneGauges(std::span<const ZoneReport> zones) {
+  Samples samples;
+  for (const ZoneReport& report : zones) AddZone(report, samples);
+  return std::move(samples.families);
+}
+
+std::vector<prometheus::MetricFamily> ProcessGauges(bool serving) {
+  Samples samples;
+  samples.Add("gridlevel_build_info", "Always 1.", 1, {{"version", GRIDLEVEL_VERSION}});
+  samples.Add("gridlevel_serving", "1 while storage works and requests can be acknowledged.",
+              serving);
+  samples.Add("process_start_time_seconds", "When the process started, from the Unix epoch.",
+              kStartSeconds);
+
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  samples.Add("process_cpu_seconds_total", "User and system CPU time.",
+              absl::ToDoubleSeconds(absl::DurationFromTimeval(usage.ru_utime) +
+                                    absl::DurationFromTimeval(usage.ru_stime)));
+  int64_t virtual_pages = 0;
+  int64_t resident_pages = 0;
+  if (std::ifstream("/proc/self/statm") >> virtual_pages >> resident_pages) {
+    samples.Add("process_virtual_memory_bytes", "Virtual memory.", virtual_pages * getpagesize());
+    samples.Add("process_resident_memory_bytes", "Resident memory.",
+                resident_pages * getpagesize());
+  }
+  std::error_code error;
+  const std::filesystem::directory_iterator descriptors("/proc/self/fd", error);
+  if (!error)
+    samples.Add("process_open_fds", "Open file descriptors.", std::distance(descriptors, {}));
+  samples.Add("process_max_fds", "The limit on open file descriptors.", sysconf(_SC_OPEN_MAX));
+  return std::move(samples.families);
+}
+
+}  // namespace gridlevel

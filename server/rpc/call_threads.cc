@@ -1,0 +1,47 @@
+#include "server/rpc/call_threads.h"
+
+#include "absl/strings/str_cat.h"
+
+namespace gridlevel {
+namespace {
+
+constexpr int kMaxThreads = 256;
+
+}  // namespace
+
+CallThreads::~CallThreads() {
+  std::unique_lock lock(mutex_);
+  thread_ended_.wait(lock, [&] { return running_ == 0; });
+}
+
+void CallThreads::Run(const char* method, Context* context, Body body,
+                      std::function<void(const grpc::Status&)> finish) {
+  const CallRecord record(backend_.metrics, method);
+  absl::StatusOr<Caller> caller = IdentifyOperator(backend_, *context);
+  if (caller.ok()) {
+    const std::scoped_lock lock(mutex_);
+    if (running_ < kMaxThreads) {
+      ++running_;
+    } else {
+      caller = absl::ResourceExhaustedError(absl::StrCat("the server has reached its limit of ",
+                                                         kMaxThreads, " long operator calls"));
+    }
+  }
+  if (!caller.ok()) return finish(record.End(caller.status()));
+
+  std::thread([this, context, record, caller = *std::move(caller), body = std::move(body),
+               finish = std::move(finish)] {
+    absl::Status status =
+        body({caller, [&] {
+                return context->IsCancelled() || backend_.stopping || !backend_.StillValid(caller);
+              }});
+    if (absl::IsCancelled(status) && backend_.stopping)
+      status = absl::UnavailableError("the server is stopping");
+    finish(record.End(status));
+    const std::scoped_lock lock(mutex_);
+    --running_;
+    thread_ended_.notify_all();
+  }).detach();
+}
+
+}  // namespace gridlevel

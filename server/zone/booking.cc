@@ -1,0 +1,37 @@
+#include "server/zone/booking.h"
+
+#include "proto/convert.h"
+
+namespace gridlevel {
+
+void ToProto(const Booking& booking, const Timebase& timebase, Detail detail, v1::Booking* out) {
+  out->set_meter_id(booking.meter_id);
+  out->set_request_id(booking.request_id);
+  out->set_state(booking.state);
+  ToProto(timebase.Begin(booking.start), out->mutable_start());
+  ToProto(timebase.Begin(booking.end()), out->mutable_end());
+  out->set_firm(booking.firm);
+  out->set_sequence(booking.sequence);
+  out->set_start_reported(booking.start_reported);
+  if (detail == Detail::kBrief) return;
+  v1::PowerRequest* request = out->mutable_request();
+  request->set_meter_id(booking.meter_id);
+  request->set_request_id(booking.request_id);
+  ToProto(booking.request, request);
+}
+
+void ToProto(const Event& event, const Timebase& timebase, Detail detail, v1::Event* out) {
+  out->set_sequence(event.sequence);
+  ToProto(event.time, out->mutable_time());
+  out->set_type(event.type);
+  if (event.booking != nullptr) ToProto(*event.booking, timebase, detail, out->mutable_booking());
+  if (event.type == v1::EVENT_TYPE_OVERLOAD)
+    ToProto(event.overload, timebase, out->mutable_overload());
+}
+
+void ToProto(const Overload& overload, const Timebase& timebase, v1::Overload* out) {
+  ToProto(timebase.Begin(overload.slot), out->mutable_time());
+  out->set_excess_watts(overload.excess.value);
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,186 @@
+#include "server/zone/encoding.h"
+
+#include <cmath>
+
+#include "server/storage/stored.pb.h"
+
+namespace gridlevel {
+namespace {
+
+absl::Time TimeOf(int64_t seconds, int64_t nanos) {
+  return absl::FromUnixSeconds(seconds) + absl::Nanoseconds(nanos);
+}
+
+void EncodeBooking(const Booking& booking, stored::Event& out) {
+  out.set_meter_id(booking.meter_id);
+  out.set_request_id(booking.request_id);
+  out.set_previous_sequence(booking.previous_sequence);
+  out.set_state(booking.state);
+  out.set_start_slot(booking.start.value);
+  out.set_firm(booking.firm);
+  out.set_start_reported(booking.start_reported);
+  out.set_undecided(booking.undecided);
+  out.set_notice_slots(booking.notice_slots);
+  out.set_release_slot(booking.job.release.value);
+  out.set_deadline_slot(booking.job.deadline.value);
+  for (const Stage& stage : booking.job.profile.stages()) {
+    out.add_profile(stage.duration.value);
+    out.add_profile(stage.power.value);
+  }
+  const timespec release = absl::ToTimespec(booking.request.release);
+  out.set_release_seconds(release.tv_sec);
+  out.set_release_nanos(static_cast<int32_t>(release.tv_nsec));
+  const timespec deadline = absl::ToTimespec(booking.request.deadline);
+  out.set_deadline_seconds(deadline.tv_sec);
+  out.set_deadline_nanos(static_cast<int32_t>(deadline.tv_nsec));
+  for (const TimedStage& stage : booking.request.stages) {
+    const timespec duration = absl::ToTimespec(stage.duration);
+    out.add_stages(duration.tv_sec);
+    out.add_stages(duration.tv_nsec);
+    out.add_stages(stage.power.value);
+  }
+}
+
+Booking DecodeBooking(const stored::Event& event) {
+  Booking booking{
+      .meter_id = event.meter_id(),
+      .request_id = event.request_id(),
+      .request = {TimeOf(event.release_seconds(), event.release_nanos()),
+                  TimeOf(event.deadline_seconds(), event.deadline_nanos())},
+      .job = {Slot(event.release_slot()), Slot(event.deadline_slot())},
+      .start = Slot(event.start_slot()),
+      .sequence = event.sequence(),
+      .previous_sequence = event.previous_sequence(),
+      .notice_slots = static_cast<int32_t>(event.notice_slots()),
+      .state = static_cast<v1::State>(event.state()),
+      .firm = event.firm(),
+      .start_reported = event.start_reported(),
+      .undecided = event.undecided(),
+  };
+  for (int i = 0; i + 1 < event.profile_size(); i += 2) {
+    booking.job.profile.Append({Slots(event.profile(i)), Watts(event.profile(i + 1))});
+  }
+  for (int i = 0; i + 2 < event.stages_size(); i += 3) {
+    booking.request.stages.push_back(
+        {absl::Seconds(event.stages(i)) + absl::Nanoseconds(event.stages(i + 1)),
+         Watts(event.stages(i + 2))});
+  }
+  return booking;
+}
+
+}  // namespace
+
+absl::Status Damaged(const std::string& what) {
+  return absl::DataLossError("the database is damaged: " + what);
+}
+
+const char* SeriesPart(SeriesKind kind) {
+  return kind == SeriesKind::kBaseLoad ? "base_load"
+         : kind == SeriesKind::kPrice  ? "price"
+                                       : "capacity";
+}
+
+void AppendEvent(const Event& event, JournalEntry& entry) {
+  // Entries of one event, concatenated, are an entry of them all. Reuse saves the allocations.
+  thread_local stored::Entry single;
+  single.Clear();
+  stored::Event& out = *single.add_events();
+  out.set_sequence(event.sequence);
+  const timespec time = absl::ToTimespec(event.time);
+  out.set_time_seconds(time.tv_sec);
+  out.set_time_nanos(static_cast<int32_t>(time.tv_nsec));
+  out.set_type(event.type);
+  out.set_overload_slot(event.overload.slot.value);
+  out.set_overload_watts(event.overload.excess.value);
+  if (event.booking != nullptr) EncodeBooking(*event.booking, out);
+  single.AppendToString(&entry.data);
+  if (entry.first_sequence == 0) entry.first_sequence = event.sequence;
+  entry.last_sequence = event.sequence;
+}
+
+absl::Status DecodeEvents(const JournalEntry& entry, absl::FunctionRef<void(const Event&)> visit) {
+  google::protobuf::Arena arena;
+  auto& message = *google::protobuf::Arena::CreateMessage<stored::Entry>(&arena);
+  if (!message.ParseFromString(entry.data) || message.events().empty() ||
+      message.events(0).sequence() != entry.first_sequence ||
+      message.events().rbegin()->sequence() != entry.last_sequence) {
+    return Damaged("a journal entry cannot be read");
+  }
+  for (const stored::Event& stored : message.events()) {
+    const Booking booking = DecodeBooking(stored);
+    const Event event{stored.sequence(),
+                      TimeOf(stored.time_seconds(), stored.time_nanos()),
+                      static_cast<v1::EventType>(stored.type()),
+                      booking.meter_id.empty() ? nullptr : &booking,
+                      {Slot(stored.overload_slot()), Watts(stored.overload_watts())}};
+    visit(event);
+  }
+  return absl::OkStatus();
+}
+
+std::string EncodeProgress(const Progress& progress) {
+  stored::Progress out;
+  const timespec time = absl::ToTimespec(progress.now);
+  out.set_time_seconds(time.tv_sec);
+  out.set_time_nanos(static_cast<int32_t>(time.tv_nsec));
+  out.set_first_open_slot(progress.first_open.value);
+  out.set_trimmed_through(progress.trimmed_through);
+  if (progress.first_release) out.set_first_release_slot(progress.first_release->value);
+  out.set_energy_watt_slots(progress.totals.energy_watt_slots);
+  out.set_cost(progress.totals.cost);
+  out.set_uncontrolled_cost(progress.totals.uncontrolled_cost);
+  out.set_overload_slot(progress.overload.slot.value);
+  out.set_overload_watts(progress.overload.excess.value);
+  return out.SerializeAsString();
+}
+
+absl::StatusOr<Progress> DecodeProgress(const std::string& data) {
+  stored::Progress in;
+  if (!in.ParseFromString(data)) return Damaged("a zone's progress cannot be read");
+  return Progress{
+      TimeOf(in.time_seconds(), in.time_nanos()),
+      Slot(in.first_open_slot()),
+      in.trimmed_through(),
+      in.has_first_release_slot() ? std::optional(Slot(in.first_release_slot())) : std::nullopt,
+      {in.energy_watt_slots(), in.cost(), in.uncontrolled_cost()},
+      {Slot(in.overload_slot()), Watts(in.overload_watts())}};
+}
+
+std::string EncodeSeries(const TimedSeries& series) {
+  stored::Series out;
+  for (const TimedPoint& point : series) {
+    const timespec time = absl::ToTimespec(point.time);
+    out.add_seconds(time.tv_sec);
+    out.add_nanos(static_cast<int32_t>(time.tv_nsec));
+    out.add_values(point.value.value_or(NAN));
+  }
+  return out.SerializeAsString();
+}
+
+absl::StatusOr<TimedSeries> DecodeSeries(const std::string& data) {
+  stored::Series in;
+  if (!in.ParseFromString(data) || in.nanos_size() != in.seconds_size() ||
+      in.values_size() != in.seconds_size()) {
+    return Damaged("a series cannot be read");
+  }
+  TimedSeries series;
+  for (int i = 0; i < in.seconds_size(); ++i) {
+    series.push_back({TimeOf(in.seconds(i), in.nanos(i)),
+                      std::isnan(in.values(i)) ? std::nullopt : std::optional(in.values(i))});
+  }
+  return series;
+}
+
+std::string EncodeDecided(const std::vector<uint64_t>& sequences) {
+  stored::Decided out;
+  out.mutable_sequences()->Add(sequences.begin(), sequences.end());
+  return out.SerializeAsString();
+}
+
+absl::StatusOr<std::vector<uint64_t>> DecodeDecided(const std::string& data) {
+  stored::Decided in;
+  if (!in.ParseFromString(data)) return Damaged("a zone's decisions cannot be read");
+  return std::vector<uint64_t>(in.sequences().begin(), in.sequences().end());
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,78 @@
+#include "server/zone/ledger.h"
+
+namespace gridlevel {
+namespace {
+
+void Shift(Load& load, const Load& change, int sign) {
+  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled}) {
+    (load.*kind).value += sign * (change.*kind).value;
+  }
+}
+
+}  // namespace
+
+void Ledger::Change(Kind kind, const PowerProfile& profile, Slot start, int sign) {
+  Watts previous;
+  const auto step_to = [&](Watts power) {
+    const Watts step(sign * (power - previous).value);
+    const auto change = changes_.try_emplace(start).first;
+    change->second.*kind += step;
+    if (change->second == Load{}) changes_.erase(change);
+    if (start <= cursor_) at_cursor_.*kind += step;
+    previous = power;
+  };
+  for (const Stage& stage : profile.stages()) {
+    step_to(stage.power);
+    start += stage.duration;
+  }
+  step_to(Watts(0));
+}
+
+Load Ledger::At(Slot slot) const {
+  Load load = at_cursor_;
+  const auto last = changes_.upper_bound(std::max(slot, cursor_));
+  for (auto change = changes_.upper_bound(std::min(slot, cursor_)); change != last; ++change) {
+    Shift(load, change->second, slot > cursor_ ? 1 : -1);
+  }
+  return load;
+}
+
+void Ledger::Walk(SlotRange range, const Grid& grid,
+                  absl::FunctionRef<void(const Segment&)> visit) const {
+  if (range.begin >= range.end) return;
+  Load load = At(range.begin);
+  auto change = changes_.upper_bound(range.begin);
+  for (Slot slot = range.begin; slot < range.end;) {
+    const Slot next_change = change == changes_.end() ? kEndOfTime : change->first;
+    const Slot next = std::min({range.end, next_change, grid.NextChange(slot)});
+    visit(
+        {{slot, next}, load, grid.base_load.At(slot), grid.capacity.At(slot), grid.price.At(slot)});
+    if (next == next_change) Shift(load, (change++)->second, 1);
+    slot = next;
+  }
+}
+
+void Ledger::Accumulate(SlotRange range, const Grid& grid, int sign, Totals& totals) const {
+  Walk(range, grid, [&](const Segment& segment) {
+    const auto slots = static_cast<double>(sign * segment.slots.length().value);
+    const auto cost = [&](Watts load) {
+      return slots * grid.cost.SlotCost(segment.base, load, segment.price);
+    };
+    totals.energy_watt_slots += slots * static_cast<double>(segment.load.scheduled().value);
+    totals.cost += cost(segment.load.scheduled());
+    totals.uncontrolled_cost += cost(segment.load.uncontrolled);
+  });
+}
+
+Slot Ledger::end() const {
+  return changes_.empty() ? cursor_ : std::max(cursor_, changes_.rbegin()->first);
+}
+
+void Ledger::MoveCursor(Slot slot) {
+  at_cursor_ = At(slot);
+  cursor_ = slot;
+}
+
+void Ledger::Forget(Slot slot) { changes_.erase(changes_.begin(), changes_.upper_bound(slot)); }
+
+}  // namespace gridlevel

@@ -1,0 +1,73 @@
+// A zone's load over time, with and without control. It stores only the slots where the load
+// changes, and reads are quickest near a cursor that follows the present.
+
+#ifndef GRIDLEVEL_SERVER_ZONE_LEDGER_H_
+#define GRIDLEVEL_SERVER_ZONE_LEDGER_H_
+
+#include "absl/container/btree_map.h"
+#include "absl/functional/function_ref.h"
+#include "core/model/grid.h"
+#include "core/model/job.h"
+
+namespace gridlevel {
+
+struct Load {
+  friend bool operator==(const Load&, const Load&) = default;
+  Watts scheduled() const { return firm + movable; }
+
+  Watts firm;
+  Watts movable;
+  Watts uncontrolled;
+};
+
+// Slots in which nothing changes.
+struct Segment {
+  Watts total() const { return base + load.scheduled(); }
+  // The scheduled load for which there is no room.
+  Watts excess() const { return std::clamp(total() - capacity, Watts(0), load.scheduled()); }
+
+  SlotRange slots;
+  Load load;
+  Watts base;
+  Watts capacity;
+  double price;
+};
+
+struct Totals {
+  double energy_watt_slots = 0;
+  double cost = 0;
+  double uncontrolled_cost = 0;
+};
+
+class Ledger {
+ public:
+  using Kind = Watts Load::*;
+
+  void Add(Kind kind, const PowerProfile& profile, Slot start) { Change(kind, profile, start, 1); }
+  void Remove(Kind kind, const PowerProfile& profile, Slot start) {
+    Change(kind, profile, start, -1);
+  }
+
+  void Walk(SlotRange range, const Grid& grid, absl::FunctionRef<void(const Segment&)> visit) const;
+  // Adds the range's energy and costs, times `sign`, to `totals`.
+  void Accumulate(SlotRange range, const Grid& grid, int sign, Totals& totals) const;
+
+  // From here on there is no load. Never before the cursor.
+  Slot end() const;
+
+  void MoveCursor(Slot slot);
+  // Frees the history before `slot`, which must not be after the cursor.
+  void Forget(Slot slot);
+
+ private:
+  void Change(Kind kind, const PowerProfile& profile, Slot start, int sign);
+  Load At(Slot slot) const;
+
+  absl::btree_map<Slot, Load> changes_;
+  Slot cursor_{-kEndOfTime.value};
+  Load at_cursor_;
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ZONE_LEDGER_H_

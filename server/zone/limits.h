@@ -1,0 +1,40 @@
+// What a server refuses. docs/limits.md explains each.
+
+#ifndef GRIDLEVEL_SERVER_ZONE_LIMITS_H_
+#define GRIDLEVEL_SERVER_ZONE_LIMITS_H_
+
+#include <cstdint>
+
+#include "absl/time/time.h"
+#include "core/model/job.h"
+
+namespace gridlevel {
+
+inline constexpr size_t kMaxIdBytes = 128;
+inline constexpr int kMaxBatch = 1000;
+inline constexpr int kMaxMessageBytes = 4 << 20;
+inline constexpr int kMaxPageSize = 1000;
+inline constexpr int kMaxLoadSlots = 10'000;
+inline constexpr int kMaxStoredSeriesPoints = 100'000;
+// The scheduler's work grows with a window's slots, and its memory with how far ahead they lie.
+inline constexpr Slots kMaxWindowSlots{200'000};
+inline constexpr Slots kMaxAheadSlots{1'000'000};
+
+struct Limits {
+  absl::Duration window = absl::Hours(24 * 14);
+  absl::Duration ahead = absl::Hours(24 * 35);
+  Watts power = kMaxPower;
+  int64_t open_requests_per_meter = 10'000;
+  int64_t requests_per_zone = 10'000'000;  // Retained ones too: they are all in memory.
+  int64_t commands_per_second = 100;       // For each meter.
+  int64_t command_burst = 10'000;
+  int64_t queued_commands = 100'000;  // For each zone.
+  int64_t streams = 50'000;
+  int64_t zones = 10'000;
+  int64_t solves = 2;
+  absl::Duration solve_time = absl::Minutes(5);
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ZONE_LIMITS_H_

@@ -1,0 +1,109 @@
+#include "server/zone/plans.h"
+
+namespace gridlevel {
+namespace {
+
+// `job` is the booking's job as the problem should have it.
+void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) {
+  snapshot.problem.jobs.push_back(std::move(job));
+  snapshot.starts.push_back(booking.start);
+  snapshot.sources.push_back({id, booking.first_sequence, booking.meter_id, booking.request_id});
+}
+
+// Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load.
+void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
+  problem.grid = {zone.grid().objective, zone.grid().cost};
+  ledger.Walk(Horizon(problem.jobs), zone.grid(), [&](const Segment& segment) {
+    problem.grid.base_load.Append(segment.slots.begin, segment.base + segment.load.firm);
+    problem.grid.price.Append(segment.slots.begin, segment.price);
+    problem.grid.capacity.Append(segment.slots.begin, segment.capacity);
+  });
+}
+
+struct Verdict {
+  Score score{0, -kUnlimited};
+  bool fits = true;
+};
+
+Verdict Judge(const Ledger& ledger, const Grid& grid, SlotRange range) {
+  Verdict verdict;
+  ledger.Walk(range, grid, [&](const Segment& segment) {
+    verdict.score.cost += static_cast<double>(segment.slots.length().value) *
+                          grid.cost.SlotCost(segment.base, segment.load.scheduled(), segment.price);
+    verdict.score.peak = std::max(verdict.score.peak, segment.total());
+    // An overload of firm load alone is no plan's fault.
+    verdict.fits &= segment.load.movable == Watts(0) || segment.excess() == Watts(0);
+  });
+  return verdict;
+}
+
+}  // namespace
+
+PlanSnapshot MovablePlan(const Zone& zone) {
+  PlanSnapshot snapshot{.timebase = zone.timebase()};
+  const auto count = static_cast<size_t>(zone.counts().movable);
+  snapshot.problem.jobs.reserve(count);
+  snapshot.sources.reserve(count);
+  zone.bookings().ForEach([&](JobId id, const Booking& booking) {
+    if (!booking.is_movable()) return;
+    const Job& job = booking.job;
+    Include(id, booking,
+            {std::max(job.release, zone.progress().first_open), job.deadline, job.profile},
+            snapshot);
+  });
+  SetBackground(zone, zone.ledger(), snapshot.problem);
+  return snapshot;
+}
+
+PlanSnapshot LastDay(const Zone& zone) {
+  PlanSnapshot snapshot{.timebase = zone.timebase()};
+  const Slot first = zone.timebase().Floor(zone.now() - absl::Hours(24));
+  const Slot last = zone.timebase().Floor(zone.now());
+  Ledger others = zone.ledger();
+  zone.bookings().ForEach([&](JobId id, const Booking& booking) {
+    const Job& job = booking.job;
+    if (booking.state != v1::STATE_DONE || booking.start_reported || job.deadline <= first ||
+        job.deadline > last)
+      return;
+    Include(id, booking, job, snapshot);
+    others.Remove(&Load::firm, job.profile, booking.start);
+  });
+  SetBackground(zone, others, snapshot.problem);
+  snapshot.problem.grid.capacity = StepSeries<Watts>(kUnlimited);
+  return snapshot;
+}
+
+absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts, Zone& zone) {
+  if (starts == snapshot.starts) return absl::FailedPreconditionError("no better plan was found");
+  const Slot first_open = zone.progress().first_open;
+  Ledger candidate = zone.ledger();
+  std::vector<Move> plan;
+  for (size_t i = 0; i < starts.size(); ++i) {
+    const PlanSnapshot::Source& source = snapshot.sources[i];
+    if (!zone.bookings().has_row(source.id)) continue;
+    const Booking& booking = zone.bookings()[source.id];
+    const Job& job = booking.job;
+    const bool still_possible =
+        booking.first_sequence == source.first_sequence && booking.is_movable() &&
+        starts[i] >= std::max(job.release, first_open) && starts[i] <= job.latest_start();
+    if (!still_possible) continue;
+    plan.push_back({source.id, starts[i]});
+    if (starts[i] == booking.start) continue;
+    candidate.Remove(&Load::movable, job.profile, booking.start);
+    candidate.Add(&Load::movable, job.profile, starts[i]);
+  }
+
+  const SlotRange horizon = Horizon(snapshot.problem.jobs);
+  const SlotRange range{std::max(horizon.begin, first_open), horizon.end};
+  const Verdict before = Judge(zone.ledger(), zone.grid(), range);
+  const Verdict after = Judge(candidate, zone.grid(), range);
+  if (!after.fits)
+    return absl::AbortedError("with what changed during the search, the plan exceeds the capacity");
+  if (before.fits && !IsBetter(snapshot.problem.grid.objective, after.score, before.score)) {
+    return absl::AbortedError("with what changed during the search, the plan is no better");
+  }
+  zone.ApplyPlan(plan);
+  return absl::OkStatus();
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,82 @@
+#include "server/zone/settings.h"
+
+#include "core/model/status_macros.h"
+#include "proto/convert.h"
+
+namespace gridlevel {
+namespace {
+
+absl::Status Check(const ZoneSettings& settings) {
+  GRIDLEVEL_TRY(CheckSlotLength(settings.slot_length));
+  GRIDLEVEL_TRY(CheckCostModel(settings.cost));
+  GRIDLEVEL_TRY(CheckPolicyOptions(settings.policy));
+  if (settings.policy.reference == Reference::kYds) {
+    return absl::InvalidArgumentError(
+        "the yds reference needs all requests in advance, so it works only on files");
+  }
+  if (settings.notice < absl::ZeroDuration() || settings.notice > absl::Hours(24)) {
+    return absl::InvalidArgumentError("the notice period must be 0 to 24h");
+  }
+  if (settings.retention < absl::Hours(24) || settings.retention > absl::Hours(24 * 400)) {
+    return absl::InvalidArgumentError("the retention must be 1 to 400 days");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Objective> ObjectiveOr(v1::Objective objective, Objective current) {
+  switch (objective) {
+    case v1::OBJECTIVE_UNSPECIFIED:
+      return current;
+    case v1::OBJECTIVE_COST:
+      return Objective::kCost;
+    case v1::OBJECTIVE_PEAK:
+      return Objective::kPeak;
+    default:
+      return absl::InvalidArgumentError("the objective must be cost or peak");
+  }
+}
+
+absl::StatusOr<ZoneSettings> Patched(ZoneSettings settings, const v1::ZoneSettings& patch) {
+  if (patch.has_slot_length()) settings.slot_length = FromProto(patch.slot_length());
+  if (patch.has_notice()) settings.notice = FromProto(patch.notice());
+  if (patch.has_retention()) settings.retention = FromProto(patch.retention());
+  if (patch.has_alpha()) settings.cost.alpha = patch.alpha();
+  if (patch.has_flatness_weight()) settings.cost.flatness_weight = patch.flatness_weight();
+  if (patch.has_price_weight_watts())
+    settings.cost.price_weight = Watts(patch.price_weight_watts());
+  if (patch.has_class_ratio()) settings.policy.class_ratio = patch.class_ratio();
+  GRIDLEVEL_TRY_ASSIGN(settings.objective, ObjectiveOr(patch.objective(), settings.objective));
+  if (patch.has_policy()) {
+    GRIDLEVEL_TRY_ASSIGN(settings.policy.kind, ParsePolicy(patch.policy().substr(0, 40)));
+  }
+  if (patch.has_reference()) {
+    GRIDLEVEL_TRY_ASSIGN(settings.policy.reference,
+                         ParseReference(patch.reference().substr(0, 40)));
+  }
+  if (patch.has_placement()) {
+    GRIDLEVEL_TRY_ASSIGN(settings.policy.placement,
+                         ParsePlacement(patch.placement().substr(0, 40)));
+  }
+  GRIDLEVEL_TRY(Check(settings));
+  return settings;
+}
+
+v1::ZoneSettings ToProto(const ZoneSettings& settings) {
+  v1::ZoneSettings message;
+  ToProto(settings.slot_length, message.mutable_slot_length());
+  ToProto(settings.notice, message.mutable_notice());
+  ToProto(settings.retention, message.mutable_retention());
+  message.set_alpha(settings.cost.alpha);
+  message.set_flatness_weight(settings.cost.flatness_weight);
+  message.set_price_weight_watts(settings.cost.price_weight.value);
+  message.set_objective(ToProto(settings.objective));
+  message.set_policy(std::string(PolicyName(settings.policy.kind)));
+  message.set_reference(std::string(ReferenceName(settings.policy.reference)));
+  message.set_placement(std::string(PlacementName(settings.policy.placement)));
+  message.set_class_ratio(settings.policy.class_ratio);
+  return message;
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,41 @@
+// A zone's settings.
+
+#ifndef GRIDLEVEL_SERVER_ZONE_SETTINGS_H_
+#define GRIDLEVEL_SERVER_ZONE_SETTINGS_H_
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "core/model/grid.h"
+#include "core/online/policy_options.h"
+#include "gridlevel/v1/zone.pb.h"
+
+namespace gridlevel {
+
+inline constexpr char kDefaultZone[] = "default";
+
+inline std::string ZoneOrDefault(const std::string& name) {
+  return name.empty() ? kDefaultZone : name;
+}
+
+struct ZoneSettings {
+  friend bool operator==(const ZoneSettings&, const ZoneSettings&) = default;
+
+  absl::Duration slot_length = absl::Minutes(15);
+  Objective objective = Objective::kCost;
+  CostModel cost;
+  PolicyOptions policy;
+  absl::Duration notice = absl::Seconds(30);
+  absl::Duration retention = absl::Hours(24 * 7);
+};
+
+// `settings` with the fields that `patch` sets, or what is wrong with them.
+absl::StatusOr<ZoneSettings> Patched(ZoneSettings settings, const v1::ZoneSettings& patch);
+
+v1::ZoneSettings ToProto(const ZoneSettings& settings);
+
+// `current` if none is specified.
+absl::StatusOr<Objective> ObjectiveOr(v1::Objective objective, Objective current);
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ZONE_SETTINGS_H_

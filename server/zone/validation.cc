@@ -1,0 +1,85 @@
+#include "server/zone/validation.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "core/text/quantities.h"
+
+namespace gridlevel {
+namespace {
+
+bool HasControlCharacter(std::string_view text) {
+  unsigned char previous = 0;
+  for (const unsigned char byte : text) {
+    // The last test finds U+0080 to U+009F, which terminals obey too.
+    if (byte < 0x20 || byte == 0x7f || (previous == 0xc2 && byte < 0xa0)) return true;
+    previous = byte;
+  }
+  return false;
+}
+
+std::optional<Rejection> CheckLimits(const Job& job, absl::Time now, const Timebase& timebase,
+                                     const Limits& limits) {
+  if (job.profile.peak() > limits.power) {
+    return Rejection{Reason::kInvalidPower, "the power is above this server's limit of " +
+                                                PowerText(static_cast<double>(limits.power.value))};
+  }
+  const absl::Duration longest = std::min(limits.window, timebase.Length(kMaxWindowSlots));
+  if (timebase.Length(job.window()) > longest) {
+    return Rejection{Reason::kWindowTooLong,
+                     "the window is longer than the limit of " + DurationText(longest)};
+  }
+  const absl::Duration furthest = std::min(limits.ahead, timebase.Length(kMaxAheadSlots));
+  if (timebase.Begin(job.deadline) - now > furthest) {
+    return Rejection{Reason::kTooFarAhead,
+                     absl::StrCat("the deadline is more than ", DurationText(furthest),
+                                  " after the zone's time, ", TimeText(now))};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Rejection> CheckId(const char* field, std::string_view id) {
+  if (id.empty()) return Rejection{Reason::kMissingField, absl::StrCat(field, " is not set")};
+  if (id.size() > kMaxIdBytes) {
+    return Rejection{Reason::kInvalidId,
+                     absl::StrCat(field, " has ", id.size(), " bytes; the limit is ", kMaxIdBytes)};
+  }
+  if (HasControlCharacter(id))
+    return Rejection{Reason::kInvalidId, absl::StrCat(field, " has a control character")};
+  return std::nullopt;
+}
+
+std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Time now,
+                                          const Timebase& timebase, const Limits& limits) {
+  TimedRequest from_now = request;
+  from_now.release = std::max(request.release, now);
+  std::variant<Job, Rejection> result = ToJob(from_now, timebase);
+  if (const Job* job = std::get_if<Job>(&result)) {
+    if (auto rejection = CheckLimits(*job, now, timebase, limits)) return *std::move(rejection);
+    return result;
+  }
+  Rejection& rejection = std::get<Rejection>(result);
+  if (rejection.reason != Reason::kWindowTooShort) return result;
+  if (request.deadline <= now) {
+    rejection.reason = Reason::kDeadlinePassed;
+    rejection.message = absl::StrCat("the deadline, ", TimeText(request.deadline),
+                                     ", has passed; the zone's time is ", TimeText(now));
+  } else if (request.release < now) {
+    const auto as_stated = ToJob(request, timebase);
+    const auto* fault = std::get_if<Rejection>(&as_stated);
+    if (fault != nullptr && fault->reason == Reason::kWindowTooShort) {
+      rejection.message = fault->message;
+    } else {
+      rejection.reason = Reason::kTooLate;
+      rejection.message =
+          absl::StrCat("a run of ", DurationText(request.duration()), " from the next slot, at ",
+                       TimeText(timebase.Begin(timebase.Ceil(now))), ", needs a deadline of ",
+                       TimeText(timebase.Begin(*rejection.earliest_deadline)), " or later");
+    }
+  }
+  return result;
+}
+
+}  // namespace gridlevel

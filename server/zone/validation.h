@@ -1,0 +1,24 @@
+// What a request must satisfy before a zone looks for a start.
+
+#ifndef GRIDLEVEL_SERVER_ZONE_VALIDATION_H_
+#define GRIDLEVEL_SERVER_ZONE_VALIDATION_H_
+
+#include <optional>
+#include <string_view>
+#include <variant>
+
+#include "core/model/timed_request.h"
+#include "server/zone/limits.h"
+
+namespace gridlevel {
+
+// For the ids of meters and requests, and the names of zones. `field` names it in the message.
+std::optional<Rejection> CheckId(const char* field, std::string_view id);
+
+// The job that serves `request` if it arrives at `now`. Its release is not in the past.
+std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Time now,
+                                          const Timebase& timebase, const Limits& limits);
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ZONE_VALIDATION_H_
