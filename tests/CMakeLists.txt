@@ -2,5 +2,6 @@ find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
 add_subdirectory(support)
+add_subdirectory(server)
 add_subdirectory(core/model)
 add_subdirectory(client/meter)

@@ -138,8 +138,11 @@ class SqliteStore final : public Store {
     }));
     GRIDLEVEL_TRY_ASSIGN(const std::vector<std::string> zones, ListZones());
     for (const std::string& zone : zones) {
-      const auto ignore = [](const auto&) { return absl::OkStatus(); };
-      GRIDLEVEL_TRY(ReadZone(zone, ignore, ignore));
+      std::optional<uint64_t> last;
+      GRIDLEVEL_TRY(ReadZone(zone, [](const ZoneParts&) { return absl::OkStatus(); },
+          [&](const JournalEntry& entry) {
+            return CheckFollows(zone, std::exchange(last, entry.last_sequence).value_or(entry.first_sequence), entry);
+          }));
     }
     return absl::OkStatus();
   }

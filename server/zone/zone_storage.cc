@@ -56,10 +56,7 @@ absl::Status Zone::LoadParts(ZoneParts& parts) {
 }
 
 absl::Status Zone::LoadEntry(const JournalEntry& entry) {
-  if (entry.first_sequence > journal_.last_sequence() + 1) {
-    return Damaged(absl::StrCat("zone \"", name_, "\" lacks events ", journal_.last_sequence() + 1,
-                                " to ", entry.first_sequence - 1));
-  }
+  GRIDLEVEL_TRY(CheckFollows(name_, journal_.last_sequence(), entry));
   return DecodeEvents(entry, [&](const Event& event) {
     journal_.Note(event);
     // Progress is saved with each new slot, so this stays within the slot.

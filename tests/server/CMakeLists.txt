@@ -1,0 +1,13 @@
+file(GLOB postgres_directories /usr/lib/postgresql/*/bin)
+find_path(POSTGRES_BIN initdb HINTS ${postgres_directories} REQUIRED)
+
+gridlevel_library(server_test_support
+  SOURCES support/databases.cc support/promise_checker.cc support/stored_zone.cc
+  PUBLIC gridlevel::remote gridlevel::zone)
+target_compile_options(gridlevel_server_test_support PRIVATE -O1)
+target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTGRES_BIN="${POSTGRES_BIN}")
+
+gridlevel_test(server_test
+  SOURCES simulation_test.cc store_test.cc zone_test.cc
+  LINK gridlevel::offline gridlevel::server_test_support)
+target_compile_definitions(server_test PRIVATE GRIDLEVEL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

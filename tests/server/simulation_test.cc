@@ -1,0 +1,214 @@
+// Drives a zone with random commands, ticks, outages, restarts and failed writes, and checks every
+// promise after every step. GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N runs N of them.
+
+#include <gtest/gtest.h>
+
+#include "absl/strings/str_cat.h"
+#include "core/model/checker.h"
+#include "core/offline/solver.h"
+#include "proto/convert.h"
+#include "server/zone/catch_up.h"
+#include "server/zone/plans.h"
+#include "tests/server/support/stored_zone.h"
+#include "tests/support/instances.h"
+
+namespace gridlevel::testing {
+namespace {
+
+using absl::Minutes;
+
+constexpr int kSteps = 250;
+
+class Simulation {
+ public:
+  Simulation(TestStore& store, uint64_t seed)
+      : random_(seed),
+        now_(absl::FromUnixSeconds(Pick(0, 1) * Pick(0, 2'000'000'000))),
+        zone_(store, absl::StrCat("seed ", seed), Must(Patched({.retention = absl::Hours(24)}, RandomSettings())),
+              seed % 2 == 0 ? ClockKind::kManual : ClockKind::kReal, now_) {}
+
+  void Run() {
+    for (int step = 0; step < kSteps; ++step) Step();
+    zone_->AdvanceTo(zone_->now() + absl::Hours(20));
+    zone_.Check();
+    CheckTotals();
+  }
+
+  int64_t Count(v1::EventType type) const { return std::ranges::count(zone_.checker().history(), type, &v1::Event::type); }
+
+ private:
+  struct Sent {
+    std::string meter_id;
+    std::string request_id;
+    TimedRequest request;
+  };
+
+  int64_t Pick(int64_t low, int64_t high) { return Between(random_, low, high); }
+
+  v1::ZoneSettings RandomSettings() {
+    v1::ZoneSettings settings;
+    settings.set_policy(std::string(PolicyName(AllPolicies()[random_() % AllPolicies().size()])));
+    settings.set_reference(std::array{"avr", "bkp", "oa"}[Pick(0, 2)]);
+    settings.set_objective(Pick(0, 3) == 0 ? v1::OBJECTIVE_PEAK : v1::OBJECTIVE_COST);
+    settings.mutable_notice()->set_seconds(std::array{0, 30, 900, 2000}[Pick(0, 3)]);
+    return settings;
+  }
+
+  TimedRequest RandomRequest() {
+    TimedRequest request{now_ + Minutes(Pick(-60, 240))};
+    request.deadline = request.release + Minutes(Pick(20, 600));
+    for (int64_t stages = Pick(0, 3) == 0 ? 3 : 1; stages > 0; --stages) {
+      request.stages.push_back({Minutes(Pick(5, 100)), Watts(Pick(1, 7) * 1000)});
+    }
+    if (Pick(0, 5) == 0) request.release = kAlways;
+    return request;
+  }
+
+  TimedSeries RandomSeries(int64_t low, int64_t high) {
+    TimedSeries series;
+    absl::Time time = now_ - Minutes(30);
+    for (int64_t points = Pick(0, 5); points > 0; --points) {
+      series.push_back({time += Minutes(Pick(10, 200)), static_cast<double>(Pick(low, high))});
+    }
+    return series;
+  }
+
+  void Step() {
+    const bool was_overloaded = zone_.checker().overloaded();
+    bool may_overload = false;
+    std::optional<Zone::Outcome> outcome;
+    const int64_t action = sent_.empty() ? 0 : Pick(0, 99);
+    if (action < 35) sent_.push_back({absl::StrCat("m", Pick(0, 3)), absl::StrCat(sent_.size()), RandomRequest()});
+    Sent& sent = action < 35 ? sent_.back() : sent_[sent_.size() - 1 - random_() % std::min<size_t>(sent_.size(), 10)];
+    const BookingKey key{sent.meter_id, sent.request_id};
+    if (action < 40) {
+      outcome = zone_->Submit(key, sent.request, false);
+    } else if (action < 46) {
+      // Ids that the zone has forgotten would be accepted anew, which is no double booking.
+      if (zone_->bookings().Find(key).id) outcome = zone_->Submit(key, sent.request = RandomRequest(), true);
+    } else if (action < 51) {
+      outcome = zone_->Cancel(key);
+    } else if (action < 55) {
+      outcome = zone_->ReportStart(key, now_ - Minutes(Pick(-2, 90)));
+      may_overload = true;
+    } else if (action < 58) {
+      Must(zone_->Configure(RandomSettings()));
+    } else if (action < 65) {
+      ChangeSeries();
+      may_overload = true;
+    } else if (action < 73) {
+      Reoptimize();
+    } else if (action < 77) {
+      Resume();
+    } else {
+      // Mostly minutes; sometimes an outage, or a step back.
+      now_ += action < 97 ? absl::Seconds(Pick(1, 1500)) : action < 99 ? absl::Hours(Pick(2, 14)) : -absl::Hours(1);
+      zone_->AdvanceTo(now_);
+    }
+    Settle(outcome);
+    if (zone_.checker().overloaded() && !was_overloaded && !may_overload) {
+      throw std::runtime_error(absl::StrCat("action ", action, " took the zone over its capacity"));
+    }
+  }
+
+  // The write is lost, or stored with its confirmation lost, or acknowledged.
+  void Settle(const std::optional<Zone::Outcome>& outcome) {
+    const int64_t fate = Pick(0, 99);
+    std::optional<Booking> acknowledged;
+    if (fate >= 6 && outcome && outcome->index() == 0) acknowledged = *std::get<0>(*outcome);
+    if (fate >= 3) zone_.Commit();
+    if (fate < 9) zone_.Restart();
+    zone_.Check();
+    if (!acknowledged) return;
+    Must(zone_.checker().CheckAcknowledged(acknowledged->meter_id, acknowledged->request_id,
+                                           zone_->timebase().Begin(acknowledged->start), acknowledged->sequence));
+  }
+
+  void ChangeSeries() {
+    const auto kind = static_cast<SeriesKind>(Pick(0, 2));
+    Must(zone_->SetSeries(kind, kind == SeriesKind::kPrice      ? RandomSeries(-50, 200)
+                                : kind == SeriesKind::kCapacity ? RandomSeries(4000, 25'000)
+                                                                : RandomSeries(-4000, 6000)));
+  }
+
+  // A plan is found in one step and applied in a later one, as when the zone goes on meanwhile.
+  void Reoptimize() {
+    if (plan_) {
+      ApplyIfBetter(plan_->first, plan_->second, *zone_).IgnoreError();
+      return plan_.reset();
+    }
+    PlanSnapshot snapshot = MovablePlan(*zone_);
+    const auto solution = Solve(snapshot.problem, {.work_limit = 20'000, .current = snapshot.starts});
+    if (!solution.ok()) return;
+    Must(CheckSchedule(snapshot.problem, solution->starts));
+    plan_.emplace(std::move(snapshot), solution->starts);
+  }
+
+  void Resume() {
+    const std::vector<v1::Event>& history = zone_.checker().history();
+    v1::Resumption resumption;
+    resumption.add_meter_ids("m1");
+    resumption.set_after_sequence(Pick(0, std::ssize(history)));
+    v1::ConnectResponse response;
+    if (CatchUp(*zone_, resumption, [&] { return response.add_updates(); })) {
+      if (resumption.after_sequence() >= zone_->forgotten_through()) throw std::runtime_error("a needless snapshot");
+      return;
+    }
+    std::vector<uint64_t> missed;
+    std::vector<uint64_t> sent;
+    for (size_t i = resumption.after_sequence(); i < history.size(); ++i) {
+      if (history[i].booking().meter_id() == "m1") missed.push_back(i + 1);
+    }
+    for (const v1::Update& update : response.updates()) sent.push_back(update.event().sequence());
+    if (sent != missed) throw std::runtime_error("resuming gave other events than the missed ones");
+  }
+
+  void CheckTotals() {
+    double watt_slots = 0;
+    const Slot first = zone_->progress().first_release.value_or(Slot());
+    for (const auto& [key, booking] : zone_.checker().bookings()) {
+      if (booking.state() == v1::STATE_CANCELLED) continue;
+      if (booking.state() != v1::STATE_DONE) throw std::runtime_error("never finished: " + booking.DebugString());
+      TimedRequest request = std::get<TimedRequest>(FromProto(booking.request()));
+      request.release = FromProto(booking.start());
+      request.deadline = FromProto(booking.end());
+      const Job job = std::get<Job>(ToJob(request, zone_->timebase()));
+      const StepSeries<Watts> load = ScheduledLoad({&job, 1}, {&job.release, 1});
+      for (Slot slot = std::max(first, job.release); slot < job.deadline; ++slot) watt_slots += static_cast<double>(load.At(slot).value);
+    }
+    if (watt_slots != zone_->progress().totals.energy_watt_slots) throw std::runtime_error("the energy does not add up");
+  }
+
+  std::mt19937_64 random_;
+  absl::Time now_;
+  StoredZone zone_;
+  std::vector<Sent> sent_;
+  std::optional<std::pair<PlanSnapshot, Schedule>> plan_;
+};
+
+int64_t FromEnvironment(const char* name, int64_t otherwise) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? otherwise : std::stoll(text);
+}
+
+void Simulate(StoreKind kind, int64_t default_seeds) {
+  const bool replay = std::getenv("GRIDLEVEL_SEED") != nullptr;
+  const int64_t first = FromEnvironment("GRIDLEVEL_SEED", 1);
+  const int64_t seeds = replay ? 1 : FromEnvironment("GRIDLEVEL_SEEDS", default_seeds);
+  TestStore store(kind);
+  std::array<int64_t, v1::EventType_ARRAYSIZE> seen{};
+  for (int64_t seed = first; seed < first + seeds; ++seed) {
+    Simulation simulation(store, seed);
+    ASSERT_NO_THROW(simulation.Run()) << "replay with GRIDLEVEL_SEED=" << seed;
+    for (size_t type = 1; type < seen.size(); ++type) seen[type] += simulation.Count(static_cast<v1::EventType>(type));
+  }
+  for (size_t type = 1; type < seen.size() && !replay; ++type) {
+    EXPECT_GT(seen[type], 0) << "the simulation never caused " << v1::EventType_Name(type);
+  }
+}
+
+TEST(Simulation, KeepsEveryPromiseOnSqlite) { Simulate(StoreKind::kSqlite, 30); }
+TEST(Simulation, KeepsEveryPromiseOnPostgres) { Simulate(StoreKind::kPostgres, 8); }
+
+}  // namespace
+}  // namespace gridlevel::testing

@@ -1,0 +1,65 @@
+// Databases of a test's own.
+
+#ifndef GRIDLEVEL_TESTS_SERVER_SUPPORT_DATABASES_H_
+#define GRIDLEVEL_TESTS_SERVER_SUPPORT_DATABASES_H_
+
+#include <csignal>
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+#include "client/remote/process.h"
+#include "server/storage/leases.h"
+#include "server/storage/store.h"
+
+namespace gridlevel::testing {
+
+inline void Must(const absl::Status& status) {
+  if (!status.ok()) throw std::runtime_error(status.ToString());
+}
+template <typename T>
+T Must(absl::StatusOr<T> result) {
+  Must(result.status());
+  return *std::move(result);
+}
+
+// Debian's PostgreSQL, on a socket in a temporary directory.
+class Postgres {
+ public:
+  Postgres();
+  ~Postgres() { Crash(); }
+
+  // Stops it at once, so that the next start must replay its log.
+  void Crash();
+  void Start();
+
+  std::string url() const;
+
+ private:
+  TemporaryDirectory directory_;
+  std::unique_ptr<Process> process_;
+};
+
+enum class StoreKind { kSqlite, kPostgres };
+
+// An empty store of either kind.
+class TestStore {
+ public:
+  explicit TestStore(StoreKind kind);
+
+  Store& operator*() { return *store_; }
+  Store* operator->() { return store_.get(); }
+
+  // Creates the zone and makes it this store's to write.
+  void Create(const ZoneWrite& contents);
+  void Reopen();
+
+ private:
+  TemporaryDirectory directory_;
+  std::unique_ptr<Postgres> postgres_;
+  std::unique_ptr<Store> store_;
+};
+
+}  // namespace gridlevel::testing
+
+#endif  // GRIDLEVEL_TESTS_SERVER_SUPPORT_DATABASES_H_

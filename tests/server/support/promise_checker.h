@@ -1,0 +1,50 @@
+// The guarantees of docs/guarantees.md, checked on one zone's events as a watcher sees them. It
+// shares no code with the server. Each check returns the promise that was broken.
+
+#ifndef GRIDLEVEL_TESTS_SERVER_SUPPORT_PROMISE_CHECKER_H_
+#define GRIDLEVEL_TESTS_SERVER_SUPPORT_PROMISE_CHECKER_H_
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "core/model/grid.h"
+#include "gridlevel/v1/booking.pb.h"
+
+namespace gridlevel::testing {
+
+class PromiseChecker {
+ public:
+  void set_notice(absl::Duration notice) { notice_ = notice; }
+
+  // Order; booked once; inside the window; never in the past; full notice; firm starts stay.
+  absl::Status Observe(const v1::Event& event);
+
+  // What a meter was told is in the history.
+  absl::Status CheckAcknowledged(const std::string& meter_id, const std::string& request_id, absl::Time start,
+                                 uint64_t sequence) const;
+
+  // A listing holds every open request, and each booking as its last event left it.
+  absl::Status CheckListing(const std::vector<v1::Booking>& listed) const;
+
+  // From `now` on the plan fits the grid's capacity, unless an event has said that it does not.
+  absl::Status CheckCapacity(const Grid& grid, absl::Duration slot_length, absl::Time now) const;
+
+  const std::vector<v1::Event>& history() const { return history_; }
+  const std::map<std::pair<std::string, std::string>, v1::Booking>& bookings() const { return bookings_; }
+  bool overloaded() const { return overloaded_; }
+
+ private:
+  absl::Status ObserveBooking(const v1::Event& event);
+
+  absl::Duration notice_;
+  std::vector<v1::Event> history_;
+  std::map<std::pair<std::string, std::string>, v1::Booking> bookings_;
+  bool overloaded_ = false;
+};
+
+}  // namespace gridlevel::testing
+
+#endif  // GRIDLEVEL_TESTS_SERVER_SUPPORT_PROMISE_CHECKER_H_
