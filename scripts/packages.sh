@@ -10,7 +10,7 @@ BUILD_PACKAGES=(
   libcsv-dev libicu-dev
 )
 TEST_PACKAGES=(
-  libbenchmark-dev postgresql libgmock-dev libgtest-dev
+  curl libbenchmark-dev openssl postgresql libgmock-dev libgtest-dev
   python3 python3-grpcio python3-protobuf
 )
 LINT_PACKAGES=(clang-format-19 clang-tidy-19 git mypy shellcheck)

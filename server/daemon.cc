@@ -79,7 +79,7 @@ absl::Status Daemon::Listen() {
   }
   GRIDLEVEL_TRY_ASSIGN(rpc_, RpcServer::Start({config_, zone_defaults_, *store_, clock_, metrics_,
                                                *engine_, *cluster_, tokens_.get()}));
-  const bool open_http = config_.public_http || config_.http.is_loopback();
+  const bool open_http = config_.public_http.value_or(config_.http.is_loopback());
   GRIDLEVEL_TRY_ASSIGN(
       http_, HttpServer::Start(config_.http,
                                {[this] { return RenderMetrics(); }, [this] { return Ready(); },

@@ -19,6 +19,10 @@ absl::Status CheckExposure(const Config& config) {
     return absl::InvalidArgumentError(
         "--tls-client-ca and --tls-peer-ca need --tls-cert and --tls-key");
   }
+  if (config.public_http == false && config.token_file.empty()) {
+    return absl::InvalidArgumentError(
+        "--public-http=false needs --token-file with a viewer's token");
+  }
   if (config.insecure) return absl::OkStatus();
   if (!config.listen.is_loopback() && (config.tls_cert.empty() || !config.checks_callers())) {
     return absl::InvalidArgumentError(
@@ -26,7 +30,7 @@ absl::Status CheckExposure(const Config& config) {
                      " without credentials: give --tls-cert and --tls-key with --tls-client-ca or "
                      "--token-file, or pass --insecure"));
   }
-  if (!config.http.is_loopback() && config.token_file.empty() && !config.public_http) {
+  if (!config.http.is_loopback() && config.token_file.empty() && config.public_http != true) {
     return absl::InvalidArgumentError(
         absl::StrCat("refusing to serve HTTP on ", config.http.ToString(),
                      " without credentials: give --token-file with a viewer's token, or pass "

@@ -42,7 +42,7 @@ struct Config {
   std::string tls_peer_name;
   std::string token_file;
   bool insecure = false;
-  bool public_http = false;
+  std::optional<bool> public_http;  // By default, only on loopback.
 
   Limits limits;
   v1::ZoneSettings zone_defaults;  // For new zones, and the zone "default".

@@ -5,6 +5,7 @@
 #include <sqlite3.h>
 
 #include <mutex>
+#include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
@@ -139,9 +140,12 @@ class SqliteStore final : public Store {
     GRIDLEVEL_TRY_ASSIGN(const std::vector<std::string> zones, ListZones());
     for (const std::string& zone : zones) {
       std::optional<uint64_t> last;
-      GRIDLEVEL_TRY(ReadZone(zone, [](const ZoneParts&) { return absl::OkStatus(); },
+      GRIDLEVEL_TRY(ReadZone(
+          zone, [](const ZoneParts&) { return absl::OkStatus(); },
           [&](const JournalEntry& entry) {
-            return CheckFollows(zone, std::exchange(last, entry.last_sequence).value_or(entry.first_sequence), entry);
+            return CheckFollows(
+                zone, std::exchange(last, entry.last_sequence).value_or(entry.first_sequence),
+                entry);
           }));
     }
     return absl::OkStatus();

@@ -28,9 +28,12 @@ absl::Status VerifyChecksum(const std::string& zone, const std::string& data, in
                              "\" fails its checksum");
 }
 
-absl::Status CheckFollows(const std::string& zone, uint64_t last_sequence, const JournalEntry& entry) {
+absl::Status CheckFollows(const std::string& zone, uint64_t last_sequence,
+                          const JournalEntry& entry) {
   if (entry.first_sequence <= last_sequence + 1) return absl::OkStatus();
-  return absl::DataLossError(absl::StrCat("the database is damaged: zone \"", zone, "\" lacks events ", last_sequence + 1, " to ", entry.first_sequence - 1));
+  return absl::DataLossError(absl::StrCat("the database is damaged: zone \"", zone,
+                                          "\" lacks events ", last_sequence + 1, " to ",
+                                          entry.first_sequence - 1));
 }
 
 absl::StatusOr<ZoneWrite> ReadWholeZone(Store& store, const std::string& zone) {

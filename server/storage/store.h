@@ -81,7 +81,8 @@ int64_t Checksum(const std::string& data);
 absl::Status VerifyChecksum(const std::string& zone, const std::string& data, int64_t checksum);
 
 // Fails if events are missing between `last_sequence` and `entry`.
-absl::Status CheckFollows(const std::string& zone, uint64_t last_sequence, const JournalEntry& entry);
+absl::Status CheckFollows(const std::string& zone, uint64_t last_sequence,
+                          const JournalEntry& entry);
 
 // Everything that a zone has stored.
 absl::StatusOr<ZoneWrite> ReadWholeZone(Store& store, const std::string& zone);

@@ -15,7 +15,7 @@ constexpr SeriesKind kSeriesKinds[] = {SeriesKind::kBaseLoad, SeriesKind::kPrice
 }  // namespace
 
 ZoneWrite Zone::Initial(const std::string& name, const ZoneSettings& settings, absl::Time now) {
-  const Progress progress{now, Timebase(settings.slot_length).Ceil(now)};
+  const Progress progress{now, Timebase(settings.slot_length).Ceil(now + settings.notice)};
   return {.zone = name,
           .parts = {{kSettingsPart, ToProto(settings).SerializeAsString()},
                     {kProgressPart, EncodeProgress(progress)}}};

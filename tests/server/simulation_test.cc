@@ -24,7 +24,8 @@ class Simulation {
   Simulation(TestStore& store, uint64_t seed)
       : random_(seed),
         now_(absl::FromUnixSeconds(Pick(0, 1) * Pick(0, 2'000'000'000))),
-        zone_(store, absl::StrCat("seed ", seed), Must(Patched({.retention = absl::Hours(24)}, RandomSettings())),
+        zone_(store, absl::StrCat("seed ", seed),
+              Must(Patched({.retention = absl::Hours(24)}, RandomSettings())),
               seed % 2 == 0 ? ClockKind::kManual : ClockKind::kReal, now_) {}
 
   void Run() {
@@ -34,7 +35,9 @@ class Simulation {
     CheckTotals();
   }
 
-  int64_t Count(v1::EventType type) const { return std::ranges::count(zone_.checker().history(), type, &v1::Event::type); }
+  int64_t Count(v1::EventType type) const {
+    return std::ranges::count(zone_.checker().history(), type, &v1::Event::type);
+  }
 
  private:
   struct Sent {
@@ -78,14 +81,18 @@ class Simulation {
     bool may_overload = false;
     std::optional<Zone::Outcome> outcome;
     const int64_t action = sent_.empty() ? 0 : Pick(0, 99);
-    if (action < 35) sent_.push_back({absl::StrCat("m", Pick(0, 3)), absl::StrCat(sent_.size()), RandomRequest()});
-    Sent& sent = action < 35 ? sent_.back() : sent_[sent_.size() - 1 - random_() % std::min<size_t>(sent_.size(), 10)];
+    if (action < 35)
+      sent_.push_back({absl::StrCat("m", Pick(0, 3)), absl::StrCat(sent_.size()), RandomRequest()});
+    Sent& sent = action < 35
+                     ? sent_.back()
+                     : sent_[sent_.size() - 1 - random_() % std::min<size_t>(sent_.size(), 10)];
     const BookingKey key{sent.meter_id, sent.request_id};
     if (action < 40) {
       outcome = zone_->Submit(key, sent.request, false);
     } else if (action < 46) {
       // Ids that the zone has forgotten would be accepted anew, which is no double booking.
-      if (zone_->bookings().Find(key).id) outcome = zone_->Submit(key, sent.request = RandomRequest(), true);
+      if (zone_->bookings().Find(key).id)
+        outcome = zone_->Submit(key, sent.request = RandomRequest(), true);
     } else if (action < 51) {
       outcome = zone_->Cancel(key);
     } else if (action < 55) {
@@ -102,7 +109,9 @@ class Simulation {
       Resume();
     } else {
       // Mostly minutes; sometimes an outage, or a step back.
-      now_ += action < 97 ? absl::Seconds(Pick(1, 1500)) : action < 99 ? absl::Hours(Pick(2, 14)) : -absl::Hours(1);
+      now_ += action < 97   ? absl::Seconds(Pick(1, 1500))
+              : action < 99 ? absl::Hours(Pick(2, 14))
+                            : -absl::Hours(1);
       zone_->AdvanceTo(now_);
     }
     Settle(outcome);
@@ -121,7 +130,8 @@ class Simulation {
     zone_.Check();
     if (!acknowledged) return;
     Must(zone_.checker().CheckAcknowledged(acknowledged->meter_id, acknowledged->request_id,
-                                           zone_->timebase().Begin(acknowledged->start), acknowledged->sequence));
+                                           zone_->timebase().Begin(acknowledged->start),
+                                           acknowledged->sequence));
   }
 
   void ChangeSeries() {
@@ -138,7 +148,8 @@ class Simulation {
       return plan_.reset();
     }
     PlanSnapshot snapshot = MovablePlan(*zone_);
-    const auto solution = Solve(snapshot.problem, {.work_limit = 20'000, .current = snapshot.starts});
+    const auto solution =
+        Solve(snapshot.problem, {.work_limit = 20'000, .current = snapshot.starts});
     if (!solution.ok()) return;
     Must(CheckSchedule(snapshot.problem, solution->starts));
     plan_.emplace(std::move(snapshot), solution->starts);
@@ -151,7 +162,8 @@ class Simulation {
     resumption.set_after_sequence(Pick(0, std::ssize(history)));
     v1::ConnectResponse response;
     if (CatchUp(*zone_, resumption, [&] { return response.add_updates(); })) {
-      if (resumption.after_sequence() >= zone_->forgotten_through()) throw std::runtime_error("a needless snapshot");
+      if (resumption.after_sequence() >= zone_->forgotten_through())
+        throw std::runtime_error("a needless snapshot");
       return;
     }
     std::vector<uint64_t> missed;
@@ -168,15 +180,18 @@ class Simulation {
     const Slot first = zone_->progress().first_release.value_or(Slot());
     for (const auto& [key, booking] : zone_.checker().bookings()) {
       if (booking.state() == v1::STATE_CANCELLED) continue;
-      if (booking.state() != v1::STATE_DONE) throw std::runtime_error("never finished: " + booking.DebugString());
+      if (booking.state() != v1::STATE_DONE)
+        throw std::runtime_error("never finished: " + booking.DebugString());
       TimedRequest request = std::get<TimedRequest>(FromProto(booking.request()));
       request.release = FromProto(booking.start());
       request.deadline = FromProto(booking.end());
       const Job job = std::get<Job>(ToJob(request, zone_->timebase()));
       const StepSeries<Watts> load = ScheduledLoad({&job, 1}, {&job.release, 1});
-      for (Slot slot = std::max(first, job.release); slot < job.deadline; ++slot) watt_slots += static_cast<double>(load.At(slot).value);
+      for (Slot slot = std::max(first, job.release); slot < job.deadline; ++slot)
+        watt_slots += static_cast<double>(load.At(slot).value);
     }
-    if (watt_slots != zone_->progress().totals.energy_watt_slots) throw std::runtime_error("the energy does not add up");
+    if (watt_slots != zone_->progress().totals.energy_watt_slots)
+      throw std::runtime_error("the energy does not add up");
   }
 
   std::mt19937_64 random_;
@@ -200,7 +215,8 @@ void Simulate(StoreKind kind, int64_t default_seeds) {
   for (int64_t seed = first; seed < first + seeds; ++seed) {
     Simulation simulation(store, seed);
     ASSERT_NO_THROW(simulation.Run()) << "replay with GRIDLEVEL_SEED=" << seed;
-    for (size_t type = 1; type < seen.size(); ++type) seen[type] += simulation.Count(static_cast<v1::EventType>(type));
+    for (size_t type = 1; type < seen.size(); ++type)
+      seen[type] += simulation.Count(static_cast<v1::EventType>(type));
   }
   for (size_t type = 1; type < seen.size() && !replay; ++type) {
     EXPECT_GT(seen[type], 0) << "the simulation never caused " << v1::EventType_Name(type);

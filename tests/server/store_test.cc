@@ -20,7 +20,9 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
 
-std::vector<std::string> Commit(Store& store, const ZoneWrite& write) { return Must(store.Commit({&write, 1})); }
+std::vector<std::string> Commit(Store& store, const ZoneWrite& write) {
+  return Must(store.Commit({&write, 1}));
+}
 
 class StoreTest : public ::testing::TestWithParam<StoreKind> {};
 
@@ -33,7 +35,8 @@ TEST_P(StoreTest, KeepsTrimsAndDeletesZones) {
   EXPECT_TRUE(absl::IsAlreadyExists(store->CreateZone({.zone = "Zed"})));
 
   const int64_t epoch = Must(store->BeginEpoch(odd_name));
-  EXPECT_THAT(Commit(*store, {odd_name, epoch, {{"changed", ""}}, {{1, 2, "a"}, {3, 5, bytes}}}), IsEmpty());
+  EXPECT_THAT(Commit(*store, {odd_name, epoch, {{"changed", ""}}, {{1, 2, "a"}, {3, 5, bytes}}}),
+              IsEmpty());
   Commit(*store, {odd_name, epoch, {}, {{6, 6, "c"}}, 4});
   store.Reopen();
   EXPECT_THAT(Must(store->ListZones()), ElementsAre(odd_name, "Zed"));
@@ -78,24 +81,30 @@ TEST_P(StoreTest, OpensFormatVersionOne) {
 }
 
 INSTANTIATE_TEST_SUITE_P(, StoreTest, ::testing::Values(StoreKind::kSqlite, StoreKind::kPostgres),
-                         [](const auto& info) { return info.param == StoreKind::kSqlite ? "Sqlite" : "Postgres"; });
+                         [](const auto& info) {
+                           return info.param == StoreKind::kSqlite ? "Sqlite" : "Postgres";
+                         });
 
 class DamageTest : public ::testing::Test {
  protected:
   DamageTest() {
-    Must(Must(OpenSqliteStore(directory_.Path("")))->CreateZone({.zone = "z", .entries = {{1, 1, std::string(9000, 'x')}}}));
+    Must(Must(OpenSqliteStore(directory_.Path("")))
+             ->CreateZone({.zone = "z", .entries = {{1, 1, std::string(9000, 'x')}}}));
   }
 
   std::string Bytes() const {
     std::ifstream file(path_, std::ios::binary);
     return {std::istreambuf_iterator<char>(file), {}};
   }
-  void Overwrite(const std::string& bytes) const { std::ofstream(path_, std::ios::binary) << bytes; }
+  void Overwrite(const std::string& bytes) const {
+    std::ofstream(path_, std::ios::binary) << bytes;
+  }
   void Execute(const char* sql) const { SQLite::Database(path_, SQLite::OPEN_READWRITE).exec(sql); }
 
   void ExpectRefusedAndUntouched(const std::string& cause) const {
     const std::string before = Bytes();
-    EXPECT_THAT(std::string(OpenSqliteStore(directory_.Path("")).status().message()), HasSubstr(cause));
+    EXPECT_THAT(std::string(OpenSqliteStore(directory_.Path("")).status().message()),
+                HasSubstr(cause));
     EXPECT_TRUE(Bytes() == before);
   }
 
@@ -136,7 +145,8 @@ TEST_F(DamageTest, ANewerFormat) {
 }
 
 TEST_F(DamageTest, MissingEvents) {
-  Must(Must(OpenSqliteStore(directory_.Path("")))->CreateZone({.zone = "gap", .entries = {{1, 1, "a"}, {3, 3, "c"}}}));
+  Must(Must(OpenSqliteStore(directory_.Path("")))
+           ->CreateZone({.zone = "gap", .entries = {{1, 1, "a"}, {3, 3, "c"}}}));
   ExpectRefusedAndUntouched("lacks events 2 to 2");
 }
 
@@ -145,11 +155,13 @@ TEST(PostgresStore, ReplicasMayStartTogetherButNotOnANewerFormat) {
   std::vector<std::future<absl::Status>> starts;
   starts.reserve(6);
   for (int i = 0; i < 6; ++i) {
-    starts.push_back(std::async(std::launch::async, [&] { return OpenPostgresStore(postgres.url(), "r").status(); }));
+    starts.push_back(std::async(std::launch::async,
+                                [&] { return OpenPostgresStore(postgres.url(), "r").status(); }));
   }
   for (auto& start : starts) EXPECT_EQ(start.get(), absl::OkStatus());
   Must(PgPool(postgres.url(), absl::Seconds(60)).Run("UPDATE gridlevel_format SET version = 2"));
-  EXPECT_THAT(std::string(OpenPostgresStore(postgres.url(), "r").status().message()), HasSubstr("format version 2"));
+  EXPECT_THAT(std::string(OpenPostgresStore(postgres.url(), "r").status().message()),
+              HasSubstr("format version 2"));
 }
 
 TEST(PostgresStore, AFormerOwnerCanNeverCommit) {
@@ -169,12 +181,14 @@ TEST(PostgresStore, AFormerOwnerCanNeverCommit) {
   Must(next_lease.RevokeExpired());
   Must(next_lease.Claim(1));
   EXPECT_FALSE(next->BeginEpoch("z").ok()) << "a lease that holds must be respected";
-  Must(PgPool(postgres.url(), absl::Seconds(60)).Run("UPDATE gridlevel_replicas SET expires_at = now() WHERE id = 'former'"));
+  Must(PgPool(postgres.url(), absl::Seconds(60))
+           .Run("UPDATE gridlevel_replicas SET expires_at = now() WHERE id = 'former'"));
   Must(next_lease.RevokeExpired());
   EXPECT_THAT(Commit(*former, {"z", epoch, {{"part", "late"}}}), ElementsAre("z"));
   Must(next_lease.Claim(1));
   EXPECT_THAT(Commit(*next, {"z", Must(next->BeginEpoch("z")), {{"part", "new"}}}), IsEmpty());
-  EXPECT_THAT(Commit(*former, {"z", epoch, {{"part", "late"}}, {{1, 1, "late"}}}), ElementsAre("z"));
+  EXPECT_THAT(Commit(*former, {"z", epoch, {{"part", "late"}}, {{1, 1, "late"}}}),
+              ElementsAre("z"));
   EXPECT_FALSE(former->DeleteZone("z", epoch).ok());
   EXPECT_FALSE(Must(former_lease.Renew()));
 
@@ -185,8 +199,9 @@ TEST(PostgresStore, AFormerOwnerCanNeverCommit) {
 
 TEST(PostgresStore, NoErrorQuotesThePassword) {
   const TemporaryDirectory nowhere;
-  for (const std::string& url : {std::string("postgresql://u:hunter2%zz@/db"), std::string("postgresql://u:x@hunter2@/db"),
-                                 "postgresql://u:hunter2@/db?host=" + nowhere.Path("")}) {
+  for (const std::string& url :
+       {std::string("postgresql://u:hunter2%zz@/db"), std::string("postgresql://u:x@hunter2@/db"),
+        "postgresql://u:hunter2@/db?host=" + nowhere.Path("")}) {
     const absl::Status status = OpenPostgresStore(url, "r").status();
     EXPECT_FALSE(status.ok());
     EXPECT_THAT(std::string(status.message()), Not(HasSubstr("hunter2")));

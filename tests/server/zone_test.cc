@@ -23,7 +23,8 @@ TimedRequest Request(double release, double deadline, double hours, int64_t watt
 }
 
 const Booking& Booked(const Zone::Outcome& outcome) {
-  if (const auto* rejection = std::get_if<Rejection>(&outcome)) throw std::runtime_error(rejection->message);
+  if (const auto* rejection = std::get_if<Rejection>(&outcome))
+    throw std::runtime_error(rejection->message);
   return *std::get<const Booking*>(outcome);
 }
 
@@ -32,7 +33,8 @@ Reason ReasonOf(const Zone::Outcome& outcome) { return std::get<Rejection>(outco
 class ZoneTest : public ::testing::Test {
  protected:
   StoredZone Make(ClockKind clock, PolicyKind policy = PolicyKind::kG, const Limits& limits = {}) {
-    const ZoneSettings settings{.policy = {policy}, .notice = absl::Seconds(clock == ClockKind::kReal ? 30 : 0)};
+    const ZoneSettings settings{.policy = {policy},
+                                .notice = absl::Seconds(clock == ClockKind::kReal ? 30 : 0)};
     return {store_, absl::StrCat("zone ", ++zones_), settings, clock, Hour(0), limits};
   }
 
@@ -50,7 +52,8 @@ TEST_F(ZoneTest, AfterAnOutageStartsCountAsRunWhereMetersWereTold) {
   const Booking& passed = Booked(zone->Submit({"m", "passed"}, Request(1, 6, 1), false));
   EXPECT_EQ(passed.start, told);
   EXPECT_EQ(passed.state, v1::STATE_DONE);
-  for (int minute = 0; minute < 13 * 60; ++minute) zone->AdvanceTo(Hour(8.1) + absl::Minutes(minute) + absl::Seconds(27));
+  for (int minute = 0; minute < 13 * 60; ++minute)
+    zone->AdvanceTo(Hour(8.1) + absl::Minutes(minute) + absl::Seconds(27));
   EXPECT_GT(Booked(zone->Submit({"m", "ahead"}, Request(1, 20, 1), false)).start, Slot(32));
   zone.Check();
 }
@@ -73,7 +76,8 @@ TEST_F(ZoneTest, AJumpOfDecadesFinishesEverything) {
     zone->AdvanceTo(Hour(500'000));
     EXPECT_EQ(zone->progress().totals.energy_watt_slots, 8000);
     EXPECT_EQ(zone->bookings().size(), 0);
-    EXPECT_GE(Booked(zone->Submit({"m", "b"}, Request(1, 500'003, 2), false)).start, Slot(2'000'000));
+    EXPECT_GE(Booked(zone->Submit({"m", "b"}, Request(1, 500'003, 2), false)).start,
+              Slot(2'000'000));
   }
 }
 
@@ -96,9 +100,12 @@ TEST_F(ZoneTest, RestartsChangeNoStartAndNoTotal) {
       for (StoredZone* zone : {&steady, &restarted}) (*zone)->AdvanceTo(Hour(slot / 4.0));
       for (int64_t left = slot < 80 ? Between(random, 1, 2) : 0; left > 0; --left) {
         const int64_t duration = Between(random, 1, 9);
-        const Job job = MakeJob(slot, slot + duration + Between(random, 0, 40), duration, Between(random, 1, 9));
-        const TimedRequest request = Request(slot / 4.0, job.deadline.value / 4.0, duration / 4.0, job.profile.peak().value);
-        for (StoredZone* zone : {&steady, &restarted}) Booked((*zone)->Submit({"m", absl::StrCat(problem.jobs.size())}, request, false));
+        const Job job = MakeJob(slot, slot + duration + Between(random, 0, 40), duration,
+                                Between(random, 1, 9));
+        const TimedRequest request =
+            Request(slot / 4.0, job.deadline.value / 4.0, duration / 4.0, job.profile.peak().value);
+        for (StoredZone* zone : {&steady, &restarted})
+          Booked((*zone)->Submit({"m", absl::StrCat(problem.jobs.size())}, request, false));
         problem.jobs.push_back(job);
       }
       restarted.Commit();
@@ -109,7 +116,8 @@ TEST_F(ZoneTest, RestartsChangeNoStartAndNoTotal) {
     for (size_t i = 0; i < problem.jobs.size(); ++i) {
       const std::string id = absl::StrCat(i);
       starts.push_back(steady->bookings()[*steady->bookings().Find({"m", id}).id].start);
-      ASSERT_EQ(restarted->bookings()[*restarted->bookings().Find({"m", id}).id].start.value, starts.back().value)
+      ASSERT_EQ(restarted->bookings()[*restarted->bookings().Find({"m", id}).id].start.value,
+                starts.back().value)
           << PolicyName(policy) << " " << id;
       on_arrival.push_back(problem.jobs[i].release);
     }
@@ -136,9 +144,11 @@ TEST_F(ZoneTest, APlanThatWasOvertakenIsNotApplied) {
   for (const char* id : {"a", "b"}) Booked(zone->Submit({"m", id}, Request(0, 8, 1), false));
   const PlanSnapshot snapshot = MovablePlan(*zone);
   Booked(zone->Submit({"m", "tall"}, Request(2, 3, 1, 9000), false));
-  EXPECT_THAT(std::string(ApplyIfBetter(snapshot, {Slot(8), Slot(28)}, *zone).message()), HasSubstr("no better"));
+  EXPECT_THAT(std::string(ApplyIfBetter(snapshot, {Slot(8), Slot(28)}, *zone).message()),
+              HasSubstr("no better"));
   Must(zone->SetSeries(SeriesKind::kCapacity, {{kAlways, 9000}}));
-  EXPECT_THAT(std::string(ApplyIfBetter(snapshot, {Slot(8), Slot(28)}, *zone).message()), HasSubstr("capacity"));
+  EXPECT_THAT(std::string(ApplyIfBetter(snapshot, {Slot(8), Slot(28)}, *zone).message()),
+              HasSubstr("capacity"));
   zone.Check();
 }
 
@@ -167,11 +177,15 @@ TEST_F(ZoneTest, OldHistoryIsTrimmedAndSaysSo) {
 }
 
 TEST_F(ZoneTest, EachLimitHasItsReason) {
-  StoredZone zone = Make(ClockKind::kManual, PolicyKind::kG,
-                         {.power = Watts(5000), .open_requests_per_meter = 1, .requests_per_zone = 2});
-  EXPECT_EQ(ReasonOf(zone->Submit({"m", "a"}, Request(0, 5, 1, 5001), false)), Reason::kInvalidPower);
-  EXPECT_EQ(ReasonOf(zone->Submit({"m", "a"}, Request(0, 24 * 14 + 1, 1), false)), Reason::kWindowTooLong);
-  EXPECT_EQ(ReasonOf(zone->Submit({"m", "a"}, Request(24 * 35, 24 * 35 + 1, 1), false)), Reason::kTooFarAhead);
+  StoredZone zone =
+      Make(ClockKind::kManual, PolicyKind::kG,
+           {.power = Watts(5000), .open_requests_per_meter = 1, .requests_per_zone = 2});
+  EXPECT_EQ(ReasonOf(zone->Submit({"m", "a"}, Request(0, 5, 1, 5001), false)),
+            Reason::kInvalidPower);
+  EXPECT_EQ(ReasonOf(zone->Submit({"m", "a"}, Request(0, 24 * 14 + 1, 1), false)),
+            Reason::kWindowTooLong);
+  EXPECT_EQ(ReasonOf(zone->Submit({"m", "a"}, Request(24 * 35, 24 * 35 + 1, 1), false)),
+            Reason::kTooFarAhead);
   Booked(zone->Submit({"m", "a"}, Request(0, 5, 1), false));
   Booked(zone->Submit({"m", "a"}, Request(0, 6, 1), true));
   EXPECT_EQ(ReasonOf(zone->Submit({"m", "b"}, Request(0, 5, 1), false)), Reason::kTooManyRequests);
@@ -229,8 +243,10 @@ TEST_F(ZoneTest, TheCheckersNoticeBrokenPromises) {
   const auto start_at = [](double hour) {
     return [=](v1::Event& event) { ToProto(Hour(hour), event.mutable_booking()->mutable_start()); };
   };
-  EXPECT_THAT(complaint(1, [](v1::Event& event) { event.set_sequence(3); }), HasSubstr("out of order"));
-  EXPECT_THAT(complaint(1, [](v1::Event& event) { event.set_type(v1::EVENT_TYPE_ACCEPTED); }), HasSubstr("booked twice"));
+  EXPECT_THAT(complaint(1, [](v1::Event& event) { event.set_sequence(3); }),
+              HasSubstr("out of order"));
+  EXPECT_THAT(complaint(1, [](v1::Event& event) { event.set_type(v1::EVENT_TYPE_ACCEPTED); }),
+              HasSubstr("booked twice"));
   EXPECT_THAT(complaint(0, start_at(0.5)), HasSubstr("outside its window"));
   EXPECT_THAT(complaint(0, start_at(-1)), HasSubstr("in the past"));
   EXPECT_THAT(complaint(1, start_at(0.75)), HasSubstr("without full notice"));
@@ -240,7 +256,9 @@ TEST_F(ZoneTest, TheCheckersNoticeBrokenPromises) {
   Must(checker.Observe(good[0]));
   EXPECT_FALSE(checker.CheckAcknowledged("m", "b", Hour(7), 1).ok());
   EXPECT_FALSE(checker.CheckListing({}).ok());
-  EXPECT_FALSE(checker.CheckCapacity({.capacity = StepSeries<Watts>(Watts(999))}, absl::Minutes(15), Hour(0)).ok());
+  EXPECT_FALSE(
+      checker.CheckCapacity({.capacity = StepSeries<Watts>(Watts(999))}, absl::Minutes(15), Hour(0))
+          .ok());
 }
 
 }  // namespace

@@ -13,10 +13,12 @@ namespace {
 constexpr absl::Duration kPatience = absl::Seconds(60);
 
 // PostgreSQL refuses to run as root.
-std::unique_ptr<Process> RunPostgresProgram(const std::string& name, std::vector<std::string> arguments) {
+std::unique_ptr<Process> RunPostgresProgram(const std::string& name,
+                                            std::vector<std::string> arguments) {
   arguments.insert(arguments.begin(), GRIDLEVEL_POSTGRES_BIN "/" + name);
   if (geteuid() == 0) {
-    arguments.insert(arguments.begin(), {"/usr/bin/setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups", "--pdeathsig=QUIT"});
+    arguments.insert(arguments.begin(), {"/usr/bin/setpriv", "--reuid=postgres", "--regid=postgres",
+                                         "--clear-groups", "--pdeathsig=QUIT"});
   }
   return std::make_unique<Process>(arguments);
 }
@@ -30,14 +32,16 @@ Postgres::Postgres() {
       throw std::runtime_error("cannot hand a directory to the user postgres");
     }
   }
-  const auto initdb = RunPostgresProgram(
-      "initdb", {"--no-sync", "--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-locale", directory_.Path("data")});
+  const auto initdb =
+      RunPostgresProgram("initdb", {"--no-sync", "--auth=trust", "--username=postgres",
+                                    "--encoding=UTF8", "--no-locale", directory_.Path("data")});
   if (initdb->Wait(kPatience) != 0) throw std::runtime_error("initdb failed: " + initdb->errors());
   Start();
 }
 
 void Postgres::Start() {
-  process_ = RunPostgresProgram("postgres", {"-D", directory_.Path("data"), "-k", directory_.Path(""), "-h", ""});
+  process_ = RunPostgresProgram(
+      "postgres", {"-D", directory_.Path("data"), "-k", directory_.Path(""), "-h", ""});
   const absl::Time deadline = absl::Now() + kPatience;
   while (!PgConnection::Open(url(), kPatience).ok()) {
     if (absl::Now() > deadline || process_->Wait(absl::Milliseconds(20))) {
@@ -51,7 +55,9 @@ void Postgres::Crash() {
   process_->Wait(kPatience);
 }
 
-std::string Postgres::url() const { return "postgresql:///postgres?user=postgres&host=" + directory_.Path(""); }
+std::string Postgres::url() const {
+  return "postgresql:///postgres?user=postgres&host=" + directory_.Path("");
+}
 
 TestStore::TestStore(StoreKind kind) {
   if (kind == StoreKind::kPostgres) postgres_ = std::make_unique<Postgres>();
@@ -60,7 +66,8 @@ TestStore::TestStore(StoreKind kind) {
 
 void TestStore::Reopen() {
   store_.reset();
-  store_ = Must(postgres_ != nullptr ? OpenPostgresStore(postgres_->url(), "test") : OpenSqliteStore(directory_.Path("data")));
+  store_ = Must(postgres_ != nullptr ? OpenPostgresStore(postgres_->url(), "test")
+                                     : OpenSqliteStore(directory_.Path("data")));
 }
 
 void TestStore::Create(const ZoneWrite& contents) {

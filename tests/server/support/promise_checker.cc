@@ -54,15 +54,20 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   const v1::EventType type = event.type();
   const absl::Time now = FromProto(event.time());
   const absl::Time start = FromProto(booking.start());
-  const auto [known, is_new] = bookings_.try_emplace({booking.meter_id(), booking.request_id()}, booking);
+  const auto [known, is_new] =
+      bookings_.try_emplace({booking.meter_id(), booking.request_id()}, booking);
   const v1::Booking before = std::exchange(known->second, booking);
-  if (is_new != (type == v1::EVENT_TYPE_ACCEPTED)) return Broken(is_new ? "never accepted" : "booked twice", event);
+  if (is_new != (type == v1::EVENT_TYPE_ACCEPTED))
+    return Broken(is_new ? "never accepted" : "booked twice", event);
 
-  const bool by_meter = is_new || type == v1::EVENT_TYPE_REPLACED || type == v1::EVENT_TYPE_START_REPORTED;
+  const bool by_meter =
+      is_new || type == v1::EVENT_TYPE_REPLACED || type == v1::EVENT_TYPE_START_REPORTED;
   const bool moved = start != FromProto(before.start());
-  if (!by_meter && before.firm() && (moved || !booking.firm())) return Broken("a firm start moved", event);
+  if (!by_meter && before.firm() && (moved || !booking.firm()))
+    return Broken("a firm start moved", event);
   if (!is_new && !MayFollow(type, before)) return Broken("a step out of turn", event);
-  if (!by_meter && moved != (type == v1::EVENT_TYPE_MOVED)) return Broken("a move and its event disagree", event);
+  if (!by_meter && moved != (type == v1::EVENT_TYPE_MOVED))
+    return Broken("a move and its event disagree", event);
   if (type == v1::EVENT_TYPE_MOVED && std::min(start, FromProto(before.start())) < now + notice_) {
     return Broken("a move without full notice", event);
   }
@@ -79,37 +84,46 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   return absl::OkStatus();
 }
 
-absl::Status PromiseChecker::CheckAcknowledged(const std::string& meter_id, const std::string& request_id,
-                                               absl::Time start, uint64_t sequence) const {
+absl::Status PromiseChecker::CheckAcknowledged(const std::string& meter_id,
+                                               const std::string& request_id, absl::Time start,
+                                               uint64_t sequence) const {
   if (sequence >= 1 && sequence <= history_.size()) {
     const v1::Booking& stored = history_[sequence - 1].booking();
-    if (stored.meter_id() == meter_id && stored.request_id() == request_id && FromProto(stored.start()) == start) {
+    if (stored.meter_id() == meter_id && stored.request_id() == request_id &&
+        FromProto(stored.start()) == start) {
       return absl::OkStatus();
     }
   }
-  return absl::FailedPreconditionError("an acknowledgement was lost: " + meter_id + "/" + request_id);
+  return absl::FailedPreconditionError("an acknowledgement was lost: " + meter_id + "/" +
+                                       request_id);
 }
 
 absl::Status PromiseChecker::CheckListing(const std::vector<v1::Booking>& listed) const {
   int64_t open = 0;
   for (const v1::Booking& booking : listed) {
     const auto known = bookings_.find({booking.meter_id(), booking.request_id()});
-    if (known == bookings_.end() || known->second.SerializeAsString() != booking.SerializeAsString()) {
+    if (known == bookings_.end() ||
+        known->second.SerializeAsString() != booking.SerializeAsString()) {
       return Broken("a booking differs from its last event", booking);
     }
     open += int{IsOpen(booking)};
   }
-  if (open == std::ranges::count_if(bookings_, [](const auto& known) { return IsOpen(known.second); })) return absl::OkStatus();
+  if (open ==
+      std::ranges::count_if(bookings_, [](const auto& known) { return IsOpen(known.second); }))
+    return absl::OkStatus();
   return absl::FailedPreconditionError("an open request was lost");
 }
 
-absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot_length, absl::Time now) const {
+absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot_length,
+                                           absl::Time now) const {
   const Timebase timebase(slot_length);
   const Slot current = timebase.Floor(now);
   Problem problem{.grid = grid};
   Schedule starts;
   for (const auto& [key, booking] : bookings_) {
-    if (booking.state() == v1::STATE_CANCELLED || FromProto(booking.end()) <= timebase.Begin(current)) continue;
+    if (booking.state() == v1::STATE_CANCELLED ||
+        FromProto(booking.end()) <= timebase.Begin(current))
+      continue;
     TimedRequest request = std::get<TimedRequest>(FromProto(booking.request()));
     request.release = FromProto(booking.start());
     request.deadline = FromProto(booking.end());
@@ -124,7 +138,8 @@ absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot
   const absl::Status fits = CheckSchedule(problem, starts).status();
   if (fits.ok() != overloaded_) return absl::OkStatus();
   return absl::FailedPreconditionError(overloaded_ ? "an overload that is over was not cleared"
-                                                   : "capacity does not hold: " + std::string(fits.message()));
+                                                   : "capacity does not hold: " +
+                                                         std::string(fits.message()));
 }
 
 }  // namespace gridlevel::testing

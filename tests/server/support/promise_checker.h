@@ -23,8 +23,8 @@ class PromiseChecker {
   absl::Status Observe(const v1::Event& event);
 
   // What a meter was told is in the history.
-  absl::Status CheckAcknowledged(const std::string& meter_id, const std::string& request_id, absl::Time start,
-                                 uint64_t sequence) const;
+  absl::Status CheckAcknowledged(const std::string& meter_id, const std::string& request_id,
+                                 absl::Time start, uint64_t sequence) const;
 
   // A listing holds every open request, and each booking as its last event left it.
   absl::Status CheckListing(const std::vector<v1::Booking>& listed) const;
@@ -33,7 +33,9 @@ class PromiseChecker {
   absl::Status CheckCapacity(const Grid& grid, absl::Duration slot_length, absl::Time now) const;
 
   const std::vector<v1::Event>& history() const { return history_; }
-  const std::map<std::pair<std::string, std::string>, v1::Booking>& bookings() const { return bookings_; }
+  const std::map<std::pair<std::string, std::string>, v1::Booking>& bookings() const {
+    return bookings_;
+  }
   bool overloaded() const { return overloaded_; }
 
  private:

@@ -4,8 +4,8 @@
 
 namespace gridlevel::testing {
 
-StoredZone::StoredZone(TestStore& store, const std::string& name, const ZoneSettings& settings, ClockKind clock,
-                       absl::Time now, const Limits& limits)
+StoredZone::StoredZone(TestStore& store, const std::string& name, const ZoneSettings& settings,
+                       ClockKind clock, absl::Time now, const Limits& limits)
     : store_(store), name_(name), clock_(clock), limits_(limits) {
   store_.Create(Zone::Initial(name, settings, now));
   Restart();
@@ -14,7 +14,8 @@ StoredZone::StoredZone(TestStore& store, const std::string& name, const ZoneSett
 void StoredZone::Commit() {
   ZoneWrite write = zone_->TakeWrite();
   write.epoch = epoch_;
-  if (!write.empty() && !Must(store_->Commit({&write, 1})).empty()) throw std::runtime_error("the write was fenced");
+  if (!write.empty() && !Must(store_->Commit({&write, 1})).empty())
+    throw std::runtime_error("the write was fenced");
 }
 
 void StoredZone::Restart() {

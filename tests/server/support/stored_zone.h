@@ -13,8 +13,8 @@ namespace gridlevel::testing {
 
 class StoredZone {
  public:
-  StoredZone(TestStore& store, const std::string& name, const ZoneSettings& settings, ClockKind clock,
-             absl::Time now = absl::UnixEpoch(), const Limits& limits = {});
+  StoredZone(TestStore& store, const std::string& name, const ZoneSettings& settings,
+             ClockKind clock, absl::Time now = absl::UnixEpoch(), const Limits& limits = {});
 
   Zone& operator*() { return *zone_; }
   Zone* operator->() { return zone_.get(); }

@@ -1,0 +1,1 @@
+gridlevel_library(offline SOURCES solver.cc PUBLIC gridlevel::model)

@@ -1,0 +1,14 @@
+gridlevel_library(fault_support SOURCES replicas.cc traffic.cc
+                  PUBLIC gridlevel::e2e_support gridlevel::meter gridlevel::server_test_support
+                  PRIVATE GTest::gtest)
+target_compile_options(gridlevel_fault_support PRIVATE -O0)
+
+add_library(disk_shim MODULE disk_shim.cc)
+target_compile_features(disk_shim PRIVATE cxx_std_20)
+gridlevel_warnings(disk_shim)
+
+gridlevel_test(fault_test
+  SOURCES disk_test.cc limits_test.cc replicas_test.cc security_test.cc
+  LINK gridlevel::auth gridlevel::fault_support gridlevel::services)
+target_compile_definitions(fault_test PRIVATE GRIDLEVEL_DISK_SHIM="$<TARGET_FILE:disk_shim>")
+add_dependencies(fault_test disk_shim gridlevel gridleveld)
