@@ -1,6 +1,7 @@
 #include "core/online/policy.h"
 
 #include "core/online/ad.h"
+#include "core/online/forecast.h"
 #include "core/online/g.h"
 #include "core/online/greedy.h"
 #include "core/online/immediate.h"
@@ -29,8 +30,9 @@ std::unique_ptr<Policy> MakePolicy(Plan& plan, const SchedulerOptions& options,
     case PolicyKind::kGreedy:
       return std::make_unique<GreedyPolicy>(plan);
     case PolicyKind::kReplan:
-    case PolicyKind::kForecast:
       return std::make_unique<ReplanPolicy>(plan, options.slot_seconds);
+    case PolicyKind::kForecast:
+      return std::make_unique<ForecastPolicy>(plan, options.slot_seconds);
   }
   return std::make_unique<GPolicy>(plan, options.policy, references);
 }

@@ -1,36 +1,198 @@
 #include "core/online/replan.h"
 
-#include <algorithm>
+#include <limits>
+#include <random>
+#include <vector>
 
 namespace gridlevel {
 
+namespace {
+
+// A unit of work takes a few nanoseconds, so planning takes under 1% of a slot, however short.
+constexpr int64_t kWorkPerSecond = 1'000'000;
+constexpr int64_t kMaxWorkPerSlot = 16'000'000;
+constexpr size_t kPasses = 3;
+constexpr size_t kGroupsPerJob = 3;
+constexpr size_t kMaxGroups = 200;
+constexpr int64_t kNearSeconds = 3600;
+constexpr int64_t kPeakPeriodSeconds = 28 * 86'400;
+// Filling up to the whole peak would ratchet it up, since later requests come on top.
+constexpr double kShareOfPeak = 0.8;
+
+Slots AtLeastOneSlot(int64_t seconds, int64_t slot_seconds) {
+  return Slots(std::max<int64_t>(1, seconds / slot_seconds));
+}
+
+void Accumulate(Offer& total, const Offer& offer) {
+  total.overload += offer.overload;
+  total.peak = std::max(total.peak, offer.peak);
+  total.cost += offer.cost;
+}
+
+}  // namespace
+
 ReplanPolicy::ReplanPolicy(Plan& plan, int64_t slot_seconds)
-    : GreedyPolicy(plan), work_per_slot_(std::min<int64_t>(slot_seconds, 30) * 1'000'000) {}
+    : GreedyPolicy(plan),
+      recent_peak_(AtLeastOneSlot(kPeakPeriodSeconds, slot_seconds)),
+      work_per_slot_(std::min(slot_seconds * kWorkPerSecond, kMaxWorkPerSlot)),
+      near_(AtLeastOneSlot(kNearSeconds, slot_seconds)) {}
 
 void ReplanPolicy::Add(const Arrival& job) {
   GreedyPolicy::Add(job);
-  LoadChanged();
+  DecideBy(plan_.first_open());
 }
 
-void ReplanPolicy::FollowNewGrid() { Decide(); }
+void ReplanPolicy::LoadChanged() {
+  takes_any_gain_ = true;
+  DecideBy(plan_.first_open());
+}
 
-bool ReplanPolicy::Improve(JobId id) {
-  const PlannedJob& job = plan_.job(id);
-  const Slot start = job.start;
-  plan_.SettleCheapest(id, plan_.earliest_start(id), job.latest_start());
-  return job.start != start;
+void ReplanPolicy::FollowNewGrid() {
+  LoadChanged();
+  work_limit_ = plan_.finder().work() + kMaxWorkPerSlot;
+  GreedyPolicy::Decide();
+  MoveSingly();
+}
+
+void ReplanPolicy::RestoreMemory(std::string_view memory) {
+  MemoryReader reader(memory);
+  recent_peak_.Restore(reader);
 }
 
 void ReplanPolicy::Decide() {
   GreedyPolicy::Decide();
-  const std::span<const Ticket> waiting = plan_.Waiting();
-  const int64_t limit = plan_.finder().work() + work_per_slot_;
-  size_t unmoved = 0;
-  for (; unmoved < waiting.size() && plan_.finder().work() < limit; ++cursor_) {
-    if (cursor_ >= waiting.size()) cursor_ = 0;
-    unmoved = Improve(waiting[cursor_].id) ? 1 : unmoved + 1;
+  next_decision_ = kEndOfTime;
+  work_limit_ = plan_.finder().work() + work_per_slot_;
+  Replan();
+  takes_any_gain_ = false;
+  if (plan_.grid().objective == Objective::kPeak) StartUnderRecentPeak();
+}
+
+// The full margin is what the job would cost alone on an empty feeder. At α = 2, that is half the
+// gain of taking it off a twin.
+double ReplanPolicy::Margin(JobId id, Slot start, Slot other_start) const {
+  if (takes_any_gain_) return 0;
+  const Stage& box = plan_.job(id).box;
+  const Slots away = std::min(near_, std::min(start, other_start) - plan_.first_open());
+  return plan_.grid().cost.Flatness(static_cast<double>(box.power.value)) *
+         static_cast<double>(box.duration.value * away.value) / static_cast<double>(near_.value);
+}
+
+ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
+  const Slot start = plan_.job(id).start;
+  const Stages stages = plan_.stages(id);
+  plan_.Lift(id);
+  const Offer offer =
+      plan_.finder().Best(stages, plan_.earliest_start(id), plan_.job(id).latest_start());
+  Outcome outcome = Outcome::kStayed;
+  if (offer.start != start && offer.overload == 0) {
+    const Offer held = plan_.finder().Rate(stages, start);
+    const bool nothing_expected = plan_.timeline().first_expected() >= plan_.job(id).deadline;
+    if (Improves(offer, held, Margin(id, start, offer.start))) {
+      outcome = Outcome::kGained;
+    } else if (offer.start < start && nothing_expected) {
+      // With no forecast, earlier is better: requests still to come can only want later slots.
+      outcome = Improves(offer, held) ? Outcome::kGained : Outcome::kTied;
+    } else if (Improves(offer, held)) {
+      DecideBy(std::min(start, offer.start));
+    }
   }
-  next_decision_ = unmoved < waiting.size() ? plan_.first_open() : kEndOfTime;
+  plan_.Put(id, outcome == Outcome::kStayed ? start : offer.start);
+  return outcome;
+}
+
+void ReplanPolicy::MoveSingly() {
+  const std::span<const Ticket> waiting = plan_.Waiting();
+  std::vector<Move> undo;
+  bool gained = false;
+  size_t at_rest = 0;
+  for (size_t turn = 0; turn < kPasses * waiting.size() && at_rest < waiting.size() && HasBudget();
+       ++turn) {
+    const JobId id = waiting[cursor_++ % waiting.size()].id;
+    const Slot start = plan_.job(id).start;
+    const Outcome outcome = MoveToBest(id);
+    at_rest = outcome == Outcome::kStayed ? at_rest + 1 : 1;
+    gained |= outcome == Outcome::kGained;
+    if (outcome == Outcome::kTied && !gained) undo.push_back({id, start});
+  }
+  for (; !gained && !undo.empty(); undo.pop_back()) {
+    plan_.Lift(undo.back().id);
+    plan_.Put(undo.back().id, undo.back().start);
+  }
+  if (at_rest < waiting.size() && (gained || !HasBudget())) DecideBy(plan_.first_open());
+  if (HasBudget()) cursor_ = 0;
+}
+
+void ReplanPolicy::MoveInGroups() {
+  const std::span<const Ticket> waiting = plan_.Waiting();
+  if (waiting.size() < 2) return;
+  std::minstd_rand random(static_cast<uint32_t>(plan_.first_open().value));
+  // Only the starts in this slot are about to become final, so each group holds one of them.
+  std::vector<JobId> due;
+  for (const Ticket ticket : waiting) {
+    if (plan_.job(ticket.id).start == plan_.first_open()) due.push_back(ticket.id);
+  }
+  std::vector<JobId> group;
+  for (size_t i = std::min(kMaxGroups, kGroupsPerJob * waiting.size()); i > 0 && HasBudget(); --i) {
+    group.clear();
+    if (!due.empty()) group.push_back(due[random() % due.size()]);
+    for (size_t draws = 2 + random() % 3 - group.size(); draws > 0; --draws) {
+      const JobId id = waiting[random() % waiting.size()].id;
+      if (std::ranges::find(group, id) == group.end()) group.push_back(id);
+    }
+    std::swap(group[0], group[random() % group.size()]);
+    if (group.size() > 1) Regroup(group);
+  }
+}
+
+void ReplanPolicy::Regroup(std::span<const JobId> group) {
+  StartFinder& finder = plan_.finder();
+  std::vector<Move> undo;
+  undo.reserve(group.size());
+  Offer held;
+  for (const JobId id : group) {
+    undo.push_back({id, plan_.job(id).start});
+    plan_.Lift(id);
+    Accumulate(held, finder.Rate(plan_.stages(id), plan_.job(id).start));
+  }
+  Offer offered;
+  double margin = std::numeric_limits<double>::infinity();
+  for (const auto [id, start] : undo) {
+    const Offer offer =
+        finder.Best(plan_.stages(id), plan_.earliest_start(id), plan_.job(id).latest_start());
+    Accumulate(offered, offer);
+    if (offer.start != start) margin = std::min(margin, Margin(id, start, offer.start));
+    plan_.Put(id, offer.start);
+  }
+  if (offered.overload == 0 && Improves(offered, held, margin)) return;
+  for (const auto [id, start] : undo) {
+    if (plan_.job(id).start == start) continue;
+    plan_.Lift(id);
+    plan_.Put(id, start);
+  }
+}
+
+void ReplanPolicy::StartUnderRecentPeak() {
+  const Slot now = plan_.first_open();
+  const auto load_now = [&] { return plan_.timeline().View({now, now + Slots(1)}).front().load; };
+  recent_peak_.Note(now, 0);
+  const double ceiling = kShareOfPeak * recent_peak_.watts();
+  std::vector<JobId> later;
+  for (const Ticket ticket : plan_.Waiting()) {
+    const PlannedJob& job = plan_.job(ticket.id);
+    if (job.start == now) continue;
+    if (job.release <= now) later.push_back(ticket.id);
+    DecideBy(job.release > now ? job.release : job.start);
+  }
+  std::ranges::stable_sort(later, {}, [&](JobId id) { return plan_.job(id).latest_start(); });
+  for (const JobId id : later) {
+    if (ceiling <= std::max(0.0, load_now())) break;
+    plan_.Lift(id);
+    const Offer offer = plan_.finder().Rate(plan_.stages(id), now);
+    plan_.Put(id, offer.overload == 0 && offer.peak <= ceiling ? now : plan_.job(id).start);
+  }
+  recent_peak_.Note(now, load_now());
+  if (!later.empty()) DecideBy(plan_.timeline().NextChange(now));
 }
 
 }  // namespace gridlevel

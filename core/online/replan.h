@@ -1,10 +1,20 @@
-// Replan: greedy, and before a slot closes, waiting jobs move to their best starts in turn, until
-// none gains or the slot's work budget is spent.
+// Replan: greedy, and before a slot closes, the waiting jobs move in turn to their best starts.
+//
+// Meters hear of every move, so a move must pay: the further off the start, the larger the gain
+// that it needs, and a slot's moves are kept only if together they improve the plan. Each slot has
+// a fixed budget of work, and a zone too large for it goes on in the next slot where it stopped.
+//
+// For the peak objective, a job also starts early while that keeps the load well under the peak
+// that the zone has had anyway. That leaves room for the requests still to come.
 
 #ifndef GRIDLEVEL_CORE_ONLINE_REPLAN_H_
 #define GRIDLEVEL_CORE_ONLINE_REPLAN_H_
 
+#include <algorithm>
+#include <cstdint>
+
 #include "core/online/greedy.h"
+#include "core/online/recent_peak.h"
 
 namespace gridlevel {
 
@@ -13,17 +23,41 @@ class ReplanPolicy : public GreedyPolicy {
   ReplanPolicy(Plan& plan, int64_t slot_seconds);
 
   void Add(const Arrival& job) override;
-  void LoadChanged() override { next_decision_ = plan_.first_open(); }
+  void LoadChanged() final;
   void FollowNewGrid() override;
   Slot NextDecision() const override { return std::max(next_decision_, plan_.first_open()); }
-  void Decide() override;
+  void Decide() final;
+  std::string SaveMemory() const override { return recent_peak_.Save(); }
+  void RestoreMemory(std::string_view memory) override;
+
+ protected:
+  // The search of one slot.
+  virtual void Replan() { MoveSingly(); }
+
+  void MoveSingly();
+  // Lifts a few jobs at a time and puts them back in another order, which finds the swaps that
+  // single moves cannot.
+  void MoveInGroups();
+
+  void DecideBy(Slot slot) { next_decision_ = std::min(next_decision_, slot); }
+
+  RecentPeak recent_peak_;
 
  private:
-  bool Improve(JobId id);
+  enum class Outcome { kStayed, kTied, kGained };
+
+  bool HasBudget() const { return plan_.finder().work() < work_limit_; }
+  double Margin(JobId id, Slot start, Slot other_start) const;
+  Outcome MoveToBest(JobId id);
+  void Regroup(std::span<const JobId> group);
+  void StartUnderRecentPeak();
 
   int64_t work_per_slot_;
+  Slots near_;  // A start this far off needs the full margin.
   Slot next_decision_ = kEndOfTime;
+  int64_t work_limit_ = 0;
   size_t cursor_ = 0;
+  bool takes_any_gain_ = false;  // After a change from outside, the plan is mended at once.
 };
 
 }  // namespace gridlevel

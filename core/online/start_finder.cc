@@ -8,6 +8,7 @@ namespace gridlevel {
 namespace {
 
 constexpr int64_t kWorkPerQuery = 16;
+constexpr int64_t kWorkPerPower = 8;  // Two calls of pow().
 
 }  // namespace
 
@@ -106,6 +107,7 @@ double StartFinder::RateCosts(Stages stages) {
     };
     return kRounding * Sum(stages, added, cost_prefix_, costs_);
   }
+  work_ += kWorkPerPower * std::ssize(stages) * std::ssize(runs_);
   const auto added = [model, price_factor = model.PriceFactor()](const Run& run, double power) {
     const double load = run.load + run.expected;
     return model.Flatness(load + power) - model.Flatness(load) + price_factor * run.price * power;

@@ -37,6 +37,7 @@ void Timeline::SetGrid(Grid grid) {
       run.expected = old.expected;
     }
   }
+  next.first_expected_ = first_expected_;
   *this = std::move(next);
 }
 
@@ -89,10 +90,19 @@ void Timeline::Change(Stages stages, Slot start, Booking booking, int sign) {
 
 void Timeline::SetExpected(SlotRange range, double watts) {
   for (Run& run : Isolate(range)) run.expected = watts;
+  first_expected_ = std::min(first_expected_, range.begin);
 }
 
 void Timeline::ClearExpected() {
   for (Run& run : runs_) run.expected = 0;
+  first_expected_ = kEndOfTime;
+}
+
+Slot Timeline::NextChange(Slot slot) {
+  const auto run = runs_.begin() + IndexOf(slot);
+  const auto next =
+      std::find_if(run, runs_.end(), [&](const Run& other) { return other.load != run->load; });
+  return std::min(grid_.NextChange(slot), next == runs_.end() ? kEndOfTime : next->begin);
 }
 
 std::span<const Run> Timeline::View(SlotRange range) {

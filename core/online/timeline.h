@@ -46,6 +46,10 @@ class Timeline {
 
   void SetExpected(SlotRange range, double watts);
   void ClearExpected();
+  Slot first_expected() const { return first_expected_; }
+
+  // The first slot after `slot` with another load or grid, or kEndOfTime.
+  Slot NextChange(Slot slot);
 
   // The runs that meet a range that is not empty, valid until the next call. Where most slots
   // differ, each slot gets a run of its own, which lets callers index them.
@@ -63,6 +67,7 @@ class Timeline {
   Slot begin_;
   std::vector<Run> runs_;  // The last one holds no job.
   Slot next_grid_change_;  // The grid is copied into runs only as far as it is needed.
+  Slot first_expected_ = kEndOfTime;
   size_t last_found_ = 0;
 };
 

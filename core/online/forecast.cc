@@ -1,0 +1,83 @@
+#include "core/online/forecast.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/online/rounding.h"
+
+namespace gridlevel {
+
+namespace {
+
+constexpr int64_t kBinSeconds = 900;
+constexpr double kDaySeconds = 86'400;
+constexpr int kRounds = 2;
+
+}  // namespace
+
+ForecastPolicy::ForecastPolicy(Plan& plan, int64_t slot_seconds)
+    : ReplanPolicy(plan, slot_seconds),
+      bin_length_((kBinSeconds + slot_seconds - 1) / slot_seconds),
+      bins_per_day_(kDaySeconds / static_cast<double>(bin_length_.value * slot_seconds)),
+      history_(std::llround(DayWeights::kDays * bins_per_day_) + 1),
+      stand_ins_(bin_length_, bins_per_day_) {}
+
+int64_t ForecastPolicy::PresentBin() const {
+  return FloorDivide(plan_.first_open().value, bin_length_.value);
+}
+
+void ForecastPolicy::Add(const Arrival& job) {
+  ReplanPolicy::Add(job);
+  if (!job.is_new) return;
+  const auto bins = [&](Slots length) {
+    return static_cast<float>(length.value) / static_cast<float>(bin_length_.value);
+  };
+  float energy = 0;
+  for (const Stage& stage : job.stages) {
+    energy += bins(stage.duration) * static_cast<float>(stage.power.value);
+  }
+  history_.Add(PresentBin(), {.lead = bins(std::max(Slots(0), job.release - plan_.first_open())),
+                              .window = bins(job.deadline - job.release),
+                              .duration = bins(job.box.duration),
+                              .energy = energy});
+}
+
+void ForecastPolicy::RestoreMemory(std::string_view memory) {
+  MemoryReader reader(memory);
+  recent_peak_.Restore(reader);
+  history_.Restore(reader, PresentBin());
+}
+
+bool ForecastPolicy::ForecastMatters() {
+  Slot last_deadline = plan_.first_open();
+  for (const Ticket ticket : plan_.Waiting()) {
+    last_deadline = std::max(last_deadline, plan_.job(ticket.id).deadline);
+  }
+  return plan_.timeline().first_expected() < last_deadline;
+}
+
+void ForecastPolicy::Replan() {
+  const int64_t now = PresentBin();
+  if (std::exchange(renewed_in_, now) == now) {
+    MoveSingly();
+  } else {
+    history_.AdvanceTo(now);
+    stand_ins_.Update(history_, now);
+    for (int round = 0; round < kRounds; ++round) {
+      stand_ins_.Level(plan_.timeline());
+      const bool matters = ForecastMatters();
+      MoveSingly();
+      if (!matters) break;
+      MoveInGroups();
+    }
+  }
+  const auto starts_later = [&](Ticket ticket) {
+    return plan_.job(ticket.id).start > plan_.first_open();
+  };
+  if (!history_.empty() && std::ranges::any_of(plan_.Waiting(), starts_later)) {
+    DecideBy(Slot((now + 1) * bin_length_.value));
+  }
+}
+
+}  // namespace gridlevel

@@ -1,0 +1,121 @@
+#include "core/online/stand_ins.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gridlevel {
+
+namespace {
+
+constexpr double kHorizonDays = 1.25;
+// Fewer requests than this say too little about how the first day will go on.
+constexpr int64_t kRequestsForTrend = 100;
+constexpr double kTrendHours = 3;
+// From one bin to the next little changes, so each round moves only one stand-in in so many.
+constexpr size_t kTurns = 4;
+
+}  // namespace
+
+StandIns::StandIns(Slots bin_length, double bins_per_day)
+    : bin_length_(bin_length),
+      bins_per_day_(bins_per_day),
+      // Where slots are long, so are windows.
+      horizon_(
+          std::llround(std::max(kHorizonDays * bins_per_day, std::min(24.0, 7 * bins_per_day)))) {}
+
+void StandIns::Update(const DemandHistory& history, int64_t now) {
+  for (; first_bin_ <= now && !by_arrival_.empty(); ++first_bin_) by_arrival_.pop_front();
+  first_bin_ = now + 1;
+  expected_.clear();
+  if (history.empty()) return by_arrival_.clear();
+  const DayWeights days(history, bins_per_day_);
+  by_arrival_.resize(horizon_);
+  for (size_t ahead = 0; ahead < horizon_; ++ahead) UpdateBin(history, days, ahead);
+  for (size_t i = 1; i < expected_.size(); ++i) expected_[i] += expected_[i - 1];
+}
+
+// Enters the bin's load in `expected_` as differences.
+void StandIns::UpdateBin(const DemandHistory& history, const DayWeights& days, size_t ahead) {
+  std::vector<StandIn>& stand_ins = by_arrival_[ahead];
+  const auto repeat = [&](int64_t source, int days_back) {
+    for (const Demand& demand : history.At(source)) {
+      const int lead = std::lround(demand.lead);
+      const int duration = std::lround(demand.duration);
+      const int slack = std::max<int>(0, std::lround(demand.window) - duration);
+      stand_ins.push_back(
+          {days_back, lead, lead + slack, duration, demand.energy / static_cast<float>(duration)});
+    }
+  };
+  std::erase_if(stand_ins, [](const StandIn& stand_in) { return stand_in.days_back == 0; });
+  const int64_t bin = first_bin_ + ahead;
+  DayWeights::Weights weights = days.For(bin);
+  const int newest = stand_ins.empty() ? DayWeights::kDays + 1 : stand_ins.back().days_back;
+  for (int days_back = newest - 1; days_back > 0; --days_back) {
+    if (weights[days_back] > 0) repeat(days.Earlier(bin, days_back), days_back);
+  }
+  // This time of day has never been seen, so the last hour is the only guide.
+  if (days.Earlier(bin, 1) < history.begin() && history.requests() >= kRequestsForTrend) {
+    const int64_t source = history.end() - 2 - ahead % days.Bins(1);
+    weights[0] = days.Fade(ahead, kTrendHours);
+    if (source >= history.begin()) repeat(source, 0);
+  }
+
+  for (StandIn& stand_in : stand_ins) {
+    stand_in.power = stand_in.full_power * static_cast<float>(weights[stand_in.days_back]);
+    expected_.resize(std::max(expected_.size(), ahead + stand_in.last + stand_in.duration + 1));
+    if (stand_in.start < 0) continue;
+    expected_[ahead + stand_in.start] += stand_in.power;
+    expected_[ahead + stand_in.start + stand_in.duration] -= stand_in.power;
+  }
+}
+
+void StandIns::Place(StandIn& stand_in, double* level) {
+  const auto add = [&](double power) {
+    for (int i = 0; i < stand_in.duration; ++i) level[stand_in.start + i] += power;
+  };
+  if (stand_in.start >= 0) add(-stand_in.power);
+  double change = 0;
+  double least = 0;
+  int best = stand_in.first;
+  for (int start = stand_in.first; start < stand_in.last; ++start) {
+    change += level[start + stand_in.duration] - level[start];
+    best = change < least ? start + 1 : best;
+    least = std::min(least, change);
+  }
+  stand_in.start = best;
+  add(stand_in.power);
+}
+
+void StandIns::Level(Timeline& timeline) {
+  const auto slots_of = [&](size_t i) {
+    const Slot begin((first_bin_ + static_cast<int64_t>(i)) * bin_length_.value);
+    return SlotRange{begin, begin + bin_length_};
+  };
+  // A fluid levels out in the same way for every α, so a price can stand as its load at α = 2.
+  const CostModel& cost = timeline.grid().cost;
+  const double watts_per_price =
+      static_cast<double>(cost.price_weight.value) / 100 / std::max(1e-3, cost.flatness_weight);
+  std::vector<double> known(expected_.size());
+  std::vector<double> level(expected_.size());
+  for (size_t i = 0; i < known.size(); ++i) {
+    const Slot middle = slots_of(i).begin + Slots(bin_length_.value / 2);
+    const Run& run = timeline.View({middle, middle + Slots(1)}).front();
+    known[i] = run.load + watts_per_price * run.price;
+    level[i] = known[i] + expected_[i];
+  }
+  ++round_;
+  for (size_t ahead = 0; ahead < by_arrival_.size(); ++ahead) {
+    size_t turn = round_ + first_bin_ + ahead;
+    for (StandIn& stand_in : by_arrival_[ahead]) {
+      if (++turn % kTurns == 0 || stand_in.start < 0) Place(stand_in, level.data() + ahead);
+    }
+  }
+  timeline.ClearExpected();
+  for (size_t i = 0; i < known.size(); ++i) {
+    expected_[i] = level[i] - known[i];
+    // Less than a thousandth of a watt is rounding, and would only break ties at random.
+    if (expected_[i] > 1e-3) timeline.SetExpected(slots_of(i), expected_[i]);
+  }
+}
+
+}  // namespace gridlevel
