@@ -21,6 +21,7 @@ if(GRIDLEVEL_BUILD_PROGRAMS)
   add_subdirectory(server)
   add_subdirectory(client/remote)
   add_subdirectory(client/bench)
+  add_subdirectory(client/cli/server)
   add_subdirectory(examples)
 endif()
 

@@ -8,6 +8,7 @@
 
 #include "absl/time/clock.h"
 #include "client/meter/channel.h"
+#include "client/meter/ids.h"
 #include "client/meter/session.h"
 #include "gridlevel/v1/meter.grpc.pb.h"
 

@@ -1,32 +1,11 @@
 #include "client/meter/wire.h"
 
-#include <bit>
-
 #include "absl/strings/str_cat.h"
+#include "client/meter/ids.h"
 #include "proto/convert.h"
 
 namespace gridlevel::meter {
 namespace {
-
-constexpr size_t kMaxIdBytes = 128;
-
-bool IsUtf8(const std::string& text) {
-  constexpr uint32_t kLowest[] = {0, 0, 0x80, 0x800, 0x10000};
-  for (size_t i = 0; i < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[i++]);
-    const int length = std::countl_one(lead);
-    if (length == 0) continue;
-    if (length == 1 || length > 4) return false;
-    uint32_t code = lead & (0x7f >> length);
-    for (int read = 1; read < length; ++read, ++i) {
-      if ((text[i] & 0xc0) != 0x80) return false;  // Also stops at the string's terminator.
-      code = code << 6 | (text[i] & 0x3f);
-    }
-    if (code < kLowest[length] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
-      return false;
-  }
-  return true;
-}
 
 Answer Rejected(Reason reason, const std::string& message) {
   return {.status = absl::FailedPreconditionError(message), .reason = reason};
@@ -76,8 +55,6 @@ RequestKey KeyOf(const v1::Command& command) {
   if (command.has_submit()) return key(command.submit().request());
   return command.has_cancel() ? key(command.cancel()) : key(command.report_start());
 }
-
-bool CanSendId(const std::string& id) { return id.size() <= kMaxIdBytes && IsUtf8(id); }
 
 std::optional<Answer> RejectUnsendable(const v1::Command& command) {
   const auto [meter_id, request_id] = KeyOf(command);

@@ -20,9 +20,6 @@ v1::Command CancelCommand(const RequestKey& key);
 v1::Command ReportStartCommand(const RequestKey& key, absl::Time start);
 RequestKey KeyOf(const v1::Command& command);
 
-// Whether `id` has the length of an id or a zone's name, and is UTF-8 as the wire demands.
-bool CanSendId(const std::string& id);
-
 // The rejection of a command that would break the stream, and so be resent for ever.
 std::optional<Answer> RejectUnsendable(const v1::Command& command);
 

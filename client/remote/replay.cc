@@ -12,6 +12,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "client/meter/client.h"
+#include "client/meter/ids.h"
 #include "client/meter/wire.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"

@@ -1,0 +1,154 @@
+// The server commands of `gridlevel`, as a person or a script uses them.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "absl/strings/str_split.h"
+#include "client/cli/server/moment.h"
+#include "core/text/quantities.h"
+#include "tests/e2e/server.h"
+
+namespace gridlevel::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::ContainsRegex;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+TEST(WindowTest, ReadsTimesAsAPersonMeansThem) {
+  absl::TimeZone berlin;
+  ASSERT_TRUE(absl::LoadTimeZone("Europe/Berlin", &berlin));
+  // The clocks go forward that night.
+  const absl::Time now = absl::FromCivil(absl::CivilMinute(2027, 3, 27, 23, 0), berlin);
+  const auto window = [&](const std::string& after, const std::string& by) -> std::string {
+    const auto parsed = cli::ParseWindow(after, by, now, berlin);
+    if (!parsed.ok()) return "error";
+    return (parsed->release ? TimeText(*parsed->release, berlin) + " " : "") +
+           TimeText(parsed->deadline, berlin);
+  };
+  EXPECT_EQ(window("", "07:00"), "2027-03-28T07:00:00+02:00");
+  EXPECT_EQ(window("", "7am"), "2027-03-28T07:00:00+02:00");
+  EXPECT_EQ(window("", "11:30pm"), "2027-03-27T23:30:00+01:00");
+  EXPECT_EQ(window("", "24:00"), "2027-03-28T00:00:00+01:00");
+  EXPECT_EQ(window("", "8h"), "2027-03-28T08:00:00+02:00");
+  EXPECT_EQ(window("", "2027-04-01T06:00Z"), "2027-04-01T08:00:00+02:00");
+  EXPECT_EQ(window("22:00", "06:00"), "2027-03-27T22:00:00+01:00 2027-03-28T06:00:00+02:00");
+  EXPECT_EQ(window("09:00", "15:00"), "2027-03-28T09:00:00+02:00 2027-03-28T15:00:00+02:00");
+  EXPECT_EQ(window("2027-04-01 18:00", "7:00"),
+            "2027-04-01T18:00:00+02:00 2027-04-02T07:00:00+02:00");
+  for (const char* bad : {"25:00", "7", "soon", "2027-02-30", "", "infinite-future",
+                          "2027-03-28 02:30", "2027-10-31 02:30"}) {
+    EXPECT_EQ(window("", bad), "error") << bad;
+  }
+}
+
+class CommandsTest : public ::testing::Test {
+ protected:
+  static Arguments Words(const std::string& line) {
+    return absl::StrSplit(line + " --timezone UTC", ' ');
+  }
+  std::string Do(const std::string& line) {
+    const Finished run = server_.Cli(Words(line));
+    EXPECT_EQ(run.exit_status, 0) << line << "\n" << run.errors;
+    return run.output;
+  }
+  void ExpectFailure(const std::string& line, int exit_status, const std::string& cause) {
+    const Finished run = server_.Cli(Words(line));
+    EXPECT_EQ(run.exit_status, exit_status) << line;
+    EXPECT_THAT(run.errors, HasSubstr(cause));
+    EXPECT_EQ(std::ranges::count(run.errors, '\n'), 1) << run.errors;
+  }
+
+  Server server_;
+};
+
+TEST_F(CommandsTest, SubmitListReplaceAndCancel) {
+  EXPECT_THAT(Do("clock advance 2027-01-08T20:00"), HasSubstr("Fri 2027-01-08 20:00 (manual"));
+  EXPECT_THAT(Do("submit --power 2kW --duration 90m --by 07:00"),
+              HasSubstr("finish by Sat 2027-01-09 07:00"));
+  Do("submit --id car --energy 22kWh --power 11kW --after 23:00 --by 01:00");
+  EXPECT_THAT(Do("list"), AllOf(HasSubstr("2 kW for 1h30m"),
+                                ContainsRegex("car +planned +Fri 2027-01-08 23:00 +11 kW for 2h")));
+  EXPECT_THAT(Do("load"), HasSubstr("Peak 11 kW"));
+  EXPECT_THAT(
+      Do("submit --id car --replace --profile 15m@2kW,30m@100W --after 1h --by 105m --json"),
+      HasSubstr(R"("state":"scheduled","start":"2027-01-08T21:00:00)"));
+  EXPECT_THAT(Do("cancel car"), HasSubstr("cancelled"));
+  EXPECT_THAT(Do("list"), Not(HasSubstr("car")));
+  EXPECT_THAT(Do("list --state cancelled --json"), HasSubstr(R"("power_watts":100})"));
+  EXPECT_THAT(Do("watch --after-sequence 1 --count 3"),
+              ContainsRegex("^2 .*accepted.*\n3 .*replaced.*\n4 .*cancelled"));
+}
+
+TEST_F(CommandsTest, WaitAndWatchOutlastARestart) {
+  Process submit(
+      server_.CliArguments(Words("submit --power 1kW --duration 1h --by 9h --wait done")));
+  Process watch(server_.CliArguments(Words("watch --after-sequence 0")));
+  ASSERT_TRUE(submit.WaitForOutput("planned", kPatience));
+  ASSERT_TRUE(watch.WaitForOutput("accepted", kPatience));
+  server_.Stop(SIGKILL);
+  server_.Start();
+  Do("clock advance 9h");
+  EXPECT_EQ(submit.Wait(kPatience), 0) << submit.errors();
+  EXPECT_THAT(submit.output(), HasSubstr(": done"));
+  ASSERT_TRUE(watch.WaitForOutput("  done", kPatience));
+  EXPECT_THAT(watch.output(), Not(ContainsRegex("accepted.*accepted")));
+}
+
+TEST_F(CommandsTest, ZonesAndSeries) {
+  EXPECT_THAT(Do("zone create depot --policy greedy --slot 5m"), ContainsRegex("Policy +greedy"));
+  EXPECT_THAT(Do("zone set depot --objective peak --json"),
+              AllOf(HasSubstr(R"("objective":"peak")"), HasSubstr(R"("policy":"greedy")")));
+  EXPECT_THAT(Do("zone list"), ContainsRegex("default +g +15m.*depot +greedy +5m"));
+  Do("submit --zone depot --id bus --power 50kW --duration 1h --after 1h --by 4h");
+  EXPECT_THAT(Do("series set capacity 40kW --zone depot"), HasSubstr("10 kW over the capacity"));
+  EXPECT_THAT(Do("series show capacity --zone depot"), ContainsRegex("always +40 kW"));
+  Do("series clear capacity --zone depot");
+  EXPECT_THAT(Do("zone show depot"), Not(HasSubstr("Overload")));
+  Do("series set base-load -3kW --zone depot");
+  EXPECT_EQ(server_.Status("depot").load_watts(), -3000);
+  ExpectFailure("zone delete depot", 1, "open");
+  Do("cancel bus --zone depot");
+  Do("zone delete depot");
+  ExpectFailure("zone show depot", 1, "depot");
+}
+
+TEST_F(CommandsTest, SaysWhatIsWrongInOneLine) {
+  ExpectFailure("submit --power 2kW --by 07:00", 2, "--duration");
+  ExpectFailure("submit --power 2kW --duration 90 --by 07:00", 2, "--duration");
+  ExpectFailure("submit --power 2kW --duration 90m --by 25:00", 2, "25:00");
+  ExpectFailure("submit --power 2kW --duration 90m --by 01:00", 1, "try --by 1970-01-01T01:30");
+  ExpectFailure("submit --power 2kW --duration 90m --by 07:00 --id caf\xe9", 2, "UTF-8");
+  ExpectFailure("cancel nothing", 1, "--meter");
+  ExpectFailure("zone set --policy best", 2, "best");
+  ExpectFailure("list --ca " + server_.WriteFile("ca.pem", "text"), 2, "not a PEM file");
+  ExpectFailure("backup " + server_.Path("ca.pem"), 1, "--force");
+  ExpectFailure("backup " + server_.Path("no/such"), 1, "No such file");
+  server_.Stop();
+  ExpectFailure("list", 1, "no controller listens at " + server_.address());
+  ExpectFailure("backup --force " + server_.Path("ca.pem"), 1, "no controller");
+  EXPECT_EQ(std::filesystem::file_size(server_.Path("ca.pem")), 4);
+}
+
+TEST_F(CommandsTest, BenchRunsEveryMeasurementAndLeavesNoZoneBehind) {
+  const Arguments small = {"bench",      "--time=30ms",         "--meters=20",
+                           "--rate=500", "--open-requests=500", "--json"};
+  Arguments alone = small;
+  alone.insert(alone.begin(), Program("gridlevel"));
+  alone.push_back("--only=batched,memory");
+  const Finished own = RunToEnd(alone);
+  EXPECT_THAT(own.output,
+              ContainsRegex(R"("batched":."accepted_per_second":[1-9].*"peak_memory_bytes":[1-9])"))
+      << own.errors;
+
+  const Finished given = server_.Cli(small);
+  EXPECT_THAT(given.output, ContainsRegex(R"("single":.*"while_reoptimizing")")) << given.errors;
+  EXPECT_THAT(Do("zone list"), Not(HasSubstr("bench")));
+}
+
+}  // namespace
+}  // namespace gridlevel::testing
