@@ -7,23 +7,25 @@
 
 namespace gridlevel {
 
-bool AdPolicy::HasOtherPower(Stages stages) const {
-  return stages.size() > 1 || stages[0].power != state_.power;
+bool AdPolicy::BreaksAssumption(const Outline& job, Stages stages) const {
+  return stages.size() > 1 || job.box.power != state_.power ||
+         job.deadline < last_earlier_deadline_;
 }
 
 GPolicy::Route AdPolicy::RouteOf(const Outline& job, Stages stages) {
-  if (HasOtherPower(stages) || job.deadline < state_.last_deadline) return HandToG(job);
-  return {};
+  return BreaksAssumption(job, stages) ? HandToG(job) : Route{};
 }
 
 void AdPolicy::Release(const Arrival& job) {
   if (state_.power == Watts(0) && job.stages.size() == 1) state_.power = job.box.power;
-  const bool undecided = job.ticket && plan_.IsUndecided(*job.ticket);
-  if (HasOtherPower(job.stages) || (undecided && job.deadline < state_.last_deadline)) {
-    GPolicy::Release(job);
-  } else if (undecided) {
-    released_.push_back({job.deadline, *job.ticket});
+  if (job.release > last_release_) {
+    last_release_ = job.release;
+    last_earlier_deadline_ = last_deadline_;
   }
+  if (BreaksAssumption(job, job.stages)) return GPolicy::Release(job);
+  last_deadline_ = std::max(last_deadline_, job.deadline);
+  if (job.ticket && plan_.IsUndecided(*job.ticket))
+    released_.push_back({job.deadline, *job.ticket});
 }
 
 Slot AdPolicy::NextDecision() const {
@@ -52,14 +54,12 @@ void AdPolicy::Enqueue(JobId id) {
   plan_.SettleEarliest(id, std::max(earliest, state_.queue_end));
   state_.queue_density += density;
   state_.queue_end = std::max(state_.queue_end, job.start + job.box.duration);
-  state_.last_deadline = job.deadline;
 }
 
 std::string AdPolicy::SaveMemory() const {
   std::string memory;
   for (const int64_t number :
-       {state_.power.value, state_.last_deadline.value, state_.queue_end.value,
-        static_cast<int64_t>(state_.queue_density)}) {
+       {state_.power.value, state_.queue_end.value, static_cast<int64_t>(state_.queue_density)}) {
     AppendNumber(memory, number);
   }
   return memory;
@@ -69,7 +69,7 @@ void AdPolicy::RestoreMemory(std::string_view memory) {
   MemoryReader reader(memory);
   const State state = {
       .power = Watts(reader.Next(0, kMaxPower.value)),
-      .last_deadline = Slot(reader.Next(-kMaxSlot.value, kMaxSlot.value)),
+
       .queue_end = Slot(reader.Next(-kMaxSlot.value, kMaxSlot.value)),
       .queue_density = reader.Next(0, static_cast<int64_t>(kUnitDensity)),
   };

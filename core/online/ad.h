@@ -32,17 +32,21 @@ class AdPolicy final : public GPolicy {
   };
   struct State {
     Watts power;  // Set by the first job.
-    Slot last_deadline = Slot(-kMaxSlot.value);
+
     Slot queue_end = Slot(-kMaxSlot.value);
     Density queue_density = 0;
   };
 
   void Release(const Arrival& job) override;
   Route RouteOf(const Outline& job, Stages stages) override;
-  bool HasOtherPower(Stages stages) const;
+  bool BreaksAssumption(const Outline& job, Stages stages) const;
   void Enqueue(JobId id);
 
   State state_;
+  // Restored jobs rebuild these, since a deadline that matters still lies ahead.
+  Slot last_release_ = Slot(-kMaxSlot.value);
+  Slot last_deadline_ = Slot(-kMaxSlot.value);
+  Slot last_earlier_deadline_ = Slot(-kMaxSlot.value);  // Among jobs released before the last.
   std::vector<Released> released_;
 };
 

@@ -8,12 +8,6 @@ namespace gridlevel {
 
 namespace {
 
-// Bounds for one request, so that a full zone still answers quickly.
-constexpr size_t kTicketsSearched = 4096;
-constexpr size_t kJobsRepacked = 128;
-constexpr int64_t kRoomWork = 200'000;
-// Bound for one change of the capacity, beyond a first pass over all jobs.
-constexpr int64_t kReliefWork = 30'000'000;
 constexpr int kRounds = 40;
 
 bool Meet(SlotRange a, SlotRange b) { return a.begin < b.end && b.begin < a.end; }
@@ -23,11 +17,8 @@ SlotRange SlotsOf(const PlannedJob& job) { return {job.start, job.start + job.bo
 // Whether the job, which is on the timeline, draws power in an overloaded slot.
 bool IsOverloaded(Timeline& timeline, Stages stages, Slot start) {
   for (const Stage& stage : stages) {
-    if (stage.power > Watts(0) &&
-        std::ranges::any_of(timeline.View({start, start + stage.duration}),
-                            [](const Run& run) { return run.room < Watts(0); })) {
+    if (stage.power > Watts(0) && timeline.HasOverload({start, start + stage.duration}))
       return true;
-    }
     start += stage.duration;
   }
   return false;
@@ -157,10 +148,10 @@ class Packing {
 };
 
 // Jobs that lie in `range` and can move, then those in the way of these, and so on.
-std::vector<JobId> Neighbours(Plan& plan, SlotRange range, size_t searched, size_t wanted) {
+std::vector<JobId> Neighbours(Plan& plan, SlotRange range, const Effort& effort) {
   std::vector<JobId> others;
   const std::span<const Ticket> tickets = plan.tickets();
-  for (size_t i = tickets.size(); i-- > 0 && others.size() < searched;) {
+  for (size_t i = tickets.size(); i-- > 0 && tickets.size() - i <= effort.jobs_searched;) {
     const JobId id = tickets[i].id;
     if (plan.IsWaiting(tickets[i]) && plan.earliest_start(id) < plan.job(id).latest_start()) {
       others.push_back(id);
@@ -170,7 +161,7 @@ std::vector<JobId> Neighbours(Plan& plan, SlotRange range, size_t searched, size
   for (int ring = 0; ring < 4; ++ring) {
     const SlotRange inner = range;
     std::erase_if(others, [&](JobId id) {
-      if (found.size() == wanted || !Meet(SlotsOf(plan.job(id)), inner)) return false;
+      if (found.size() == effort.jobs_repacked || !Meet(SlotsOf(plan.job(id)), inner)) return false;
       range = {std::min(range.begin, plan.earliest_start(id)),
                std::max(range.end, plan.job(id).deadline)};
       found.push_back(id);
@@ -181,9 +172,8 @@ std::vector<JobId> Neighbours(Plan& plan, SlotRange range, size_t searched, size
   return found;
 }
 
-std::optional<Packing> FindRoom(Plan& plan, const Job& job) {
-  std::vector<JobId> ids =
-      Neighbours(plan, {job.release, job.deadline}, kTicketsSearched, kJobsRepacked);
+std::optional<Packing> FindRoom(Plan& plan, const Job& job, const Effort& effort) {
+  std::vector<JobId> ids = Neighbours(plan, {job.release, job.deadline}, effort);
   // What a curtailment left over the capacity has no place to go to.
   std::erase_if(ids, [&](JobId id) {
     return IsOverloaded(plan.timeline(), plan.stages(id), plan.job(id).start);
@@ -191,12 +181,12 @@ std::optional<Packing> FindRoom(Plan& plan, const Job& job) {
   if (ids.empty()) return std::nullopt;
   Packing packing(plan, ids);
   packing.AddNewcomer(job);
-  if (!packing.Search(1, kRoomWork)) return std::nullopt;
+  if (!packing.Search(1, effort.work)) return std::nullopt;
   return packing;
 }
 
 // Moves each job in an overload to its best start. Returns the slots of those that are still in
-// one, or an empty range.
+// one, or an empty range. The first pass is made whatever the limit.
 SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
   SlotRange left;
   for (bool moved = true; moved;) {
@@ -225,14 +215,14 @@ SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
 
 }  // namespace
 
-std::optional<Slot> MakeRoom(Plan& plan, const Job& job) {
-  std::optional<Packing> packing = FindRoom(plan, job);
+std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort) {
+  std::optional<Packing> packing = FindRoom(plan, job, effort);
   if (!packing) return std::nullopt;
   packing->Commit();
   return packing->newcomer_start();
 }
 
-std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job) {
+std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& effort) {
   const std::optional<Slot> start = plan.finder().FirstFit(
       job.profile.stages(), job.release, job.release + kMaxWindow - job.duration());
   if (!start) return std::nullopt;
@@ -241,20 +231,21 @@ std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job) {
   // In a full zone moving others gains nothing, which the first try shows.
   for (Job trial = {job.release, fits - Slots(1), job.profile}; trial.deadline > fails;
        trial.deadline = fails + Slots((fits - fails).value / 2)) {
-    (FindRoom(plan, trial) ? fits : fails) = trial.deadline;
+    (FindRoom(plan, trial, effort) ? fits : fails) = trial.deadline;
   }
   return fits;
 }
 
-void RelieveOverload(Plan& plan, SlotRange range) {
-  if (!plan.timeline().has_capacity()) return;
-  const SlotRange left = MoveSingly(plan, range, plan.finder().work() + kReliefWork);
+void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort) {
+  range.begin = std::max(range.begin, plan.first_open());
+  if (!plan.timeline().HasOverload(range)) return;
+  const SlotRange left = MoveSingly(plan, range, plan.finder().work() + effort.work);
   if (left.begin >= left.end) return;
-  Packing packing(plan, Neighbours(plan, left, SIZE_MAX, SIZE_MAX));
+  Packing packing(plan, Neighbours(plan, left, effort));
   const int64_t overload = packing.PresentOverload();
-  if (overload == 0 || !packing.Search(overload, kReliefWork)) return;
+  if (overload == 0 || !packing.Search(overload, effort.work)) return;
   packing.Commit();
-  MoveSingly(plan, range, plan.finder().work() + kReliefWork);
+  MoveSingly(plan, range, plan.finder().work() + effort.work);
 }
 
 }  // namespace gridlevel

@@ -8,23 +8,34 @@
 #ifndef GRIDLEVEL_CORE_ONLINE_CAPACITY_H_
 #define GRIDLEVEL_CORE_ONLINE_CAPACITY_H_
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "core/online/plan.h"
 
 namespace gridlevel {
 
+struct Effort {
+  size_t jobs_searched;  // The latest to arrive.
+  size_t jobs_repacked;
+  int64_t work;  // As StartFinder counts it.
+};
+
+inline constexpr Effort kEffortForZone = {SIZE_MAX, SIZE_MAX, 30'000'000};
+inline constexpr Effort kEffortForRequest = {4096, 128, 200'000};
+inline constexpr Effort kEffortInFlood = {64, 6, 1000};
+
 // Moves waiting jobs so that a job that is not on the timeline fits, and returns its start. If that
 // fails, nothing has moved.
-std::optional<Slot> MakeRoom(Plan& plan, const Job& job);
+std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort);
 
 // For a job that MakeRoom() failed: a deadline with which it succeeds, while it fails with the one
 // before. None if the job never fits. Nothing moves.
-std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job);
+std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& effort);
 
 // Removes as much overload in `range` as it can.
-void RelieveOverload(Plan& plan, SlotRange range);
+void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort);
 
 }  // namespace gridlevel
 

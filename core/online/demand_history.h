@@ -36,6 +36,7 @@ class DemandHistory {
   int64_t begin() const { return end_ - std::ssize(bins_); }
   int64_t end() const { return end_; }
   int64_t requests() const { return requests_; }  // Since it started.
+  int64_t last_request() const { return last_request_; }
   std::span<const Demand> At(int64_t bin) const { return bins_[bin - begin()]; }
 
   void AdvanceTo(int64_t bin);

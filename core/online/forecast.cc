@@ -13,6 +13,7 @@ namespace {
 constexpr int64_t kBinSeconds = 900;
 constexpr double kDaySeconds = 86'400;
 constexpr int kRounds = 2;
+constexpr double kPatientDays = 2;
 
 }  // namespace
 
@@ -72,12 +73,18 @@ void ForecastPolicy::Replan() {
       MoveInGroups();
     }
   }
-  const auto starts_later = [&](Ticket ticket) {
-    return plan_.job(ticket.id).start > plan_.first_open();
-  };
-  if (!history_.empty() && std::ranges::any_of(plan_.Waiting(), starts_later)) {
-    DecideBy(Slot((now + 1) * bin_length_.value));
+  Slot next_start = kEndOfTime;
+  for (const Ticket ticket : plan_.Waiting()) {
+    const Slot start = plan_.job(ticket.id).start;
+    if (start > plan_.first_open()) next_start = std::min(next_start, start);
   }
+  if (history_.empty() || next_start == kEndOfTime) return;
+  // Once a zone has been silent for days, there is less and less to learn from another bin.
+  const int64_t silence =
+      now - history_.last_request() - std::llround(kPatientDays * bins_per_day_);
+  const int64_t next_bin =
+      std::min(now + silence / 2, FloorDivide(next_start.value, bin_length_.value));
+  DecideBy(Slot(std::max(now + 1, next_bin) * bin_length_.value));
 }
 
 }  // namespace gridlevel

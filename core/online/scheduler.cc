@@ -13,6 +13,8 @@ namespace gridlevel {
 namespace {
 
 constexpr char kMemoryVersion = 1;
+// Past this much searching for room in one slot, a full zone searches less and answers faster.
+constexpr int64_t kRoomWorkPerSlot = 8'000'000;
 
 Outline OutlineOf(const Job& job, Slot release) {
   return {release, job.deadline, {job.duration(), job.profile.peak()}};
@@ -58,12 +60,27 @@ class Scheduler::Impl {
     }
     if (start) return *start;
 
-    const Job rest = {first, job.deadline, job.profile};
-    if (first <= last) start = MakeRoom(plan, rest);
+    if (std::exchange(room_work_slot, open) != open) room_work = 0;
+    const int64_t work_before = finder.work();
+    auto answer = FindRoomOrReject(
+        job, soonest, room_work < kRoomWorkPerSlot ? kEffortForRequest : kEffortInFlood);
+    room_work += finder.work() - work_before;
+    return answer;
+  }
+
+  std::variant<Slot, Rejection> FindRoomOrReject(const Job& job, Slot soonest,
+                                                 const Effort& effort) {
+    const Slot open = plan.first_open();
+    const Slot last = job.latest_start();
+    const Stages stages = job.profile.stages();
+    StartFinder& finder = plan.finder();
+    const Job rest = {std::max(soonest, open), job.deadline, job.profile};
+    std::optional<Slot> start;
+    if (rest.release <= last) start = MakeRoom(plan, rest, effort);
     if (!start) start = finder.LastFit(stages, soonest, std::min(last, open - Slots(1)));
     if (start) return *start;
 
-    std::optional<Slot> deadline = EarliestDeadline(plan, rest);
+    std::optional<Slot> deadline = EarliestDeadline(plan, rest, effort);
     if (const auto firm = finder.FirstFit(stages, soonest, open - Slots(1))) {
       deadline = *firm + job.duration();
     }
@@ -124,6 +141,9 @@ class Scheduler::Impl {
   Plan plan;
   std::unique_ptr<Policy> policy;
   int64_t handed_by_earlier_policies = 0;
+  Slot room_work_slot;
+  int64_t room_work = 0;
+  bool room_was_freed = false;  // During an overload, which may now be relieved.
 };
 
 Scheduler::Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open,
@@ -170,18 +190,24 @@ void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
     impl_->plan.SetBooked(id, false);
   }
   impl_->policy->LoadChanged();
+  impl_->room_was_freed = impl_->plan.timeline().HasOverload({first_open(), kEndOfTime});
 }
 
 void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {
   impl_->plan.timeline().Add(job.profile.stages(), start, Booking::kDecided);
-  RelieveOverload(impl_->plan, {start, start + job.duration()});
+  RelieveOverload(impl_->plan, {start, start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
 }
 
-Slot Scheduler::NextDecision() const { return impl_->policy->NextDecision(); }
+Slot Scheduler::NextDecision() const {
+  return impl_->room_was_freed ? first_open() : impl_->policy->NextDecision();
+}
 
 void Scheduler::CloseSlotsBefore(Slot slot) {
   if (slot <= first_open()) return;
+  if (std::exchange(impl_->room_was_freed, false)) {
+    RelieveOverload(impl_->plan, {first_open(), kEndOfTime}, kEffortForZone);
+  }
   for (Slot next = NextDecision(); next < slot; next = NextDecision()) {
     impl_->plan.OpenFrom(next);
     impl_->policy->Decide();
@@ -205,7 +231,7 @@ void Scheduler::SkipTo(Slot slot) {
 void Scheduler::SetGrid(Grid grid) {
   Plan& plan = impl_->plan;
   plan.timeline().SetGrid(std::move(grid));
-  RelieveOverload(plan, {first_open(), kEndOfTime});
+  RelieveOverload(plan, {first_open(), kEndOfTime}, kEffortForZone);
   for (const Ticket ticket : plan.Waiting()) {
     const PlannedJob& job = plan.job(ticket.id);
     if (!job.undecided || job.start == job.latest_start()) continue;

@@ -1,6 +1,7 @@
 #include "core/online/simulate.h"
 
 #include <algorithm>
+#include <deque>
 #include <map>
 #include <numeric>
 
@@ -40,11 +41,13 @@ Simulation Play(const Problem& problem, const SchedulerOptions& options, Referen
     std::ranges::stable_sort(order, {}, [&](JobId index) { return jobs[index].release; });
   }
 
-  // A job's id is its place in the order of arrival.
+  // Ids are used again in turn, which keeps the scheduler's table as small as the waiting jobs.
+  std::vector<JobId> job_of_id;
+  std::deque<JobId> ids_by_age;
   Scheduler scheduler(options, problem.grid, jobs[order[0]].release, std::move(yds));
   const auto take_moves = [&] {
     for (const Move& move : scheduler.TakeMoves()) {
-      result.starts[order[move.id]] = move.start;
+      result.starts[job_of_id[move.id]] = move.start;
       ++result.moves;
     }
   };
@@ -56,17 +59,25 @@ Simulation Play(const Problem& problem, const SchedulerOptions& options, Referen
     }
     scheduler.CloseSlotsBefore(end);
   };
-  for (JobId id = 0; id < order.size(); ++id) {
-    const Job& job = jobs[order[id]];
+  for (size_t arrived = 1; arrived <= order.size(); ++arrived) {
+    const JobId index = order[arrived - 1];
+    const Job& job = jobs[index];
     if (job.release > scheduler.first_open()) run_until(job.release);
-    auto answer = scheduler.Submit(id, job, job.release);
-    if (const Slot* start = std::get_if<Slot>(&answer)) {
-      result.starts[order[id]] = *start;
-    } else {
-      result.rejected.emplace_back(order[id], std::get<Rejection>(std::move(answer)));
+    if (ids_by_age.empty() || result.starts[job_of_id[ids_by_age.front()]] >= job.release) {
+      ids_by_age.push_front(job_of_id.size());
+      job_of_id.emplace_back();
     }
+    const JobId id = ids_by_age.front();
+    ids_by_age.pop_front();
+    ids_by_age.push_back(id);
+    job_of_id[id] = index;
+    auto answer = scheduler.Submit(id, job, job.release);
+    const Slot* start = std::get_if<Slot>(&answer);
+    result.starts[index] = start != nullptr ? *start : job.release;
+    if (start == nullptr)
+      result.rejected.emplace_back(index, std::get<Rejection>(std::move(answer)));
     take_moves();
-    if (progress && (id + 1) % kJobsPerReport == 0) progress(id + 1);
+    if (progress && arrived % kJobsPerReport == 0) progress(arrived);
   }
   run_until(Horizon(jobs).end);
   if (progress) progress(jobs.size());

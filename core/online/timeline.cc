@@ -98,6 +98,15 @@ void Timeline::ClearExpected() {
   first_expected_ = kEndOfTime;
 }
 
+bool Timeline::HasOverload(SlotRange range) {
+  range.begin = std::max(range.begin, begin_);
+  if (!has_capacity_ || range.begin >= range.end) return false;
+  for (size_t i = IndexOf(range.begin); i < runs_.size() && runs_[i].begin < range.end; ++i) {
+    if (runs_[i].room < Watts(0)) return true;
+  }
+  return false;
+}
+
 Slot Timeline::NextChange(Slot slot) {
   const auto run = runs_.begin() + IndexOf(slot);
   const auto next =

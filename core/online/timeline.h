@@ -48,6 +48,8 @@ class Timeline {
   void ClearExpected();
   Slot first_expected() const { return first_expected_; }
 
+  bool HasOverload(SlotRange range);
+
   // The first slot after `slot` with another load or grid, or kEndOfTime.
   Slot NextChange(Slot slot);
 
