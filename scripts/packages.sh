@@ -7,10 +7,10 @@ BUILD_PACKAGES=(
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev libpq-dev
   libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
-  libcsv-dev libicu-dev
+  libcsv-dev libicu-dev libjs-chart.js
 )
 TEST_PACKAGES=(
-  curl libbenchmark-dev openssl postgresql libgmock-dev libgtest-dev
+  chromium curl libbenchmark-dev openssl postgresql libgmock-dev libgtest-dev
   python3 python3-grpcio python3-protobuf
 )
 LINT_PACKAGES=(clang-format-19 clang-tidy-19 git mypy shellcheck)

@@ -1,3 +1,16 @@
+find_package(nlohmann_json CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
-gridlevel_library(http SOURCES http_server.cc PUBLIC gridlevel::config PRIVATE gridlevel::auth PkgConfig::HTTPLIB)
+find_file(GRIDLEVEL_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
+          DOC "Chart.js 3, for the status page")
+
+set(page_files icon.svg index.html format.js load_chart.js page.css page.js)
+list(TRANSFORM page_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/page/)
+list(APPEND page_files ${GRIDLEVEL_CHART_JS})
+add_custom_command(OUTPUT page_files.inc DEPENDS embed.cmake ${page_files} VERBATIM
+                   COMMAND ${CMAKE_COMMAND} "-DFILES=${page_files}" -DOUTPUT=page_files.inc
+                           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
+
+gridlevel_library(http SOURCES http_server.cc page_data.cc page_files.inc
+  PUBLIC gridlevel::config PRIVATE gridlevel::auth nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
+target_include_directories(gridlevel_http SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -6,9 +6,11 @@
 #include <thread>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
 #include "core/model/status_macros.h"
 #include "server/auth/token_file.h"
+#include "server/http/page_data.h"
 
 namespace gridlevel {
 namespace {
@@ -18,6 +20,41 @@ using httplib::Response;
 
 constexpr char kPlainText[] = "text/plain; charset=utf-8";
 constexpr size_t kThreads = 16;
+constexpr char kContentSecurityPolicy[] =
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'";
+
+struct PageFile {
+  std::string_view name;
+  const char* contents;
+};
+constexpr PageFile kPageFiles[] = {
+#include "page_files.inc"
+};
+
+// httplib compresses application/* types only if they name no charset. That is as well: it does so
+// for each response anew, at Brotli's slowest setting.
+constexpr char kJson[] = "application/json; charset=utf-8";
+const char* ContentType(std::string_view name) {
+  if (name.ends_with(".js")) return "application/javascript; charset=utf-8";
+  if (name.ends_with(".css")) return "text/css; charset=utf-8";
+  if (name.ends_with(".svg")) return "image/svg+xml";
+  return "text/html; charset=utf-8";
+}
+
+void SendJson(const absl::StatusOr<std::string>& json, Response& response) {
+  if (json.ok()) {
+    response.set_content(*json, kJson);
+  } else if (absl::IsNotFound(json.status()) || absl::IsInvalidArgument(json.status())) {
+    response.status = 404;
+    response.set_content("there is no such zone\n", kPlainText);
+  } else {
+    // The cause may name a database or a replica, and the page may be public.
+    response.status = 503;
+    response.set_content("the zone cannot be read at the moment\n", kPlainText);
+  }
+}
 
 bool IsViewer(const TokenFile& tokens, const Request& request) {
   const std::string header = request.get_header_value("Authorization");
@@ -47,7 +84,9 @@ class HttplibServer final : public HttpServer {
         .set_keep_alive_timeout(2)
         .set_read_timeout(2)
         .set_payload_max_length(0);
-    server_.set_default_headers({{"X-Content-Type-Options", "nosniff"}});
+    server_.set_default_headers({{"Cache-Control", "no-store"},
+                                 {"Content-Security-Policy", kContentSecurityPolicy},
+                                 {"X-Content-Type-Options", "nosniff"}});
     server_.set_pre_routing_handler([this](const Request& request, Response& response) {
       return Refuse(request, response) ? httplib::Server::HandlerResponse::Handled
                                        : httplib::Server::HandlerResponse::Unhandled;
@@ -63,6 +102,7 @@ class HttplibServer final : public HttpServer {
     server_.Get("/metrics", [this](const Request&, Response& response) {
       response.set_content(sources_.metrics(), "text/plain; version=0.0.4; charset=utf-8");
     });
+    ServePage();
   }
 
   ~HttplibServer() override {
@@ -90,6 +130,28 @@ class HttplibServer final : public HttpServer {
   int port() const override { return port_; }
 
  private:
+  void ServePage() {
+    for (const PageFile& file : kPageFiles) {
+      const std::string path = file.name == "index.html" ? "/" : "/" + std::string(file.name);
+      server_.Get(path, [&file](const Request&, Response& response) {
+        response.set_content(file.contents, ContentType(file.name));
+      });
+    }
+    server_.Get("/api/zones", [this](const Request&, Response& response) {
+      SendJson(ZoneListJson(sources_.zones), response);
+    });
+    server_.Get("/api/zone", [this](const Request& request, Response& response) {
+      int hours = 0;
+      if (!absl::SimpleAtoi(request.get_param_value("hours"), &hours) || hours < 1) {
+        response.status = 400;
+        response.set_content("hours must be a positive whole number\n", kPlainText);
+        return;
+      }
+      SendJson(ZoneJson(sources_.zones, request.get_param_value("name"), absl::Hours(hours)),
+               response);
+    });
+  }
+
   bool Refuse(const Request& request, Response& response) const {
     if (request.method != "GET" && request.method != "HEAD") {
       response.status = 405;

@@ -1,4 +1,4 @@
-// HTTP: /metrics, /healthz and /readyz. Nothing here knows of any meter.
+// HTTP: the status page, /metrics, /healthz and /readyz. Nothing here knows of any meter.
 
 #ifndef GRIDLEVEL_SERVER_HTTP_HTTP_SERVER_H_
 #define GRIDLEVEL_SERVER_HTTP_HTTP_SERVER_H_
