@@ -1,5 +1,7 @@
 #include "client/remote/controller.h"
 
+#include <grpc/support/log.h>
+
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/meter/channel.h"
@@ -155,6 +157,10 @@ absl::Status Controller::ListBookings(v1::ListBookingsRequest request,
     request.set_page_token(page->next_page_token());
   } while (!request.page_token().empty());
   return absl::OkStatus();
+}
+
+void SilenceGrpcLog() {
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
 }
 
 absl::Status ExplainFailure(const absl::Status& status, const Endpoint& endpoint) {

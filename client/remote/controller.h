@@ -59,6 +59,9 @@ class Controller {
   std::shared_ptr<Stubs> stubs_;
 };
 
+// For a program that explains failures itself. GRPC_VERBOSITY in the environment keeps the log.
+void SilenceGrpcLog();
+
 // Rewords gRPC's own errors, and leaves the controller's as they are.
 absl::Status ExplainFailure(const absl::Status& status, const Endpoint& endpoint);
 

@@ -123,6 +123,7 @@ TEST_F(CommandsTest, SaysWhatIsWrongInOneLine) {
   ExpectFailure("submit --power 2kW --duration 90m --by 25:00", 2, "25:00");
   ExpectFailure("submit --power 2kW --duration 90m --by 01:00", 1, "try --by 1970-01-01T01:30");
   ExpectFailure("submit --power 2kW --duration 90m --by 07:00 --id caf\xe9", 2, "UTF-8");
+  ExpectFailure("list --tls", 1, "TLS handshake");
   ExpectFailure("cancel nothing", 1, "--meter");
   ExpectFailure("zone set --policy best", 2, "best");
   ExpectFailure("list --ca " + server_.WriteFile("ca.pem", "text"), 2, "not a PEM file");
@@ -132,6 +133,16 @@ TEST_F(CommandsTest, SaysWhatIsWrongInOneLine) {
   ExpectFailure("list", 1, "no controller listens at " + server_.address());
   ExpectFailure("backup --force " + server_.Path("ca.pem"), 1, "no controller");
   EXPECT_EQ(std::filesystem::file_size(server_.Path("ca.pem")), 4);
+}
+
+TEST_F(CommandsTest, TheServerFlagWinsOverTheEnvironment) {
+  const std::string gridlevel = Program("gridlevel");
+  EXPECT_EQ(
+      RunToEnd({"env", "GRIDLEVEL_SERVER=" + server_.address(), gridlevel, "list"}).exit_status, 0);
+  EXPECT_EQ(RunToEnd({"env", "GRIDLEVEL_SERVER=http://", gridlevel, "list", "--server",
+                      server_.address()})
+                .exit_status,
+            0);
 }
 
 TEST_F(CommandsTest, BenchRunsEveryMeasurementAndLeavesNoZoneBehind) {

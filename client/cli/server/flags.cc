@@ -30,6 +30,11 @@ void AddCredentials(CLI::App& command, Endpoint& endpoint) {
 class Builder {
  public:
   Builder(CLI::App& app, Action& chosen) : app_(app), chosen_(chosen) {
+    // Not through CLI11, which would let the commands that do not run overwrite the flag.
+    if (const char* server = std::getenv("GRIDLEVEL_SERVER");
+        server != nullptr && *server != '\0') {
+      remote_->endpoint.address = server;
+    }
     if (const char* token = std::getenv("GRIDLEVEL_TOKEN")) remote_->endpoint.token = token;
   }
 
@@ -58,8 +63,8 @@ class Builder {
   Arguments& Bind(CLI::App& command, Run run) {
     RemoteArguments& remote = *remote_;
     command
-        .add_option("--server", remote.endpoint.address, "The controller (default 127.0.0.1:50051)")
-        ->envname("GRIDLEVEL_SERVER")
+        .add_option("--server", remote.endpoint.address,
+                    "The controller (default $GRIDLEVEL_SERVER, or 127.0.0.1:50051)")
         ->type_name("HOST:PORT")
         ->group("Connection");
     Text(command, "--zone", remote.zone, "NAME", "The zone (default \"default\")")

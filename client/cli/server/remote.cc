@@ -103,6 +103,7 @@ absl::Status WithRemote(const RemoteArguments& arguments,
     return absl::InvalidArgumentError("--timezone: \"" + arguments.timezone +
                                       "\" is no time zone; write it as Europe/Berlin");
   }
+  SilenceGrpcLog();
   GRIDLEVEL_TRY_ASSIGN(remote.controller, Controller::Open(remote.endpoint));
   return command(remote);
 }

@@ -147,7 +147,7 @@ absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) 
 std::string LoadText(const v1::PowerRequest& request) {
   if (!request.stages().empty()) return absl::StrCat(request.stages_size(), " stages");
   return absl::StrCat(WattsText(request.power_watts()), " for ",
-                      DurationText(FromProto(request.duration())));
+                      DurationText(absl::Ceil(FromProto(request.duration()), absl::Seconds(1))));
 }
 
 void Print(const Remote& remote, const v1::Event& event) {
