@@ -1,20 +1,161 @@
 #include "core/offline/solver.h"
 
-#include "core/model/checker.h"
-#include "core/model/status_macros.h"
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/offline/budget.h"
+#include "core/offline/decomposition.h"
+#include "core/offline/merging.h"
+#include "core/offline/rounds.h"
+#include "core/offline/sparse_search.h"
 
 namespace gridlevel {
+namespace {
 
-absl::StatusOr<SolverKind> ParseSolver(std::string_view name) {
-  if (name == "auto") return SolverKind::kAuto;
-  return absl::UnimplementedError("only the auto solver exists so far");
+using offline::Budget;
+using offline::Decomposition;
+using offline::Part;
+using offline::Plan;
+
+constexpr std::array<std::string_view, 4> kSolverNames = {"auto", "e", "e-plus", "e-v"};
+
+absl::Status CheckOptions(const Problem& problem, const SolveOptions& options) {
+  if (options.time_limit && !options.elapsed) {
+    return absl::InvalidArgumentError("a time limit needs a clock in SolveOptions::elapsed");
+  }
+  if (!options.current) return absl::OkStatus();
+  if (options.current->size() != problem.jobs.size()) {
+    return absl::InvalidArgumentError(absl::StrCat("the current plan has ", options.current->size(),
+                                                   " starts for ", problem.jobs.size(), " jobs"));
+  }
+  for (size_t i = 0; i < problem.jobs.size(); ++i) {
+    const Slot start = (*options.current)[i];
+    if (start < problem.jobs[i].release || start > problem.jobs[i].latest_start()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the current start of job ", i, " is outside its window"));
+    }
+  }
+  return absl::OkStatus();
 }
 
-// No search yet: it returns the plan that it was given, and claims nothing about it.
+Schedule Releases(const Problem& problem) {
+  Schedule starts;
+  starts.reserve(problem.jobs.size());
+  for (const Job& job : problem.jobs) starts.push_back(job.release);
+  return starts;
+}
+
+absl::Status NoPlanFits() { return absl::FailedPreconditionError("no plan fits the capacity"); }
+
+absl::Status FitAll(const Problem& problem, const SolveOptions& options, Decomposition& split,
+                    Schedule& starts, Budget& budget) {
+  if (!split.fixed_fits) return NoPlanFits();
+  bool fits = true;
+  if (!split.sprawling.empty()) {
+    Budget share(budget, split.parts.empty() ? 0.9 : 0.4);
+    fits = DescendSparsely(problem.jobs, split.sprawling, split.grid, starts, share);
+  }
+  FindFittingPlans(split.parts, problem.grid.objective, options, budget);
+  if (std::ranges::any_of(split.parts, &Part::impossible)) return NoPlanFits();
+  if (fits && std::ranges::all_of(split.parts, &Part::fits)) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      "the solver reached its limit before it found a plan that fits the capacity, or a proof "
+      "that none does");
+}
+
+// Lowers the peak, and then makes it a limit so that cost can break ties.
+void SettlePeak(const SolveOptions& options, Decomposition& split, Budget& budget) {
+  auto peak = static_cast<double>(split.fixed.peak.value);
+  {
+    Budget share(budget, 0.9);
+    MinimizePeak(split.parts, peak, options, share);
+  }
+  for (const Part& part : split.parts) peak = std::max(peak, part.peak);
+  for (Part& part : split.parts) part.instance.LimitPeak(peak);
+}
+
+// `starts` still holds the current starts of the part's jobs.
+void KeepCurrentStarts(const Schedule& starts, Part& part, Budget& budget) {
+  if (budget.Ended()) return;
+  offline::Starts current;
+  current.reserve(part.jobs.size());
+  for (const int job : part.jobs) current.push_back(part.timeline.Shorten(starts[job]));
+  Plan plan(part.instance, part.starts);
+  UndoNeedlessMoves(plan, Plan(part.instance, std::move(current)), budget);
+  part.starts = plan.starts();
+}
+
+void CollectStarts(const SolveOptions& options, double reserved_seconds, Decomposition& split,
+                   Schedule& starts) {
+  // Tidying takes a few sweeps, so only time limits it.
+  const SolveOptions tidying{.time_limit = options.time_limit, .elapsed = options.elapsed};
+  Budget budget(tidying, reserved_seconds);
+  for (Part& part : split.parts) {
+    if (options.current) KeepCurrentStarts(starts, part, budget);
+    const Schedule restored = part.timeline.Restore(part.instance, part.starts);
+    for (size_t task = 0; task < restored.size(); ++task) starts[part.jobs[task]] = restored[task];
+  }
+}
+
+void PreferCurrent(const Problem& problem, const Schedule& current, Solution& solution) {
+  const StepSeries<Watts> load = ScheduledLoad(problem.jobs, current);
+  const Score score = Evaluate(problem.grid, load, Horizon(problem.jobs));
+  if (IsBetter(problem.grid.objective, solution.score, score)) return;
+  if (!offline::Fits(problem.grid, load)) return;
+  solution.starts = current;
+  solution.score = score;
+}
+
+}  // namespace
+
+absl::StatusOr<SolverKind> ParseSolver(std::string_view name) {
+  const auto* const found = std::ranges::find(kSolverNames, name);
+  if (found != kSolverNames.end()) return static_cast<SolverKind>(found - kSolverNames.begin());
+  return absl::InvalidArgumentError(
+      absl::StrCat("the solver must be auto, e, e-plus or e-v, not \"", std::string(name), "\""));
+}
+
 absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& options) {
-  if (!options.current) return absl::UnimplementedError("the solver needs a plan to start from");
-  GRIDLEVEL_TRY_ASSIGN(const Score score, CheckSchedule(problem, *options.current));
-  return Solution{*options.current, score, -HUGE_VAL, false, "unchanged"};
+  if (absl::Status status = CheckOptions(problem, options); !status.ok()) return status;
+  const bool for_peak = problem.grid.objective == Objective::kPeak;
+  const double began = offline::ElapsedSeconds(options);
+  Solution solution{.starts = options.current ? *options.current : Releases(problem)};
+  Decomposition split = offline::Decompose(problem, solution.starts, options.memory_limit_bytes);
+
+  // Putting the result together takes about as long as taking the problem apart.
+  const double reserved = offline::ElapsedSeconds(options) - began;
+  Budget whole(options, reserved);
+  {
+    Budget budget(whole, options.current ? 0.95 : 1);
+    if (absl::Status status = FitAll(problem, options, split, solution.starts, budget);
+        !status.ok()) {
+      return status;
+    }
+    if (for_peak) SettlePeak(options, split, budget);
+    MinimizeCost(split.parts, options, budget);
+  }
+  CollectStarts(options, reserved, split, solution.starts);
+  solution.score = Evaluate(problem, solution.starts);
+  if (options.current) PreferCurrent(problem, *options.current, solution);
+
+  const double value = ObjectiveValue(problem.grid.objective, solution.score);
+  const double bound = CombinedBound(problem, split, whole);
+  solution.optimal = for_peak ? bound >= value
+                              : bound >= value - 1e-13 * std::abs(value) ||
+                                    (split.sprawling.empty() &&
+                                     std::ranges::all_of(split.parts, &Part::cost_proven));
+  solution.lower_bound = solution.optimal ? value : bound;
+  const SolverKind exact =
+      options.solver == SolverKind::kAuto ? SolverKind::kEPlus : options.solver;
+  const bool searched =
+      !solution.optimal || !split.sprawling.empty() ||
+      (options.solver == SolverKind::kAuto && std::ranges::any_of(split.parts, &Part::searched));
+  solution.method = searched ? "search" : kSolverNames[static_cast<int>(exact)];
+  return solution;
 }
 
 }  // namespace gridlevel

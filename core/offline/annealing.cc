@@ -1,0 +1,168 @@
+#include "core/offline/annealing.h"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace gridlevel::offline {
+namespace {
+
+// Temperatures, relative to the cost of two typical tasks sharing one slot.
+constexpr double kHot = 0.5;
+constexpr double kCold = 0.02;
+constexpr int kEvery = 2;
+
+// Close to exp(−x) where that matters, and exactly zero from 8 on.
+double Weight(double x) {
+  double weight = std::max(0.0, 1 - x / 8);
+  weight *= weight;
+  weight *= weight;
+  return weight * weight;
+}
+
+// The geometric mean, over a sample of tasks, of what it costs to meet a task of the same power.
+double TypicalCollisionCost(const Plan& plan) {
+  const Instance& instance = plan.instance();
+  double log_sum = 0;
+  int count = 0;
+  for (int index = 0; index < instance.size(); index += 1 + instance.size() / 1000) {
+    const Task& task = instance.tasks[index];
+    const Block& block = instance.BlocksOf(task).front();
+    const int slot = plan.starts()[index] + block.begin;
+    const double load = plan.load()[slot];
+    double cost = instance.Added(slot, load, block.power) -
+                  instance.Added(slot, load - block.power, block.power);
+    // Where room is scarce, tasks compete for cheap slots even if flatness costs nothing.
+    if (instance.flatness_weight == 0) {
+      cost = block.power * std::abs(instance.price[task.release] - instance.price[task.latest]);
+    }
+    if (cost <= 0) continue;
+    log_sum += std::log(cost);
+    ++count;
+  }
+  return count == 0 ? 1 : std::exp(log_sum / count);
+}
+
+class Annealer {
+ public:
+  Annealer(Plan& plan, Random& random)
+      : plan_(plan), instance_(plan.instance()), random_(random), by_slot_(instance_) {}
+
+  void set_temperature(double temperature) { coldness_ = 1 / temperature; }
+
+  // Each move returns its work.
+  int64_t Redraw(int index) {
+    const Task& task = instance_.tasks[index];
+    plan_.Lift(index);
+    const std::span<double> costs = scanner_.FittingCosts(instance_, task, plan_.load().data());
+    double least = kInfinity;
+    for (const double cost : costs) least = std::min(least, cost);
+    double total = 0;
+    for (double& cost : costs) cost = total += Weight((cost - least) * coldness_);
+    const double draw = random_.Fraction() * total;
+    int start = task.release;
+    for (const double below : costs) start += below <= draw ? 1 : 0;
+    plan_.Place(index, start);
+    return Instance::ScanWork(task);
+  }
+
+  int64_t Displace(int index) {
+    const Task& task = instance_.tasks[index];
+    const int from = plan_.starts()[index];
+    const int other = by_slot_.first(from) + random_.Below(by_slot_.count(from));
+    const Task& other_task = instance_.tasks[other];
+    const int other_from = plan_.starts()[other];
+    const int to = other_from + (random_.Below(2) == 0 ? 0 : other_task.duration - task.duration);
+    if (other == index || to == from || !task.Allows(to)) return 4;
+
+    plan_.Lift(index);
+    double gain = plan_.CostAt(index, from);
+    plan_.Lift(other);
+    gain += plan_.CostAt(other, other_from) - plan_.CostAt(index, to);
+    plan_.Place(index, to);
+    const std::span<double> costs =
+        scanner_.FittingCosts(instance_, other_task, plan_.load().data());
+    const int best = IndexOfLeast(costs);
+    gain -= costs[best];
+    if (gain >= 0 || random_.Fraction() < Weight(-gain * coldness_)) {
+      plan_.Place(other, other_task.release + best);
+    } else {
+      plan_.Move(index, from);
+      plan_.Place(other, other_from);
+    }
+    return Instance::ScanWork(other_task) + 2 * task.duration;
+  }
+
+ private:
+  Plan& plan_;
+  const Instance& instance_;
+  Random& random_;
+  const TasksBySlot by_slot_;
+  StartScanner scanner_;
+  double coldness_ = 1;
+};
+
+}  // namespace
+
+void PlaceGreedily(Plan& plan, Budget& budget) {
+  const Instance& instance = plan.instance();
+  Starts starts = plan.starts();
+  std::vector<double> load(instance.slots());
+  StartScanner scanner;
+  for (int index = 0; index < instance.size(); ++index) {
+    const Task& task = instance.tasks[index];
+    if (!budget.Spend(Instance::ScanWork(task))) break;
+    std::span<double> costs = scanner.FittingCosts(instance, task, load.data());
+    int best = IndexOfLeast(costs);
+    if (costs[best] == kInfinity) best = IndexOfLeast(scanner.Costs(instance, task, load.data()));
+    starts[index] = task.release + best;
+    for (const Block& block : instance.BlocksOf(task)) {
+      for (int slot = block.begin; slot < block.end; ++slot) {
+        load[starts[index] + slot] += block.power;
+      }
+    }
+  }
+  plan = Plan(instance, std::move(starts));
+}
+
+void Descend(Plan& plan, Budget& budget) {
+  const Instance& instance = plan.instance();
+  StartScanner scanner;
+  for (int index = 0, settled = 0; settled < instance.size(); ++settled) {
+    const Task& task = instance.tasks[index];
+    if (!budget.Spend(Instance::ScanWork(task))) return;
+    plan.Lift(index);
+    const std::span<double> costs = scanner.FittingCosts(instance, task, plan.load().data());
+    const int best = IndexOfLeast(costs);
+    int start = plan.starts()[index];
+    if (costs[best] + 1e-12 * std::abs(costs[best]) < costs[start - task.release]) {
+      start = task.release + best;
+      settled = 0;
+    }
+    plan.Place(index, start);
+    if (++index == instance.size()) index = 0;
+  }
+}
+
+void Anneal(Plan& plan, Random& random, Budget& budget) {
+  constexpr int kMovesPerTemperature = 64;
+  const int size = plan.instance().size();
+  {
+    Budget cooling(budget, 0.95);
+    const double scale = TypicalCollisionCost(plan);
+    Annealer annealer(plan, random);
+    int index = 0;
+    for (int64_t move = 0;; ++move) {
+      if (move % kMovesPerTemperature == 0) {
+        annealer.set_temperature(scale * kHot * std::pow(kCold / kHot, cooling.Progress()));
+      }
+      int64_t work = annealer.Redraw(index);
+      if (random.Below(kEvery) == 0) work += annealer.Displace(index);
+      if (!cooling.Spend(work)) break;
+      if (++index == size) index = 0;
+    }
+  }
+  Descend(plan, budget);
+}
+
+}  // namespace gridlevel::offline

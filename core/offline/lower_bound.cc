@@ -1,0 +1,48 @@
+#include "core/offline/lower_bound.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "core/offline/annealing.h"
+#include "core/offline/budget.h"
+#include "core/offline/decomposition.h"
+#include "core/offline/relaxation.h"
+#include "core/offline/solver.h"
+
+namespace gridlevel {
+namespace {
+
+void RaiseBound(offline::Part& part, Objective objective, offline::Budget& budget) {
+  offline::Plan plan(part.instance, part.starts);
+  if (part.fits) {
+    // The loads of a good plan suggest good prices.
+    offline::Budget descent(budget, 0.25);
+    Descend(plan, descent);
+  }
+  if (objective == Objective::kPeak) {
+    part.peak_bound = std::max(part.peak_bound, PeakBound(plan, budget));
+    return;
+  }
+  const double solitary = SolitaryBound(part.instance, budget);
+  if (solitary < offline::kInfinity) part.cost_bound = std::max(part.cost_bound, solitary);
+  part.cost_bound = std::max(part.cost_bound, RaiseCostBound(plan, part.prices, budget));
+}
+
+}  // namespace
+
+double LowerBound(const Problem& problem, std::span<const Slot> starts, int64_t work_limit) {
+  // More steps than this gain nothing.
+  constexpr double kMaxEffort = 5000;
+  const SolveOptions options{.work_limit = work_limit};
+  offline::Budget budget(options);
+  offline::Decomposition split = offline::Decompose(problem, starts, options.memory_limit_bytes);
+  std::vector<double> sizes;
+  sizes.reserve(split.parts.size());
+  for (const offline::Part& part : split.parts) sizes.push_back(part.instance.sweep_work);
+  budget.Share(sizes, kMaxEffort, [&](size_t i, offline::Budget& share) {
+    RaiseBound(split.parts[i], problem.grid.objective, share);
+  });
+  return CombinedBound(problem, split, budget);
+}
+
+}  // namespace gridlevel

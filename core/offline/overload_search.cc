@@ -1,0 +1,208 @@
+#include "core/offline/overload_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace gridlevel::offline {
+namespace {
+
+constexpr int kCandidates = 8;
+constexpr double kBump = 1;
+constexpr double kDecay = 0.9;
+constexpr int kDecayEvery = 100;
+constexpr double kToll = 0.1;
+constexpr int kPairs = 1;
+
+class OverloadSearch {
+ public:
+  OverloadSearch(Plan& plan, Random& random, Budget& budget)
+      : plan_(plan),
+        instance_(plan.instance()),
+        random_(random),
+        budget_(budget),
+        by_slot_(instance_),
+        limit_(instance_.slots()),
+        weight_(instance_.slots(), 1),
+        listed_(instance_.slots()) {
+    for (const Block& block : instance_.blocks) toll_ += block.power;
+    toll_ *= kToll / static_cast<double>(instance_.blocks.size());
+  }
+
+  // True once the plan fits and has at most this peak; false if the budget ends first.
+  bool Reach(double peak) {
+    for (int slot = 0; slot < instance_.slots(); ++slot) {
+      const double limit = std::min(instance_.room[slot], peak - instance_.base[slot]);
+      limit_[slot] = std::floor(limit / instance_.power_step) * instance_.power_step;
+    }
+    ListOverloads(0, instance_.slots());
+    budget_.Spend(2 * int64_t{instance_.slots()});
+    while (!overloaded_.empty()) {
+      const int at = random_.Below(overloaded_.size());
+      const int slot = overloaded_[at];
+      if (plan_.load()[slot] <= limit_[slot]) {
+        listed_[slot] = false;
+        overloaded_[at] = overloaded_.back();
+        overloaded_.pop_back();
+      } else if (!budget_.Spend(8)) {
+        return false;
+      } else if (!Relieve(slot)) {
+        RaiseWeight(slot);
+      }
+    }
+    return true;
+  }
+
+ private:
+  struct Move {
+    int task = -1;
+    int start = 0;
+    double gain = -kInfinity;
+  };
+
+  void ListOverloads(int begin, int end) {
+    for (int slot = begin; slot < end; ++slot) {
+      if (plan_.load()[slot] <= limit_[slot] || listed_[slot]) continue;
+      listed_[slot] = true;
+      overloaded_.push_back(slot);
+    }
+  }
+
+  // What a lifted task adds to the weighted overload at each start.
+  std::span<double> Penalties(const Task& task) {
+    budget_.Spend(Instance::ScanWork(task));
+    return scanner_.Scan(instance_, task,
+                         [load = plan_.load().data(), limit = limit_.data(),
+                          weight = weight_.data(), toll = toll_](int slot, double power) {
+                           const double before = load[slot] - limit[slot];
+                           const double after = before + power;
+                           const double added = before > 0 ? power : after + toll;
+                           return after > 0 ? weight[slot] * added : 0;
+                         });
+  }
+
+  // The task's best other start, a random one among equals.
+  Move BestMove(int index) {
+    const Task& task = instance_.tasks[index];
+    const int from = plan_.starts()[index];
+    plan_.Lift(index);
+    const std::span<double> penalties = Penalties(task);
+    plan_.Place(index, from);
+    const double now = std::exchange(penalties[from - task.release], kInfinity);
+    const int pivot = random_.Below(penalties.size());
+    int best = pivot + IndexOfLeast(penalties.subspan(pivot));
+    if (const int earlier = IndexOfLeast(penalties.first(pivot));
+        penalties[earlier] < penalties[best]) {
+      best = earlier;
+    }
+    return {index, task.release + best, now - penalties[best]};
+  }
+
+  // A random task that runs in the slot, or −1 if a few tries find none.
+  int RunningIn(int slot) {
+    const int count = by_slot_.count(slot);
+    int offset = random_.Below(count);
+    for (int tries = 1; tries <= count; ++tries) {
+      const int task = by_slot_.first(slot) + offset;
+      const int start = plan_.starts()[task];
+      if (start <= slot && slot < start + instance_.tasks[task].duration) {
+        budget_.Spend(tries);
+        return task;
+      }
+      if (++offset == count) offset = 0;
+    }
+    return -1;
+  }
+
+  void Apply(const Move& move) {
+    plan_.Move(move.task, move.start);
+    ListOverloads(move.start, move.start + instance_.tasks[move.task].duration);
+  }
+
+  // Makes a move, and returns whether it lowered the weighted overload.
+  bool Relieve(int slot) {
+    Move best;
+    for (int i = 0; i < kCandidates && best.gain <= kNoGain; ++i) {
+      const Move move = BestMove(RunningIn(slot));
+      if (move.gain > best.gain) best = move;
+      if (best.gain <= kNoGain && kPairs && MovePair(move)) return true;
+    }
+    if (best.gain >= -kNoGain) Apply(best);
+    return best.gain > kNoGain;
+  }
+
+  // Tries a move together with the best move of a task that is then in its way.
+  bool MovePair(Move first) {
+    if (first.gain == -kInfinity) return false;
+    const int from = plan_.starts()[first.task];
+    plan_.Move(first.task, first.start);
+    int worst = -1;
+    double most = 0;
+    for (int slot = first.start; slot < first.start + instance_.tasks[first.task].duration;
+         ++slot) {
+      const double penalty = weight_[slot] * (plan_.load()[slot] - limit_[slot]);
+      if (penalty > most) {
+        most = penalty;
+        worst = slot;
+      }
+    }
+    for (int i = 0; i < kPairs && worst >= 0; ++i) {
+      const int other = RunningIn(worst);
+      if (other == first.task) continue;
+      const Move second = BestMove(other);
+      if (first.gain + second.gain > kNoGain) {
+        Apply(second);
+        Apply(first);
+        return true;
+      }
+    }
+    plan_.Move(first.task, from);
+    return false;
+  }
+
+  void RaiseWeight(int slot) {
+    if (weight_[slot] == 1) heavy_.push_back(slot);
+    weight_[slot] += kBump;
+    if (++raises_ % kDecayEvery != 0) return;
+    budget_.Spend(std::ssize(heavy_));
+    std::erase_if(heavy_, [&](int heavy) {
+      weight_[heavy] = std::max(1.0, weight_[heavy] * kDecay);
+      return weight_[heavy] == 1;
+    });
+  }
+
+  // Gains are sums of watts times weights of at least 1; less than this is rounding.
+  static constexpr double kNoGain = 1e-4;
+
+  Plan& plan_;
+  const Instance& instance_;
+  Random& random_;
+  Budget& budget_;
+  const TasksBySlot by_slot_;
+  StartScanner scanner_;
+  std::vector<double> limit_;
+  std::vector<double> weight_;
+  double toll_ = 0;  // Added to any overload, so that a small one still counts.
+  std::vector<int> heavy_;
+  int64_t raises_ = 0;
+  std::vector<int> overloaded_;  // Includes every overloaded slot.
+  std::vector<bool> listed_;
+};
+
+}  // namespace
+
+void RemoveOverload(Plan& plan, Random& random, Budget& budget) {
+  OverloadSearch(plan, random, budget).Reach(kInfinity);
+}
+
+void LowerPeak(Plan& plan, double floor, Random& random, Budget& budget) {
+  Plan trial = plan;
+  OverloadSearch search(trial, random, budget);
+  for (double peak = plan.Peak(); peak > floor; peak = plan.Peak()) {
+    if (!search.Reach(peak - std::max(1.0, std::floor((peak - floor) / 50)))) return;
+    plan = trial;
+    budget.Spend(plan.instance().size() / 8 + plan.instance().slots());
+  }
+}
+
+}  // namespace gridlevel::offline

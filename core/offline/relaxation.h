@@ -1,0 +1,89 @@
+// Lower bounds by Lagrangian relaxation.
+//
+// Cost. Let each job buy its power at a price y per slot, and each slot sell any load x that it
+// could really take. For every y, no schedule costs less than
+//
+//   Σ over jobs of the cheapest start under y  +  Σ over slots of the least (cost(x) − y·x).
+//
+// A slot's loads are the multiples of the powers' greatest common divisor, from the least power up
+// to its room, and zero. Good prices come from subgradient ascent with averaged directions and
+// Polyak's step.
+//
+// Peak. For any weights y that sum to 1, the peak is at least the weighted mean load, and so at
+// least y·base plus each job's cheapest start under y. Weights grow exponentially with the loads
+// that earlier weights drew. With the room in place of the base load, this shows that nothing fits.
+//
+// A step takes O(slots + starts). Prices are rounded so that their sums are exact; the rounding
+// errors that remain are subtracted.
+
+#ifndef GRIDLEVEL_CORE_OFFLINE_RELAXATION_H_
+#define GRIDLEVEL_CORE_OFFLINE_RELAXATION_H_
+
+#include <vector>
+
+#include "core/offline/budget.h"
+#include "core/offline/instance.h"
+
+namespace gridlevel::offline {
+
+// Covers the rounding of a few operations, relative to the size of their terms.
+inline constexpr double kRoundingMargin = 4e-15;
+
+// The state of the ascent, which a later call continues.
+struct Prices {
+  std::vector<double> best;  // Empty before the first step.
+  double bound = -kInfinity;
+  double step_factor = 1;
+};
+
+// The relaxation at one set of prices.
+class Relaxation {
+ public:
+  explicit Relaxation(const Instance& instance);
+
+  // The bound at `prices`, which are rounded in place; minus infinity if the budget ends first.
+  double Evaluate(std::vector<double>& prices, Budget& budget);
+
+  // These refer to the last evaluation.
+  // What the task pays at `start`.
+  double Payment(const Task& task, int start) const;
+  // The least of cost(x) − y·x, and an x that has it.
+  double SlotValue(int slot) const { return slot_value_[slot]; }
+  double Sold(int slot) const { return sold_[slot]; }
+  double Bought(int slot) const { return bought_[slot]; }
+  // What was subtracted for rounding.
+  double margin() const { return margin_; }
+
+ private:
+  const Instance& instance_;
+  std::vector<double> most_;
+  std::vector<double> price_sums_;
+  std::vector<double> slot_value_;
+  std::vector<double> sold_;
+  std::vector<double> bought_;
+  double margin_ = 0;
+};
+
+// The cost bound at one price for all slots. O(slots + tasks).
+double EvenPriceBound(const Instance& instance);
+
+// Each task's cost alone on the grid: since the cost is convex, sharing slots only adds to it.
+// Infinite if a task fits nowhere; minus infinity if the budget ends first.
+double SolitaryBound(const Instance& instance, Budget& budget);
+
+// Improves `prices` until they prove `plan` optimal, stop improving, or the budget ends. Returns
+// their bound, rounded up to a cost that a schedule can have.
+double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget);
+
+// From the base load, the tallest task and the mean load. O(slots + tasks).
+double SimplePeakBound(const Instance& instance);
+
+// A peak that no schedule stays below. Stops early if it reaches that of `plan`.
+double PeakBound(const Plan& plan, Budget& budget);
+
+// True only if no schedule fits.
+bool ProveOverload(const Plan& plan, Budget& budget);
+
+}  // namespace gridlevel::offline
+
+#endif  // GRIDLEVEL_CORE_OFFLINE_RELAXATION_H_

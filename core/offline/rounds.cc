@@ -1,0 +1,267 @@
+#include "core/offline/rounds.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "core/offline/annealing.h"
+#include "core/offline/dynamic_program.h"
+#include "core/offline/merging.h"
+#include "core/offline/neighbourhoods.h"
+#include "core/offline/overload_search.h"
+#include "core/offline/random.h"
+#include "core/offline/relaxation.h"
+
+namespace gridlevel::offline {
+namespace {
+
+// A round's effort is its work on a part, in sweeps over all of that part's starts.
+constexpr double kFirstEffort = 40;
+constexpr double kGrowth = 3;
+// With no limit set, the solver stops after a round of this much work that gains next to nothing.
+constexpr double kPatientWork = 1e9;
+constexpr double kNegligibleGain = 1e-6;
+
+// One thread's work on one part in one round. It only reads the part; what it finds is merged
+// afterwards.
+struct Attempt {
+  Part* part;
+  bool proves;  // Of a part's attempts, one also works on the proof.
+  Random random;
+  int64_t memory_limit_bytes;
+  SolverKind kind;
+
+  std::optional<Starts> starts;
+  std::optional<Prices> prices;
+  double bound = -kInfinity;
+  bool exact = false;  // The dynamic program finished.
+};
+
+// What one phase of the solver does in a round.
+struct Phase {
+  absl::FunctionRef<bool(const Part&)> needs_work;
+  absl::FunctionRef<void(Attempt&, Plan&, Budget&)> work;
+  // Returns the relative gain.
+  absl::FunctionRef<double(Attempt&, const Plan&)> merge;
+};
+
+std::vector<Attempt> PlanAttempts(std::vector<Part>& parts, const Phase& phase,
+                                  const SolveOptions& options, Random& seeds) {
+  const int threads = std::max(options.threads, 1);
+  const int64_t memory = options.memory_limit_bytes / 4;
+  double total_work = 0;
+  for (const Part& part : parts)
+    total_work += phase.needs_work(part) ? part.instance.sweep_work : 0;
+  std::vector<Attempt> attempts;
+  for (Part& part : parts) {
+    if (!phase.needs_work(part)) continue;
+    const int64_t fair_share = std::llround(threads * part.instance.sweep_work / total_work);
+    const int64_t copies = std::min(fair_share, memory / WorkingBytes(part.instance));
+    for (int copy = 0; copy < std::max<int64_t>(copies, 1); ++copy) {
+      attempts.push_back({&part, copy == 0, Random(seeds.Next()), 0, options.solver});
+    }
+  }
+  const int64_t provers = std::ranges::count_if(attempts, &Attempt::proves);
+  for (Attempt& attempt : attempts) {
+    attempt.memory_limit_bytes = 2 * memory / std::min<int64_t>(threads, provers);
+  }
+  // The largest first, so that the threads finish together.
+  std::ranges::stable_sort(attempts, std::greater(), [](const Attempt& attempt) {
+    return attempt.part->instance.sweep_work;
+  });
+  return attempts;
+}
+
+void RunRounds(std::vector<Part>& parts, const Phase& phase, const SolveOptions& options,
+               Budget& budget) {
+  Random seeds(options.seed);
+  for (double effort = kFirstEffort; !budget.Ended(); effort *= kGrowth) {
+    std::vector<Attempt> attempts = PlanAttempts(parts, phase, options, seeds);
+    if (attempts.empty()) return;
+    std::vector<double> sizes;
+    double round_work = 0;
+    for (const Attempt& attempt : attempts) {
+      sizes.push_back(attempt.part->instance.sweep_work);
+      round_work += effort * sizes.back();
+    }
+    const int64_t spent_before = budget.spent();
+    // A named algorithm runs once, for as long as it may.
+    const bool named = options.solver != SolverKind::kAuto;
+    budget.Share(sizes, named ? kInfinity : effort, [&](size_t i, Budget& share) {
+      Plan plan(attempts[i].part->instance, attempts[i].part->starts);
+      phase.work(attempts[i], plan, share);
+      attempts[i].starts = plan.starts();
+    });
+    double gain = 0;
+    for (Attempt& attempt : attempts) {
+      if (!attempt.starts) continue;
+      gain = std::max(
+          gain, phase.merge(attempt, Plan(attempt.part->instance, std::move(*attempt.starts))));
+    }
+    // A round that the limit cut short leaves too little for another to be of use.
+    const bool cut_short = budget.Progress() > 0.97;
+    const bool stalled = round_work >= kPatientWork && gain < kNegligibleGain &&
+                         (budget.unlimited() || budget.spent() - spent_before < 1e-6 * round_work);
+    if (named || cut_short || stalled) return;
+  }
+}
+
+// Runs the dynamic program and takes its plan. It may overdraw the round's work, since it gives up
+// early where it cannot finish.
+void TryExactly(Attempt& attempt, ExactOptions options, Plan& plan, Budget& budget) {
+  const bool named = attempt.kind != SolverKind::kAuto;
+  options.kind = named ? attempt.kind : SolverKind::kEPlus;
+  options.memory_limit_bytes = attempt.memory_limit_bytes;
+  options.keep_pace = !named;
+  Budget share(budget, named ? 1 : 0.7);
+  ExactResult result = SolveExactly(plan.instance(), std::move(options), share);
+  attempt.exact = result.outcome != ExactResult::kGaveUp;
+  if (result.outcome == ExactResult::kOptimal)
+    plan = Plan(plan.instance(), std::move(result.starts));
+}
+
+// Before a named algorithm, which has the whole budget, other steps get only a first round's work.
+double StepWork(const Attempt& attempt) {
+  return attempt.kind == SolverKind::kAuto ? kInfinity
+                                           : kFirstEffort * attempt.part->instance.sweep_work;
+}
+
+void WorkOnFit(Attempt& attempt, Plan& plan, Budget& budget) {
+  {
+    Budget search(budget, 0.6, StepWork(attempt));
+    RemoveOverload(plan, attempt.random, search);
+  }
+  if (plan.Fits() || !attempt.proves) return;
+  {
+    Budget proof(budget, 0.4, StepWork(attempt));
+    attempt.exact =
+        SolitaryBound(plan.instance(), proof) == kInfinity || ProveOverload(plan, proof);
+  }
+  if (attempt.exact) return;
+  TryExactly(attempt, {.objective = Objective::kPeak, .floor = 1e300}, plan, budget);
+}
+
+void WorkOnPeak(Attempt& attempt, double floor, Plan& plan, Budget& budget) {
+  if (attempt.proves) {
+    Budget proof(budget, 0.12, StepWork(attempt));
+    attempt.bound = PeakBound(plan, proof);
+    floor = std::max(floor, attempt.bound);
+  }
+  if (attempt.proves && plan.Peak() > floor) {
+    TryExactly(attempt, {.objective = Objective::kPeak, .ceiling = plan.Peak() - 1, .floor = floor},
+               plan, budget);
+    if (attempt.exact && plan.Peak() > floor) attempt.bound = plan.Peak();
+  }
+  if (attempt.exact) return;
+  Budget search(budget, 1, StepWork(attempt));
+  LowerPeak(plan, floor, attempt.random, search);
+}
+
+void SearchCost(Attempt& attempt, Plan& plan, Budget& budget) {
+  Plan trial = plan;
+  {
+    Budget annealing(budget, 0.96);
+    Anneal(trial, attempt.random, annealing);
+  }
+  TakeBetterGroups(plan, trial);
+  SolveNeighbourhoods(plan, attempt.random, budget);
+}
+
+// Returns whether the plan is proven optimal.
+bool ProveCost(Attempt& attempt, Plan& plan, Budget& budget) {
+  const Instance& instance = plan.instance();
+  Prices& prices = attempt.prices.emplace(attempt.part->prices);
+  const double cost = plan.Cost();
+  const double tolerance = plan.Tolerance();
+  {
+    Budget proof(budget, 0.2, StepWork(attempt));
+    if (prices.best.empty()) attempt.bound = SolitaryBound(instance, proof);
+    if (attempt.bound >= cost - tolerance) return true;
+    attempt.bound = std::max(attempt.bound, RaiseCostBound(plan, prices, proof));
+    if (attempt.bound >= cost - tolerance) return true;
+  }
+  const double least_gain = std::max(tolerance, 0.999 * instance.cost_step - tolerance);
+  TryExactly(attempt, {.ceiling = cost - least_gain, .prices = prices.best}, plan, budget);
+  return attempt.exact;
+}
+
+void WorkOnCost(Attempt& attempt, Plan& plan, Budget& budget) {
+  {
+    Budget descent(budget, 0.3, StepWork(attempt));
+    Descend(plan, descent);
+  }
+  if (attempt.proves && ProveCost(attempt, plan, budget)) return;
+  Budget search(budget, 1, StepWork(attempt));
+  SearchCost(attempt, plan, search);
+}
+
+double RelativeGain(double before, double after) {
+  return before == after ? 0 : (before - after) / std::max(std::abs(before), std::abs(after));
+}
+
+}  // namespace
+
+void FindFittingPlans(std::vector<Part>& parts, Objective objective, const SolveOptions& options,
+                      Budget& budget) {
+  std::vector<double> sizes;
+  for (const Part& part : parts) sizes.push_back(part.instance.sweep_work);
+  budget.Share(sizes, 4, [&](size_t i, Budget& share) {
+    Part& part = parts[i];
+    Plan plan(part.instance, part.starts);
+    PlaceGreedily(plan, share);
+    if (plan.Fits()) Descend(plan, share);
+    const bool better =
+        objective == Objective::kPeak ? plan.Peak() < part.peak : plan.Cost() < part.cost;
+    // Repairing the current plan moves fewer jobs than repairing a new one.
+    if (plan.Fits() ? better || !part.fits : !part.fits && !options.current) part.SetPlan(plan);
+  });
+
+  bool impossible = false;
+  const auto needs_work = [&](const Part& part) { return !part.fits && !impossible; };
+  const auto merge = [&](Attempt& attempt, const Plan& plan) {
+    Part& part = *attempt.part;
+    if (part.fits) return 0.0;
+    part.SetPlan(plan);
+    if (!part.fits && attempt.exact) impossible = part.impossible = true;
+    return part.fits ? 1.0 : 0.0;
+  };
+  RunRounds(parts, {needs_work, WorkOnFit, merge}, options, budget);
+}
+
+void MinimizePeak(std::vector<Part>& parts, double floor, const SolveOptions& options,
+                  Budget& budget) {
+  for (const Part& part : parts) floor = std::max(floor, part.peak_bound);
+  const auto needs_work = [&](const Part& part) { return part.peak > floor; };
+  const auto work = [&](Attempt& attempt, Plan& plan, Budget& share) {
+    WorkOnPeak(attempt, floor, plan, share);
+  };
+  const auto merge = [&](Attempt& attempt, const Plan& plan) {
+    Part& part = *attempt.part;
+    const double before = part.peak;
+    if (plan.Peak() < part.peak) part.SetPlan(plan);
+    if (attempt.proves) part.searched = !attempt.exact && part.peak < before;
+    part.peak_bound = std::max(part.peak_bound, attempt.bound);
+    floor = std::max(floor, part.peak_bound);
+    return RelativeGain(before, part.peak);
+  };
+  RunRounds(parts, {needs_work, work, merge}, options, budget);
+}
+
+void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget& budget) {
+  const auto needs_work = [](const Part& part) { return !part.cost_proven(); };
+  const auto merge = [](Attempt& attempt, const Plan& found) {
+    Part& part = *attempt.part;
+    const double before = part.cost;
+    Plan plan(part.instance, part.starts);
+    TakeBetterGroups(plan, found);
+    part.SetPlan(plan);
+    if (attempt.prices) part.prices = std::move(*attempt.prices);
+    if (attempt.proves) part.searched = !attempt.exact && (part.searched || part.cost < before);
+    part.cost_bound = attempt.exact ? part.cost : std::max(part.cost_bound, attempt.bound);
+    return RelativeGain(before, part.cost);
+  };
+  RunRounds(parts, {needs_work, WorkOnCost, merge}, options, budget);
+}
+
+}  // namespace gridlevel::offline

@@ -1,0 +1,115 @@
+#include "core/offline/timeline.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gridlevel::offline {
+namespace {
+
+struct Event {
+  Slot slot;
+  int durations;  // The change in the sum of the durations of the jobs that may run.
+  int running;    // The change in the number of jobs that do.
+};
+
+}  // namespace
+
+Timeline::Timeline(std::span<const Job> jobs, std::span<const int> members,
+                   std::span<const Slot> starts, const Grid& grid, SlotRange range)
+    : begin_(range.begin) {
+  if (range.length().value <= 4 * std::ssize(members)) {
+    length_ = range.length().value;
+    return;
+  }
+  std::vector<Event> events;
+  events.reserve(4 * members.size());
+  for (const int member : members) {
+    const Job& job = jobs[member];
+    const int duration = static_cast<int>(job.duration().value);
+    events.insert(events.end(), {{job.release, duration, 0},
+                                 {job.deadline, -duration, 0},
+                                 {starts[member], 0, 1},
+                                 {starts[member] + job.duration(), 0, -1}});
+  }
+  std::ranges::sort(events, {}, &Event::slot);
+
+  int64_t durations = 0;
+  int running = 0;
+  Slot slot = range.begin;
+  Slot stretch_begin = slot;
+  Slot grid_change = grid.NextChange(slot);
+  std::vector<SlotRange> idle;
+  for (auto event = events.begin(); event != events.end();) {
+    const Slot next = std::min(event->slot, grid_change);
+    if (running == 0 && next > slot) idle.push_back({slot, next});
+    slot = next;
+    const bool grid_changes = slot < event->slot;
+    if (grid_changes || event->durations != 0) {
+      ShortenStretch({stretch_begin, slot}, durations + 1, idle);
+      stretch_begin = slot;
+      idle.clear();
+    }
+    if (grid_changes) {
+      grid_change = grid.NextChange(slot);
+    } else {
+      durations += event->durations;
+      running += event->running;
+      ++event;
+    }
+  }
+}
+
+void Timeline::ShortenStretch(SlotRange stretch, int64_t kept, std::span<const SlotRange> idle) {
+  kept = std::min(kept, stretch.length().value);
+  const int64_t surplus = stretch.length().value - kept;
+  int64_t removed = 0;
+  for (const SlotRange gap : idle) {
+    if (removed == surplus) break;
+    const int64_t length = std::min(gap.length().value, surplus - removed);
+    cuts_.push_back({.removed = {gap.end - Slots(length), gap.end},
+                     .position = length_ + (gap.end - stretch.begin).value - length - removed,
+                     .stretch_begin = length_,
+                     .stretch_end = length_ + kept});
+    removed += length;
+  }
+  length_ += kept;
+}
+
+int64_t Timeline::ShortenAcrossCuts(Slot slot) const {
+  const auto after =
+      std::ranges::upper_bound(cuts_, slot, {}, [](const Cut& cut) { return cut.removed.begin; });
+  if (after == cuts_.begin()) return (slot - begin_).value;
+  const Cut& cut = *std::prev(after);
+  return cut.position + std::max<int64_t>(0, (slot - cut.removed.end).value);
+}
+
+Schedule Timeline::Restore(const Instance& instance, const Starts& starts) const {
+  Schedule restored(starts.size());
+  std::vector<int64_t> inserted;
+  if (!cuts_.empty()) {
+    // Idle slots go back where they were, or else as near as they can without splitting a job.
+    std::vector<int> split(length_ + 1);
+    for (int task = 0; task < instance.size(); ++task) {
+      ++split[starts[task] + 1];
+      --split[starts[task] + instance.tasks[task].duration];
+    }
+    std::partial_sum(split.begin(), split.end(), split.begin());
+    inserted.resize(length_ + 1);
+    for (const Cut& cut : cuts_) {
+      int64_t position = cut.position;
+      while (position <= cut.stretch_end && split[position] > 0) ++position;
+      if (position > cut.stretch_end) {
+        position = cut.position;
+        while (position > cut.stretch_begin && split[position] > 0) --position;
+      }
+      inserted[position] += cut.removed.length().value;
+    }
+    std::partial_sum(inserted.begin(), inserted.end(), inserted.begin());
+  }
+  for (size_t task = 0; task < starts.size(); ++task) {
+    restored[task] = begin_ + Slots(starts[task] + (cuts_.empty() ? 0 : inserted[starts[task]]));
+  }
+  return restored;
+}
+
+}  // namespace gridlevel::offline
