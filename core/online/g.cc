@@ -1,6 +1,7 @@
 #include "core/online/g.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "core/speed/avr.h"
@@ -30,7 +31,8 @@ std::unique_ptr<BlockQueue> GPolicy::MakeQueue(int64_t key, Slots width, Referen
     speed = std::make_unique<AvrSpeed>();
   }
   auto queue = std::make_unique<BlockQueue>(plan_, width, options_.placement, std::move(speed));
-  queues_.insert(std::ranges::upper_bound(queues_, width, {}, &BlockQueue::width), queue.get());
+  queues_.insert(std::ranges::upper_bound(queues_, width, std::greater(), &BlockQueue::width),
+                 queue.get());
   return queue;
 }
 

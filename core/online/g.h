@@ -73,7 +73,7 @@ class GPolicy : public Policy {
   std::vector<Slots> class_widths_;
   std::vector<std::unique_ptr<BlockQueue>> class_queues_;  // Null until a class is needed.
   std::unique_ptr<BlockQueue> own_queue_;
-  std::vector<BlockQueue*> queues_;  // All that exist, narrowest first.
+  std::vector<BlockQueue*> queues_;  // All that exist, widest first: short jobs then fill the gaps.
   std::map<Slot, std::vector<Unreleased>> unreleased_;
   std::vector<Ticket> overdue_;  // Taken over undecided, with no block left to wait for.
   int64_t handed_to_g_ = 0;

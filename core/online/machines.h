@@ -1,7 +1,8 @@
 // Machine minimization: run each job without interruption inside its window, one job to a machine
 // at a time, on few machines. It is the peak objective with every power 1.
 //
-// Online, G is O(log K)-competitive for durations within a factor K, which is the best possible.
+// Online, G with the reference BKP' is O(log K)-competitive for durations within a factor K, which
+// is the best possible. With AVR it usually needs fewer machines, but has no such proof.
 // Given the starts, the jobs need as many machines as overlap at most. O(n log n).
 // Liu, Liu and Wong, §7, Theorem 24.
 

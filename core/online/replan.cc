@@ -8,9 +8,9 @@ namespace gridlevel {
 
 namespace {
 
-// A unit of work takes a few nanoseconds, so planning takes under 1% of a slot, however short.
-constexpr int64_t kWorkPerSecond = 1'000'000;
-constexpr int64_t kMaxWorkPerSlot = 16'000'000;
+// A unit of work takes a few nanoseconds. The rate lets slots of 15 minutes use a full budget each.
+constexpr int64_t kWorkPerSecond = 10'000;
+constexpr int64_t kMaxWork = 16'000'000;
 constexpr size_t kPasses = 3;
 constexpr size_t kGroupsPerJob = 3;
 constexpr size_t kMaxGroups = 200;
@@ -34,8 +34,9 @@ void Accumulate(Offer& total, const Offer& offer) {
 ReplanPolicy::ReplanPolicy(Plan& plan, int64_t slot_seconds)
     : GreedyPolicy(plan),
       recent_peak_(AtLeastOneSlot(kPeakPeriodSeconds, slot_seconds)),
-      work_per_slot_(std::min(slot_seconds * kWorkPerSecond, kMaxWorkPerSlot)),
-      near_(AtLeastOneSlot(kNearSeconds, slot_seconds)) {}
+      work_per_slot_(slot_seconds * kWorkPerSecond),
+      near_(AtLeastOneSlot(kNearSeconds, slot_seconds)),
+      rests_until_(plan.first_open()) {}
 
 void ReplanPolicy::Add(const Arrival& job) {
   GreedyPolicy::Add(job);
@@ -49,7 +50,7 @@ void ReplanPolicy::LoadChanged() {
 
 void ReplanPolicy::FollowNewGrid() {
   LoadChanged();
-  work_limit_ = plan_.finder().work() + kMaxWorkPerSlot;
+  work_limit_ = plan_.finder().work() + kMaxWork;
   GreedyPolicy::Decide();
   MoveSingly();
 }
@@ -62,10 +63,13 @@ void ReplanPolicy::RestoreMemory(std::string_view memory) {
 void ReplanPolicy::Decide() {
   GreedyPolicy::Decide();
   next_decision_ = kEndOfTime;
-  work_limit_ = plan_.finder().work() + work_per_slot_;
+  const int64_t work_before = plan_.finder().work();
+  work_limit_ = work_before + kMaxWork;
   Replan();
   takes_any_gain_ = false;
   if (plan_.grid().objective == Objective::kPeak) StartUnderRecentPeak();
+  const int64_t work = std::min(kMaxWork, plan_.finder().work() - work_before);
+  rests_until_ = plan_.first_open() + Slots(work / work_per_slot_);
 }
 
 // The full margin is what the job would cost alone on an empty feeder. At α = 2, that is half the
@@ -87,10 +91,12 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
   Outcome outcome = Outcome::kStayed;
   if (offer.start != start && offer.overload == 0) {
     const Offer held = plan_.finder().Rate(stages, start);
+    const Slots worthwhile =
+        std::clamp(Slots(near_.value / 4), Slots(1), plan_.job(id).box.duration);
     const bool nothing_expected = plan_.timeline().first_expected() >= plan_.job(id).deadline;
     if (Improves(offer, held, Margin(id, start, offer.start))) {
       outcome = Outcome::kGained;
-    } else if (offer.start < start && nothing_expected) {
+    } else if (nothing_expected && start - offer.start >= worthwhile) {
       // With no forecast, earlier is better: requests still to come can only want later slots.
       outcome = Improves(offer, held) ? Outcome::kGained : Outcome::kTied;
     } else if (Improves(offer, held)) {

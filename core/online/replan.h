@@ -1,8 +1,9 @@
 // Replan: greedy, and before a slot closes, the waiting jobs move in turn to their best starts.
 //
 // Meters hear of every move, so a move must pay: the further off the start, the larger the gain
-// that it needs, and a slot's moves are kept only if together they improve the plan. Each slot has
-// a fixed budget of work, and a zone too large for it goes on in the next slot where it stopped.
+// that it needs, and a slot's moves are kept only if together they improve the plan. A search has a
+// fixed budget of work, and the next one goes on where it stopped. Where slots are short, a long
+// search is followed by a rest, so that the work per hour is bounded too.
 //
 // For the peak objective, a job also starts early while that keeps the load well under the peak
 // that the zone has had anyway. That leaves room for the requests still to come.
@@ -25,7 +26,9 @@ class ReplanPolicy : public GreedyPolicy {
   void Add(const Arrival& job) override;
   void LoadChanged() final;
   void FollowNewGrid() override;
-  Slot NextDecision() const override { return std::max(next_decision_, plan_.first_open()); }
+  Slot NextDecision() const override {
+    return std::max({next_decision_, rests_until_, plan_.first_open()});
+  }
   void Decide() final;
   std::string SaveMemory() const override { return recent_peak_.Save(); }
   void RestoreMemory(std::string_view memory) override;
@@ -54,6 +57,7 @@ class ReplanPolicy : public GreedyPolicy {
 
   int64_t work_per_slot_;
   Slots near_;  // A start this far off needs the full margin.
+  Slot rests_until_;
   Slot next_decision_ = kEndOfTime;
   int64_t work_limit_ = 0;
   size_t cursor_ = 0;
