@@ -1,5 +1,6 @@
 #include "core/online/replan.h"
 
+#include <cmath>
 #include <limits>
 #include <random>
 #include <vector>
@@ -15,6 +16,7 @@ constexpr size_t kPasses = 3;
 constexpr size_t kGroupsPerJob = 3;
 constexpr size_t kMaxGroups = 200;
 constexpr int64_t kNearSeconds = 3600;
+constexpr double kWorthwhileShare = 0.03;
 constexpr int64_t kPeakPeriodSeconds = 28 * 86'400;
 // Filling up to the whole peak would ratchet it up, since later requests come on top.
 constexpr double kShareOfPeak = 0.8;
@@ -72,14 +74,16 @@ void ReplanPolicy::Decide() {
   rests_until_ = plan_.first_open() + Slots(work / work_per_slot_);
 }
 
-// The full margin is what the job would cost alone on an empty feeder. At α = 2, that is half the
-// gain of taking it off a twin.
-double ReplanPolicy::Margin(JobId id, Slot start, Slot other_start) const {
+// The full margin is what the job would cost alone on an empty feeder, which at α = 2 is half the
+// gain of taking it off a twin. In a large zone it is a share of what the job adds to the cost.
+double ReplanPolicy::Margin(JobId id, Slot start, const Offer& offer) const {
   if (takes_any_gain_) return 0;
   const Stage& box = plan_.job(id).box;
-  const Slots away = std::min(near_, std::min(start, other_start) - plan_.first_open());
-  return plan_.grid().cost.Flatness(static_cast<double>(box.power.value)) *
-         static_cast<double>(box.duration.value * away.value) / static_cast<double>(near_.value);
+  const double alone = plan_.grid().cost.Flatness(static_cast<double>(box.power.value)) *
+                       static_cast<double>(box.duration.value);
+  const Slots away = std::min(near_, std::min(start, offer.start) - plan_.first_open());
+  return std::max(alone, kWorthwhileShare * std::abs(offer.cost)) *
+         static_cast<double>(away.value) / static_cast<double>(near_.value);
 }
 
 ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
@@ -94,7 +98,7 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
     const Slots worthwhile =
         std::clamp(Slots(near_.value / 4), Slots(1), plan_.job(id).box.duration);
     const bool nothing_expected = plan_.timeline().first_expected() >= plan_.job(id).deadline;
-    if (Improves(offer, held, Margin(id, start, offer.start))) {
+    if (Improves(offer, held, Margin(id, start, offer))) {
       outcome = Outcome::kGained;
     } else if (nothing_expected && start - offer.start >= worthwhile) {
       // With no forecast, earlier is better: requests still to come can only want later slots.
@@ -167,7 +171,7 @@ void ReplanPolicy::Regroup(std::span<const JobId> group) {
     const Offer offer =
         finder.Best(plan_.stages(id), plan_.earliest_start(id), plan_.job(id).latest_start());
     Accumulate(offered, offer);
-    if (offer.start != start) margin = std::min(margin, Margin(id, start, offer.start));
+    if (offer.start != start) margin = std::min(margin, Margin(id, start, offer));
     plan_.Put(id, offer.start);
   }
   if (offered.overload == 0 && Improves(offered, held, margin)) return;

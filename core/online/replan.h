@@ -50,7 +50,7 @@ class ReplanPolicy : public GreedyPolicy {
   enum class Outcome { kStayed, kTied, kGained };
 
   bool HasBudget() const { return plan_.finder().work() < work_limit_; }
-  double Margin(JobId id, Slot start, Slot other_start) const;
+  double Margin(JobId id, Slot start, const Offer& offer) const;
   Outcome MoveToBest(JobId id);
   void Regroup(std::span<const JobId> group);
   void StartUnderRecentPeak();
