@@ -1,5 +1,6 @@
 add_subdirectory(model)
 add_subdirectory(online)
 add_subdirectory(speed)
+add_subdirectory(synthetic)
 add_subdirectory(text)
 add_subdirectory(offline)

@@ -9,6 +9,22 @@
 namespace gridlevel {
 namespace {
 
+std::string ExplainShortWindow(const TimedRequest& request, const Job& job,
+                               const Timebase& timebase) {
+  const absl::Duration window = request.deadline - request.release;
+  if (window <= absl::ZeroDuration()) return "the deadline is not after the release";
+  if (request.duration() > window) {
+    return absl::StrCat("the duration of ", DurationText(request.duration()),
+                        " is longer than the window of ", DurationText(window));
+  }
+  return absl::StrCat("the duration of ", DurationText(request.duration()), " needs ",
+                      job.duration().value, " slots of ", DurationText(timebase.slot_length()),
+                      ", and the window of ", DurationText(window), " holds ",
+                      std::max<int64_t>(0, job.window().value), " whole ones");
+}
+
+}  // namespace
+
 std::optional<Rejection> CheckStages(const TimedStages& stages, const Timebase& timebase) {
   if (stages.empty()) return Rejection{Reason::kMissingField, "no duration is given"};
   if (stages.size() > kMaxStages) {
@@ -57,22 +73,6 @@ PowerProfile ToProfile(const TimedStages& stages, const Timebase& timebase) {
   if (filled > absl::ZeroDuration()) close_slot();
   return profile;
 }
-
-std::string ExplainShortWindow(const TimedRequest& request, const Job& job,
-                               const Timebase& timebase) {
-  const absl::Duration window = request.deadline - request.release;
-  if (window <= absl::ZeroDuration()) return "the deadline is not after the release";
-  if (request.duration() > window) {
-    return absl::StrCat("the duration of ", DurationText(request.duration()),
-                        " is longer than the window of ", DurationText(window));
-  }
-  return absl::StrCat("the duration of ", DurationText(request.duration()), " needs ",
-                      job.duration().value, " slots of ", DurationText(timebase.slot_length()),
-                      ", and the window of ", DurationText(window), " holds ",
-                      std::max<int64_t>(0, job.window().value), " whole ones");
-}
-
-}  // namespace
 
 absl::Duration TimedRequest::duration() const {
   absl::Duration sum;

@@ -36,8 +36,14 @@ struct TimedRequest {
 // The stage that delivers `watt_hours` at `power`, to the millisecond.
 TimedStage StageForEnergy(double watt_hours, Watts power);
 
+std::optional<Rejection> CheckStages(const TimedStages& stages, const Timebase& timebase);
+
+// Rounds the duration up. A slot that holds several stages books their mean power. The stages must
+// pass CheckStages.
+PowerProfile ToProfile(const TimedStages& stages, const Timebase& timebase);
+
 // Rounds the release up, the deadline down and the duration up, so that every start of the job
-// serves the request. A slot that holds several stages books their mean power.
+// serves the request.
 std::variant<Job, Rejection> ToJob(const TimedRequest& request, const Timebase& timebase);
 
 }  // namespace gridlevel

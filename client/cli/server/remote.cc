@@ -122,17 +122,6 @@ std::string OverloadText(const Remote& remote, const v1::Overload& overload) {
 
 int64_t Whole(double value) { return std::llround(std::clamp(value, -1e18, 1e18)); }
 
-void PrintTable(const Rows& rows) {
-  std::vector<size_t> widths(rows[0].size());
-  for (auto& row : rows)
-    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
-  for (auto& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i)
-      std::cout << row[i] << std::string(widths[i] + 2 - row[i].size(), ' ');
-    std::cout << '\n';
-  }
-}
-
 std::string WattsText(int64_t watts) { return PowerText(static_cast<double>(watts)); }
 
 }  // namespace gridlevel::cli

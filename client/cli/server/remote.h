@@ -5,6 +5,8 @@
 
 #include <string>
 
+#include "client/cli/input.h"
+#include "client/cli/terminal.h"
 #include "client/remote/controller.h"
 
 namespace gridlevel::cli {
@@ -36,15 +38,6 @@ std::string OverloadText(const Remote& remote, const v1::Overload& overload);
 
 // The nearest integer, or one so large that the controller refuses it.
 int64_t Whole(double value);
-
-template <typename T>
-absl::StatusOr<T> ForFlag(const std::string& flag, absl::StatusOr<T> parsed) {
-  if (parsed.ok()) return parsed;
-  return absl::InvalidArgumentError(flag + ": " + std::string(parsed.status().message()));
-}
-
-using Rows = std::vector<std::vector<std::string>>;
-void PrintTable(const Rows& rows);
 
 }  // namespace gridlevel::cli
 

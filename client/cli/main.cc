@@ -1,7 +1,9 @@
 #include <CLI/CLI.hpp>
 
 #include "absl/synchronization/mutex.h"
+#include "client/cli/file_flags.h"
 #include "client/cli/server/flags.h"
+#include "client/cli/terminal.h"
 
 int main(int argc, char** argv) {
   // Debian's Abseil has this on, which makes gRPC several times slower.
@@ -9,16 +11,22 @@ int main(int argc, char** argv) {
   CLI::App app("Schedules flexible loads so that the grid's load stays flat", "gridlevel");
   app.require_subcommand(1);
   gridlevel::cli::Action chosen;
+  app.set_version_flag("--version", "gridlevel " GRIDLEVEL_VERSION);
+  gridlevel::cli::AddFileCommands(app, chosen);
   gridlevel::cli::AddServerCommands(app, chosen);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app.exit(error);
-    std::cerr << "gridlevel: " << error.what() << '\n';
+    if (argc == 1) std::cerr << app.help();
+    const bool unknown_command = argc > 1 && app.get_subcommands().empty();
+    gridlevel::cli::Warn(
+        (unknown_command ? "there is no command " + std::string(argv[1]) : error.what()) +
+        "; see --help");
     return 2;
   }
   const absl::Status status = chosen();
   if (status.ok()) return 0;
-  std::cerr << "gridlevel: " << status.message() << '\n';
+  gridlevel::cli::Warn(std::string(status.message()));
   return absl::IsInvalidArgument(status) ? 2 : 1;
 }

@@ -1,0 +1,174 @@
+#include "client/cli/input.h"
+
+#include <cmath>
+#include <filesystem>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/terminal.h"
+#include "client/files/profile_file.h"
+#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
+
+namespace gridlevel::cli {
+namespace {
+
+constexpr absl::Time kLongAgo = absl::FromUnixSeconds(-62'135'596'800);
+constexpr size_t kMaxNotes = 20;
+
+template <typename T>
+absl::StatusOr<T> FromFile(absl::StatusOr<T> read) {
+  return read.ok() ? std::move(read) : absl::FailedPreconditionError(read.status().message());
+}
+
+absl::StatusOr<std::map<std::string, std::string>> ToMap(const char* flag,
+                                                         const std::vector<std::string>& pairs,
+                                                         const std::vector<std::string>& fields) {
+  std::map<std::string, std::string> map;
+  for (const std::string& pair : pairs) {
+    const size_t equals = pair.find('=');
+    const std::string field = absl::AsciiStrToLower(pair.substr(0, equals));
+    if (equals == std::string::npos || equals + 1 == pair.size() ||
+        std::ranges::count(fields, field) == 0) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(flag, " takes FIELD=VALUE, where the field is one of ",
+                       absl::StrJoin(fields, ", "), "; not \"", pair, "\""));
+    }
+    map[field] = pair.substr(equals + 1);
+  }
+  return map;
+}
+
+void WarnOf(const std::string& path, const std::vector<std::string>& notes) {
+  for (size_t i = 0; i < std::min(notes.size(), kMaxNotes); ++i) Warn(path + ": " + notes[i]);
+  if (notes.size() > kMaxNotes)
+    Warn(absl::StrCat(path, ": and ", notes.size() - kMaxNotes, " more like these"));
+}
+
+// Nobody means 7.2 W.
+absl::StatusOr<double> PowerFlag(const std::string& text) {
+  double bare = 0;
+  if (absl::SimpleAtod(text, &bare) && bare != std::floor(bare)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(text, " may be kW or W; write ", text, "kW or ", text, "W"));
+  }
+  return ParsePower(text);
+}
+
+absl::StatusOr<Grid> ToGrid(const FileArguments& arguments) {
+  Grid grid;
+  if (!arguments.objective.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(grid.objective, ParseObjective(arguments.objective));
+  }
+  grid.cost.alpha = arguments.alpha.value_or(grid.cost.alpha);
+  grid.cost.flatness_weight = arguments.flatness_weight.value_or(grid.cost.flatness_weight);
+  if (!arguments.price_weight.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const double watts,
+                         ForFlag("--price-weight", PowerFlag(arguments.price_weight)));
+    grid.cost.price_weight = files::ToWatts(watts);
+  }
+  GRIDLEVEL_TRY(CheckCostModel(grid.cost));
+  return grid;
+}
+
+absl::Status AddSeries(SeriesKind kind, const std::string& source,
+                       const files::ReadOptions& options, Input& input) {
+  if (source.empty()) return absl::OkStatus();
+  GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file, LoadSeries(kind, source, options));
+  const TimedSeries& series = file.series;
+  const SlotRange horizon = Horizon(input.problem.jobs);
+  const bool apart =
+      series.front().time >= input.timebase.Begin(horizon.end) ||
+      (series.size() > 1 && series.back().time + (series.back().time - series.end()[-2].time) <=
+                                input.timebase.Begin(horizon.begin));
+  if (apart && !input.problem.jobs.empty())
+    Warn(source + ": the series has no point during the requests; do both count in the same time?");
+  SetSeries(kind, series, input.timebase, input.problem.grid);
+  input.series.emplace_back(kind, std::move(file.series));
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& arguments) {
+  files::ReadOptions options{.encoding = arguments.encoding};
+  if (!arguments.slot.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const absl::Duration slot,
+                         ForFlag("--slot", ParseDuration(arguments.slot)));
+    GRIDLEVEL_TRY(CheckSlotLength(slot));
+    options.timebase = Timebase(slot);
+  }
+  if (!arguments.timezone.empty() &&
+      !absl::LoadTimeZone(arguments.timezone, &options.timezone.emplace())) {
+    return absl::InvalidArgumentError("--timezone: there is no zone \"" + arguments.timezone +
+                                      "\"; write it like Europe/Berlin");
+  }
+  if (!arguments.date_order.empty()) {
+    options.date_order =
+        arguments.date_order == "dmy" ? files::DateOrder::kDayFirst : files::DateOrder::kMonthFirst;
+  }
+  if (!arguments.decimal.empty()) options.decimal_mark = arguments.decimal == "comma" ? ',' : '.';
+  GRIDLEVEL_TRY_ASSIGN(options.columns, ToMap("--column", arguments.columns,
+                                              {"id", "release", "deadline", "duration", "power",
+                                               "energy", "profile", "time", "end", "price"}));
+  GRIDLEVEL_TRY_ASSIGN(options.units, ToMap("--unit", arguments.units,
+                                            {"time", "duration", "power", "energy", "price"}));
+  return options;
+}
+
+absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string& source,
+                                             const files::ReadOptions& options) {
+  double constant = 0;
+  const bool is_constant =
+      kind == SeriesKind::kPrice ? absl::SimpleAtod(source, &constant) : ParsePower(source).ok();
+  if (!is_constant) {
+    GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file,
+                         FromFile(files::ReadSeries(kind, source, options)));
+    WarnOf(source, file.notes);
+    return file;
+  }
+  if (kind != SeriesKind::kPrice) {
+    GRIDLEVEL_TRY_ASSIGN(constant, PowerFlag(source));
+  }
+  const TimedSeries series = {{kLongAgo, constant}};
+  if (!CheckSeries(kind, series).ok())
+    return absl::InvalidArgumentError(source + " is out of range");
+  return files::SeriesFile{series};
+}
+
+absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
+                                        const files::ReadOptions& options) {
+  std::error_code error;
+  if (source.find('@') == std::string::npos || std::filesystem::exists(source, error))
+    return FromFile(files::ReadProfile(source, options));
+  const files::Table no_table;
+  files::NumberReader numbers(no_table, {}, {}, options);
+  return ForFlag("--profile", files::ParseStages(source, numbers, false));
+}
+
+absl::StatusOr<Input> LoadInput(const FileArguments& arguments) {
+  files::RequestOptions options;
+  GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading));
+  Input input{.timebase = options.read.timebase};
+  GRIDLEVEL_TRY_ASSIGN(input.problem.grid, ToGrid(arguments));
+  if (!arguments.power.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(options.default_watts, ForFlag("--power", PowerFlag(arguments.power)));
+    const Watts power = files::ToWatts(*options.default_watts);
+    if (auto invalid = CheckStagePower(power, power))
+      return absl::InvalidArgumentError("--power: " + invalid->message);
+  }
+  if (!arguments.profile.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(options.default_profile, LoadProfile(arguments.profile, options.read));
+  }
+  GRIDLEVEL_TRY_ASSIGN(input.file, FromFile(files::ReadRequests(arguments.path, options)));
+  WarnOf(arguments.path, input.file.notes);
+  input.problem.jobs = std::move(input.file.jobs);
+  GRIDLEVEL_TRY(AddSeries(SeriesKind::kBaseLoad, arguments.base_load, options.read, input));
+  GRIDLEVEL_TRY(AddSeries(SeriesKind::kPrice, arguments.prices, options.read, input));
+  GRIDLEVEL_TRY(AddSeries(SeriesKind::kCapacity, arguments.capacity, options.read, input));
+  return input;
+}
+
+}  // namespace gridlevel::cli

@@ -1,0 +1,63 @@
+// A request file and its grid, from the command line. Arguments are as typed; empty means not
+// given.
+//
+// INVALID_ARGUMENT means a wrong call, and any other error a file that could not be used.
+
+#ifndef GRIDLEVEL_CLIENT_CLI_INPUT_H_
+#define GRIDLEVEL_CLIENT_CLI_INPUT_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "client/files/request_file.h"
+#include "client/files/series_file.h"
+#include "core/model/problem.h"
+
+namespace gridlevel::cli {
+
+// How to read any file.
+struct ReadingArguments {
+  std::string slot, timezone, date_order, decimal, encoding;
+  std::vector<std::string> columns, units;
+};
+
+struct FileArguments {
+  std::string path;
+  ReadingArguments reading;
+  std::string power, profile;
+  std::string objective, base_load, prices, capacity, price_weight;
+  std::optional<double> alpha, flatness_weight;
+  bool json = false;
+  std::string output, plot, plot_from, plot_to;
+};
+
+struct Input {
+  files::RequestFile file;  // Its jobs have moved to `problem`.
+  Problem problem;
+  Timebase timebase;
+  // Those that were given.
+  std::vector<std::pair<SeriesKind, TimedSeries>> series;
+};
+
+absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& arguments);
+
+// `source` is a constant, such as 11kW, or a file. The file's notes go to standard error.
+absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string& source,
+                                             const files::ReadOptions& options);
+
+// `source` is a list of stages, such as "20m@2kW 40m@100W", or a file.
+absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
+                                        const files::ReadOptions& options);
+
+absl::StatusOr<Input> LoadInput(const FileArguments& arguments);
+
+template <typename T>
+absl::StatusOr<T> ForFlag(const std::string& flag, absl::StatusOr<T> parsed) {
+  if (parsed.ok()) return parsed;
+  return absl::InvalidArgumentError(flag + ": " + std::string(parsed.status().message()));
+}
+
+}  // namespace gridlevel::cli
+
+#endif  // GRIDLEVEL_CLIENT_CLI_INPUT_H_

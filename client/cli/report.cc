@@ -1,0 +1,255 @@
+#include "client/cli/report.h"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/files/date_syntax.h"
+#include "client/files/numbers.h"
+#include "core/model/checker.h"
+#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
+
+namespace gridlevel::cli {
+namespace {
+
+using files::Json;
+
+constexpr size_t kMaxRowsShown = 40;
+
+class Writer {
+ public:
+  Writer(const Input& input, const Outcome& outcome, const Judged& judged)
+      : input_(input),
+        outcome_(outcome),
+        judged_(judged),
+        rejected_(input.file.rejected),
+        scheduled_(input.problem.jobs.size(), true) {
+    for (const auto& [index, rejection] : outcome.rejected) {
+      scheduled_[index] = false;
+      rejected_.push_back({input.file.lines[index], input.file.ids[index], InFilesTime(rejection)});
+    }
+    std::ranges::stable_sort(rejected_, {}, &files::RejectedRow::line);
+  }
+
+  size_t scheduled() const { return scheduled_.size() - outcome_.rejected.size(); }
+  const std::vector<files::RejectedRow>& rejected() const { return rejected_; }
+
+  std::string ToJson() const {
+    Json json = Json::Object();
+    json.Set("cost", judged_.score.cost).Set("peak", judged_.score.peak.value);
+    json.Set("uncontrolled_cost", judged_.uncontrolled.cost)
+        .Set("uncontrolled_peak", judged_.uncontrolled.peak.value);
+    json.Set("method", outcome_.method).Set("scheduled", scheduled());
+    for (const auto& [key, value] : outcome_.more_json) json.Set(key, value);
+    Json starts = Json::Object();
+    Json machines = Json::Object();
+    ForEachScheduled([&](size_t i) {
+      starts.Set(input_.file.ids[i], TimeJson(outcome_.starts[i]));
+      if (!outcome_.machines.empty()) machines.Set(input_.file.ids[i], outcome_.machines[i] + 1);
+    });
+    json.Set("starts", starts);
+    if (!outcome_.machines.empty()) json.Set("machine_of", machines);
+    Json rejected = Json::Array();
+    for (const auto& [line, id, rejection] : rejected_) {
+      Json row = Json::Object();
+      row.Set("id", id)
+          .Set("reason", rejection.message)
+          .Set("code", ReasonName(rejection.reason))
+          .Set("line", line);
+      if (rejection.earliest_deadline)
+        row.Set("earliest_deadline", TimeJson(*rejection.earliest_deadline));
+      rejected.Add(row);
+    }
+    return json.Set("rejected", rejected).text() + "\n";
+  }
+
+  std::string ToCsv() const {
+    const bool has_machines = !outcome_.machines.empty();
+    std::string csv = absl::StrCat("id,start,end,release,deadline,",
+                                   has_machines ? "machine" : "peak_watts", ",rejected\n");
+    ForEachScheduled([&](size_t i) {
+      const Job& job = input_.problem.jobs[i];
+      const Slot start = outcome_.starts[i];
+      absl::StrAppend(
+          &csv, files::CsvCell(input_.file.ids[i]), ",", Time(start), ",",
+          Time(start + job.duration()), ",", Time(job.release), ",", Time(job.deadline), ",",
+          has_machines ? static_cast<int64_t>(outcome_.machines[i]) + 1 : job.profile.peak().value,
+          ",\n");
+    });
+    for (const auto& row : rejected_)
+      absl::StrAppend(&csv, files::CsvCell(row.id), ",,,,,,", files::CsvCell(row.rejection.message),
+                      "\n");
+    // Without the mark, Excel reads UTF-8 in the local code page.
+    return files::IsAscii(csv) ? csv : "\xEF\xBB\xBF" + csv;
+  }
+
+  void Print(bool with_starts) const {
+    const bool has_machines = !outcome_.machines.empty();
+    if (with_starts && scheduled() > 0 && (has_machines || scheduled() <= kMaxRowsShown)) {
+      Rows rows = {{"id", "start", "end", has_machines ? "machine" : "power"}};
+      ForEachScheduled([&](size_t i) {
+        const Job& job = input_.problem.jobs[i];
+        rows.push_back({input_.file.ids[i], Time(outcome_.starts[i]),
+                        Time(outcome_.starts[i] + job.duration()),
+                        has_machines ? absl::StrCat(outcome_.machines[i] + 1)
+                                     : WattsText(job.profile.peak())});
+      });
+      rows.emplace_back();
+      PrintTable(rows);
+    }
+    Rows facts = {
+        {"method", outcome_.method},
+        {"requests", absl::StrCat(scheduled(), " scheduled, ", rejected_.size(), " rejected")}};
+    if (!has_machines) {
+      const auto against = [](double value, double uncontrolled, const std::string& text) {
+        if (uncontrolled <= 0 || value < 0) return "  (no control: " + text + ")";
+        return absl::StrFormat("  (%.3f of no control's %s)", value / uncontrolled, text);
+      };
+      const auto& [score, uncontrolled] = std::tie(judged_.score, judged_.uncontrolled);
+      facts.push_back({"cost", CostText(score.cost) + against(score.cost, uncontrolled.cost,
+                                                              CostText(uncontrolled.cost))});
+      facts.push_back(
+          {"peak", WattsText(score.peak) + against(static_cast<double>(score.peak.value),
+                                                   static_cast<double>(uncontrolled.peak.value),
+                                                   WattsText(uncontrolled.peak))});
+    }
+    facts.insert(facts.end(), outcome_.more_facts.begin(), outcome_.more_facts.end());
+    if (with_starts && !has_machines && scheduled() > kMaxRowsShown)
+      facts.push_back({"starts", "pass --output FILE or --json to get them"});
+    PrintTable(facts);
+  }
+
+ private:
+  void ForEachScheduled(const auto& visit) const {
+    for (size_t i = 0; i < scheduled_.size(); ++i) {
+      if (scheduled_[i]) visit(i);
+    }
+  }
+
+  std::string Time(Slot slot) const {
+    return input_.file.in_slots ? absl::StrCat(slot.value)
+                                : TimeText(input_.timebase.Begin(slot), input_.file.timezone);
+  }
+  Json TimeJson(Slot slot) const {
+    return input_.file.in_slots ? Json(slot.value) : Json(Time(slot));
+  }
+
+  Rejection InFilesTime(Rejection rejection) const {
+    if (rejection.reason != Reason::kCapacity) return rejection;
+    rejection.message = "no start in the window stays under the capacity";
+    if (rejection.earliest_deadline)
+      absl::StrAppend(&rejection.message, "; a deadline of ", Time(*rejection.earliest_deadline),
+                      " would fit");
+    return rejection;
+  }
+
+  const Input& input_;
+  const Outcome& outcome_;
+  const Judged& judged_;
+  std::vector<files::RejectedRow> rejected_;
+  std::vector<bool> scheduled_;
+};
+
+absl::StatusOr<Slot> PlotBound(const char* flag, const std::string& text, const Input& input,
+                               Slot otherwise) {
+  if (text.empty()) return otherwise;
+  if (const auto slot = files::PlainInteger(text);
+      slot && input.file.in_slots && std::abs(*slot) <= kMaxSlot.value)
+    return Slot(*slot);
+  const std::optional<files::SpelledDate> date = files::ParseDate(text);
+  if (!date || date->order_is_open || date->offset) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(flag, " takes ",
+                     input.file.in_slots ? "a slot" : "a local time, such as 2026-05-01 18:00"));
+  }
+  return input.timebase.Floor(absl::FromCivil(
+      absl::CivilMinute(date->year, date->month, date->day, date->hour, date->minute),
+      input.file.timezone));
+}
+
+}  // namespace
+
+std::string CostText(double cost) { return absl::StrFormat("%.7g", cost); }
+
+std::string WattsText(Watts watts) { return PowerText(static_cast<double>(watts.value)); }
+
+absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome) {
+  Problem accepted;
+  Schedule accepted_starts;
+  if (!outcome.rejected.empty()) {
+    accepted.grid = problem.grid;
+    auto rejected = outcome.rejected.begin();
+    for (size_t i = 0; i < problem.jobs.size(); ++i) {
+      if (rejected != outcome.rejected.end() && rejected->first == i) {
+        ++rejected;
+        continue;
+      }
+      accepted.jobs.push_back(problem.jobs[i]);
+      accepted_starts.push_back(outcome.starts[i]);
+    }
+  }
+  const Problem& checked = outcome.rejected.empty() ? problem : accepted;
+  const Schedule& starts = outcome.rejected.empty() ? outcome.starts : accepted_starts;
+  if (const absl::Status broken = CheckSchedule(checked, starts).status(); !broken.ok()) {
+    return absl::InternalError(absl::StrCat("the schedule fails its check: ", broken.message()));
+  }
+  Schedule releases;
+  releases.reserve(starts.size());
+  for (const Job& job : checked.jobs) releases.push_back(job.release);
+  Judged judged{.load = ScheduledLoad(checked.jobs, starts),
+                .uncontrolled_load = ScheduledLoad(checked.jobs, releases)};
+  const SlotRange horizon = Horizon(problem.jobs);
+  judged.score = Evaluate(problem.grid, judged.load, horizon);
+  judged.uncontrolled = Evaluate(problem.grid, judged.uncontrolled_load, horizon);
+  return judged;
+}
+
+void WarnOfRejected(const std::string& path, const std::vector<files::RejectedRow>& rows,
+                    size_t scheduled) {
+  constexpr size_t kMaxListed = 1000;
+  for (size_t i = 0; i < std::min(rows.size(), kMaxListed); ++i) {
+    Warn(absl::StrCat(path, ": line ", rows[i].line, " (", rows[i].id,
+                      "): ", rows[i].rejection.message));
+  }
+  if (rows.empty()) return;
+  Warn(absl::StrCat(scheduled, " scheduled, ", rows.size(), " rejected",
+                    rows.size() > kMaxListed ? "; --json or --output lists them all" : ""));
+}
+
+absl::Status WritePlot(const FileArguments& arguments, const Input& input,
+                       std::vector<files::Plot::Curve> curves) {
+  if (arguments.plot.empty()) return absl::OkStatus();
+  files::Plot plot{"Load of " + std::filesystem::path(arguments.path).filename().string(),
+                   Horizon(input.problem.jobs),
+                   input.timebase,
+                   input.file.in_slots ? std::nullopt : std::optional(input.file.timezone),
+                   input.problem.grid,
+                   std::move(curves)};
+  GRIDLEVEL_TRY_ASSIGN(plot.range.begin,
+                       PlotBound("--plot-from", arguments.plot_from, input, plot.range.begin));
+  GRIDLEVEL_TRY_ASSIGN(plot.range.end,
+                       PlotBound("--plot-to", arguments.plot_to, input, plot.range.end));
+  if (plot.range.end < plot.range.begin)
+    return absl::InvalidArgumentError("the plot would end before it begins");
+  return files::WriteBytes(arguments.plot, files::DrawSvg(plot));
+}
+
+absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome) {
+  GRIDLEVEL_TRY_ASSIGN(const Judged judged, Judge(input.problem, outcome));
+  const Writer writer(input, outcome, judged);
+  WarnOfRejected(arguments.path, writer.rejected(), writer.scheduled());
+  if (!arguments.output.empty()) {
+    const bool as_json = absl::EndsWithIgnoreCase(arguments.output, ".json");
+    GRIDLEVEL_TRY(files::WriteBytes(arguments.output, as_json ? writer.ToJson() : writer.ToCsv()));
+  }
+  GRIDLEVEL_TRY(WritePlot(
+      arguments, input, {{"no control", judged.uncontrolled_load}, {outcome.method, judged.load}}));
+  if (arguments.json) return files::WriteBytes("-", writer.ToJson());
+  if (arguments.output != "-") writer.Print(arguments.output.empty());
+  return absl::OkStatus();
+}
+
+}  // namespace gridlevel::cli

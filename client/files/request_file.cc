@@ -1,0 +1,327 @@
+#include "client/files/request_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <filesystem>
+#include <numeric>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "client/files/dates.h"
+#include "client/files/profile_file.h"
+#include "core/model/status_macros.h"
+
+namespace gridlevel::files {
+namespace {
+
+constexpr size_t kMaxIdBytes = 128;
+
+std::vector<Field> RequestFields() {
+  return {
+      {"id", {"requestid", "jobid", "sessionid", "transactionid", "name", "job", "request"}},
+      {"release",
+       {"releasetime", "earliest", "earlieststart", "notbefore", "after", "from", "start",
+        "starttime", "arrival", "arrivaltime", "plugin", "plugintime", "startplugin",
+        "connectiontime", "connected", "ready"}},
+      {"deadline",
+       {"due", "duetime", "duedate", "latestend", "latestfinish", "finishby", "by", "until", "to",
+        "end", "endtime", "departure", "departuretime", "plugout", "plugouttime", "endplugout",
+        "disconnecttime", "disconnected"}},
+      {"duration", {"runtime", "length", "width", "processingtime", "chargingtime", "chargetime"}},
+      {"power",
+       {"load", "height", "demand", "rate", "chargingpower", "ratedpower", "kw", "w", "watts"}},
+      {"energy",
+       {"el", "kwh", "wh", "deliveredenergy", "energydelivered", "requestedenergy",
+        "energyrequested", "consumption"}},
+      {"profile", {"stages", "powerprofile"}},
+  };
+}
+
+// What is wrong with a row, and whether a flag would mend it.
+struct Fault {
+  Rejection rejection;
+  bool ambiguous = false;
+};
+
+class RowReader {
+ public:
+  RowReader(const Table& table, const Header& header, TimeReader& times,
+            const RequestOptions& options)
+      : table_(table),
+        header_(header),
+        times_(times),
+        options_(options),
+        release_(*header.Find("release")),
+        deadline_(*header.Find("deadline")),
+        duration_(header.Find("duration")),
+        power_(header.Find("power")),
+        energy_(header.Find("energy")),
+        profile_(header.Find("profile")),
+        numbers_(table, header, {duration_, power_, energy_}, options.read) {
+    // In a charging log, "duration" is often the time plugged in. A column that the user names
+    // wins.
+    if (duration_ != nullptr && energy_ != nullptr &&
+        duration_->named_by_user != energy_->named_by_user) {
+      (energy_->named_by_user ? duration_ : energy_) = nullptr;
+    }
+  }
+
+  std::variant<TimedRequest, Fault> Read(size_t row) {
+    row_ = row;
+    TimedRequest request;
+    const absl::Status status = Fill(request);
+    if (status.ok()) return request;
+    return Fault{{reason_, absl::StrCat(field_, *field_ == '\0' ? "" : ": ", status.message())},
+                 IsAmbiguous(status)};
+  }
+
+ private:
+  std::string_view Cell(const Column* column) const {
+    return column == nullptr ? "" : table_.cell(row_, column->index);
+  }
+
+  // Says what the next error is about.
+  void Reading(const char* field, Reason reason) {
+    field_ = field;
+    reason_ = reason;
+  }
+
+  absl::Status Fail(Reason reason, const absl::Status& status) {
+    Reading("", reason);
+    return status;
+  }
+  absl::Status Lacks(const char* what) {
+    return Fail(Reason::kMissingField,
+                absl::InvalidArgumentError(absl::StrCat("the row has no ", what)));
+  }
+
+  absl::Status Fill(TimedRequest& request) {
+    GRIDLEVEL_TRY(Fail(Reason::kConflictingFields, header_.CheckRow(table_, row_)));
+    GRIDLEVEL_TRY_ASSIGN(request.release, ReadTime("release", release_));
+    GRIDLEVEL_TRY_ASSIGN(request.deadline, ReadTime("deadline", deadline_));
+    if (!Cell(profile_).empty()) {
+      GRIDLEVEL_TRY_ASSIGN(request.stages, ReadProfileCell(Cell(profile_)));
+    } else if (!Cell(duration_).empty() || !Cell(energy_).empty()) {
+      GRIDLEVEL_TRY_ASSIGN(request.stages.emplace_back(), ReadRectangle());
+    } else if (options_.default_profile) {
+      request.stages = *options_.default_profile;
+    } else {
+      return Lacks("duration or energy");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<absl::Time> ReadTime(const char* field, const Column& column) {
+    const std::string_view cell = Cell(&column);
+    if (cell.empty()) return Lacks(field);
+    Reading(field, Reason::kInvalidTime);
+    GRIDLEVEL_TRY_ASSIGN(const StatedTime time, times_.Read(cell));
+    // Seconds from 1970 are plain integers too; a load in real units gives them away.
+    const bool real_units =
+        !Cell(energy_).empty() ||
+        (duration_ != nullptr && (!duration_->unit.empty() || !PlainInteger(Cell(duration_))));
+    if (times_.in_slots() && real_units && PlainInteger(cell) >= 1'000'000'000 &&
+        !options_.read.units.contains("time")) {
+      return Ambiguous(
+          Quoted(cell) +
+          " may be a slot or a time from 1970; pass --unit time=slot, time=s or time=ms");
+    }
+    return time.Unique(cell);
+  }
+
+  absl::StatusOr<TimedStages> ReadProfileCell(std::string_view cell) {
+    Reading("profile", Reason::kInvalidDuration);
+    if (cell.find('@') != std::string_view::npos || !options_.read_profile)
+      return ParseStages(cell, numbers_, times_.in_slots());
+    const auto [known, is_new] = profiles_.try_emplace(std::string(cell));
+    if (is_new) known->second = options_.read_profile(known->first);
+    return known->second;
+  }
+
+  absl::StatusOr<TimedStage> ReadRectangle() {
+    std::optional<double> watts = options_.default_watts;
+    std::optional<double> watt_hours;
+    std::optional<absl::Duration> duration;
+    if (!Cell(power_).empty()) {
+      Reading("power", Reason::kInvalidPower);
+      GRIDLEVEL_TRY_ASSIGN(watts, numbers_.Power(Cell(power_), power_->unit, times_.in_slots()));
+    }
+    if (!Cell(energy_).empty()) {
+      Reading("energy", Reason::kInvalidDuration);
+      GRIDLEVEL_TRY_ASSIGN(watt_hours, numbers_.Energy(Cell(energy_), energy_->unit));
+    }
+    if (!Cell(duration_).empty()) {
+      Reading("duration", Reason::kInvalidDuration);
+      GRIDLEVEL_TRY_ASSIGN(duration,
+                           numbers_.Duration(Cell(duration_), duration_->unit, times_.in_slots()));
+    }
+    if (!watts) return Lacks("power");
+    if (!duration) return StageForEnergy(*watt_hours, ToWatts(*watts));
+    if (watt_hours &&
+        std::abs(*watts * absl::ToDoubleHours(*duration) - *watt_hours) > 0.05 * *watt_hours) {
+      return Fail(
+          Reason::kConflictingFields,
+          Ambiguous(absl::StrCat("the duration and the energy disagree; choose with --column ",
+                                 Quoted("duration=" + duration_->header), " or --column ",
+                                 Quoted("energy=" + energy_->header))));
+    }
+    return TimedStage{*duration, ToWatts(*watts)};
+  }
+
+  const Table& table_;
+  const Header& header_;
+  TimeReader& times_;
+  const RequestOptions& options_;
+  const Column& release_;
+  const Column& deadline_;
+  const Column* duration_;
+  const Column* power_;
+  const Column* energy_;
+  const Column* profile_;
+  NumberReader numbers_;
+  absl::flat_hash_map<std::string, absl::StatusOr<TimedStages>> profiles_;
+  size_t row_ = 0;
+  const char* field_ = "";
+  Reason reason_ = Reason::kMissingField;
+};
+
+absl::Status CheckColumns(const Header& header, const RequestOptions& options) {
+  for (const char* field : {"release", "deadline"}) {
+    if (header.Find(field) == nullptr) return header.Missing(field);
+  }
+  if (header.Find("profile") != nullptr || options.default_profile) return absl::OkStatus();
+  if (header.Find("duration") == nullptr && header.Find("energy") == nullptr)
+    return header.Missing("duration");
+  if (header.Find("power") != nullptr || options.default_watts) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      header.Missing("power").message(), ". Or give one for all rows, as in --power 7.2kW"));
+}
+
+// A file in slots is judged in slots, which may lie beyond any calendar.
+std::variant<Job, Rejection> ToJobInSlots(const TimedRequest& request, const Timebase& timebase) {
+  if (auto rejection = CheckStages(request.stages, timebase)) return *std::move(rejection);
+  Job job{timebase.Floor(request.release), timebase.Floor(request.deadline),
+          ToProfile(request.stages, timebase)};
+  if (auto rejection = CheckJob(job)) return *std::move(rejection);
+  return job;
+}
+
+template <typename T>
+void Reorder(std::vector<T>& values, const std::vector<size_t>& order) {
+  std::vector<T> ordered;
+  ordered.reserve(values.size());
+  for (const size_t index : order) ordered.push_back(std::move(values[index]));
+  values = std::move(ordered);
+}
+
+void SortByArrival(const std::vector<absl::Time>& releases, RequestFile& file) {
+  if (std::ranges::is_sorted(releases)) return;
+  std::vector<size_t> order(releases.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, [&](size_t a, size_t b) {
+    // As people number things: r9 comes before r10.
+    return releases[a] != releases[b] ? releases[a] < releases[b]
+                                      : strverscmp(file.ids[a].c_str(), file.ids[b].c_str()) < 0;
+  });
+  Reorder(file.jobs, order);
+  Reorder(file.ids, order);
+  Reorder(file.lines, order);
+}
+
+absl::Status CheckCodePage(CodePage code_page, RequestFile& file) {
+  const auto accented = std::ranges::find_if_not(file.ids, IsAscii);
+  if (code_page == CodePage::kKnown || accented == file.ids.end()) return absl::OkStatus();
+  if (code_page == CodePage::kUnknown) {
+    return Ambiguous(
+        "the ids are neither UTF-8 nor Western text; pass --encoding, such as windows-1251, "
+        "shift_jis or gbk");
+  }
+  file.notes.push_back("the file is not UTF-8, and was read as Windows-1252; if " +
+                       Quoted(*accented) + " looks wrong, pass --encoding");
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(Text text, Decode(std::move(bytes), options.read.encoding));
+  GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(std::exchange(text.utf8, {})));
+  GRIDLEVEL_TRY_ASSIGN(const Header header, FindHeader(table, RequestFields(), options.read));
+  GRIDLEVEL_TRY(CheckColumns(header, options));
+  GRIDLEVEL_TRY_ASSIGN(
+      TimeReader times,
+      TimeReader::Create(table, header, {header.Find("release"), header.Find("deadline")},
+                         options.read));
+  RowReader rows(table, header, times, options);
+  const Column* id_column = header.Find("id");
+
+  RequestFile file{.in_slots = times.in_slots(),
+                   .timezone = times.timezone().value_or(absl::UTCTimeZone())};
+  // Reserved in full, since the map's keys point into the ids.
+  file.ids.reserve(table.size());
+  file.jobs.reserve(table.size());
+  absl::flat_hash_map<absl::string_view, uint32_t> line_of_id(table.size());
+  std::vector<absl::Time> releases;
+  std::optional<size_t> first_ambiguous;
+  size_t ambiguous = 0;
+  for (size_t row = header.first_data_row; row < table.size(); ++row) {
+    if (header.IsRepeatedIn(table, row)) continue;
+    std::string id(id_column == nullptr ? "" : table.cell(row, id_column->index));
+    if (id.empty()) id = absl::StrCat("row-", row - header.first_data_row + 1);
+    const auto reject = [&](Rejection rejection) {
+      file.rejected.push_back({table.line(row), id, std::move(rejection)});
+    };
+    std::variant<TimedRequest, Fault> read = rows.Read(row);
+    if (Fault* fault = std::get_if<Fault>(&read)) {
+      if (fault->ambiguous && ambiguous++ == 0) first_ambiguous = file.rejected.size();
+      reject(std::move(fault->rejection));
+      continue;
+    }
+    const TimedRequest& request = std::get<TimedRequest>(read);
+    std::variant<Job, Rejection> job =
+        (file.in_slots ? ToJobInSlots : ToJob)(request, options.read.timebase);
+    if (Rejection* rejection = std::get_if<Rejection>(&job)) {
+      reject(std::move(*rejection));
+    } else if (id.size() > kMaxIdBytes) {
+      id = Quoted(id);
+      reject({Reason::kInvalidId, absl::StrCat("the id is longer than ", kMaxIdBytes, " bytes")});
+    } else if (const auto earlier = line_of_id.find(id); earlier != line_of_id.end()) {
+      reject({Reason::kIdInUse, absl::StrCat("line ", earlier->second, " has the same id")});
+    } else {
+      file.jobs.push_back(std::get<Job>(std::move(job)));
+      line_of_id.emplace(file.ids.emplace_back(std::move(id)),
+                         file.lines.emplace_back(table.line(row)));
+      releases.push_back(request.release);
+    }
+  }
+  // One odd row is that row's fault. If it is the file's habit, nothing should be scheduled on a
+  // guess.
+  if (first_ambiguous && 4 * ambiguous >= file.jobs.size()) {
+    const RejectedRow& example = file.rejected[*first_ambiguous];
+    return Ambiguous(absl::StrCat("line ", example.line, ": ", example.rejection.message));
+  }
+  GRIDLEVEL_TRY(CheckCodePage(text.code_page, file));
+  SortByArrival(releases, file);
+  return file;
+}
+
+absl::StatusOr<RequestFile> ReadRequests(const std::string& path, RequestOptions options) {
+  GRIDLEVEL_TRY_ASSIGN(std::string bytes, ReadBytes(path));
+  options.read_profile = [&](const std::string& name) -> absl::StatusOr<TimedStages> {
+    // A file from someone else must not be able to quote the user's other files in an error.
+    const std::filesystem::path relative = std::filesystem::path(name).lexically_normal();
+    const std::filesystem::path file = std::filesystem::path(path).parent_path() / relative;
+    std::error_code error;
+    if (relative.is_absolute() || *relative.begin() == ".." ||
+        !std::filesystem::is_regular_file(file, error)) {
+      return absl::InvalidArgumentError(
+          Quoted(name) +
+          " is neither stages, like 20m@2kW 40m@100W, nor a file in this file's folder");
+    }
+    return ReadProfile(file, options.read);
+  };
+  return InFile(path, ParseRequests(std::move(bytes), options));
+}
+
+}  // namespace gridlevel::files

@@ -1,0 +1,1 @@
+gridlevel_library(synthetic SOURCES neighbourhood.cc PUBLIC gridlevel::model)
