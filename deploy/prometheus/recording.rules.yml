@@ -1,0 +1,55 @@
+# One series for each zone, whichever replica serves it.
+groups:
+  # Only a zone's owner reports its gauges, but during a handover Prometheus can hold the old
+  # owner's last scrape beside the new owner's first. Hence max, never sum.
+  - name: gridlevel.gauges
+    rules:
+      - record: zone:gridlevel_zone_info:max
+        expr: max by (zone) (gridlevel_zone_info)
+      - record: zone:gridlevel_load_watts:max
+        expr: max by (zone) (gridlevel_load_watts)
+      - record: zone:gridlevel_uncontrolled_load_watts:max
+        expr: max by (zone) (gridlevel_uncontrolled_load_watts)
+      - record: zone:gridlevel_planned_peak_watts:max
+        expr: max by (zone) (gridlevel_planned_peak_watts)
+      - record: zone:gridlevel_capacity_watts:max
+        expr: max by (zone) (gridlevel_capacity_watts)
+      - record: zone:gridlevel_overload_watts:max
+        expr: max by (zone) (gridlevel_overload_watts)
+      - record: zone:gridlevel_hindsight_ratio:max
+        expr: max by (zone) (gridlevel_hindsight_ratio)
+      - record: zone_state:gridlevel_open_requests:max
+        expr: max by (zone, state) (gridlevel_open_requests)
+      - record: zone_series:gridlevel_series_remaining_seconds:max
+        expr: max by (zone, series) (gridlevel_series_remaining_seconds)
+      - record: zone:gridlevel_load_per_capacity:ratio
+        expr: max by (zone) (gridlevel_load_watts / (gridlevel_capacity_watts > 0))
+      # Negative prices can make a cost negative.
+      - record: zone:gridlevel_cost_saved:ratio
+        expr: >
+          max by (zone) (
+            (gridlevel_uncontrolled_cost - gridlevel_cost) / abs(gridlevel_uncontrolled_cost != 0))
+      # A former owner goes on reporting the last re-optimization that it ran.
+      - record: zone:gridlevel_reoptimization_gain_ratio:max
+        expr: >
+          max by (zone) (
+            gridlevel_reoptimization_gain_ratio and on (instance, zone) gridlevel_zone_info)
+      - record: zone:gridlevel_reoptimization_gap_ratio:max
+        expr: >
+          max by (zone) (
+            gridlevel_reoptimization_gap_ratio and on (instance, zone) gridlevel_zone_info)
+
+  # Each process counts only what it did itself, so rates add up over replicas.
+  - name: gridlevel.rates
+    rules:
+      - record: zone_outcome:gridlevel_requests:rate5m
+        expr: sum by (zone, outcome) (rate(gridlevel_requests_total[5m]))
+      - record: zone:gridlevel_rejected_requests:ratio_rate5m
+        expr: >
+          sum by (zone) (zone_outcome:gridlevel_requests:rate5m{outcome="rejected"})
+          / (sum by (zone) (
+              zone_outcome:gridlevel_requests:rate5m{outcome=~"accepted|replaced|rejected"}) > 0)
+      - record: zone:gridlevel_admission_duration_seconds:p99_5m
+        expr: >
+          histogram_quantile(0.99,
+            sum by (zone, le) (rate(gridlevel_admission_duration_seconds_bucket[5m]))) >= 0
