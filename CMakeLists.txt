@@ -26,6 +26,10 @@ if(GRIDLEVEL_BUILD_PROGRAMS)
   add_subdirectory(examples)
 endif()
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
+
 if(GRIDLEVEL_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -11,8 +11,10 @@ BUILD_PACKAGES=(
 )
 TEST_PACKAGES=(
   chromium curl libbenchmark-dev openssl postgresql libgmock-dev libgtest-dev
+  prometheus python3-yaml
   python3 python3-grpcio python3-protobuf
 )
+PACKAGING_PACKAGES=(dpkg-dev file)
 LINT_PACKAGES=(clang-format-19 clang-tidy-19 git mypy shellcheck)
 
 # Installs those of the named packages that are missing.

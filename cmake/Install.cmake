@@ -1,0 +1,73 @@
+# What `cmake --install` copies, and the Debian packages that `cpack` makes of it.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# Appends the targets of a directory and of all below it to the list `result`.
+function(gridlevel_targets_under directory result)
+  get_directory_property(targets DIRECTORY ${directory} BUILDSYSTEM_TARGETS)
+  get_directory_property(children DIRECTORY ${directory} SUBDIRECTORIES)
+  list(APPEND ${result} ${targets})
+  foreach(child IN LISTS children)
+    gridlevel_targets_under(${child} ${result})
+  endforeach()
+  set(${result} ${${result}} PARENT_SCOPE)
+endfunction()
+
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME libraries)
+foreach(directory IN ITEMS core proto client/meter)
+  gridlevel_targets_under(${PROJECT_SOURCE_DIR}/${directory} public_libraries)
+endforeach()
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/gridlevel)
+install(TARGETS ${public_libraries} EXPORT gridlevel-targets)
+install(EXPORT gridlevel-targets NAMESPACE gridlevel:: DESTINATION ${package_directory})
+write_basic_package_version_file(gridlevel-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/gridlevel-config.cmake ${PROJECT_BINARY_DIR}/gridlevel-config-version.cmake
+        DESTINATION ${package_directory})
+install(DIRECTORY core DESTINATION include/gridlevel FILES_MATCHING PATTERN *.h)
+install(FILES client/meter/booking.h client/meter/client.h client/meter/endpoint.h
+        DESTINATION include/gridlevel/client/meter)
+
+if(NOT GRIDLEVEL_BUILD_PROGRAMS)
+  return()
+endif()
+
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
+install(TARGETS gridleveld gridlevel)
+install(DIRECTORY deploy/grafana deploy/prometheus DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel)
+install(DIRECTORY proto/gridlevel DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel/proto)
+install(FILES deploy/debian/gridleveld.toml DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel)
+install(DIRECTORY docs/ TYPE DOC)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+
+# These lie outside the prefix, so only the package has them.
+install(FILES deploy/debian/gridleveld.toml DESTINATION /etc/gridlevel COMPONENT service EXCLUDE_FROM_ALL)
+install(FILES deploy/debian/gridleveld.service DESTINATION /lib/systemd/system
+        COMPONENT service EXCLUDE_FROM_ALL)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_VERBATIM_VARIABLES ON)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The gridlevel project")
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+
+set(CPACK_COMPONENT_PROGRAMS_GROUP controller)
+set(CPACK_COMPONENT_SERVICE_GROUP controller)
+set(CPACK_DEBIAN_CONTROLLER_PACKAGE_NAME gridlevel)
+set(CPACK_DEBIAN_CONTROLLER_PACKAGE_SECTION net)
+set(CPACK_DEBIAN_CONTROLLER_DESCRIPTION "The gridleveld service and the gridlevel command.")
+set(CPACK_DEBIAN_CONTROLLER_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_CONTROLLER_PACKAGE_DEPENDS "adduser, init-system-helpers, tzdata")
+set(CPACK_DEBIAN_CONTROLLER_PACKAGE_CONTROL_EXTRA conffiles postinst postrm prerm)
+list(TRANSFORM CPACK_DEBIAN_CONTROLLER_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_DIR}/deploy/debian/)
+
+set(CPACK_DEBIAN_LIBRARIES_PACKAGE_NAME libgridlevel-dev)
+set(CPACK_DEBIAN_LIBRARIES_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_LIBRARIES_DESCRIPTION "The scheduling and meter libraries, with their CMake package.")
+# gRPC's CMake package refuses to load without its protoc plugins.
+set(CPACK_DEBIAN_LIBRARIES_PACKAGE_DEPENDS
+    "libabsl-dev, libgrpc++-dev, libprotobuf-dev, protobuf-compiler-grpc")
+include(CPack)
