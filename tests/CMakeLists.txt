@@ -3,6 +3,7 @@ include(GoogleTest)
 
 add_subdirectory(support)
 add_subdirectory(server)
+add_subdirectory(deploy)
 add_subdirectory(core/model)
 add_subdirectory(core/online)
 add_subdirectory(client/meter)
