@@ -41,6 +41,12 @@ void BlockQueue::Decide() {
     const bool last_chance = due->first <= block + 1;
     for (Line& line = due->second; line.served < line.tickets.size(); ++line.served) {
       const Ticket ticket = line.tickets[line.served];
+      // In a large zone, jobs have left the cache by the time that their turn comes.
+      if (const size_t ahead = line.served + 8; ahead < line.tickets.size()) {
+        const PlannedJob& soon = plan_.job(line.tickets[ahead].id);
+        __builtin_prefetch(&soon.release);
+        __builtin_prefetch(&soon.generation);
+      }
       if (!plan_.IsUndecided(ticket)) continue;
       if (load >= speed && !last_chance) return;
       load += plan_.job(ticket.id).box.power;

@@ -43,7 +43,9 @@ void BkpSpeed::AdvanceTo(int64_t step) {
     const auto [turn, release, deadline] = turning_.begin()->first;
     const int64_t amount = turning_.begin()->second;
     turning_.erase(turning_.begin());
-    if ((by_deadline_[deadline] -= amount) == 0) by_deadline_.erase(deadline);
+    const auto due = by_deadline_.find(deadline);
+    due->second -= amount;
+    if (due->second == 0) by_deadline_.erase(due);
     by_release_.try_emplace(release, Era{release}).first->second.amount +=
         static_cast<double>(amount);
   }
