@@ -131,6 +131,7 @@ void AddSpellingFlags(CLI::App& command, ReadingArguments& arguments) {
       .Add("--unit", arguments.units, "FIELD=UNIT",
            "The unit of a field's bare numbers, such as power=kW")
       ->allow_extra_args(false);
+  reading.Add("--date", arguments.date, "DATE", "The day of times like 22:00");
   reading.Add("--date-order", arguments.date_order, "dmy|mdy", "For dates like 01/02/2026")
       ->check(CLI::IsMember({"dmy", "mdy"}).description(""));
   reading.Add("--decimal", arguments.decimal, "point|comma", "For numbers like 1,234")

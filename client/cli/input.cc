@@ -47,12 +47,36 @@ void WarnOf(const std::string& path, const std::vector<std::string>& notes) {
     Warn(absl::StrCat(path, ": and ", notes.size() - kMaxNotes, " more like these"));
 }
 
+absl::Status MayBeKilowatts(const std::string& text) {
+  return absl::InvalidArgumentError(
+      absl::StrCat(text, " may be kW or W; write ", text, "kW or ", text, "W"));
+}
+
+// Finds before the work what would fail after it, or destroy an input.
+absl::Status CheckOutputs(const FileArguments& arguments) {
+  for (const std::filesystem::path output : {arguments.output, arguments.plot}) {
+    std::error_code error;
+    if (output.has_parent_path() && !std::filesystem::is_directory(output.parent_path(), error)) {
+      return absl::FailedPreconditionError("cannot write " + output.string() +
+                                           ": there is no such folder");
+    }
+    for (const std::string& input : {arguments.path, arguments.base_load, arguments.prices,
+                                     arguments.capacity, arguments.profile}) {
+      if (std::filesystem::is_regular_file(output, error) &&
+          std::filesystem::equivalent(output, input, error)) {
+        return absl::InvalidArgumentError(output.string() +
+                                          " is an input, and would be overwritten");
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
 // Nobody means 7.2 W.
 absl::StatusOr<double> PowerFlag(const std::string& text) {
   double bare = 0;
   if (absl::SimpleAtod(text, &bare) && bare != std::floor(bare)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(text, " may be kW or W; write ", text, "kW or ", text, "W"));
+    return MayBeKilowatts(text);
   }
   return ParsePower(text);
 }
@@ -83,6 +107,12 @@ absl::Status AddSeries(SeriesKind kind, const std::string& source,
       series.front().time >= input.timebase.Begin(horizon.end) ||
       (series.size() > 1 && series.back().time + (series.back().time - series.end()[-2].time) <=
                                 input.timebase.Begin(horizon.begin));
+  if (apart && file.in_slots && !input.file.in_slots) {
+    return absl::FailedPreconditionError(
+        source +
+        ": the series counts in slots and the requests have dates; if its times count from 1970, "
+        "pass --unit time=s or time=ms");
+  }
   if (apart && !input.problem.jobs.empty())
     Warn(source + ": the series has no point during the requests; do both count in the same time?");
   SetSeries(kind, series, input.timebase, input.problem.grid);
@@ -105,16 +135,22 @@ absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& argumen
     return absl::InvalidArgumentError("--timezone: there is no zone \"" + arguments.timezone +
                                       "\"; write it like Europe/Berlin");
   }
+  if (!arguments.date.empty() && (!absl::ParseCivilTime(arguments.date, &options.date.emplace()) ||
+                                  arguments.date.size() != 10)) {
+    return absl::InvalidArgumentError("--date takes a day, such as 2026-05-01");
+  }
   if (!arguments.date_order.empty()) {
     options.date_order =
         arguments.date_order == "dmy" ? files::DateOrder::kDayFirst : files::DateOrder::kMonthFirst;
   }
   if (!arguments.decimal.empty()) options.decimal_mark = arguments.decimal == "comma" ? ',' : '.';
-  GRIDLEVEL_TRY_ASSIGN(options.columns, ToMap("--column", arguments.columns,
-                                              {"id", "release", "deadline", "duration", "power",
-                                               "energy", "profile", "time", "end", "price"}));
+  GRIDLEVEL_TRY_ASSIGN(options.columns,
+                       ToMap("--column", arguments.columns,
+                             {"id", "release", "deadline", "duration", "power", "energy", "profile",
+                              "date", "time", "end", "price", "base-load", "capacity"}));
   GRIDLEVEL_TRY_ASSIGN(options.units, ToMap("--unit", arguments.units,
-                                            {"time", "duration", "power", "energy", "price"}));
+                                            {"time", "duration", "power", "energy", "price",
+                                             "base-load", "capacity"}));
   return options;
 }
 
@@ -149,6 +185,7 @@ absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
 }
 
 absl::StatusOr<Input> LoadInput(const FileArguments& arguments) {
+  GRIDLEVEL_TRY(CheckOutputs(arguments));
   files::RequestOptions options;
   GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading));
   Input input{.timebase = options.read.timebase};
@@ -163,6 +200,10 @@ absl::StatusOr<Input> LoadInput(const FileArguments& arguments) {
     GRIDLEVEL_TRY_ASSIGN(options.default_profile, LoadProfile(arguments.profile, options.read));
   }
   GRIDLEVEL_TRY_ASSIGN(input.file, FromFile(files::ReadRequests(arguments.path, options)));
+  if (!input.file.in_slots && files::PlainInteger(arguments.power)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--power: ", MayBeKilowatts(arguments.power).message()));
+  }
   WarnOf(arguments.path, input.file.notes);
   input.problem.jobs = std::move(input.file.jobs);
   GRIDLEVEL_TRY(AddSeries(SeriesKind::kBaseLoad, arguments.base_load, options.read, input));

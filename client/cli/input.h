@@ -18,7 +18,7 @@ namespace gridlevel::cli {
 
 // How to read any file.
 struct ReadingArguments {
-  std::string slot, timezone, date_order, decimal, encoding;
+  std::string slot, timezone, date, date_order, decimal, encoding;
   std::vector<std::string> columns, units;
 };
 

@@ -16,12 +16,31 @@ constexpr size_t kSampleRows = 1000;
 // As price exports name them in a header.
 constexpr std::pair<std::string_view, const char*> kHeaderZones[] = {
     {"utc", "UTC"},
+    {"cet", "Europe/Brussels"},
     {"cet/cest", "Europe/Brussels"},
     {"eet/eest", "Europe/Athens"},
     {"wet/west", "Europe/Lisbon"}};
 
-StatedTime Exactly(absl::Time time) {
-  return {StatedTime::kUnique, time, time, absl::ToCivilSecond(time, absl::UTCTimeZone())};
+std::optional<absl::TimeZone> HeaderZone(const Column& column) {
+  std::string name;
+  for (const auto& [unit, zone] : kHeaderZones) {
+    if (column.unit == unit) name = zone;
+  }
+  for (const char* area : {"Africa/", "America/", "Asia/", "Australia/", "Europe/", "Pacific/"}) {
+    if (const size_t at = column.header.find(area); at != std::string::npos) {
+      name = column.header.substr(at, column.header.find_first_of(")] .", at) - at);
+    }
+  }
+  absl::TimeZone zone;
+  return !name.empty() && absl::LoadTimeZone(name, &zone) ? std::optional(zone) : std::nullopt;
+}
+
+StatedTime Exactly(absl::Time time, absl::CivilSecond civil) {
+  return {StatedTime::kUnique, time, time, civil};
+}
+
+bool IsTimeOfDay(std::string_view cell) {
+  return cell.size() >= 4 && absl::ascii_isdigit(cell[0]) && (cell[1] == ':' || cell[2] == ':');
 }
 
 }  // namespace
@@ -42,7 +61,7 @@ TimeReader::TimeReader(const Table& table, const Header& header, std::vector<con
       columns_(columns),
       options_(options),
       numbers_(table, header, std::move(columns), options),
-      timezone_(options.timezone) {}
+      date_(header.Find("date")) {}
 
 absl::StatusOr<TimeReader> TimeReader::Create(const Table& table, const Header& header,
                                               std::vector<const Column*> columns,
@@ -50,9 +69,12 @@ absl::StatusOr<TimeReader> TimeReader::Create(const Table& table, const Header& 
   std::erase(columns, nullptr);
   TimeReader reader(table, header, columns, options);
   const std::string& header_unit = columns[0]->unit;
-  for (const auto& [name, zone] : kHeaderZones) {
-    if (header_unit == name) absl::LoadTimeZone(zone, &reader.timezone_.emplace());
+  for (const Column* column : columns) {
+    // A zone that only the first header names holds for the others too.
+    const auto zone = HeaderZone(*column) ? HeaderZone(*column) : HeaderZone(*columns[0]);
+    reader.header_zones_[column->index] = zone ? zone : options.timezone;
   }
+  if (reader.date_ != nullptr) reader.columns_.push_back(reader.date_);
   // ENTSO-E's market time units.
   if (absl::AsciiStrToLower(columns[0]->header).starts_with("mtu"))
     reader.searched_order_.emplace(DateOrder::kDayFirst);
@@ -81,8 +103,7 @@ absl::StatusOr<TimeReader> TimeReader::Create(const Table& table, const Header& 
     return reader;
   return Ambiguous(
       "the times are numbers that may not be slots; pass --unit time=slot, time=s or time=ms (from "
-      "1970), "
-      "or time=spreadsheet (days from 1900)");
+      "1970), or time=spreadsheet (days from 1900)");
 }
 
 std::optional<DateOrder> TimeReader::FilesDateOrder() {
@@ -102,8 +123,29 @@ std::optional<DateOrder> TimeReader::FilesDateOrder() {
   return searched_order_.emplace(day_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst);
 }
 
-absl::StatusOr<StatedTime> TimeReader::Read(std::string_view cell) {
-  if (!unit_.empty()) return ReadNumber(cell);
+const std::optional<absl::TimeZone>& TimeReader::ZoneOf(const Column& column) const {
+  return header_zones_.at(column.index);
+}
+
+absl::StatusOr<StatedTime> TimeReader::Read(std::string_view cell, size_t row, const Column& column,
+                                            const StatedTime* after) {
+  if (!unit_.empty()) return ReadNumber(cell, column);
+  if (!IsTimeOfDay(cell)) return ReadDate(cell, column);
+  const auto on = [&](const std::string& day) {
+    return ReadDate(day + " " + std::string(cell), column);
+  };
+  if (after != nullptr) {
+    const absl::CivilDay day(after->civil);
+    const absl::StatusOr<StatedTime> same_day = on(absl::FormatCivilTime(day));
+    return !same_day.ok() || same_day->civil > after->civil ? same_day
+                                                            : on(absl::FormatCivilTime(day + 1));
+  }
+  if (date_ != nullptr) return on(std::string(table_.cell(row, date_->index)));
+  if (options_.date) return on(absl::FormatCivilTime(*options_.date));
+  return Ambiguous(Quoted(cell) + " has no date; pass --date 2026-05-01, or --column date=HEADER");
+}
+
+absl::StatusOr<StatedTime> TimeReader::ReadDate(std::string_view cell, const Column& column) {
   std::optional<SpelledDate> date = IsAscii(cell) ? ParseDate(cell) : ParseDate(Plain(cell));
   if (!date)
     return absl::InvalidArgumentError(Quoted(cell) +
@@ -126,12 +168,13 @@ absl::StatusOr<StatedTime> TimeReader::Read(std::string_view cell) {
   }
   const absl::CivilSecond civil(date->year, date->month, date->day, date->hour, date->minute,
                                 date->second);
-  if (!date->offset) return InZone(civil, date->fraction, cell);
-  return Exactly(absl::FromUnixSeconds(civil - absl::CivilSecond(1970)) + date->fraction -
-                 *date->offset);
+  if (!date->offset) return InZone(civil, date->fraction, cell, column);
+  return Exactly(
+      absl::FromUnixSeconds(civil - absl::CivilSecond(1970)) + date->fraction - *date->offset,
+      civil);
 }
 
-absl::StatusOr<StatedTime> TimeReader::ReadNumber(std::string_view cell) {
+absl::StatusOr<StatedTime> TimeReader::ReadNumber(std::string_view cell, const Column& column) {
   GRIDLEVEL_TRY_ASSIGN(const NumberReader::Number number, numbers_.Read(cell));
   if (!number.unit.empty() || (in_slots() && number.value != std::floor(number.value))) {
     return absl::InvalidArgumentError(
@@ -148,18 +191,21 @@ absl::StatusOr<StatedTime> TimeReader::ReadNumber(std::string_view cell) {
     return StatedTime{StatedTime::kUnique, time, time};
   }
   if (unit_ == "spreadsheet")
-    return InZone(absl::CivilSecond(1899, 12, 30) + std::llround(number.value * 86'400), {}, cell);
-  return Exactly(absl::UnixEpoch() +
-                 (unit_ == "s" ? absl::Seconds(number.value) : absl::Milliseconds(number.value)));
+    return InZone(absl::CivilSecond(1899, 12, 30) + std::llround(number.value * 86'400), {}, cell,
+                  column);
+  const absl::Time time = absl::UnixEpoch() + (unit_ == "s" ? absl::Seconds(number.value)
+                                                            : absl::Milliseconds(number.value));
+  return Exactly(time, absl::ToCivilSecond(time, absl::UTCTimeZone()));
 }
 
 absl::StatusOr<StatedTime> TimeReader::InZone(absl::CivilSecond civil, absl::Duration fraction,
-                                              std::string_view cell) const {
-  if (!timezone_)
+                                              std::string_view cell, const Column& column) const {
+  const std::optional<absl::TimeZone>& zone = ZoneOf(column);
+  if (!zone)
     return Ambiguous(
         Quoted(cell) +
         " is a local time with no zone; pass --timezone, such as Europe/Berlin or UTC");
-  const absl::TimeZone::TimeInfo info = timezone_->At(civil);
+  const absl::TimeZone::TimeInfo info = zone->At(civil);
   if (info.kind == absl::TimeZone::TimeInfo::SKIPPED)
     return StatedTime{StatedTime::kSkipped, info.trans, info.trans, civil};
   return StatedTime{

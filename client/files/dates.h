@@ -34,17 +34,21 @@ class TimeReader {
 
   bool in_slots() const { return unit_ == "slot"; }
   // The zone in which the file states local times, if one is known.
-  const std::optional<absl::TimeZone>& timezone() const { return timezone_; }
+  const std::optional<absl::TimeZone>& timezone() const { return ZoneOf(*columns_[0]); }
 
-  absl::StatusOr<StatedTime> Read(std::string_view cell);
+  // A time of day is the first one later than `after`, or else on the row's date.
+  absl::StatusOr<StatedTime> Read(std::string_view cell, size_t row, const Column& column,
+                                  const StatedTime* after = nullptr);
 
  private:
   TimeReader(const Table& table, const Header& header, std::vector<const Column*> columns,
              const ReadOptions& options);
 
-  absl::StatusOr<StatedTime> ReadNumber(std::string_view cell);
+  absl::StatusOr<StatedTime> ReadDate(std::string_view cell, const Column& column);
+  absl::StatusOr<StatedTime> ReadNumber(std::string_view cell, const Column& column);
+  const std::optional<absl::TimeZone>& ZoneOf(const Column& column) const;
   absl::StatusOr<StatedTime> InZone(absl::CivilSecond civil, absl::Duration fraction,
-                                    std::string_view cell) const;
+                                    std::string_view cell, const Column& column) const;
   std::optional<DateOrder> FilesDateOrder();
 
   const Table& table_;
@@ -52,8 +56,9 @@ class TimeReader {
   std::vector<const Column*> columns_;
   const ReadOptions& options_;
   NumberReader numbers_;
-  std::string unit_;  // Empty for dates.
-  std::optional<absl::TimeZone> timezone_;
+  std::string unit_;                                              // Empty for dates.
+  const Column* date_;                                            // May be null.
+  std::map<size_t, std::optional<absl::TimeZone>> header_zones_;  // By column.
   std::optional<std::optional<DateOrder>> searched_order_;
 };
 

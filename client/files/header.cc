@@ -7,7 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
 
 namespace gridlevel::files {
 namespace {
@@ -33,9 +33,28 @@ std::vector<std::string> Words(std::string text) {
   return absl::StrSplit(text, ' ', absl::SkipEmpty());
 }
 
+// A unit that leaves nothing open.
+bool IsWholeUnit(const std::string& unit) {
+  return unit.ends_with("wh") || (!unit.empty() && absl::ascii_isalpha(unit[0]) &&
+                                  (ParsePower("1" + unit).ok() || ParseDuration("1" + unit).ok()));
+}
+
+// "powerKW" becomes "power KW", while "kWh" stays whole.
+std::string SplitCamelCase(std::string_view header) {
+  std::string text;
+  for (size_t i = 0; i < header.size(); ++i) {
+    if (i >= 2 && absl::ascii_isupper(header[i]) && absl::ascii_islower(header[i - 1]) &&
+        absl::ascii_islower(header[i - 2]) && absl::ascii_tolower(header[i - 1]) != 'k') {
+      text += ' ';
+    }
+    text += header[i];
+  }
+  return text;
+}
+
 // "Energy (kWh)", "energy [kWh]", "energy_kwh" and "Energy in kWh" are all "energy" in "kwh".
 Label ReadLabel(std::string_view header) {
-  const std::string text = Lower(header);
+  const std::string text = Lower(SplitCamelCase(header));
   const size_t bracket = text.find_first_of("([");
   std::vector<std::string> words = Words(text.substr(0, bracket));
   Label label{.whole = absl::StrJoin(Words(text), "")};
@@ -44,6 +63,9 @@ Label ReadLabel(std::string_view header) {
       label.unit = words.back() + (label.unit.empty() ? "" : "/") + label.unit;
     words.pop_back();
   }
+  if (words.size() == 1 && label.unit.empty() &&
+      (words[0].ends_with('w') || words[0].ends_with("wh")) && IsWholeUnit(words[0]))
+    label.unit = words[0];
   if (bracket != std::string::npos) {
     const std::string inside =
         text.substr(bracket + 1, text.find_first_of(")]", bracket) - bracket - 1);
@@ -97,16 +119,18 @@ void TakeUnitsRow(const Table& table, Header& header) {
   const size_t row = header.first_data_row;
   if (row == table.size()) return;
   std::map<std::string, std::string> units;
+  bool only_dashes = !table.is_broken(row);
   for (const auto& [field, column] : header.columns) {
     const std::string cell = Lower(table.cell(row, column.index));
     if (std::ranges::any_of(cell, absl::ascii_isdigit)) return;
     const std::vector<std::string> words = Words(cell);
+    only_dashes &= words.empty();
     if (!words.empty() && std::ranges::count(kUnitWords, words.back()) > 0) {
       units[field] =
           absl::StrReplaceAll(cell, {{" ", ""}, {"(", ""}, {")", ""}, {"[", ""}, {"]", ""}});
     }
   }
-  if (units.empty()) return;
+  if (units.empty() && !only_dashes) return;
   for (const auto& [field, unit] : units) header.columns[field].unit = unit;
   ++header.first_data_row;
 }
@@ -168,7 +192,7 @@ absl::StatusOr<Header> FindHeader(const Table& table, std::span<const Field> fie
                                                      ": there is no header ", Quoted(named->second),
                                                      ". The headers are ", header.all_headers));
     }
-    if (best.size() > 1) {
+    if (best.size() > 1 && !field.first_column_will_do) {
       return Ambiguous(absl::StrCat("both ", Quoted(table.cell(header.row, best[0])), " and ",
                                     Quoted(table.cell(header.row, best[1])), " could be the ",
                                     field.name, "; choose with --column ", field.name, "=HEADER"));
@@ -179,7 +203,9 @@ absl::StatusOr<Header> FindHeader(const Table& table, std::span<const Field> fie
   }
   TakeUnitsRow(table, header);
   for (auto& [field, column] : header.columns) {
-    if (const auto unit = options.units.find(field); unit != options.units.end())
+    // One --unit serves every file of a command, so it must not override what one of them states.
+    if (const auto unit = options.units.find(field);
+        unit != options.units.end() && !IsWholeUnit(column.unit))
       column.unit = Lower(unit->second);
   }
   return header;

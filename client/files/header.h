@@ -17,12 +17,14 @@ struct Field {
   std::string name;
   // Other headers for it, in lower case, with only letters and digits, and without a unit.
   std::vector<std::string> synonyms;
+  // Otherwise, two columns that match equally well are ambiguous.
+  bool first_column_will_do = false;
 };
 
 struct Column {
   size_t index = 0;
   std::string header;
-  // In lower case: from the user, else the header, else a row of units below it. May be empty.
+  // In lower case: from a row of units, else the header, else the user. May be empty.
   std::string unit;
   bool named_by_user = false;
 };

@@ -8,7 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
+#include "absl/strings/str_replace.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 
@@ -77,6 +77,52 @@ std::optional<std::string> WithMark(const std::string& digits, char mark) {
   return whole + "." + fraction;
 }
 
+// Most cells are like 7.2kW, and need none of the care that the others take.
+std::optional<NumberReader::Number> ReadSimple(std::string_view cell) {
+  const size_t digits = std::ranges::find_if_not(cell, absl::ascii_isdigit) - cell.begin();
+  if (digits == 0) return std::nullopt;
+  NumberReader::Number number{};
+  const char* const end = cell.data() + cell.size();
+  const auto [rest, error] =
+      std::from_chars(cell.data(), end, number.value, std::chars_format::fixed);
+  const bool may_be_grouped = rest == cell.data() + digits + 4;
+  if (error != std::errc() || may_be_grouped || !std::all_of(rest, end, absl::ascii_isalpha))
+    return std::nullopt;
+  std::transform(rest, end, std::back_inserter(number.unit), absl::ascii_tolower);
+  return number;
+}
+
+std::optional<double> WattsIn(std::string_view unit) {
+  constexpr std::pair<std::string_view, double> kUnits[] = {{"w", 1},    {"kw", 1e3}, {"mw", 1e6},
+                                                            {"gw", 1e9}, {"watt", 1}, {"watts", 1}};
+  for (const auto& [name, watts] : kUnits) {
+    if (unit == name) return watts;
+  }
+  return std::nullopt;
+}
+
+// Spreadsheets write €12 and -€12.
+std::string WithoutCurrency(std::string_view cell) {
+  const std::string sign(cell.starts_with('-') ? "-" : "");
+  for (const std::string_view currency : {"€", "$", "£"}) {
+    if (!cell.substr(sign.size()).starts_with(currency)) continue;
+    const std::string rest = Plain(cell.substr(sign.size() + currency.size()));
+    return absl::StrCat(sign, absl::StripLeadingAsciiWhitespace(rest));
+  }
+  return std::string(cell);
+}
+
+// Whether a unit such as "ct/kwh", "eurocentperkwh" or "pence/kwh" is in hundredths of a currency.
+bool IsHundredths(const std::string& unit) {
+  std::string money = absl::StrReplaceAll(unit.substr(0, unit.size() - 3),
+                                          {{"/", ""}, {"per", ""}, {"pro", ""}, {".", ""}});
+  const auto ends_money = [&](std::string_view name) { return money.ends_with(name); };
+  return money == "c" || money == "p" || money == "rp" || money == "gbx" ||
+         std::ranges::any_of(
+             std::array{"ct", "cts", "cent", "cents", "pence", "ore", "øre", "öre", "¢"},
+             ends_money);
+}
+
 absl::Status NotANumber(std::string_view cell) {
   return absl::InvalidArgumentError(Quoted(cell) + " is not a number");
 }
@@ -96,6 +142,14 @@ std::optional<int64_t> PlainInteger(std::string_view cell) {
                                                                   : std::nullopt;
 }
 
+bool IsBlank(std::string_view cell) {
+  if (cell.empty()) return true;
+  if (absl::ascii_isdigit(cell[0])) return false;
+  return std::ranges::any_of(std::array{"-", "na", "n/a", "null", "none"}, [&](const char* word) {
+    return absl::EqualsIgnoreCase({cell.data(), cell.size()}, word);
+  });
+}
+
 Watts ToWatts(double watts) { return Watts(std::llround(std::clamp(watts, -1e18, 1e18))); }
 
 std::optional<char> NumberReader::FilesDecimalMark() {
@@ -105,7 +159,7 @@ std::optional<char> NumberReader::FilesDecimalMark() {
   for (size_t row = first_row_; row < table_.size(); ++row) {
     for (const Column* column : columns_) {
       if (column == nullptr) continue;
-      const std::string digits = Split(table_.cell(row, column->index)).digits;
+      const std::string digits = Split(WithoutCurrency(table_.cell(row, column->index))).digits;
       const bool as_point = WithMark(digits, '.').has_value();
       const bool as_comma = WithMark(digits, ',').has_value();
       points |= as_point && !as_comma;
@@ -118,6 +172,7 @@ std::optional<char> NumberReader::FilesDecimalMark() {
 
 absl::StatusOr<NumberReader::Number> NumberReader::Read(std::string_view cell) {
   if (const auto integer = PlainInteger(cell)) return Number{static_cast<double>(*integer)};
+  if (auto simple = ReadSimple(cell)) return *std::move(simple);
   Spelling spelling = Split(cell);
   if (spelling.digits.empty()) return NotANumber(cell);
   std::optional<std::string> number = WithMark(spelling.digits, '.');
@@ -151,17 +206,18 @@ absl::StatusOr<double> NumberReader::Power(std::string_view cell, const std::str
     if (in_slots && number.value == std::floor(number.value)) return number.value;
     return NeedsUnit(cell, "power", "kW or W", "kW");
   }
-  const absl::StatusOr<double> factor = stated.starts_with("watt") ? 1.0 : ParsePower("1" + stated);
-  if (factor.ok() && absl::ascii_isalpha(stated[0])) return number.value * *factor;
+  if (const auto watts = WattsIn(stated)) return number.value * *watts;
   return number.unit.empty() ? NeedsUnit(cell, "power", "kW or W", "kW")
                              : absl::InvalidArgumentError(Quoted(cell) + " is not a power");
 }
 
 absl::StatusOr<double> NumberReader::Energy(std::string_view cell, const std::string& unit) {
   GRIDLEVEL_TRY_ASSIGN(const Number number, Read(cell));
-  const absl::StatusOr<double> factor =
-      ParseEnergy("1 " + (number.unit.empty() ? unit : number.unit));
-  if (factor.ok()) return number.value * *factor;
+  const std::string_view stated = number.unit.empty() ? unit : number.unit;
+  if (stated.ends_with('h')) {
+    if (const auto watts = WattsIn(stated.substr(0, stated.size() - 1)))
+      return number.value * *watts;
+  }
   return number.unit.empty() ? NeedsUnit(cell, "energy", "kWh or Wh", "kWh")
                              : absl::InvalidArgumentError(Quoted(cell) + " is not an energy");
 }
@@ -185,13 +241,16 @@ absl::StatusOr<absl::Duration> NumberReader::Duration(std::string_view cell,
   const std::string text = Plain(cell);
   const auto duration =
       ParseDuration(absl::StartsWithIgnoreCase(text, "PT") ? text.substr(2) : text);
+  if (duration.ok() && unit.starts_with("m") && std::ranges::count(text, ':') == 1 &&
+      unit.ends_with(":ss"))
+    return *duration / 60;
   return duration.ok() ? duration
                        : absl::InvalidArgumentError(
                              Quoted(cell) + " is not a duration; write it like 90m, 1.5h or 1:30");
 }
 
 absl::StatusOr<double> NumberReader::Price(std::string_view cell, const std::string& unit) {
-  GRIDLEVEL_TRY_ASSIGN(const Number number, Read(cell));
+  GRIDLEVEL_TRY_ASSIGN(const Number number, Read(WithoutCurrency(cell)));
   if (std::ranges::any_of(number.unit, absl::ascii_isdigit)) return NotANumber(cell);
   const std::string& stated = number.unit.ends_with("wh") || unit.empty() ? number.unit : unit;
   if (stated.empty()) return number.value;
@@ -200,11 +259,7 @@ absl::StatusOr<double> NumberReader::Price(std::string_view cell, const std::str
         absl::StrCat("a price in ", Quoted(stated),
                      " may be per kWh or per MWh; pass --unit price=EUR/MWh, EUR/kWh or ct/kWh"));
   }
-  const std::string money = stated.substr(0, stated.find('/'));
-  const bool hundredths = std::ranges::count(std::array{"c", "ct", "cts", "cent", "cents", "p",
-                                                        "ore", "øre", "öre", "¢", "rp"},
-                                             money) > 0;
-  return number.value * (stated.ends_with("kwh") ? 1000 : 1) / (hundredths ? 100 : 1);
+  return number.value * (stated.ends_with("kwh") ? 1000 : 1) / (IsHundredths(stated) ? 100 : 1);
 }
 
 }  // namespace gridlevel::files

@@ -15,6 +15,9 @@ namespace gridlevel::files {
 // Only digits, with or without a minus sign.
 std::optional<int64_t> PlainInteger(std::string_view cell);
 
+// Empty, or a word such as N/A.
+bool IsBlank(std::string_view cell);
+
 class NumberReader {
  public:
   // `columns` are searched for the decimal mark, if a value such as 1,234 needs it.

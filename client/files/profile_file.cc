@@ -19,6 +19,10 @@ absl::StatusOr<TimedStage> ReadStage(const Table& table, size_t row, const Heade
     GRIDLEVEL_TRY_ASSIGN(stage.duration,
                          numbers.Duration(table.cell(row, duration->index), duration->unit, false));
   }
+  if (stage.power < Watts(0) || stage.duration <= absl::ZeroDuration()) {
+    return absl::InvalidArgumentError(
+        "a stage needs a duration above zero, and a power of zero or more");
+  }
   return stage;
 }
 

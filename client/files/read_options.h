@@ -20,6 +20,7 @@ struct ReadOptions {
   std::optional<absl::TimeZone> timezone;
   std::map<std::string, std::string> columns;  // From a field to its header.
   std::map<std::string, std::string> units;  // From a field, or "time", to its bare numbers' unit.
+  std::optional<absl::CivilDay> date;        // Of times that state none.
   std::optional<DateOrder> date_order;
   std::optional<char> decimal_mark;
   std::string encoding;

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <cstring>
 #include <filesystem>
-#include <numeric>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/dates.h"
 #include "client/files/profile_file.h"
@@ -19,7 +19,7 @@ constexpr size_t kMaxIdBytes = 128;
 
 std::vector<Field> RequestFields() {
   return {
-      {"id", {"requestid", "jobid", "sessionid", "transactionid", "name", "job", "request"}},
+      {"id", {"requestid", "jobid", "sessionid", "transactionid", "name", "job", "request"}, true},
       {"release",
        {"releasetime", "earliest", "earlieststart", "notbefore", "after", "from", "start",
         "starttime", "arrival", "arrivaltime", "plugin", "plugintime", "startplugin",
@@ -35,6 +35,7 @@ std::vector<Field> RequestFields() {
        {"el", "kwh", "wh", "deliveredenergy", "energydelivered", "requestedenergy",
         "energyrequested", "consumption"}},
       {"profile", {"stages", "powerprofile"}},
+      {"date", {"day"}, true},
   };
 }
 
@@ -78,7 +79,8 @@ class RowReader {
 
  private:
   std::string_view Cell(const Column* column) const {
-    return column == nullptr ? "" : table_.cell(row_, column->index);
+    const std::string_view cell = column == nullptr ? "" : table_.cell(row_, column->index);
+    return IsBlank(cell) ? "" : cell;
   }
 
   // Says what the next error is about.
@@ -98,8 +100,10 @@ class RowReader {
 
   absl::Status Fill(TimedRequest& request) {
     GRIDLEVEL_TRY(Fail(Reason::kConflictingFields, header_.CheckRow(table_, row_)));
-    GRIDLEVEL_TRY_ASSIGN(request.release, ReadTime("release", release_));
-    GRIDLEVEL_TRY_ASSIGN(request.deadline, ReadTime("deadline", deadline_));
+    GRIDLEVEL_TRY_ASSIGN(const StatedTime release, ReadTime("release", release_, nullptr));
+    GRIDLEVEL_TRY_ASSIGN(const StatedTime deadline, ReadTime("deadline", deadline_, &release));
+    request.release = release.first;
+    request.deadline = deadline.first;
     if (!Cell(profile_).empty()) {
       GRIDLEVEL_TRY_ASSIGN(request.stages, ReadProfileCell(Cell(profile_)));
     } else if (!Cell(duration_).empty() || !Cell(energy_).empty()) {
@@ -112,22 +116,26 @@ class RowReader {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<absl::Time> ReadTime(const char* field, const Column& column) {
+  absl::StatusOr<StatedTime> ReadTime(const char* field, const Column& column,
+                                      const StatedTime* after) {
     const std::string_view cell = Cell(&column);
     if (cell.empty()) return Lacks(field);
     Reading(field, Reason::kInvalidTime);
-    GRIDLEVEL_TRY_ASSIGN(const StatedTime time, times_.Read(cell));
+    GRIDLEVEL_TRY_ASSIGN(const StatedTime time, times_.Read(cell, row_, column, after));
     // Seconds from 1970 are plain integers too; a load in real units gives them away.
-    const bool real_units =
-        !Cell(energy_).empty() ||
-        (duration_ != nullptr && (!duration_->unit.empty() || !PlainInteger(Cell(duration_))));
-    if (times_.in_slots() && real_units && PlainInteger(cell) >= 1'000'000'000 &&
+    if (times_.in_slots() && PlainInteger(cell) >= 1'000'000'000 && HasLoadInRealUnits() &&
         !options_.read.units.contains("time")) {
       return Ambiguous(
           Quoted(cell) +
           " may be a slot or a time from 1970; pass --unit time=slot, time=s or time=ms");
     }
-    return time.Unique(cell);
+    GRIDLEVEL_TRY(time.Unique(cell).status());
+    return time;
+  }
+
+  bool HasLoadInRealUnits() const {
+    return !Cell(energy_).empty() ||
+           (duration_ != nullptr && (!duration_->unit.empty() || !PlainInteger(Cell(duration_))));
   }
 
   absl::StatusOr<TimedStages> ReadProfileCell(std::string_view cell) {
@@ -156,6 +164,8 @@ class RowReader {
       GRIDLEVEL_TRY_ASSIGN(duration,
                            numbers_.Duration(Cell(duration_), duration_->unit, times_.in_slots()));
     }
+    if (!watts && watt_hours && duration > absl::ZeroDuration())
+      watts = *watt_hours / absl::ToDoubleHours(*duration);
     if (!watts) return Lacks("power");
     if (!duration) return StageForEnergy(*watt_hours, ToWatts(*watts));
     if (watt_hours &&
@@ -193,7 +203,11 @@ absl::Status CheckColumns(const Header& header, const RequestOptions& options) {
   if (header.Find("profile") != nullptr || options.default_profile) return absl::OkStatus();
   if (header.Find("duration") == nullptr && header.Find("energy") == nullptr)
     return header.Missing("duration");
-  if (header.Find("power") != nullptr || options.default_watts) return absl::OkStatus();
+  const bool power_follows =
+      header.Find("duration") != nullptr && header.Find("energy") != nullptr &&
+      header.Find("duration")->named_by_user == header.Find("energy")->named_by_user;
+  if (header.Find("power") != nullptr || options.default_watts || power_follows)
+    return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
       header.Missing("power").message(), ". Or give one for all rows, as in --power 7.2kW"));
 }
@@ -217,16 +231,39 @@ void Reorder(std::vector<T>& values, const std::vector<size_t>& order) {
 
 void SortByArrival(const std::vector<absl::Time>& releases, RequestFile& file) {
   if (std::ranges::is_sorted(releases)) return;
-  std::vector<size_t> order(releases.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, [&](size_t a, size_t b) {
+  // With the times beside the indices, most comparisons stay in the cache.
+  std::vector<std::pair<absl::Time, size_t>> keys;
+  keys.reserve(releases.size());
+  for (const absl::Time release : releases) keys.emplace_back(release, keys.size());
+  std::ranges::stable_sort(keys, [&](const auto& a, const auto& b) {
     // As people number things: r9 comes before r10.
-    return releases[a] != releases[b] ? releases[a] < releases[b]
-                                      : strverscmp(file.ids[a].c_str(), file.ids[b].c_str()) < 0;
+    return a.first != b.first
+               ? a.first < b.first
+               : strverscmp(file.ids[a.second].c_str(), file.ids[b.second].c_str()) < 0;
   });
+  std::vector<size_t> order(keys.size());
+  std::ranges::transform(keys, order.begin(), [](const auto& key) { return key.second; });
   Reorder(file.jobs, order);
   Reorder(file.ids, order);
   Reorder(file.lines, order);
+}
+
+// A request that only lacks time was still understood.
+absl::Status CheckSomeRowIsRead(const RequestFile& file) {
+  const auto is_understood = [](const RejectedRow& row) {
+    return row.rejection.reason == Reason::kWindowTooShort;
+  };
+  if (!file.jobs.empty() || std::ranges::any_of(file.rejected, is_understood))
+    return absl::OkStatus();
+  if (file.rejected.empty())
+    return absl::InvalidArgumentError("the file has a header and no requests");
+  return absl::InvalidArgumentError(absl::StrCat("no row can be used; line ", file.rejected[0].line,
+                                                 ": ", file.rejected[0].rejection.message));
+}
+
+bool IsTotal(std::string_view first_cell) {
+  const std::string word = absl::AsciiStrToLower(std::string(first_cell));
+  return std::ranges::count(std::array{"total", "totals", "grand total", "sum", "summe"}, word) > 0;
 }
 
 absl::Status CheckCodePage(CodePage code_page, RequestFile& file) {
@@ -268,12 +305,21 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
   for (size_t row = header.first_data_row; row < table.size(); ++row) {
     if (header.IsRepeatedIn(table, row)) continue;
     std::string id(id_column == nullptr ? "" : table.cell(row, id_column->index));
+    if (row + 1 == table.size() && row > header.first_data_row && IsTotal(table.cell(row, 0))) {
+      file.notes.push_back(
+          absl::StrCat("line ", table.line(row), " is taken for a total, and left out"));
+      continue;
+    }
     if (id.empty()) id = absl::StrCat("row-", row - header.first_data_row + 1);
     const auto reject = [&](Rejection rejection) {
       file.rejected.push_back({table.line(row), id, std::move(rejection)});
     };
     std::variant<TimedRequest, Fault> read = rows.Read(row);
     if (Fault* fault = std::get_if<Fault>(&read)) {
+      // The whole numbers in the same column would then be misread as watts.
+      if (fault->ambiguous && file.in_slots && fault->rejection.reason == Reason::kInvalidPower) {
+        return Ambiguous(absl::StrCat("line ", table.line(row), ": ", fault->rejection.message));
+      }
       if (fault->ambiguous && ambiguous++ == 0) first_ambiguous = file.rejected.size();
       reject(std::move(fault->rejection));
       continue;
@@ -286,6 +332,9 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     } else if (id.size() > kMaxIdBytes) {
       id = Quoted(id);
       reject({Reason::kInvalidId, absl::StrCat("the id is longer than ", kMaxIdBytes, " bytes")});
+    } else if (id.find('\n') != std::string::npos) {
+      id = Quoted(id);
+      reject({Reason::kInvalidId, "the id runs over several lines; is a quote out of place?"});
     } else if (const auto earlier = line_of_id.find(id); earlier != line_of_id.end()) {
       reject({Reason::kIdInUse, absl::StrCat("line ", earlier->second, " has the same id")});
     } else {
@@ -301,6 +350,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     const RejectedRow& example = file.rejected[*first_ambiguous];
     return Ambiguous(absl::StrCat("line ", example.line, ": ", example.rejection.message));
   }
+  GRIDLEVEL_TRY(CheckSomeRowIsRead(file));
   GRIDLEVEL_TRY(CheckCodePage(text.code_page, file));
   SortByArrival(releases, file);
   return file;

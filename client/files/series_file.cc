@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "client/files/awattar.h"
@@ -22,9 +21,10 @@ struct Row {
 
 std::vector<Field> SeriesFields(SeriesKind kind) {
   std::vector<Field> fields = {{"time",
-                                {"timestamp", "datetime", "date", "start", "starttime", "from",
-                                 "validfrom", "mtu", "slot", "period"}},
-                               {"end", {"endtime", "until", "to", "validto"}}};
+                                {"timestamp", "datetime", "start", "starttime", "from", "validfrom",
+                                 "mtu", "slot", "period"}},
+                               {"end", {"endtime", "until", "to", "validto"}},
+                               {"date", {"day"}, true}};
   if (kind == SeriesKind::kPrice) {
     fields.push_back({"price", {"dayaheadprice", "marketprice", "spotprice", "tariff", "value"}});
   } else {
@@ -33,6 +33,31 @@ std::vector<Field> SeriesFields(SeriesKind kind) {
          {"load", "baseload", "demand", "capacity", "limit", "value", "kw", "w", "watts"}});
   }
   return fields;
+}
+
+absl::StatusOr<Header> FindSeriesHeader(SeriesKind kind, const Table& table, ReadOptions options) {
+  const std::vector<Field> fields = SeriesFields(kind);
+  const std::string& value = fields.back().name;
+  // Flags that name the series beat those that name the power, which a request file has too.
+  const char* const own = kind == SeriesKind::kCapacity ? "capacity" : "base-load";
+  for (auto* flags : {&options.columns, &options.units}) {
+    if (flags->contains(own)) (*flags)["power"] = flags->at(own);
+  }
+  absl::StatusOr<Header> header = FindHeader(table, fields, options);
+  if (!header.ok() && !options.columns.contains(own)) {
+    options.columns.erase("power");
+    options.columns.erase("date");
+    if (auto plain = FindHeader(table, fields, options); plain.ok() && plain->Find(value))
+      header = plain;
+  }
+  GRIDLEVEL_TRY(header.status());
+  if (header->Find("time") == nullptr && header->Find("date") != nullptr) {
+    header->columns["time"] = header->columns.extract("date").mapped();
+  }
+  if (header->Find("time") == nullptr) return header->Missing("time");
+  if (header->Find(value) == nullptr)
+    return header->Missing(kind == SeriesKind::kPrice ? value : own);
+  return header;
 }
 
 class RowReader {
@@ -48,7 +73,8 @@ class RowReader {
 
   absl::StatusOr<Row> ReadTimes(size_t row) {
     GRIDLEVEL_TRY(header_.CheckRow(table_, row));
-    std::string_view begin = table_.cell(row, header_.Find("time")->index);
+    const Column& time = *header_.Find("time");
+    std::string_view begin = table_.cell(row, time.index);
     std::string_view end =
         header_.Find("end") == nullptr ? "" : table_.cell(row, header_.Find("end")->index);
     if (const size_t dash = begin.find(" - "); dash != std::string_view::npos) {
@@ -56,19 +82,26 @@ class RowReader {
       begin = begin.substr(0, dash);
     }
     Row read{table_.line(row)};
-    GRIDLEVEL_TRY_ASSIGN(read.stated, times_.Read(begin));
+    GRIDLEVEL_TRY_ASSIGN(read.stated,
+                         times_.Read(begin, row, time, previous_ ? &*previous_ : nullptr));
+    // Times of day with no column of dates run on past midnight.
+    if (header_.Find("date") == nullptr) previous_ = read.stated;
     if (!end.empty()) {
-      GRIDLEVEL_TRY_ASSIGN(read.stated_end, times_.Read(end));
+      GRIDLEVEL_TRY_ASSIGN(
+          read.stated_end,
+          times_.Read(end, row, header_.Find("end") == nullptr ? time : *header_.Find("end"),
+                      &read.stated));
     }
     if (read.stated.kind == StatedTime::kSkipped && has_value(row))
       return read.stated.Unique(begin).status();
     return read;
   }
 
-  bool has_value(size_t row) const { return !table_.cell(row, value_.index).empty(); }
+  bool has_value(size_t row) const { return !IsBlank(table_.cell(row, value_.index)); }
 
   absl::StatusOr<double> ReadValue(size_t row) {
     const std::string_view cell = table_.cell(row, value_.index);
+    cells_have_units_ |= cell.ends_with('h') || cell.ends_with('H');
     GRIDLEVEL_TRY_ASSIGN(const double value,
                          kind_ == SeriesKind::kPrice
                              ? numbers_.Price(cell, value_.unit)
@@ -77,7 +110,7 @@ class RowReader {
     return absl::InvalidArgumentError(Quoted(cell) + " is out of range");
   }
 
-  bool has_unit() const { return !value_.unit.empty(); }
+  bool has_unit() const { return !value_.unit.empty() || cells_have_units_; }
 
  private:
   const SeriesKind kind_;
@@ -86,34 +119,43 @@ class RowReader {
   TimeReader& times_;
   const Column& value_;
   NumberReader numbers_;
+  std::optional<StatedTime> previous_;
+  bool cells_have_units_ = false;
 };
 
 // The order of the rows says which of its two moments a repeated time means.
-void SettleTimes(std::vector<Row>& rows) {
-  ptrdiff_t rising = 0;
-  for (size_t i = 1; i < rows.size(); ++i)
-    rising += rows[i].stated.first >= rows[i - 1].stated.first ? 1 : -1;
-  if (2 * rising < -std::ssize(rows)) std::ranges::reverse(rows);
-  const bool ordered = 2 * std::abs(rising) > std::ssize(rows);
-  std::set<absl::Time> taken;
+absl::Status SettleTimes(std::vector<Row>& rows) {
+  std::vector<absl::Time> certain;
+  for (const Row& row : rows) {
+    if (row.stated.kind == StatedTime::kUnique) certain.push_back(row.stated.first);
+  }
+  const bool rising = std::ranges::is_sorted(certain);
+  const bool falling = !rising && std::ranges::is_sorted(certain, std::greater());
+  if (falling) std::ranges::reverse(rows);
   absl::Time previous = absl::InfinitePast();
   for (Row& row : rows) {
     const StatedTime& stated = row.stated;
-    const bool again = stated.kind == StatedTime::kRepeated &&
-                       (!taken.insert(stated.first).second ||
-                        (ordered && previous >= stated.first && previous < stated.second));
-    previous = row.time = again ? stated.second : stated.first;
+    if (stated.kind == StatedTime::kRepeated && !rising && !falling) {
+      return Ambiguous(
+          absl::StrCat("line ", row.line, ": ",
+                       stated.Unique(absl::FormatCivilTime(stated.civil)).status().message(),
+                       ", or put the rows in order"));
+    }
+    previous = row.time = previous >= stated.first ? stated.second : stated.first;
   }
   std::ranges::stable_sort(rows, {}, &Row::time);
+  return absl::OkStatus();
 }
 
 // Around a change of the clocks, exports write an end in either the old or the new time.
 std::optional<absl::Time> EndOf(const Row& row) {
   if (!row.stated_end) return std::nullopt;
   std::optional<absl::Time> end;
-  for (const absl::Time candidate :
-       {row.stated_end->first, row.stated_end->second,
-        row.time + absl::Seconds(row.stated_end->civil - row.stated.civil)}) {
+  const absl::Time by_the_clock =
+      row.stated.kind == StatedTime::kRepeated
+          ? row.time + absl::Seconds(row.stated_end->civil - row.stated.civil)
+          : row.time;
+  for (const absl::Time candidate : {row.stated_end->first, row.stated_end->second, by_the_clock}) {
     if (candidate > row.time && (!end || candidate < *end)) end = candidate;
   }
   return end;
@@ -157,29 +199,18 @@ absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
     options = {.timezone = given.timezone, .decimal_mark = '.'};
   }
   GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(text.utf8));
-  const std::vector<Field> fields = SeriesFields(kind);
-  absl::StatusOr<Header> header = FindHeader(table, fields, options);
-  if (!header.ok() && !options.columns.empty()) {
-    // A mapping such as power=HEADER may be meant for the request file alone.
-    options.columns.clear();
-    if (auto plain = FindHeader(table, fields, options);
-        plain.ok() && plain->Find("time") && plain->Find(fields.back().name))
-      header = plain;
-  }
-  GRIDLEVEL_TRY(header.status());
-  for (const Field& field : {fields.front(), fields.back()}) {
-    if (header->Find(field.name) == nullptr) return header->Missing(field.name);
-  }
+
+  GRIDLEVEL_TRY_ASSIGN(const Header header, FindSeriesHeader(kind, table, options));
   GRIDLEVEL_TRY_ASSIGN(
       TimeReader times,
-      TimeReader::Create(table, *header, {header->Find("time"), header->Find("end")}, options));
-  RowReader reader(kind, table, *header, times, options);
+      TimeReader::Create(table, header, {header.Find("time"), header.Find("end")}, options));
+  RowReader reader(kind, table, header, times, options);
 
   SeriesFile file{.timezone = times.timezone().value_or(absl::UTCTimeZone()),
                   .in_slots = times.in_slots()};
   std::vector<Row> rows;
-  for (size_t row = header->first_data_row; row < table.size(); ++row) {
-    if (header->IsRepeatedIn(table, row)) continue;
+  for (size_t row = header.first_data_row; row < table.size(); ++row) {
+    if (header.IsRepeatedIn(table, row)) continue;
     absl::StatusOr<Row> read = reader.ReadTimes(row);
     // ENTSO-E lists the hour that the clocks skip, with no price.
     if (read.ok() && read->stated.kind == StatedTime::kSkipped) continue;
@@ -187,7 +218,9 @@ absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
     const std::string fault =
         absl::StrCat("line ", table.line(row), ": ", value.status().message());
     if (IsAmbiguous(value.status())) return Ambiguous(fault);
-    // An unknown price is taken as high, which is safe. An unknown load or limit would not be.
+    // The row might have been a curtailment.
+    if (!value.ok() && kind == SeriesKind::kCapacity) return absl::InvalidArgumentError(fault);
+    // An unknown price is taken as high, which is safe. An unknown load would not be.
     const bool unknown_price = read.ok() && !value.ok() && kind == SeriesKind::kPrice;
     if (!value.ok())
       file.notes.push_back(
@@ -200,12 +233,13 @@ absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
                                                          : "no row can be read; " + file.notes[0]);
   }
   const auto is_small = [](const Row& row) { return std::abs(row.value.value_or(0)) < 2; };
+  const auto has_fraction = [](const Row& row) { return std::fmod(row.value.value_or(0), 1) != 0; };
   if (kind == SeriesKind::kPrice && !reader.has_unit() && !file.in_slots &&
-      std::ranges::all_of(rows, is_small)) {
-    file.notes.emplace_back(
-        "the prices are read as per MWh; if they are per kWh, pass --unit price=EUR/kWh");
+      std::ranges::all_of(rows, is_small) && std::ranges::any_of(rows, has_fraction)) {
+    return Ambiguous(
+        "prices this small may be per kWh or per MWh; pass --unit price=EUR/kWh or price=EUR/MWh");
   }
-  SettleTimes(rows);
+  GRIDLEVEL_TRY(SettleTimes(rows));
   GRIDLEVEL_TRY(Join(kind, rows, file));
   return file;
 }

@@ -5,6 +5,7 @@
 #include <unicode/ucnv.h>
 #include <unicode/unistr.h>
 #include <unicode/ustring.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -110,11 +111,21 @@ absl::StatusOr<std::string> ReadBytes(const std::string& path) {
 }
 
 absl::Status WriteBytes(const std::string& path, std::string_view bytes) {
-  FILE* const file = path == "-" ? stdout : std::fopen(path.c_str(), "wb");
+  struct stat facts{};
+  const bool exists = lstat(path.c_str(), &facts) == 0;
+  // Renaming would replace a link, a pipe or a device itself.
+  const bool in_place = path == "-" || (exists && !S_ISREG(facts.st_mode));
+  const std::string draft = in_place ? path : absl::StrCat(path, ".", getpid(), ".tmp");
+  FILE* const file = path == "-" ? stdout : std::fopen(draft.c_str(), "wb");
   if (file == nullptr) return CannotUse("write", path);
+  if (exists && !in_place) fchmod(fileno(file), facts.st_mode);
   const bool written = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
   const bool closed = (file == stdout ? std::fflush(file) : std::fclose(file)) == 0;
-  return written && closed ? absl::OkStatus() : CannotUse("write", path);
+  if (written && closed && (in_place || std::rename(draft.c_str(), path.c_str()) == 0))
+    return absl::OkStatus();
+  absl::Status failure = CannotUse("write", path);
+  if (!in_place) std::remove(draft.c_str());
+  return failure;
 }
 
 absl::StatusOr<Text> Decode(std::string bytes, const std::string& encoding) {

@@ -14,6 +14,7 @@ inline constexpr size_t kMaxFileBytes = size_t{256} << 20;
 
 // "-" is standard input.
 absl::StatusOr<std::string> ReadBytes(const std::string& path);
+// A regular file is replaced only once all of the new one is written.
 absl::Status WriteBytes(const std::string& path, std::string_view bytes);
 
 enum class CodePage {
