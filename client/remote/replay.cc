@@ -55,7 +55,7 @@ class Replayer {
     GRIDLEVEL_TRY(Connect());
     std::vector<size_t> order(jobs_.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](size_t i) { return jobs_[i].release; });
+    std::ranges::sort(order, {}, [&](size_t i) { return std::pair(jobs_[i].release, i); });
     const SlotRange horizon = Horizon(jobs_);
     const Slot stop = std::min(options_.until.value_or(kEndOfTime), horizon.end);
     paced_to_ = horizon.begin;

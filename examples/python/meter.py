@@ -10,8 +10,8 @@ import sys
 import time
 import uuid
 
-import grpc  # type: ignore
-from gridlevel.v1 import booking_pb2, meter_pb2, meter_pb2_grpc  # type: ignore
+import grpc
+from gridlevel.v1 import booking_pb2, meter_pb2, meter_pb2_grpc
 
 RETRY = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
 KEEPALIVE = [("grpc.keepalive_time_ms", 30_000), ("grpc.http2.max_pings_without_data", 0)]

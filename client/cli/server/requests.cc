@@ -217,11 +217,11 @@ absl::Status List(const Remote& remote, const ListArguments& arguments) {
     *found.add_bookings() = booking;
     return true;
   }));
-  std::stable_sort(found.mutable_bookings()->pointer_begin(),
-                   found.mutable_bookings()->pointer_end(),
-                   [](const v1::Booking* a, const v1::Booking* b) {
-                     return a->start().seconds() < b->start().seconds();
-                   });
+  const auto order = [](const v1::Booking* booking) {
+    return std::pair(booking->start().seconds(), booking->sequence());
+  };
+  std::sort(found.mutable_bookings()->pointer_begin(), found.mutable_bookings()->pointer_end(),
+            [&](const auto* a, const auto* b) { return order(a) < order(b); });
   if (remote.json) {
     remote.PrintJson(found);
   } else if (found.bookings().empty()) {
