@@ -141,7 +141,7 @@ TEST_F(ServiceTest, ASlowClockGetsNoStartInThePast) {
   EXPECT_EQ(SlotOf(Book(Request("a", 4, 20, 2)).start()), 5);
 }
 
-TEST_F(ServiceTest, DISABLED_ReoptimizingKeepsAndCountsARunningRequest) {
+TEST_F(ServiceTest, ReoptimizingKeepsAndCountsARunningRequest) {
   SetPolicy("immediate");
   Book(Request("a", 0, 20, 6));
   server_.AdvanceTo(At(1));
@@ -154,7 +154,7 @@ TEST_F(ServiceTest, DISABLED_ReoptimizingKeepsAndCountsARunningRequest) {
   EXPECT_THAT(Starts(), ElementsAre(0, 6));
 }
 
-TEST_F(ServiceTest, DISABLED_ReoptimizingAGoodPlanMovesNothingAndSendsNothing) {
+TEST_F(ServiceTest, ReoptimizingAGoodPlanMovesNothingAndSendsNothing) {
   SetPolicy("immediate");
   Book(Request("a", 2, 20, 2));
   Book(Request("b", 6, 20, 2));
