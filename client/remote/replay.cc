@@ -158,7 +158,10 @@ class Replayer {
       if (!answer.reason) {
         failure_.Update(answer.status);
       } else if (!again) {
-        results_[index] = Rejection{*answer.reason, std::string(answer.status.message())};
+        Rejection& rejection = results_[index].emplace<Rejection>(
+            Rejection{*answer.reason, std::string(answer.status.message())});
+        if (answer.earliest_deadline)
+          rejection.earliest_deadline = timebase_.Floor(*answer.earliest_deadline) - options_.shift;
       }
       if (--unanswered_ == 0) changed_.notify_one();
     });

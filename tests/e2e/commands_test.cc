@@ -74,9 +74,9 @@ TEST_F(CommandsTest, SubmitListReplaceAndCancel) {
   EXPECT_THAT(Do("list"), AllOf(HasSubstr("2 kW for 1h30m"),
                                 ContainsRegex("car +planned +Fri 2027-01-08 23:00 +11 kW for 2h")));
   EXPECT_THAT(Do("load"), HasSubstr("Peak 11 kW"));
-  EXPECT_THAT(
-      Do("submit --id car --replace --profile 15m@2kW,30m@100W --after 1h --by 105m --json"),
-      HasSubstr(R"("state":"scheduled","start":"2027-01-08T21:00:00)"));
+  EXPECT_THAT(Do("submit --id car --replace --after 1h --by 105m --json --profile " +
+                 server_.WriteFile("profile.csv", "duration,power\n15m,2kW\n30m,100W\n")),
+              HasSubstr(R"("state":"scheduled","start":"2027-01-08T21:00:00)"));
   EXPECT_THAT(Do("cancel car"), HasSubstr("cancelled"));
   EXPECT_THAT(Do("list"), Not(HasSubstr("car")));
   EXPECT_THAT(Do("list --state cancelled --json"), HasSubstr(R"("power_watts":100})"));
@@ -111,6 +111,13 @@ TEST_F(CommandsTest, ZonesAndSeries) {
   EXPECT_THAT(Do("zone show depot"), Not(HasSubstr("Overload")));
   Do("series set base-load -3kW --zone depot");
   EXPECT_EQ(server_.Status("depot").load_watts(), -3000);
+  Do("series set prices --zone depot " +
+     server_.WriteFile("p.csv", "time,price\n1970-01-01 00:00,80\n1970-01-01 02:00,-5\n"));
+  EXPECT_THAT(Do("series show prices --zone depot"), ContainsRegex("01-01 02:00 +-5"));
+  Do("load --zone depot --plot " + server_.Path("load.svg"));
+  EXPECT_GT(std::filesystem::file_size(server_.Path("load.svg")), 1000);
+  Do("zone delete default");
+  Do("clock advance 1m");
   ExpectFailure("zone delete depot", 1, "open");
   Do("cancel bus --zone depot");
   Do("zone delete depot");

@@ -11,6 +11,7 @@
 
 #include "absl/status/status.h"
 #include "client/bench/bench.h"
+#include "client/cli/commands.h"
 
 namespace gridlevel::cli {
 
@@ -72,10 +73,18 @@ absl::Status DeleteZone(const Remote& remote);
 struct SeriesArguments {
   std::string kind;    // "base-load", "prices" or "capacity".
   std::string source;  // A constant or a file.
+  ReadingArguments reading;
 };
 absl::Status SetSeries(const Remote& remote, const SeriesArguments& arguments);
 absl::Status ClearSeries(const Remote& remote, const SeriesArguments& arguments);
 absl::Status ShowSeries(const Remote& remote, const std::string& kind);
+
+struct ReplayArguments {
+  FileArguments file;
+  PolicyArguments policy;
+  std::string pace, until;
+};
+absl::Status ReplayFile(const Remote& remote, ReplayArguments arguments);
 
 absl::Status ShowClock(const Remote& remote);
 absl::Status AdvanceClock(const Remote& remote, const std::string& to);

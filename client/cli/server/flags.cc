@@ -39,6 +39,7 @@ class Builder {
   }
 
   void AddAll() {
+    AddReplay();
     AddSubmit();
     AddCancel();
     AddList();
@@ -61,6 +62,11 @@ class Builder {
   // Gives the command the common flags, and has it call `run` with its arguments.
   template <typename Arguments, typename Run>
   Arguments& Bind(CLI::App& command, Run run) {
+    return Bind(command, std::make_shared<Arguments>(), run);
+  }
+  // For a command that may already have the file flags' --timezone and --json.
+  template <typename Arguments, typename Run>
+  Arguments& Bind(CLI::App& command, const std::shared_ptr<Arguments>& arguments, Run run) {
     RemoteArguments& remote = *remote_;
     command
         .add_option("--server", remote.endpoint.address,
@@ -70,13 +76,15 @@ class Builder {
     Text(command, "--zone", remote.zone, "NAME", "The zone (default \"default\")")
         ->group("Connection");
     AddCredentials(command, remote.endpoint);
-    command
-        .add_option("--timezone", remote.timezone,
-                    "For times read and shown (default the local one)")
-        ->type_name("NAME");
-    command.add_flag("--json", remote.json, "Print JSON");
-    const auto arguments = std::make_shared<Arguments>();
-    command.callback([&chosen = chosen_, remote = remote_, arguments, run] {
+    const CLI::Option* timezone = command.get_option_no_throw("--timezone");
+    if (timezone == nullptr)
+      timezone =
+          command.add_option("--timezone", "For times read and shown (default the local one)")
+              ->type_name("NAME");
+    if (command.get_option_no_throw("--json") == nullptr)
+      command.add_flag("--json", remote.json, "Print JSON");
+    command.callback([&chosen = chosen_, remote = remote_, arguments, run, timezone] {
+      remote->timezone = timezone->as<std::string>();
       chosen = [=] {
         return WithRemote(*remote,
                           [&](const Remote& connected) { return run(connected, *arguments); });
@@ -95,6 +103,20 @@ class Builder {
     return option->check([](const std::string& id) {
       return meter::CanSendId(id) ? "" : "it must be UTF-8 text of at most 128 bytes";
     });
+  }
+
+  void AddReplay() {
+    CLI::App& command = Command("replay", "Stream a file of requests through a controller");
+    const auto arguments = std::make_shared<ReplayArguments>();
+    AddPolicyFlags(command, arguments->policy);
+    Text(command, "--pace", arguments->pace, "DURATION",
+         "Move the manual clock one slot in this time, such as 200ms");
+    Text(command, "--until", arguments->until, "TIME",
+         "Stop at this slot or date of the file, and leave the plan live");
+    AddFileFlags(command, arguments->file);
+    Bind(command, arguments, ReplayFile);
+    command.footer(
+        "The zone's own settings and series hold unless a flag is given, which changes them.");
   }
 
   void AddSubmit() {
@@ -163,6 +185,7 @@ class Builder {
     Text(command, "--to", arguments.to, "TIME", "Default the end of the plan");
     Text(command, "--step", arguments.step, "DURATION",
          "One row of the table (default what fits a screen)");
+    Text(command, "--plot", arguments.plot, "FILE.svg", "Draw it");
     command.footer(kTimes);
   }
 
@@ -220,8 +243,9 @@ class Builder {
     CLI::App& series =
         *Command("series", "Set, show or clear a zone's base load, prices or capacity")
              .require_subcommand(1);
+    const auto shared = std::make_shared<SeriesArguments>();
     const auto add = [&](CLI::App& command, auto run) -> SeriesArguments& {
-      auto& arguments = Bind<SeriesArguments>(command, run);
+      auto& arguments = Bind(command, shared, run);
       command.add_option("series", arguments.kind, "Which one")
           ->required()
           ->check(CLI::IsMember({"base-load", "prices", "capacity"}));
@@ -229,6 +253,9 @@ class Builder {
     };
     CLI::App& set =
         *series.add_subcommand("set", "Replace a series; starts that are not firm follow it");
+    AddSpellingFlags(set, shared->reading);
+    Text(set, "--timezone", shared->reading.timezone, "NAME",
+         "For local times, such as Europe/Berlin");
     Text(set, "source", add(set, SetSeries).source, "VALUE|FILE",
          "A constant, such as 50kW, or a series file")
         ->required();

@@ -3,17 +3,10 @@
 #ifndef GRIDLEVEL_CLIENT_CLI_SERVER_FLAGS_H_
 #define GRIDLEVEL_CLIENT_CLI_SERVER_FLAGS_H_
 
-#include <functional>
-
-#include "absl/status/status.h"
-
-namespace CLI {
-class App;
-}
+#include "client/cli/file_flags.h"
 
 namespace gridlevel::cli {
 
-using Action = std::function<absl::Status()>;
 void AddServerCommands(CLI::App& app, Action& chosen);
 
 }  // namespace gridlevel::cli

@@ -1,13 +1,18 @@
 // load and reoptimize.
 
 #include <algorithm>
+#include <future>
 #include <iostream>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
 #include "client/cli/server/commands.h"
 #include "client/cli/server/moment.h"
 #include "client/cli/server/remote.h"
+#include "client/files/plot.h"
+#include "client/files/text.h"
+#include "client/files/writing.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
@@ -121,6 +126,27 @@ void PrintLoad(const Remote& remote, const v1::GetLoadResponse& load, absl::Dura
   std::cout << '\n';
 }
 
+absl::Status Plot(const Remote& remote, const v1::GetLoadResponse& load, const std::string& path) {
+  if (load.slots().empty()) return absl::NotFoundError("there is no load to draw in this range");
+  const Timebase timebase(FromProto(load.slot_length()));
+  const Slot first = timebase.Floor(FromProto(load.slots(0).time()));
+  files::Plot plot{.title = "Zone " + remote.zone,
+                   .range = {first, first},
+                   .timebase = timebase,
+                   .timezone = remote.timezone,
+                   .curves = {{"no control"}, {"scheduled"}}};
+  for (const v1::LoadSlot& slot : load.slots()) {
+    const Slot at = plot.range.end;
+    plot.grid.base_load.Append(at, Watts(slot.base_watts()));
+    plot.grid.capacity.Append(
+        at, slot.has_capacity_watts() ? Watts(slot.capacity_watts()) : kUnlimited);
+    plot.curves[0].scheduled.Append(at, Watts(slot.uncontrolled_watts()));
+    plot.curves[1].scheduled.Append(at, Watts(slot.firm_watts() + slot.movable_watts()));
+    ++plot.range.end;
+  }
+  return files::WriteBytes(path, files::DrawSvg(plot));
+}
+
 std::string Change(double before, double after) {
   return before == 0 || before == after
              ? ""
@@ -168,6 +194,7 @@ absl::Status ShowLoad(const Remote& remote, const LoadArguments& arguments) {
     if (*step < absl::Seconds(1)) return absl::InvalidArgumentError("--step must be at least 1s");
   }
   GRIDLEVEL_TRY_ASSIGN(const v1::GetLoadResponse load, FetchLoad(remote, arguments));
+  if (!arguments.plot.empty()) GRIDLEVEL_TRY(Plot(remote, load, arguments.plot));
   if (remote.json) {
     remote.PrintJson(load);
   } else if (load.slots().empty()) {
@@ -194,10 +221,20 @@ absl::Status Reoptimize(const Remote& remote, const ReoptimizeArguments& argumen
   ToProto(limit, request.mutable_time_limit());
 
   v1::ReoptimizeResponse result;
-  GRIDLEVEL_TRY(remote.controller.Read(request, [&](const v1::ReoptimizeResponse& response) {
-    result.MergeFrom(response);
-    return true;
-  }));
+  auto call = std::async(std::launch::async, [&] {
+    return remote.controller.Read(request, [&](const v1::ReoptimizeResponse& response) {
+      result.MergeFrom(response);
+      return true;
+    });
+  });
+  {
+    Progress progress("Searching");
+    const absl::Time began = absl::Now();
+    while (call.wait_for(std::chrono::milliseconds(100)) == std::future_status::timeout) {
+      progress.Show(std::min(1.0, absl::FDivDuration(absl::Now() - began, limit)));
+    }
+  }
+  GRIDLEVEL_TRY(call.get());
   if (remote.json) {
     remote.PrintJson(result);
   } else {

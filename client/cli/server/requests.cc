@@ -11,7 +11,6 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
 #include "absl/time/clock.h"
 #include "client/cli/server/commands.h"
 #include "client/cli/server/moment.h"
@@ -63,18 +62,6 @@ absl::Status Report(const Remote& remote, const v1::Answer& answer) {
           : ""));
 }
 
-absl::StatusOr<TimedStages> ReadProfile(const std::string& text) {
-  TimedStages stages;
-  for (const absl::string_view stage : absl::StrSplit(text, ',')) {
-    const std::vector<std::string> parts = absl::StrSplit(stage, '@');
-    if (parts.size() != 2) return absl::InvalidArgumentError("write stages as 20m@2kW,1h@100W");
-    GRIDLEVEL_TRY_ASSIGN(const absl::Duration duration, ParseDuration(parts[0]));
-    GRIDLEVEL_TRY_ASSIGN(const double watts, ParsePower(parts[1]));
-    stages.push_back({duration, Watts(Whole(watts))});
-  }
-  return stages;
-}
-
 absl::Status SetLoad(const SubmitArguments& arguments, v1::PowerRequest& request) {
   const int ways = int{!arguments.duration.empty()} + int{!arguments.energy.empty()} +
                    int{!arguments.profile.empty()};
@@ -83,8 +70,7 @@ absl::Status SetLoad(const SubmitArguments& arguments, v1::PowerRequest& request
         "give --power with --duration or --energy, or give --profile alone");
   }
   if (!arguments.profile.empty()) {
-    GRIDLEVEL_TRY_ASSIGN(const TimedStages stages,
-                         ForFlag("--profile", ReadProfile(arguments.profile)));
+    GRIDLEVEL_TRY_ASSIGN(const TimedStages stages, LoadProfile(arguments.profile, {}));
     ToProto(TimedRequest{.release = kAlways, .stages = stages}, &request);
     return absl::OkStatus();
   }

@@ -1,12 +1,10 @@
 // series set, show and clear.
 
-#include <filesystem>
 #include <iostream>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "client/cli/server/commands.h"
 #include "client/cli/server/remote.h"
+#include "client/cli/server/settings.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
@@ -19,28 +17,21 @@ SeriesKind KindOf(const std::string& name) {
   return name == "capacity" ? SeriesKind::kCapacity : SeriesKind::kBaseLoad;
 }
 
-std::optional<double> ParseConstant(SeriesKind kind, const std::string& text) {
-  if (kind == SeriesKind::kPrice) {
-    double price = 0;
-    return absl::SimpleAtod(text, &price) ? std::optional(price) : std::nullopt;
+absl::StatusOr<TimedSeries> ReadSource(const Remote& remote, const SeriesArguments& arguments) {
+  GRIDLEVEL_TRY_ASSIGN(files::ReadOptions options, ToReadOptions(arguments.reading));
+  GRIDLEVEL_TRY_ASSIGN(const v1::Zone zone, remote.controller.GetZone(remote.zone));
+  options.timebase = Timebase(FromProto(zone.settings().slot_length()));
+  GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file,
+                       LoadSeries(KindOf(arguments.kind), arguments.source, options));
+  if (file.series.size() > 1 && file.series.back().time < FromProto(zone.status().now())) {
+    Warn("the whole series lies before the zone's time, " + remote.Text(zone.status().now()));
   }
-  const absl::StatusOr<double> watts = ParsePower(text);
-  return watts.ok() ? std::optional(*watts) : std::nullopt;
-}
-
-absl::StatusOr<TimedSeries> ReadSource(const Remote&, const SeriesArguments& arguments) {
-  const SeriesKind kind = KindOf(arguments.kind);
-  if (const auto constant = ParseConstant(kind, arguments.source))
-    return TimedSeries{{kAlways, constant}};
-  return absl::InvalidArgumentError("\"" + arguments.source + "\" is not a constant");
+  return std::move(file.series);
 }
 
 absl::Status Replace(const Remote& remote, const std::string& name, const TimedSeries& series) {
-  v1::SetSeriesRequest request;
-  request.set_zone(remote.zone);
-  request.set_kind(ToProto(KindOf(name)));
-  ToProto(series, request.mutable_points());
-  GRIDLEVEL_TRY_ASSIGN(const v1::SetSeriesResponse response, remote.controller.Call(request));
+  GRIDLEVEL_TRY_ASSIGN(const v1::SetSeriesResponse response,
+                       SendSeries(remote, KindOf(name), series));
   if (remote.json) {
     remote.PrintJson(response);
     return absl::OkStatus();
@@ -60,6 +51,22 @@ absl::Status Replace(const Remote& remote, const std::string& name, const TimedS
 
 }  // namespace
 
+absl::StatusOr<v1::GetSeriesResponse> FetchSeries(const Remote& remote, SeriesKind kind) {
+  v1::GetSeriesRequest request;
+  request.set_zone(remote.zone);
+  request.set_kind(ToProto(kind));
+  return remote.controller.Call(request);
+}
+
+absl::StatusOr<v1::SetSeriesResponse> SendSeries(const Remote& remote, SeriesKind kind,
+                                                 const TimedSeries& series) {
+  v1::SetSeriesRequest request;
+  request.set_zone(remote.zone);
+  request.set_kind(ToProto(kind));
+  ToProto(series, request.mutable_points());
+  return remote.controller.Call(request);
+}
+
 absl::Status SetSeries(const Remote& remote, const SeriesArguments& arguments) {
   GRIDLEVEL_TRY_ASSIGN(const TimedSeries series, ReadSource(remote, arguments));
   return Replace(remote, arguments.kind, series);
@@ -70,10 +77,7 @@ absl::Status ClearSeries(const Remote& remote, const SeriesArguments& arguments)
 }
 
 absl::Status ShowSeries(const Remote& remote, const std::string& kind) {
-  v1::GetSeriesRequest request;
-  request.set_zone(remote.zone);
-  request.set_kind(ToProto(KindOf(kind)));
-  GRIDLEVEL_TRY_ASSIGN(const v1::GetSeriesResponse response, remote.controller.Call(request));
+  GRIDLEVEL_TRY_ASSIGN(const v1::GetSeriesResponse response, FetchSeries(remote, KindOf(kind)));
   if (remote.json) {
     remote.PrintJson(response);
   } else if (response.points().empty()) {

@@ -1,15 +1,19 @@
-// A zone's settings from the command line.
+// A zone's settings and series, for the commands that change them.
 
 #ifndef GRIDLEVEL_CLIENT_CLI_SERVER_SETTINGS_H_
 #define GRIDLEVEL_CLIENT_CLI_SERVER_SETTINGS_H_
 
 #include "client/cli/server/commands.h"
-#include "gridlevel/v1/zone.pb.h"
+#include "gridlevel/v1/operator.pb.h"
 
 namespace gridlevel::cli {
 
 // Holds only what was given.
 absl::StatusOr<v1::ZoneSettings> ToSettings(const ZoneArguments& arguments);
+
+absl::StatusOr<v1::GetSeriesResponse> FetchSeries(const Remote& remote, SeriesKind kind);
+absl::StatusOr<v1::SetSeriesResponse> SendSeries(const Remote& remote, SeriesKind kind,
+                                                 const TimedSeries& series);
 
 }  // namespace gridlevel::cli
 

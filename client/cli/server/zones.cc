@@ -63,6 +63,16 @@ void Print(const Remote& remote, const v1::Zone& zone) {
   PrintTable(rows);
 }
 
+// All zones share the clock, so any will do.
+absl::StatusOr<v1::ZoneStatus> AnyZoneStatus(const Remote& remote) {
+  v1::ListZonesRequest request;
+  request.set_page_size(1);
+  GRIDLEVEL_TRY_ASSIGN(const v1::ListZonesResponse page, remote.controller.Call(request));
+  if (page.zones().empty())
+    return absl::NotFoundError("the controller has no zone to tell the time");
+  return page.zones(0).status();
+}
+
 template <typename Request>
 absl::Status Configure(const Remote& remote, const ZoneArguments& arguments) {
   Request request;
@@ -155,21 +165,22 @@ absl::Status DeleteZone(const Remote& remote) {
 }
 
 absl::Status ShowClock(const Remote& remote) {
-  GRIDLEVEL_TRY_ASSIGN(const v1::Zone zone, remote.controller.GetZone(remote.zone));
+  GRIDLEVEL_TRY_ASSIGN(const v1::ZoneStatus status, AnyZoneStatus(remote));
   if (remote.json) {
     std::cout << absl::StrFormat(R"({"now":"%s","manual_clock":%s})",
-                                 TimeText(FromProto(zone.status().now()), remote.timezone),
-                                 zone.status().manual_clock() ? "true" : "false")
+                                 TimeText(FromProto(status.now()), remote.timezone),
+                                 status.manual_clock() ? "true" : "false")
               << '\n';
   } else {
-    std::cout << ClockText(remote, zone.status()) << '\n';
+    std::cout << ClockText(remote, status) << '\n';
   }
   return absl::OkStatus();
 }
 
 absl::Status AdvanceClock(const Remote& remote, const std::string& to) {
-  GRIDLEVEL_TRY_ASSIGN(const absl::Time now, remote.Now());
-  GRIDLEVEL_TRY_ASSIGN(const absl::Time time, ParseMoment(to, now, remote.timezone));
+  GRIDLEVEL_TRY_ASSIGN(const v1::ZoneStatus status, AnyZoneStatus(remote));
+  GRIDLEVEL_TRY_ASSIGN(const absl::Time time,
+                       ParseMoment(to, FromProto(status.now()), remote.timezone));
   v1::AdvanceClockRequest request;
   ToProto(time, request.mutable_time());
   GRIDLEVEL_TRY(remote.controller.Call(request).status());
