@@ -16,20 +16,37 @@ SlotRange Horizon(std::span<const Job> jobs) {
 }
 
 StepSeries<Watts> ScheduledLoad(std::span<const Job> jobs, std::span<const Slot> starts) {
+  const auto for_each_change = [&](auto visit) {
+    for (size_t i = 0; i < jobs.size(); ++i) {
+      Slot slot = starts[i];
+      Watts previous;
+      for (const Stage& stage : jobs[i].profile.stages()) {
+        visit(slot, stage.power - previous);
+        slot += stage.duration;
+        previous = stage.power;
+      }
+      visit(slot, -previous);
+    }
+  };
+  Slot first = kEndOfTime;
+  Slot last(-kEndOfTime.value);
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    first = std::min(first, starts[i]);
+    last = std::max(last, starts[i] + jobs[i].duration());
+  }
+
   using Change = StepSeries<Watts>::Step;
   std::vector<Change> changes;
-  changes.reserve(2 * jobs.size());
-  for (size_t i = 0; i < jobs.size(); ++i) {
-    Slot slot = starts[i];
-    Watts previous;
-    for (const Stage& stage : jobs[i].profile.stages()) {
-      changes.push_back({slot, stage.power - previous});
-      slot += stage.duration;
-      previous = stage.power;
-    }
-    changes.push_back({slot, -previous});
+  if ((last - first).value < 2 * std::ssize(jobs)) {
+    // Many jobs on few slots need no sort.
+    for (Slot slot = first; slot <= last; ++slot) changes.push_back({slot, Watts(0)});
+    for_each_change(
+        [&](Slot slot, Watts change) { changes[(slot - first).value].value += change; });
+  } else {
+    changes.reserve(2 * jobs.size());
+    for_each_change([&](Slot slot, Watts change) { changes.push_back({slot, change}); });
+    std::ranges::sort(changes, {}, &Change::from);
   }
-  std::ranges::sort(changes, {}, &Change::from);
   StepSeries<Watts> load;
   Watts level;
   for (const Change& change : changes) load.Append(change.from, level += change.value);

@@ -8,9 +8,13 @@ namespace gridlevel::offline {
 namespace {
 
 // Temperatures, relative to the cost of two typical tasks sharing one slot.
-constexpr double kHot = 0.5;
-constexpr double kCold = 0.02;
-constexpr int kEvery = 2;
+constexpr double kHot = 4;
+constexpr double kCold = 0.05;
+constexpr double kShavingHot = 1;
+constexpr double kShavingCold = 0.02;
+// How far thresholds lie below the load, in mean powers, and how fast they follow it.
+constexpr double kShavingDepth = 5;
+constexpr double kShavingRate = 0.2;
 
 // Close to exp(−x) where that matters, and exactly zero from 8 on.
 double Weight(double x) {
@@ -50,7 +54,13 @@ class Annealer {
 
   void set_temperature(double temperature) { coldness_ = 1 / temperature; }
 
-  // Each move returns its work.
+  // Returns the work done.
+  int64_t Step(int index) {
+    const int64_t work = Redraw(index);
+    return random_.Below(2) == 0 ? work + Displace(index) : work;
+  }
+
+ private:
   int64_t Redraw(int index) {
     const Task& task = instance_.tasks[index];
     plan_.Lift(index);
@@ -93,7 +103,6 @@ class Annealer {
     return Instance::ScanWork(other_task) + 2 * task.duration;
   }
 
- private:
   Plan& plan_;
   const Instance& instance_;
   Random& random_;
@@ -156,13 +165,59 @@ void Anneal(Plan& plan, Random& random, Budget& budget) {
       if (move % kMovesPerTemperature == 0) {
         annealer.set_temperature(scale * kHot * std::pow(kCold / kHot, cooling.Progress()));
       }
-      int64_t work = annealer.Redraw(index);
-      if (random.Below(kEvery) == 0) work += annealer.Displace(index);
-      if (!cooling.Spend(work)) break;
+      if (!cooling.Spend(annealer.Step(index))) break;
       if (++index == size) index = 0;
     }
   }
   Descend(plan, budget);
+}
+
+std::vector<double> ShavePeak(Plan& plan, double floor, Random& random, Budget& budget) {
+  const Instance& real = plan.instance();
+  const int slots = real.slots();
+  Instance shaved = real;
+  shaved.alpha = 2;
+  shaved.flatness_weight = 1;
+  shaved.one_sided = true;
+  shaved.price.assign(slots, 0);
+  Plan trial(shaved, plan.starts());
+  Annealer annealer(trial, random);
+  const double power = MeanPower(real);
+  const auto level = [&](int slot) { return real.base[slot] + trial.load()[slot]; };
+
+  double best = plan.Peak();
+  double target = best - kShavingDepth * power;
+  std::vector<double> multiplier(slots);
+  std::vector<int> high_before(slots + 1);
+  while (best > floor && budget.Spend(4 * int64_t{slots} + real.size())) {
+    for (int slot = 0; slot < slots; ++slot) {
+      multiplier[slot] = std::max(0.0, multiplier[slot] + kShavingRate * (level(slot) - target));
+      shaved.base[slot] = real.base[slot] + multiplier[slot] - target;
+      high_before[slot + 1] = high_before[slot] + (level(slot) + multiplier[slot] > target ? 1 : 0);
+    }
+    annealer.set_temperature(power * power * kShavingHot *
+                             std::pow(kShavingCold / kShavingHot, budget.Progress()));
+    for (int index = 0; index < real.size(); ++index) {
+      const int start = trial.starts()[index];
+      if (high_before[start + real.tasks[index].duration] == high_before[start]) continue;
+      if (!budget.Spend(annealer.Step(index))) break;
+    }
+
+    double peak = -kInfinity;
+    double weight = 0;
+    double weighted = 0;
+    for (int slot = 0; slot < slots; ++slot) {
+      peak = std::max(peak, level(slot));
+      weight += multiplier[slot];
+      weighted += multiplier[slot] * (level(slot) + multiplier[slot]);
+    }
+    target = (weight > 0 ? weighted / weight : peak) - kShavingDepth * power;
+    if (peak < best) {
+      best = peak;
+      plan = Plan(real, trial.starts());
+    }
+  }
+  return multiplier;
 }
 
 }  // namespace gridlevel::offline

@@ -7,6 +7,8 @@
 #ifndef GRIDLEVEL_CORE_OFFLINE_ANNEALING_H_
 #define GRIDLEVEL_CORE_OFFLINE_ANNEALING_H_
 
+#include <vector>
+
 #include "core/offline/budget.h"
 #include "core/offline/instance.h"
 #include "core/offline/random.h"
@@ -21,6 +23,12 @@ void Descend(Plan& plan, Budget& budget);
 
 // Heats the plan and cools it over the whole budget, which must be finite. The plan may end worse.
 void Anneal(Plan& plan, Random& random, Budget& budget);
+
+// Lowers the peak by annealing on the squared load above a threshold for each slot. A slot that
+// stays high has its threshold lowered, as in the method of multipliers, so the result approaches
+// the peak of the linear relaxation. Stops at `floor`, or when the budget, which must be finite,
+// ends. Returns the multipliers, which are good weights for PeakBound.
+std::vector<double> ShavePeak(Plan& plan, double floor, Random& random, Budget& budget);
 
 }  // namespace gridlevel::offline
 

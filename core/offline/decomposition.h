@@ -34,6 +34,7 @@ struct Part {
   double cost_bound = -kInfinity;
   double peak_bound = -kInfinity;
   Prices prices;
+  std::vector<double> peak_weights;
   bool searched = false;  // Whether the plan comes from search, rather than from an exact method.
 };
 

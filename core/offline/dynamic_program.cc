@@ -17,6 +17,8 @@ namespace {
 
 // Limits the depth of recursion.
 constexpr int kMaxWaiting = 1000;
+// The share of the budget by which the program may fall behind its pace.
+constexpr double kBurst = 0.03;
 
 // Identical tasks.
 struct Group {
@@ -59,7 +61,10 @@ class Program {
       std::swap(states_, next_);
       next_.Clear();
       begin_ = std::exchange(end_, ends[window]);
-      pace_ = options_.keep_pace ? 0.03 + 2.0 * (window + 1) / ends.size() : kInfinity;
+      if (options_.keep_pace) {
+        // Unused budget carries over, but only up to a burst.
+        pace_ = std::min(pace_, budget_.Progress() + kBurst) + 1.2 / ends.size();
+      }
       if (!OpenGroups()) return {ExactResult::kGaveUp};
       limit_ = options_.ceiling;
       if (for_cost_) limit_ = std::min(limit_ - unreleased_solitary_, DominatingCost());
@@ -287,8 +292,31 @@ class Program {
     return tally;
   }
 
+  // Whether another state is as good as the unpacked one, with the same load, although it has
+  // already run one more task. That task would add at least what it adds to this load.
+  bool Overtaken(int state) {
+    key_.assign(states_.key(state).begin(), states_.key(state).end());
+    for (int i = 0; i < carried_; ++i) {
+      if (key_[i] == 0) continue;
+      Continue(std::ssize(key_));
+      --key_[i];
+      const int rival = states_.Find(key_);
+      ++key_[i];
+      if (rival < 0) continue;
+      const double lead = states_.entry(rival).value - states_.entry(state).value;
+      Task task = groups_[open_[i]].task;
+      if (lead <= groups_[open_[i]].solitary_from[begin_ - task.release]) return true;
+      if (!for_cost_ || task.latest >= begin_ + reach_) continue;
+      task.release = begin_;
+      Continue(Instance::ScanWork(task));
+      if (lead <= std::ranges::min(scanner_.Costs(instance_, task, load_.data()))) return true;
+    }
+    return false;
+  }
+
   void Extend(int state) {
     Unpack(state);
+    if (Overtaken(state)) return;
     const StateTable::Entry& entry = states_.entry(state);
     Tally tally = WaitingTally();
     tally.value = entry.value;

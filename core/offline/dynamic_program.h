@@ -8,7 +8,8 @@
 //
 // A partial schedule is dropped if it cannot beat the incumbent even with every other job alone on
 // the grid, or by the Lagrangian bound; or if another one is cheaper even when later jobs collide
-// with it as badly as they can. The last test is local, so it holds up on long chains.
+// with it as badly as they can; or if another one has run one more job for no more than that job
+// must still cost. The last two tests are local, so they hold up on long chains.
 //
 // At worst (4·m·w²)^(2m) steps for each window, for m overlapping jobs of durations up to w.
 

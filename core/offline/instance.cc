@@ -107,7 +107,16 @@ bool Plan::Fits() const { return std::ranges::equal(load_, instance_->room, std:
 
 std::span<double> StartScanner::Costs(const Instance& instance, const Task& task,
                                       const double* load) {
-  if (instance.alpha != 2) {
+  if (instance.one_sided) {
+    return Scan(instance, task, [load, base = instance.base.data()](int slot, double power) {
+      // x + |x| is twice the positive part, without a branch.
+      const double total = base[slot] + load[slot];
+      const double before = total + std::abs(total);
+      const double after = total + power + std::abs(total + power);
+      return 0.25 * (after * after - before * before);
+    });
+  }
+  if (!instance.quadratic()) {
     return Scan(instance, task,
                 [&](int slot, double power) { return instance.Added(slot, load[slot], power); });
   }
@@ -135,6 +144,12 @@ std::span<double> StartScanner::FittingCosts(const Instance& instance, const Tas
     }
   }
   return costs;
+}
+
+double MeanPower(const Instance& instance) {
+  double sum = 0;
+  for (const Block& block : instance.blocks) sum += block.power;
+  return sum / static_cast<double>(instance.blocks.size());
 }
 
 double TallestPower(std::span<const Block> blocks) {

@@ -51,6 +51,7 @@ struct Instance {
   }
 
   double Flatness(double total) const {
+    if (one_sided && total < 0) return 0;
     if (alpha == 2) return flatness_weight * total * total;
     const double size = std::abs(total);
     if (alpha == 3) return flatness_weight * size * size * size;
@@ -59,10 +60,12 @@ struct Instance {
   // What `power` adds to a slot that already has `load` scheduled.
   double Added(int slot, double load, double power) const {
     const double total = base[slot] + load;
-    if (alpha == 2) return power * (flatness_weight * (2 * total + power) + price[slot]);
+    if (quadratic()) return power * (flatness_weight * (2 * total + power) + price[slot]);
     return Flatness(total + power) - Flatness(total) + price[slot] * power;
   }
   double SlotCost(int slot, double load) const { return Added(slot, 0, load); }
+
+  bool quadratic() const { return alpha == 2 && !one_sided; }
 
   // Fills in the derived fields.
   void Prepare();
@@ -76,6 +79,7 @@ struct Instance {
   std::vector<double> room;   // The most scheduled load; may be infinite.
   double alpha = 2;
   double flatness_weight = 1;
+  bool one_sided = false;  // For shaving peaks, at α = 2: a negative total costs nothing.
 
   // Derived.
   bool limited = false;   // Whether any room is finite.
@@ -187,6 +191,7 @@ inline int IndexOfLeast(std::span<const double> values) {
 
 // For each slot, the most load that the tasks could put there.
 std::vector<double> PossibleLoad(const Instance& instance);
+double MeanPower(const Instance& instance);
 double TallestPower(std::span<const Block> blocks);
 
 }  // namespace gridlevel::offline

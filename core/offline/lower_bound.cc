@@ -20,7 +20,7 @@ void RaiseBound(offline::Part& part, Objective objective, offline::Budget& budge
     Descend(plan, descent);
   }
   if (objective == Objective::kPeak) {
-    part.peak_bound = std::max(part.peak_bound, PeakBound(plan, budget));
+    part.peak_bound = std::max(part.peak_bound, PeakBound(plan, {}, budget));
     return;
   }
   const double solitary = SolitaryBound(part.instance, budget);

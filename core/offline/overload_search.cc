@@ -2,17 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace gridlevel::offline {
 namespace {
 
-constexpr int kCandidates = 8;
-constexpr double kBump = 1;
-constexpr double kDecay = 0.9;
-constexpr int kDecayEvery = 100;
-constexpr double kToll = 0.1;
-constexpr int kPairs = 1;
+// How many tasks are tried before a slot's weight is raised.
+constexpr int kCandidates = 4;
+constexpr double kWeightRaise = 0.3;
+constexpr double kWeightDecay = 0.9;
+constexpr int kRaisesPerDecay = 100;
+// In mean powers.
+constexpr double kToll = 0.4;
 
 class OverloadSearch {
  public:
@@ -24,10 +26,8 @@ class OverloadSearch {
         by_slot_(instance_),
         limit_(instance_.slots()),
         weight_(instance_.slots(), 1),
-        listed_(instance_.slots()) {
-    for (const Block& block : instance_.blocks) toll_ += block.power;
-    toll_ *= kToll / static_cast<double>(instance_.blocks.size());
-  }
+        toll_(kToll * MeanPower(instance_)),
+        listed_(instance_.slots()) {}
 
   // True once the plan fits and has at most this peak; false if the budget ends first.
   bool Reach(double peak) {
@@ -98,20 +98,15 @@ class OverloadSearch {
     return {index, task.release + best, now - penalties[best]};
   }
 
-  // A random task that runs in the slot, or −1 if a few tries find none.
+  // A random task that runs in the slot, which must have load.
   int RunningIn(int slot) {
     const int count = by_slot_.count(slot);
-    int offset = random_.Below(count);
-    for (int tries = 1; tries <= count; ++tries) {
+    for (int offset = random_.Below(count);; offset = offset + 1 == count ? 0 : offset + 1) {
+      budget_.Spend(1);
       const int task = by_slot_.first(slot) + offset;
       const int start = plan_.starts()[task];
-      if (start <= slot && slot < start + instance_.tasks[task].duration) {
-        budget_.Spend(tries);
-        return task;
-      }
-      if (++offset == count) offset = 0;
+      if (start <= slot && slot < start + instance_.tasks[task].duration) return task;
     }
-    return -1;
   }
 
   void Apply(const Move& move) {
@@ -125,7 +120,7 @@ class OverloadSearch {
     for (int i = 0; i < kCandidates && best.gain <= kNoGain; ++i) {
       const Move move = BestMove(RunningIn(slot));
       if (move.gain > best.gain) best = move;
-      if (best.gain <= kNoGain && kPairs && MovePair(move)) return true;
+      if (best.gain <= kNoGain && MovePair(move)) return true;
     }
     if (best.gain >= -kNoGain) Apply(best);
     return best.gain > kNoGain;
@@ -146,9 +141,7 @@ class OverloadSearch {
         worst = slot;
       }
     }
-    for (int i = 0; i < kPairs && worst >= 0; ++i) {
-      const int other = RunningIn(worst);
-      if (other == first.task) continue;
+    if (const int other = worst < 0 ? first.task : RunningIn(worst); other != first.task) {
       const Move second = BestMove(other);
       if (first.gain + second.gain > kNoGain) {
         Apply(second);
@@ -162,11 +155,11 @@ class OverloadSearch {
 
   void RaiseWeight(int slot) {
     if (weight_[slot] == 1) heavy_.push_back(slot);
-    weight_[slot] += kBump;
-    if (++raises_ % kDecayEvery != 0) return;
+    weight_[slot] += kWeightRaise;
+    if (++raises_ % kRaisesPerDecay != 0) return;
     budget_.Spend(std::ssize(heavy_));
     std::erase_if(heavy_, [&](int heavy) {
-      weight_[heavy] = std::max(1.0, weight_[heavy] * kDecay);
+      weight_[heavy] = std::max(1.0, weight_[heavy] * kWeightDecay);
       return weight_[heavy] == 1;
     });
   }
@@ -182,7 +175,7 @@ class OverloadSearch {
   StartScanner scanner_;
   std::vector<double> limit_;
   std::vector<double> weight_;
-  double toll_ = 0;  // Added to any overload, so that a small one still counts.
+  const double toll_;  // Added to any overload, so that a small one still counts.
   std::vector<int> heavy_;
   int64_t raises_ = 0;
   std::vector<int> overloaded_;  // Includes every overloaded slot.

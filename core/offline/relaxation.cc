@@ -8,7 +8,14 @@
 namespace gridlevel::offline {
 namespace {
 
-constexpr int kSlotWork = 8;
+constexpr int kSlotWork = 6;
+
+constexpr double kMemory = 0.9;
+constexpr int kPatience = 5;
+constexpr int kPatienceDivisor = 10;
+constexpr double kSpeedUp = 1.02;
+constexpr double kMostStepFactor = 2;
+constexpr double kLeastStepFactor = 1e-3;
 
 // Rounds the prices to multiples of a power of two so large that any sum of them is exact, and
 // returns the sums of the first 0, 1, 2, … of them.
@@ -65,14 +72,18 @@ struct Total {
   double magnitude = 0;
 };
 
-// Puts every task at its cheapest start. False if the budget ends first.
-bool Buy(const Instance& instance, const std::vector<double>& sums, Budget& budget,
-         std::vector<double>& bought, Total& total) {
+// Puts every task at its cheapest start. False if the budget ends first. Where no price is
+// negative, `hints` may give starts, which are kept if they are free.
+bool Buy(const Instance& instance, const std::vector<double>& sums, std::span<const int> hints,
+         Budget& budget, std::vector<double>& bought, Total& total) {
   bought.assign(instance.slots() + 1, 0);
-  for (const Task& task : instance.tasks) {
-    if (!budget.Spend(int64_t{task.start_count()} * task.block_count + 8)) return false;
+  for (int index = 0; index < instance.size(); ++index) {
+    const Task& task = instance.tasks[index];
     const std::span<const Block> blocks = instance.BlocksOf(task);
-    const int start = CheapestStart(task, blocks, sums.data());
+    const bool free = !hints.empty() && PaymentAt(blocks, sums.data() + hints[index]) == 0;
+    if (!budget.Spend((free ? 0 : int64_t{task.start_count()} * task.block_count / 2) + 4))
+      return false;
+    const int start = free ? hints[index] : CheapestStart(task, blocks, sums.data());
     for (const Block& block : blocks) {
       const double payment = PaymentAt({&block, 1}, sums.data() + start);
       total.Add(payment, std::abs(payment) * task.block_count);
@@ -149,45 +160,99 @@ double RoundPeakUp(const Instance& instance, double peak) {
   return least;
 }
 
+// Takes steps along the running mean of the subgradients, by Polyak's rule.
+class Ascent {
+ public:
+  explicit Ascent(Prices& prices) : prices_(prices) {}
+
+  bool converged() const { return prices_.step_factor < kLeastStepFactor; }
+
+  void Record(const std::vector<double>& trial, double bound) {
+    ++prices_.steps;
+    if (bound > prices_.bound) {
+      prices_.bound = bound;
+      prices_.best = trial;
+      prices_.stalled = 0;
+      prices_.step_factor = std::min(kMostStepFactor, prices_.step_factor * kSpeedUp);
+    } else if (++prices_.stalled > kPatience + prices_.steps / kPatienceDivisor) {
+      prices_.step_factor *= 0.7;
+      prices_.stalled = 0;
+    }
+  }
+
+  // `gap` is the most that the bound can still rise. False if `slopes` are all zero.
+  bool Step(const std::vector<double>& slopes, double gap, std::vector<double>& trial) {
+    const double norm = std::inner_product(slopes.begin(), slopes.end(), slopes.begin(), 0.0);
+    if (norm == 0) return false;
+    const double length = prices_.step_factor * gap / norm;
+    direction_.resize(slopes.size());
+    for (size_t slot = 0; slot < slopes.size(); ++slot) {
+      direction_[slot] = kMemory * direction_[slot] + (1 - kMemory) * slopes[slot];
+      trial[slot] += length * direction_[slot];
+    }
+    return true;
+  }
+
+ private:
+  Prices& prices_;
+  std::vector<double> direction_;
+};
+
 // A bound on the highest of offset plus load, among the slots with a finite offset. Stops once it
 // is above `enough`.
-double HighestLoadBound(const Plan& plan, const std::vector<double>& offset, double enough,
-                        Budget& budget) {
+double HighestLoadBound(const Plan& plan, const std::vector<double>& offset,
+                        const std::vector<double>& hint, double enough, Budget& budget) {
   const Instance& instance = plan.instance();
   const int slots = instance.slots();
-  double mean_power = 0;
-  for (const Block& block : instance.blocks) mean_power += block.power;
-  mean_power /= static_cast<double>(instance.blocks.size());
+  std::vector<double> level(slots);
+  for (int slot = 0; slot < slots; ++slot) level[slot] = offset[slot] + plan.load()[slot];
+  const double highest = std::ranges::max(level);
 
-  std::vector<double> mean(slots);
-  for (int slot = 0; slot < slots; ++slot) mean[slot] = offset[slot] + plan.load()[slot];
-  const double scale = std::max(mean_power, 0.1 * std::ranges::max(plan.load()));
+  Prices prices;
+  Ascent ascent(prices);
   std::vector<double> weights(slots);
   std::vector<double> sums;
-  std::vector<double> bought;
-  double best = -kInfinity;
-  for (int step = 0; best <= enough; ++step) {
-    // The plan counts for as much as this many steps.
-    const double history = step + 30;
-    const double sharpness = 0.5 * std::sqrt(history) / scale;
-    const double highest = std::ranges::max(mean);
-    for (int slot = 0; slot < slots; ++slot) {
-      const double exponent = sharpness * (mean[slot] - highest);
-      weights[slot] = exponent > -30 ? std::exp(exponent) : 0;
-    }
+  std::vector<double> slopes;
+  const auto evaluate = [&] {
     SumExactly(weights, sums);
     Total total;
-    if (!Buy(instance, sums, budget, bought, total)) break;
+    if (sums.back() == 0 || !Buy(instance, sums, plan.starts(), budget, slopes, total))
+      return false;
     for (int slot = 0; slot < slots; ++slot) {
-      if (offset[slot] == -kInfinity) continue;
+      if (weights[slot] == 0) continue;
       total.Add(weights[slot] * offset[slot], weights[slot] * std::abs(offset[slot]));
-      mean[slot] += (offset[slot] + bought[slot] - mean[slot]) / history;
     }
-    best = std::max(best, total.AtLeast() / sums.back());
-    // The mean load is that of a fractional schedule, which no weights can beat.
-    if (highest - best < 1e-4 * mean_power) break;
+    ascent.Record(weights, total.AtLeast() / sums.back());
+    return prices.bound <= enough;
+  };
+
+  // The first weights are even, on the slots around the highest one that come close to it.
+  const int top = static_cast<int>(std::ranges::max_element(level) - level.begin());
+  const int longest = std::ranges::max(instance.tasks, {}, &Task::window).window();
+  for (const int reach : {longest / 2, slots}) {
+    for (const double depth : {0.03, 0.1, 0.01, 0.3}) {
+      for (int slot = 0; slot < slots; ++slot) {
+        const bool high = level[slot] >= highest - depth * plan.load()[top];
+        weights[slot] = high && std::abs(slot - top) <= reach ? 1 : 0;
+      }
+      if (!evaluate()) return prices.bound;
+    }
   }
-  return best;
+  if (!hint.empty() && std::ranges::max(hint) > 0) {
+    weights = hint;
+    if (!evaluate()) return prices.bound;
+  }
+  weights = prices.best;
+  while (!ascent.converged() && evaluate()) {
+    slopes.resize(slots);
+    for (int slot = 0; slot < slots; ++slot) {
+      slopes[slot] += offset[slot] - prices.bound;
+      if (weights[slot] == 0) slopes[slot] = std::max(0.0, slopes[slot]);
+    }
+    if (!ascent.Step(slopes, (highest - prices.bound) * sums.back(), weights)) break;
+    for (double& weight : weights) weight = std::max(0.0, weight / sums.back());
+  }
+  return prices.bound;
 }
 
 }  // namespace
@@ -201,7 +266,7 @@ Relaxation::Relaxation(const Instance& instance)
 double Relaxation::Evaluate(std::vector<double>& prices, Budget& budget) {
   SumExactly(prices, price_sums_);
   Total total;
-  if (!Buy(instance_, price_sums_, budget, bought_, total)) return -kInfinity;
+  if (!Buy(instance_, price_sums_, {}, budget, bought_, total)) return -kInfinity;
   for (int slot = 0; slot < instance_.slots(); ++slot) {
     const Sale sale = BestSale(instance_, slot, prices[slot], most_[slot]);
     sold_[slot] = sale.load;
@@ -252,10 +317,6 @@ double SolitaryBound(const Instance& instance, Budget& budget) {
 }
 
 double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget) {
-  constexpr double kMemory = 0.9;
-  constexpr int kPatience = 20;
-  constexpr double kLeastStepFactor = 1e-4;
-
   const Instance& instance = plan.instance();
   const int slots = instance.slots();
   const double cost = plan.Cost();
@@ -273,28 +334,16 @@ double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget) {
     }
   }
   Relaxation relaxation(instance);
-  std::vector<double> direction(slots);
-  int stalled = 0;
-  while (prices.step_factor > kLeastStepFactor && rounded() < cost - tolerance) {
+  Ascent ascent(prices);
+  std::vector<double> demand(slots);
+  while (!ascent.converged() && rounded() < cost - tolerance) {
     const double bound = relaxation.Evaluate(trial, budget);
     if (bound == -kInfinity) break;
-    if (bound > prices.bound) {
-      prices.bound = bound;
-      prices.best = trial;
-      stalled = 0;
-    } else if (++stalled == kPatience) {
-      prices.step_factor *= 0.7;
-      stalled = 0;
-    }
-    double norm = 0;
+    ascent.Record(trial, bound);
     for (int slot = 0; slot < slots; ++slot) {
-      const double demand = relaxation.Bought(slot) - relaxation.Sold(slot);
-      direction[slot] = kMemory * direction[slot] + (1 - kMemory) * demand;
-      norm += demand * demand;
+      demand[slot] = relaxation.Bought(slot) - relaxation.Sold(slot);
     }
-    if (norm == 0) break;
-    const double step = prices.step_factor * (cost - prices.bound) / norm;
-    for (int slot = 0; slot < slots; ++slot) trial[slot] += step * direction[slot];
+    if (!ascent.Step(demand, cost - prices.bound, trial)) break;
   }
   return rounded();
 }
@@ -309,7 +358,7 @@ double SimplePeakBound(const Instance& instance) {
                                          total.AtLeast() / instance.slots()}));
 }
 
-double PeakBound(const Plan& plan, Budget& budget) {
+double PeakBound(const Plan& plan, const std::vector<double>& hint, Budget& budget) {
   const Instance& instance = plan.instance();
   // The highest peak below the plan's that a schedule can have.
   double next_lower = -kInfinity;
@@ -318,7 +367,7 @@ double PeakBound(const Plan& plan, Budget& budget) {
     const double steps = std::ceil((peak - base) / instance.power_step) - 1;
     next_lower = std::max(next_lower, base + steps * instance.power_step);
   }
-  return RoundPeakUp(instance, HighestLoadBound(plan, instance.base, next_lower, budget));
+  return RoundPeakUp(instance, HighestLoadBound(plan, instance.base, hint, next_lower, budget));
 }
 
 bool ProveOverload(const Plan& plan, Budget& budget) {
@@ -326,7 +375,7 @@ bool ProveOverload(const Plan& plan, Budget& budget) {
   for (int slot = 0; slot < std::ssize(offset); ++slot) {
     offset[slot] = plan.instance().room[slot] == kInfinity ? -kInfinity : -offset[slot];
   }
-  return plan.instance().limited && HighestLoadBound(plan, offset, 0, budget) > 0;
+  return plan.instance().limited && HighestLoadBound(plan, offset, {}, 0, budget) > 0;
 }
 
 }  // namespace gridlevel::offline

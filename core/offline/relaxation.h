@@ -10,8 +10,8 @@
 // Polyak's step.
 //
 // Peak. For any weights y that sum to 1, the peak is at least the weighted mean load, and so at
-// least y·base plus each job's cheapest start under y. Weights grow exponentially with the loads
-// that earlier weights drew. With the room in place of the base load, this shows that nothing fits.
+// least y·base plus each job's cheapest start under y. The weights come from the same ascent.
+// With the room in place of the base load, this shows that nothing fits.
 //
 // A step takes O(slots + starts). Prices are rounded so that their sums are exact; the rounding
 // errors that remain are subtracted.
@@ -34,6 +34,8 @@ struct Prices {
   std::vector<double> best;  // Empty before the first step.
   double bound = -kInfinity;
   double step_factor = 1;
+  int steps = 0;
+  int stalled = 0;
 };
 
 // The relaxation at one set of prices.
@@ -78,8 +80,9 @@ double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget);
 // From the base load, the tallest task and the mean load. O(slots + tasks).
 double SimplePeakBound(const Instance& instance);
 
-// A peak that no schedule stays below. Stops early if it reaches that of `plan`.
-double PeakBound(const Plan& plan, Budget& budget);
+// A peak that no schedule stays below. Stops early if it reaches that of `plan`. `hint` holds
+// weights to try, or none.
+double PeakBound(const Plan& plan, const std::vector<double>& hint, Budget& budget);
 
 // True only if no schedule fits.
 bool ProveOverload(const Plan& plan, Budget& budget);

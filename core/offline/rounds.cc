@@ -22,6 +22,9 @@ constexpr double kGrowth = 3;
 // With no limit set, the solver stops after a round of this much work that gains next to nothing.
 constexpr double kPatientWork = 1e9;
 constexpr double kNegligibleGain = 1e-6;
+constexpr double kLongestRound = 1e11;
+// The most sweeps for the one long run of the dynamic program.
+constexpr double kLongExactEffort = 50'000;
 
 // One thread's work on one part in one round. It only reads the part; what it finds is merged
 // afterwards.
@@ -34,6 +37,7 @@ struct Attempt {
 
   std::optional<Starts> starts;
   std::optional<Prices> prices;
+  std::vector<double> peak_weights;
   double bound = -kInfinity;
   bool exact = false;  // The dynamic program finished.
 };
@@ -73,48 +77,65 @@ std::vector<Attempt> PlanAttempts(std::vector<Part>& parts, const Phase& phase,
   return attempts;
 }
 
-void RunRounds(std::vector<Part>& parts, const Phase& phase, const SolveOptions& options,
-               Budget& budget) {
+struct RoundResult {
+  double offered_work = 0;  // Zero if no part needed any.
+  double gain = 0;
+};
+
+RoundResult RunRound(std::vector<Part>& parts, const Phase& phase, double effort,
+                     const SolveOptions& options, Random& seeds, Budget& budget) {
+  std::vector<Attempt> attempts = PlanAttempts(parts, phase, options, seeds);
+  RoundResult result;
+  std::vector<double> sizes;
+  for (const Attempt& attempt : attempts) {
+    sizes.push_back(attempt.part->instance.sweep_work);
+    result.offered_work += effort * sizes.back();
+  }
+  budget.Share(sizes, effort, [&](size_t i, Budget& share) {
+    Plan plan(attempts[i].part->instance, attempts[i].part->starts);
+    phase.work(attempts[i], plan, share);
+    attempts[i].starts = plan.starts();
+  });
+  for (Attempt& attempt : attempts) {
+    if (!attempt.starts) continue;
+    const Plan found(attempt.part->instance, std::move(*attempt.starts));
+    result.gain = std::max(result.gain, phase.merge(attempt, found));
+  }
+  return result;
+}
+
+// `interlude` is called once, after the first rounds have settled the easy parts.
+void RunRounds(
+    std::vector<Part>& parts, const Phase& phase, const SolveOptions& options, Budget& budget,
+    absl::FunctionRef<void(Random&)> interlude = [](Random&) {}) {
   Random seeds(options.seed);
-  for (double effort = kFirstEffort; !budget.Ended(); effort *= kGrowth) {
-    std::vector<Attempt> attempts = PlanAttempts(parts, phase, options, seeds);
-    if (attempts.empty()) return;
-    std::vector<double> sizes;
-    double round_work = 0;
-    for (const Attempt& attempt : attempts) {
-      sizes.push_back(attempt.part->instance.sweep_work);
-      round_work += effort * sizes.back();
-    }
-    const int64_t spent_before = budget.spent();
+  if (options.solver != SolverKind::kAuto) {
     // A named algorithm runs once, for as long as it may.
-    const bool named = options.solver != SolverKind::kAuto;
-    budget.Share(sizes, named ? kInfinity : effort, [&](size_t i, Budget& share) {
-      Plan plan(attempts[i].part->instance, attempts[i].part->starts);
-      phase.work(attempts[i], plan, share);
-      attempts[i].starts = plan.starts();
-    });
-    double gain = 0;
-    for (Attempt& attempt : attempts) {
-      if (!attempt.starts) continue;
-      gain = std::max(
-          gain, phase.merge(attempt, Plan(attempt.part->instance, std::move(*attempt.starts))));
+    RunRound(parts, phase, kInfinity, options, seeds, budget);
+    return;
+  }
+  double effort = kFirstEffort;
+  // What is left after a round that the limit cut short is too little for another.
+  for (int round = 0; !budget.Ended() && budget.Progress() < 0.97; ++round) {
+    const RoundResult result = RunRound(parts, phase, effort, options, seeds, budget);
+    if (result.offered_work == 0) return;
+    if (budget.unlimited() && result.offered_work >= kPatientWork &&
+        result.gain < kNegligibleGain) {
+      return;
     }
-    // A round that the limit cut short leaves too little for another to be of use.
-    const bool cut_short = budget.Progress() > 0.97;
-    const bool stalled = round_work >= kPatientWork && gain < kNegligibleGain &&
-                         (budget.unlimited() || budget.spent() - spent_before < 1e-6 * round_work);
-    if (named || cut_short || stalled) return;
+    if (round == 1) interlude(seeds);
+    if (result.offered_work < kLongestRound) effort *= kGrowth;
   }
 }
 
-// Runs the dynamic program and takes its plan. It may overdraw the round's work, since it gives up
-// early where it cannot finish.
+// Runs the dynamic program and takes its plan. Its share is large, since it gives up early where
+// it cannot finish.
 void TryExactly(Attempt& attempt, ExactOptions options, Plan& plan, Budget& budget) {
   const bool named = attempt.kind != SolverKind::kAuto;
   options.kind = named ? attempt.kind : SolverKind::kEPlus;
   options.memory_limit_bytes = attempt.memory_limit_bytes;
   options.keep_pace = !named;
-  Budget share(budget, named ? 1 : 0.7);
+  Budget share(budget, named ? 1 : 0.9);
   ExactResult result = SolveExactly(plan.instance(), std::move(options), share);
   attempt.exact = result.outcome != ExactResult::kGaveUp;
   if (result.outcome == ExactResult::kOptimal)
@@ -142,10 +163,18 @@ void WorkOnFit(Attempt& attempt, Plan& plan, Budget& budget) {
   TryExactly(attempt, {.objective = Objective::kPeak, .floor = 1e300}, plan, budget);
 }
 
+void SearchPeak(Attempt& attempt, double floor, Plan& plan, Budget& budget) {
+  {
+    Budget shaving(budget, 0.6);
+    attempt.peak_weights = ShavePeak(plan, floor, attempt.random, shaving);
+  }
+  LowerPeak(plan, floor, attempt.random, budget);
+}
+
 void WorkOnPeak(Attempt& attempt, double floor, Plan& plan, Budget& budget) {
   if (attempt.proves) {
     Budget proof(budget, 0.12, StepWork(attempt));
-    attempt.bound = PeakBound(plan, proof);
+    attempt.bound = PeakBound(plan, attempt.part->peak_weights, proof);
     floor = std::max(floor, attempt.bound);
   }
   if (attempt.proves && plan.Peak() > floor) {
@@ -155,10 +184,21 @@ void WorkOnPeak(Attempt& attempt, double floor, Plan& plan, Budget& budget) {
   }
   if (attempt.exact) return;
   Budget search(budget, 1, StepWork(attempt));
-  LowerPeak(plan, floor, attempt.random, search);
+  SearchPeak(attempt, floor, plan, search);
+}
+
+// Where the load is nearly level, the last bumps yield sooner to the search for a lower peak.
+void LevelLastBumps(Attempt& attempt, Plan& plan, Budget& budget) {
+  const double level = SimplePeakBound(plan.instance());
+  if (plan.Peak() == level || plan.Peak() > level + 2 * plan.instance().power_step) return;
+  Plan trial = plan;
+  Budget share(budget, 0.6);
+  SearchPeak(attempt, level, trial, share);
+  TakeBetterGroups(plan, trial);
 }
 
 void SearchCost(Attempt& attempt, Plan& plan, Budget& budget) {
+  LevelLastBumps(attempt, plan, budget);
   Plan trial = plan;
   {
     Budget annealing(budget, 0.96);
@@ -166,6 +206,12 @@ void SearchCost(Attempt& attempt, Plan& plan, Budget& budget) {
   }
   TakeBetterGroups(plan, trial);
   SolveNeighbourhoods(plan, attempt.random, budget);
+}
+
+void TryExactCost(Attempt& attempt, const Prices& prices, Plan& plan, Budget& budget) {
+  const double tolerance = plan.Tolerance();
+  const double least_gain = std::max(tolerance, 0.999 * plan.instance().cost_step - tolerance);
+  TryExactly(attempt, {.ceiling = plan.Cost() - least_gain, .prices = prices.best}, plan, budget);
 }
 
 // Returns whether the plan is proven optimal.
@@ -181,8 +227,7 @@ bool ProveCost(Attempt& attempt, Plan& plan, Budget& budget) {
     attempt.bound = std::max(attempt.bound, RaiseCostBound(plan, prices, proof));
     if (attempt.bound >= cost - tolerance) return true;
   }
-  const double least_gain = std::max(tolerance, 0.999 * instance.cost_step - tolerance);
-  TryExactly(attempt, {.ceiling = cost - least_gain, .prices = prices.best}, plan, budget);
+  TryExactCost(attempt, prices, plan, budget);
   return attempt.exact;
 }
 
@@ -242,6 +287,7 @@ void MinimizePeak(std::vector<Part>& parts, double floor, const SolveOptions& op
     if (plan.Peak() < part.peak) part.SetPlan(plan);
     if (attempt.proves) part.searched = !attempt.exact && part.peak < before;
     part.peak_bound = std::max(part.peak_bound, attempt.bound);
+    part.peak_weights = std::move(attempt.peak_weights);
     floor = std::max(floor, part.peak_bound);
     return RelativeGain(before, part.peak);
   };
@@ -261,7 +307,14 @@ void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget&
     part.cost_bound = attempt.exact ? part.cost : std::max(part.cost_bound, attempt.bound);
     return RelativeGain(before, part.cost);
   };
-  RunRounds(parts, {needs_work, WorkOnCost, merge}, options, budget);
+  // A long chain needs more work than the early rounds give, and each new try starts over.
+  const auto only_exact = [](Attempt& attempt, Plan& plan, Budget& share) {
+    if (attempt.proves) TryExactCost(attempt, attempt.part->prices, plan, share);
+  };
+  const auto long_exact_run = [&](Random& seeds) {
+    RunRound(parts, {needs_work, only_exact, merge}, kLongExactEffort, options, seeds, budget);
+  };
+  RunRounds(parts, {needs_work, WorkOnCost, merge}, options, budget, long_exact_run);
 }
 
 }  // namespace gridlevel::offline

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/model/status_macros.h"
 #include "core/offline/budget.h"
 #include "core/offline/decomposition.h"
 #include "core/offline/merging.h"
@@ -120,7 +121,7 @@ absl::StatusOr<SolverKind> ParseSolver(std::string_view name) {
 }
 
 absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& options) {
-  if (absl::Status status = CheckOptions(problem, options); !status.ok()) return status;
+  GRIDLEVEL_TRY(CheckOptions(problem, options));
   const bool for_peak = problem.grid.objective == Objective::kPeak;
   const double began = offline::ElapsedSeconds(options);
   Solution solution{.starts = options.current ? *options.current : Releases(problem)};
@@ -131,10 +132,7 @@ absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& optio
   Budget whole(options, reserved);
   {
     Budget budget(whole, options.current ? 0.95 : 1);
-    if (absl::Status status = FitAll(problem, options, split, solution.starts, budget);
-        !status.ok()) {
-      return status;
-    }
+    GRIDLEVEL_TRY(FitAll(problem, options, split, solution.starts, budget));
     if (for_peak) SettlePeak(options, split, budget);
     MinimizeCost(split.parts, options, budget);
   }

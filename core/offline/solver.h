@@ -50,7 +50,7 @@ struct Solution {
   Schedule starts;
   Score score;
   double lower_bound = 0;  // Proven, in the objective's unit.
-  bool optimal = false;    // Only with a proof.
+  bool optimal = false;    // Only with a proof; of the peak alone, if that is the objective.
   std::string method;      // What produced the plan, such as "e-plus" or "search".
 };
 

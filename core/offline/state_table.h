@@ -7,6 +7,7 @@
 #include <bit>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace gridlevel::offline {
@@ -38,16 +39,13 @@ class StateTable {
     buckets_.assign(kLeastBuckets, -1);
   }
 
+  // The state with this key, or −1.
+  int Find(std::span<const double> wanted) const { return Find(wanted, Hash(wanted)); }
+
   // Stores the entry and returns it, unless the key has one of no greater value.
   Entry* Offer(std::span<const double> new_key, const Entry& entry) {
-    uint64_t mixed = 0;
-    for (const double word : new_key) {
-      mixed = (std::rotl(mixed, 23) ^ std::rotl(std::bit_cast<uint64_t>(word), 24)) *
-              0x9e3779b97f4a7c15;
-    }
-    const auto hash = static_cast<uint32_t>(mixed >> 32);
-    for (int at = Bucket(hash); at >= 0; at = states_[at].next) {
-      if (states_[at].hash != hash || !std::ranges::equal(key(at), new_key)) continue;
+    const uint32_t hash = Hash(new_key);
+    if (const int at = Find(new_key, hash); at >= 0) {
       return entry.value < states_[at].entry.value ? &(states_[at].entry = entry) : nullptr;
     }
     states_.push_back({entry, keys_.size(), static_cast<uint32_t>(new_key.size()), hash});
@@ -58,8 +56,7 @@ class StateTable {
       unlinked = 0;
     }
     for (int at = unlinked; at < size(); ++at) {
-      states_[at].next = Bucket(states_[at].hash);
-      Bucket(states_[at].hash) = at;
+      states_[at].next = std::exchange(buckets_[Bucket(states_[at].hash)], at);
     }
     return &states_.back().entry;
   }
@@ -75,7 +72,22 @@ class StateTable {
     int next = -1;
   };
 
-  int& Bucket(uint32_t hash) { return buckets_[(uint64_t{hash} * buckets_.size()) >> 32]; }
+  static uint32_t Hash(std::span<const double> key) {
+    uint64_t mixed = 0;
+    for (const double word : key) {
+      mixed =
+          std::rotl(mixed, 23) + std::rotl(std::bit_cast<uint64_t>(word), 24) * 0x9e3779b97f4a7c15;
+    }
+    return static_cast<uint32_t>(((mixed ^ (mixed >> 32)) * 0xbf58476d1ce4e5b9) >> 32);
+  }
+  size_t Bucket(uint32_t hash) const { return (uint64_t{hash} * buckets_.size()) >> 32; }
+  int Find(std::span<const double> wanted, uint32_t hash) const {
+    int at = buckets_[Bucket(hash)];
+    while (at >= 0 && (states_[at].hash != hash || !std::ranges::equal(key(at), wanted))) {
+      at = states_[at].next;
+    }
+    return at;
+  }
 
   std::vector<double> keys_;
   std::vector<State> states_;
