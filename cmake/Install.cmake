@@ -38,7 +38,17 @@ install(DIRECTORY deploy/grafana deploy/prometheus DESTINATION ${CMAKE_INSTALL_D
 install(DIRECTORY proto/gridlevel DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel/proto)
 install(FILES deploy/debian/gridleveld.toml DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel)
 install(DIRECTORY docs/ TYPE DOC)
-install(FILES LICENSE TYPE DOC RENAME copyright)
+
+# The licence, then those of what is compiled in. One file, since slim images keep no other.
+file(READ LICENSE copyright)
+foreach(package IN ITEMS libjs-chart.js libcli11-dev libsqlitecpp-dev nlohmann-json3-dev)
+  if(EXISTS /usr/share/doc/${package}/copyright)
+    file(READ /usr/share/doc/${package}/copyright terms)
+    string(APPEND copyright "\n\nThe programs contain code from ${package}, under these terms:\n\n${terms}")
+  endif()
+endforeach()
+file(WRITE ${PROJECT_BINARY_DIR}/copyright "${copyright}")
+install(FILES ${PROJECT_BINARY_DIR}/copyright TYPE DOC)
 
 # These lie outside the prefix, so only the package has them.
 install(FILES deploy/debian/gridleveld.toml DESTINATION /etc/gridlevel COMPONENT service EXCLUDE_FROM_ALL)
