@@ -3,12 +3,12 @@
 # minutes: most requests come in its first three, and must be done within the next six to nine.
 set -u
 
-ZONES=(north south depot)
+ZONES=(default north south)
 
 until gridlevel zone list >/dev/null; do sleep 1; done
 for zone in "${ZONES[@]}"; do
-  gridlevel zone show "$zone" &>/dev/null ||
-    gridlevel zone create "$zone" --slot 5s --notice 5s --retention 1d || exit
+  gridlevel zone show "$zone" &>/dev/null || gridlevel zone create "$zone" >/dev/null
+  gridlevel zone set "$zone" --slot 5s --notice 5s --retention 1d || exit
   gridlevel series set base-load 20kW --zone "$zone"
   gridlevel series set capacity 160kW --zone "$zone"
 done
