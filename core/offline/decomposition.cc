@@ -18,14 +18,15 @@ constexpr int64_t kWorkingBytesPerTask = 40;
 constexpr int64_t kMaxSlotsPerPart = 1'000'000;
 
 struct Window {
-  SlotRange range;
+  SlotRange range() const { return {release, release + Slots(length)}; }
+
+  Slot release;
+  int length;
   int job;
 };
 
 void SortByRelease(std::vector<Window>& windows, SlotRange horizon) {
-  const auto release = [&](const Window& window) {
-    return (window.range.begin - horizon.begin).value;
-  };
+  const auto release = [&](const Window& window) { return (window.release - horizon.begin).value; };
   if (std::ranges::is_sorted(windows, {}, release)) return;
   if (horizon.length().value > 4 * std::ssize(windows)) {
     std::ranges::stable_sort(windows, {}, release);
@@ -82,6 +83,7 @@ void FillPart(const Problem& problem, std::span<const Slot> starts, const Grid& 
     // Jobs that came in another order are scattered in memory.
     const int ahead = part.jobs[std::min(i + 16, part.jobs.size() - 1)];
     __builtin_prefetch(&problem.jobs[ahead]);
+    __builtin_prefetch(&problem.jobs[ahead] + 1);
     __builtin_prefetch(&starts[ahead]);
     AddTask(problem.jobs[part.jobs[i]], part.timeline, instance);
     shortened.push_back(part.timeline.Shorten(starts[part.jobs[i]]));
@@ -123,7 +125,7 @@ Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
     if (job.release == job.latest_start()) {
       fixed.push_back(job);
     } else {
-      windows.push_back({{job.release, job.deadline}, i});
+      windows.push_back({job.release, static_cast<int>(job.window().value), i});
     }
   }
   const SlotRange horizon = Horizon(problem.jobs);
@@ -135,11 +137,11 @@ Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
   int64_t bytes_left = memory_limit_bytes / 2;
   const size_t least_jobs = windows.size() / kMaxParts + 1;
   for (auto window = windows.begin(); window != windows.end();) {
-    SlotRange range = window->range;
+    SlotRange range = window->range();
     std::vector<int> jobs;
-    for (; window != windows.end() && (window->range.begin < range.end || jobs.size() < least_jobs);
+    for (; window != windows.end() && (window->release < range.end || jobs.size() < least_jobs);
          ++window) {
-      range.end = std::max(range.end, window->range.end);
+      range.end = std::max(range.end, window->range().end);
       jobs.push_back(window->job);
     }
     Timeline timeline(problem.jobs, jobs, starts, result.grid, range);

@@ -186,7 +186,14 @@ class StartScanner {
 
 // The first of the least.
 inline int IndexOfLeast(std::span<const double> values) {
-  return static_cast<int>(std::ranges::min_element(values) - values.begin());
+  // Unlike std::min_element, this compiles to a loop without branches.
+  int best = 0;
+  double least = kInfinity;
+  for (int i = 0; i < std::ssize(values); ++i) {
+    best = values[i] < least ? i : best;
+    least = std::min(least, values[i]);
+  }
+  return best;
 }
 
 // For each slot, the most load that the tasks could put there.

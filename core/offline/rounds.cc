@@ -23,6 +23,7 @@ constexpr double kGrowth = 3;
 constexpr double kPatientWork = 1e9;
 constexpr double kNegligibleGain = 1e-6;
 constexpr double kLongestRound = 1e11;
+constexpr int kManyTasks = 10'000;
 // The most sweeps for the one long run of the dynamic program.
 constexpr double kLongExactEffort = 50'000;
 
@@ -254,7 +255,8 @@ void FindFittingPlans(std::vector<Part>& parts, Objective objective, const Solve
   budget.Share(sizes, 4, [&](size_t i, Budget& share) {
     Part& part = parts[i];
     Plan plan(part.instance, part.starts);
-    PlaceGreedily(plan, share);
+    // Half a greedy plan is worthless, while descent gains from its first move.
+    if (!part.fits || part.instance.size() < kManyTasks) PlaceGreedily(plan, share);
     if (plan.Fits()) Descend(plan, share);
     const bool better =
         objective == Objective::kPeak ? plan.Peak() < part.peak : plan.Cost() < part.cost;

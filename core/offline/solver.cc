@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -102,13 +104,34 @@ void CollectStarts(const SolveOptions& options, double reserved_seconds, Decompo
   }
 }
 
-void PreferCurrent(const Problem& problem, const Schedule& current, Solution& solution) {
-  const StepSeries<Watts> load = ScheduledLoad(problem.jobs, current);
-  const Score score = Evaluate(problem.grid, load, Horizon(problem.jobs));
-  if (IsBetter(problem.grid.objective, solution.score, score)) return;
-  if (!offline::Fits(problem.grid, load)) return;
-  solution.starts = current;
-  solution.score = score;
+// Nothing if the plan does not fit.
+std::optional<Score> FittingScore(const Problem& problem, const Schedule& starts,
+                                  SlotRange horizon) {
+  const StepSeries<Watts> load = ScheduledLoad(problem.jobs, starts);
+  if (!offline::Fits(problem.grid, load)) return std::nullopt;
+  return Evaluate(problem.grid, load, horizon);
+}
+
+// Taking a problem apart cannot be interrupted. With the work that follows, it takes about this
+// many times as long as scoring a plan.
+bool TooLateToStart(const Problem& problem, const SolveOptions& options, double scoring_seconds) {
+  constexpr double kScorings = 8;
+  constexpr size_t kManyJobs = 20'000;
+  return options.time_limit && problem.jobs.size() >= kManyJobs &&
+         offline::ElapsedSeconds(options) + kScorings * scoring_seconds >
+             absl::ToDoubleSeconds(*options.time_limit);
+}
+
+double HastyBound(const Problem& problem, SlotRange horizon) {
+  const SolveOptions no_work{.work_limit = 0};
+  Budget budget(no_work);
+  std::vector<int> all(problem.jobs.size());
+  std::iota(all.begin(), all.end(), 0);
+  const double bound = offline::SparseBound(problem.jobs, all, problem.grid, budget);
+  const Score base = Evaluate(problem.grid, {}, horizon);
+  return problem.grid.objective == Objective::kPeak
+             ? std::max(bound, static_cast<double>(base.peak.value))
+             : base.cost * (1 - offline::kRoundingMargin) + bound;
 }
 
 }  // namespace
@@ -125,10 +148,18 @@ absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& optio
   const bool for_peak = problem.grid.objective == Objective::kPeak;
   const double began = offline::ElapsedSeconds(options);
   Solution solution{.starts = options.current ? *options.current : Releases(problem)};
+  const SlotRange horizon = Horizon(problem.jobs);
+  const std::optional<Score> first_score = FittingScore(problem, solution.starts, horizon);
+  if (first_score && TooLateToStart(problem, options, offline::ElapsedSeconds(options) - began)) {
+    solution.score = *first_score;
+    solution.lower_bound = HastyBound(problem, horizon);
+    solution.method = "search";
+    return solution;
+  }
   Decomposition split = offline::Decompose(problem, solution.starts, options.memory_limit_bytes);
 
-  // Putting the result together takes about as long as taking the problem apart.
-  const double reserved = offline::ElapsedSeconds(options) - began;
+  // Putting the result together takes about half as long as all of this.
+  const double reserved = (offline::ElapsedSeconds(options) - began) / 2;
   Budget whole(options, reserved);
   {
     Budget budget(whole, options.current ? 0.95 : 1);
@@ -138,7 +169,11 @@ absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& optio
   }
   CollectStarts(options, reserved, split, solution.starts);
   solution.score = Evaluate(problem, solution.starts);
-  if (options.current) PreferCurrent(problem, *options.current, solution);
+  if (options.current && first_score &&
+      !IsBetter(problem.grid.objective, solution.score, *first_score)) {
+    solution.starts = *options.current;
+    solution.score = *first_score;
+  }
 
   const double value = ObjectiveValue(problem.grid.objective, solution.score);
   const double bound = CombinedBound(problem, split, whole);

@@ -159,19 +159,16 @@ double SparseBound(std::span<const Job> jobs, std::span<const int> members, cons
                    Budget& budget) {
   const bool for_peak = grid.objective == Objective::kPeak;
   if (members.empty()) return for_peak ? -kInfinity : 0;
-  // The members come by release, so this counts the slots in the union of their windows.
-  double slots = 0;
+  SlotRange span{kEndOfTime, Slot(-kEndOfTime.value)};
   double energy = 0;
   Watts tallest;
-  Slot covered = jobs[members.front()].release;
   for (const int member : members) {
     const Job& job = jobs[member];
-    const Slot from = std::max(covered, job.release);
-    covered = std::max(covered, job.deadline);
-    slots += static_cast<double>((covered - from).value);
+    span = {std::min(span.begin, job.release), std::max(span.end, job.deadline)};
     energy += job.profile.energy();
     tallest = std::max(tallest, job.profile.peak());
   }
+  const auto slots = static_cast<double>(span.length().value);
   constexpr double kMargin = 1e-9;
   const auto base = static_cast<double>(Lowest(grid.base_load).value);
   if (for_peak) {
@@ -185,6 +182,7 @@ double SparseBound(std::span<const Job> jobs, std::span<const int> members, cons
     const double added = grid.cost.Flatness(base + power) - grid.cost.Flatness(base);
     return length * (added + price * power - kMargin * (std::abs(added) + std::abs(price) * power));
   };
+  if (budget.Ended()) return at_best(slots, energy / slots);
   const SteppedLoad empty;
   double solitary = 0;
   for (const int member : members) {

@@ -83,6 +83,18 @@ TEST(SolveTest, KeepsATimeLimitAndReportsItsGap) {
   EXPECT_GT(solution.lower_bound, 0.98 * solution.score.cost);
 }
 
+TEST(SolveTest, ReturnsAtOnceWhenThereIsNoTimeToStart) {
+  const Problem problem = Busy(20'000, 200);
+  int64_t milliseconds = 0;
+  const Solution solution = Solved(problem, {.time_limit = absl::Milliseconds(50), .elapsed = [&] {
+                                               return absl::Milliseconds(milliseconds += 10);
+                                             }});
+  EXPECT_LE(milliseconds, 50);
+  EXPECT_EQ(solution.starts, OnRelease(problem));
+  EXPECT_GT(solution.lower_bound, 0.5 * solution.score.cost);
+  EXPECT_LT(solution.lower_bound, Solved(problem, {.work_limit = 5'000'000}).score.cost);
+}
+
 TEST(SolveTest, StopsWhenCancelled) {
   std::atomic<int> polls = 0;
   const Solution solution =
