@@ -31,7 +31,7 @@ make_root() {
 }
 
 # Runs a command in ROOT. Its mounts and processes have namespaces of their own, and end with it.
-# With SHARE_CCACHE=DIR, builds of /src use that compiler cache.
+# With SHARE_CCACHE=DIR, builds of /src use that compiler cache, whose key includes LANG.
 in_root() {
   # shellcheck disable=SC2016
   unshare --mount --pid --fork --kill-child bash -ec '
@@ -41,5 +41,5 @@ in_root() {
     mount -t tmpfs tmpfs "$root/dev/shm"
     [[ -z ${SHARE_CCACHE-} ]] || mount --bind --mkdir "$SHARE_CCACHE" "$root/root/.cache/ccache"
     env -i HOME=/root PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive CCACHE_BASEDIR=/src \
-      chroot "$root" "$@"' - "$ROOT" "$@"
+      ${LANG:+"LANG=$LANG"} chroot "$root" "$@"' - "$ROOT" "$@"
 }

@@ -1,6 +1,5 @@
 """A real Prometheus scrapes two replicas with the shipped rules, and answers the dashboard."""
 
-import importlib
 import json
 import math
 import os
@@ -9,7 +8,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 import unittest
@@ -18,7 +16,6 @@ import urllib.request
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-import grpc
 import yaml
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
@@ -109,17 +106,6 @@ class MonitoringTest(unittest.TestCase):
                               capture_output=True, text=True, check=False)
         self.assertEqual(done.returncode, status, done.stderr)
 
-    def set_prices(self, zone: str) -> None:
-        subprocess.run(["protoc", f"--python_out={self.directory}", *map(str, ROOT.glob("proto/gridlevel/v1/*.proto")),
-                        f"--proto_path={ROOT / 'proto'}"], check=True)
-        sys.path.append(str(self.directory))
-        request = importlib.import_module("gridlevel.v1.operator_pb2").SetSeriesRequest(
-            zone=zone, kind="SERIES_KIND_PRICE",
-            points=[{"time": {"seconds": seconds}, "value": 50} for seconds in (0, 2**32)])
-        _, address = next(iter(self.replicas.values()))
-        with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:
-            channel.unary_unary("/gridlevel.v1.OperatorService/SetSeries")(request.SerializeToString())
-
     def query(self, expression: str) -> list[Any]:
         """The samples that are numbers."""
         reply = get(f"http://{self.prometheus}/api/v1/query?query={urllib.parse.quote(expression)}")
@@ -146,7 +132,9 @@ class MonitoringTest(unittest.TestCase):
         self.expect("count(count by (instance) (gridlevel_zone_info)) == 2 and count(gridlevel_zone_info) == 2")
         zone = ZONES[0]
         of_zone = f'{{zone="{zone}"}}'
-        self.set_prices(zone)
+        prices = self.directory / "prices.csv"
+        prices.write_text("time,price\n1970-01-01T00:00:00Z,50\n1970-01-08T00:00:00Z,60\n")
+        self.cli("series", "set", "prices", str(prices), "--zone", zone)
         self.cli("series", "set", "base-load", "5kW", "--zone", zone)
         self.cli("series", "set", "capacity", "20kW", "--zone", zone)
         self.run_a_day(zone)
