@@ -274,8 +274,8 @@ absl::Status CheckCodePage(CodePage code_page, RequestFile& file) {
         "the ids are neither UTF-8 nor Western text; pass --encoding, such as windows-1251, "
         "shift_jis or gbk");
   }
-  file.notes.push_back("the file is not UTF-8, and was read as Windows-1252; if " +
-                       Quoted(*accented) + " looks wrong, pass --encoding");
+  file.notes.push_back("text that is not UTF-8 was read as Windows-1252; if " + Quoted(*accented) +
+                       " looks wrong, pass --encoding");
   return absl::OkStatus();
 }
 

@@ -101,6 +101,7 @@ class RowReader {
 
   absl::StatusOr<double> ReadValue(size_t row) {
     const std::string_view cell = table_.cell(row, value_.index);
+    if (cell.empty()) return absl::InvalidArgumentError("the row has no value");
     cells_have_units_ |= cell.ends_with('h') || cell.ends_with('H');
     GRIDLEVEL_TRY_ASSIGN(const double value,
                          kind_ == SeriesKind::kPrice

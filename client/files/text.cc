@@ -8,9 +8,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
@@ -56,6 +58,30 @@ bool LooksWestern(std::string_view bytes) {
     }
   }
   return true;
+}
+
+// A UTF-8 file may hold a few bytes that were pasted from a code page. In a code page, bytes that
+// happen to be valid UTF-8 are the rarer kind.
+std::optional<std::string> MendStrayBytes(std::string_view bytes) {
+  std::array<std::string, 128> high_bytes;
+  std::string utf8;
+  int64_t valid_less_stray = 0;
+  for (size_t next = 0; next < bytes.size();) {
+    const size_t first = next;
+    UChar32 character = 0;
+    U8_NEXT(bytes.data(), next, bytes.size(), character);
+    if (character >= 0) {
+      valid_less_stray += int{character >= 0x80};
+      utf8 += bytes.substr(first, next - first);
+      continue;
+    }
+    next = first + 1;
+    valid_less_stray -= 2;
+    std::string& mended = high_bytes[static_cast<unsigned char>(bytes[first]) - 0x80];
+    if (mended.empty()) mended = Convert(bytes.substr(first, 1), "windows-1252").value_or("?");
+    utf8 += mended;
+  }
+  return valid_less_stray >= 0 ? std::optional(std::move(utf8)) : std::nullopt;
 }
 
 // Line by line, since an editor may have saved a few lines of a UTF-8 file in its own code page.
@@ -142,6 +168,7 @@ absl::StatusOr<Text> Decode(std::string bytes, const std::string& encoding) {
   }
   if (bytes.starts_with(kMark)) bytes.erase(0, kMark.size());
   if (IsAscii(bytes) || IsUtf8(bytes)) return Text{std::move(bytes)};
+  if (auto mended = MendStrayBytes(bytes)) return Text{*std::move(mended), CodePage::kLooksWestern};
   return DecodeUnmarked(bytes);
 }
 

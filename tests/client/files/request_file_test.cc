@@ -117,6 +117,10 @@ TEST(RequestFile, ABadRowCostsOnlyItselfAndNamesItsLine) {
                                       {11, kConflictingFields}}));
 }
 
+TEST(RequestFile, AStrayByteDoesNotGarbleTheRestOfItsLine) {
+  EXPECT_THAT(Read(Rows("Zoë Müller caf\xE9,0,9,1,1\n")).ids, ElementsAre("Zoë Müller café"));
+}
+
 TEST(RequestFile, RowsBetweenStrayQuotesAreNotLostSilently) {
   const RequestFile file = Read(Rows("\"a,0,9,1,7\nb,0,9,1,7\nc\",0,9,1,7\nd,0,9,1,7\n"));
   EXPECT_THAT(file.ids, ElementsAre("d"));
