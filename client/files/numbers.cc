@@ -77,17 +77,19 @@ std::optional<std::string> WithMark(const std::string& digits, char mark) {
   return whole + "." + fraction;
 }
 
-// Most cells are like 7.2kW, and need none of the care that the others take.
+// Most cells are like 7.2kW or 7,2 kW, and need none of the care that the others take.
 std::optional<NumberReader::Number> ReadSimple(std::string_view cell) {
   const size_t digits = std::ranges::find_if_not(cell, absl::ascii_isdigit) - cell.begin();
   if (digits == 0) return std::nullopt;
+  std::string text(cell);
+  if (text[digits] == ',' && IsDigitAt(text, digits + 1)) text[digits] = '.';
   NumberReader::Number number{};
-  const char* const end = cell.data() + cell.size();
-  const auto [rest, error] =
-      std::from_chars(cell.data(), end, number.value, std::chars_format::fixed);
-  const bool may_be_grouped = rest == cell.data() + digits + 4;
-  if (error != std::errc() || may_be_grouped || !std::all_of(rest, end, absl::ascii_isalpha))
-    return std::nullopt;
+  const char* const end = text.data() + text.size();
+  auto [rest, error] = std::from_chars(text.data(), end, number.value, std::chars_format::fixed);
+  const bool may_be_grouped = static_cast<size_t>(rest - text.data()) == digits + 4;
+  if (error != std::errc() || may_be_grouped) return std::nullopt;
+  if (rest != end && *rest == ' ') ++rest;
+  if (!std::all_of(rest, end, absl::ascii_isalpha)) return std::nullopt;
   std::transform(rest, end, std::back_inserter(number.unit), absl::ascii_tolower);
   return number;
 }

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/dates.h"
@@ -235,7 +236,7 @@ void SortByArrival(const std::vector<absl::Time>& releases, RequestFile& file) {
   std::vector<std::pair<absl::Time, size_t>> keys;
   keys.reserve(releases.size());
   for (const absl::Time release : releases) keys.emplace_back(release, keys.size());
-  std::ranges::stable_sort(keys, [&](const auto& a, const auto& b) {
+  std::ranges::sort(keys, [&](const auto& a, const auto& b) {
     // As people number things: r9 comes before r10.
     return a.first != b.first
                ? a.first < b.first
@@ -295,11 +296,15 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
 
   RequestFile file{.in_slots = times.in_slots(),
                    .timezone = times.timezone().value_or(absl::UTCTimeZone())};
-  // Reserved in full, since the map's keys point into the ids.
   file.ids.reserve(table.size());
   file.jobs.reserve(table.size());
-  absl::flat_hash_map<absl::string_view, uint32_t> line_of_id(table.size());
+  file.lines.reserve(table.size());
+  const auto hash = [&](uint32_t index) { return absl::HashOf(file.ids[index]); };
+  const auto equal = [&](uint32_t a, uint32_t b) { return file.ids[a] == file.ids[b]; };
+  absl::flat_hash_set<uint32_t, decltype(hash), decltype(equal)> taken(0, hash, equal);
+  taken.reserve(table.size());
   std::vector<absl::Time> releases;
+  releases.reserve(table.size());
   std::optional<size_t> first_ambiguous;
   size_t ambiguous = 0;
   for (size_t row = header.first_data_row; row < table.size(); ++row) {
@@ -335,12 +340,15 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     } else if (id.find('\n') != std::string::npos) {
       id = Quoted(id);
       reject({Reason::kInvalidId, "the id runs over several lines; is a quote out of place?"});
-    } else if (const auto earlier = line_of_id.find(id); earlier != line_of_id.end()) {
-      reject({Reason::kIdInUse, absl::StrCat("line ", earlier->second, " has the same id")});
     } else {
+      file.ids.push_back(id);
+      if (const auto [earlier, is_new] = taken.insert(file.jobs.size()); !is_new) {
+        file.ids.pop_back();
+        reject({Reason::kIdInUse, absl::StrCat("line ", file.lines[*earlier], " has the same id")});
+        continue;
+      }
       file.jobs.push_back(std::get<Job>(std::move(job)));
-      line_of_id.emplace(file.ids.emplace_back(std::move(id)),
-                         file.lines.emplace_back(table.line(row)));
+      file.lines.push_back(table.line(row));
       releases.push_back(request.release);
     }
   }
