@@ -4,6 +4,7 @@ project(gridlevel VERSION 0.1.0 LANGUAGES C CXX
 
 option(GRIDLEVEL_BUILD_PROGRAMS "Build gridleveld, gridlevel and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(GRIDLEVEL_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(GRIDLEVEL_FUZZ "Build the fuzz targets, which need Clang; see scripts/fuzz" OFF)
 option(GRIDLEVEL_WERROR "Treat compiler warnings as errors" OFF)
 set(GRIDLEVEL_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
@@ -34,4 +35,8 @@ if(GRIDLEVEL_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(bench)
+endif()
+
+if(GRIDLEVEL_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()

@@ -11,6 +11,11 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+if(GRIDLEVEL_FUZZ)
+  set(GRIDLEVEL_SANITIZE address,undefined)
+  add_compile_options(-fsanitize=fuzzer-no-link -gline-tables-only)
+endif()
+
 if(GRIDLEVEL_SANITIZE)
   add_compile_options(-fsanitize=${GRIDLEVEL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${GRIDLEVEL_SANITIZE})

@@ -1,0 +1,35 @@
+// What the fuzz targets share.
+
+#ifndef GRIDLEVEL_TESTS_FUZZ_FUZZING_H_
+#define GRIDLEVEL_TESTS_FUZZ_FUZZING_H_
+
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+
+#include "client/files/read_options.h"
+
+namespace gridlevel::testing {
+
+inline void Require(bool holds, const char* promise) {
+  if (holds) return;
+  std::fprintf(stderr, "broken: %s\n", promise);
+  std::abort();
+}
+
+// The length picks the flags, so that an input is a plain file.
+inline files::ReadOptions OptionsFor(size_t length) {
+  files::ReadOptions options;
+  if (length % 5 != 0) absl::LoadTimeZone("Europe/Berlin", &options.timezone.emplace());
+  if (length % 2 == 0) options.date = absl::CivilDay(2026, 10, 24);
+  if (length % 3 == 0) options.date_order = files::DateOrder::kMonthFirst;
+  if (length % 7 == 0)
+    options.timebase = Timebase(length % 2 == 0 ? absl::Seconds(1) : absl::Hours(24));
+  if (length % 11 == 0)
+    options.units = {{"time", length % 2 == 0 ? "ms" : "spreadsheet"}, {"power", "kW"}};
+  return options;
+}
+
+}  // namespace gridlevel::testing
+
+#endif  // GRIDLEVEL_TESTS_FUZZ_FUZZING_H_

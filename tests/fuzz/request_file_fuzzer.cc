@@ -1,0 +1,26 @@
+// Any bytes, as a request file and as a profile, give valid jobs or an error.
+
+#include <set>
+
+#include "client/files/profile_file.h"
+#include "client/files/request_file.h"
+#include "tests/fuzz/fuzzing.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  namespace files = gridlevel::files;
+  using gridlevel::testing::Require;
+  const std::string bytes(data, data + size);
+  files::RequestOptions options{.read = gridlevel::testing::OptionsFor(size)};
+  if (auto profile = files::ParseProfile(bytes, options.read); profile.ok())
+    options.default_profile = *profile;
+  const auto file = files::ParseRequests(bytes, options);
+  if (!file.ok()) return 0;
+  Require(std::set(file->ids.begin(), file->ids.end()).size() == file->jobs.size(),
+          "each job has an id of its own");
+  Require(std::ranges::is_sorted(file->jobs, {}, &gridlevel::Job::release), "jobs are in order");
+  for (const gridlevel::Job& job : file->jobs) Require(!CheckJob(job), "each job is valid");
+  for (const files::RejectedRow& row : file->rejected) {
+    Require(row.line > 0 && !row.rejection.message.empty(), "a rejection has a line and a cause");
+  }
+  return 0;
+}
