@@ -1,9 +1,9 @@
 #include "server/engine/engine.h"
 
 #include <algorithm>
+#include <latch>
 
 #include "absl/strings/str_cat.h"
-#include "absl/synchronization/blocking_counter.h"
 #include "core/model/status_macros.h"
 #include "server/log/log.h"
 #include "server/zone/views.h"
@@ -141,16 +141,17 @@ absl::Status Engine::Call(const std::string& zone,
 absl::Status Engine::CallEach(const std::vector<std::string>& zones,
                               const std::function<absl::Status(LiveZone&)>& run) {
   std::vector<absl::Status> results(zones.size());
-  absl::BlockingCounter pending(static_cast<int>(zones.size()));
+  // Shared, since the last task may still be inside count_down() when the wait returns.
+  const auto pending = std::make_shared<std::latch>(std::ssize(zones));
   for (size_t i = 0; i < zones.size(); ++i) {
     absl::Status& result = results[i];
     Post(zones[i], {[&](LiveZone& live) { result = run(live); },
-                    [&](const absl::Status& committed) {
+                    [&result, pending](const absl::Status& committed) {
                       if (!committed.ok()) result = committed;
-                      pending.DecrementCount();
+                      pending->count_down();
                     }});
   }
-  pending.Wait();
+  pending->wait();
   for (const absl::Status& result : results) GRIDLEVEL_TRY(result);
   return absl::OkStatus();
 }

@@ -138,26 +138,22 @@ std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Ide
     return Rejection{Reason::kRateLimited,
                      "the meter sends commands too fast; wait, then send this one again"};
   }
-  if (commanding_ == nullptr) return std::nullopt;
-  auto& sessions = by_meter_[meter_id];
-  if (std::ranges::find(sessions, commanding_) != sessions.end()) return std::nullopt;
+  if (commanding_ == nullptr || subscriptions_.Has(meter_id, commanding_)) return std::nullopt;
   if (commanding_->meters.size() == kMaxMetersPerStream) {
-    if (sessions.empty()) by_meter_.erase(meter_id);
     return Rejection{Reason::kTooManyRequests,
                      absl::StrCat("a stream may speak for at most ", kMaxMetersPerStream,
                                   " meters of a zone; open another")};
   }
-  sessions.push_back(commanding_);
-  commanding_->meters.push_back(meter_id);
+  subscriptions_.Add(meter_id, commanding_, commanding_->meters);
   return std::nullopt;
 }
 
 void MeterFeed::OnEvent(const Event& event) {
   ++tally_.events[event.type];
   if (event.booking == nullptr) return;
-  const auto sessions = by_meter_.find(event.booking->meter_id);
-  if (sessions == by_meter_.end()) return;
-  for (Session* session : sessions->second) {
+  for (const auto* next = subscriptions_.First(event.booking->meter_id); next != nullptr;
+       next = next->next) {
+    Session* session = next->listener;
     if (session == commanding_ && IsCommandEvent(event.type)) continue;
     ToProto(event, zone_.timebase(), Detail::kBrief, AddUpdate(*session)->mutable_event());
   }
@@ -180,11 +176,7 @@ v1::Update* MeterFeed::AddUpdate(Session& session) {
 void MeterFeed::Unsubscribe(const Subscriber* subscriber) {
   const auto session = sessions_.find(subscriber);
   if (session == sessions_.end()) return;
-  for (const std::string& meter_id : session->second.meters) {
-    const auto sessions = by_meter_.find(meter_id);
-    sessions->second.erase(std::ranges::find(sessions->second, &session->second));
-    if (sessions->second.empty()) by_meter_.erase(sessions);
-  }
+  subscriptions_.RemoveAll(session->second.meters);
   sessions_.erase(session);
 }
 
@@ -206,8 +198,8 @@ void MeterFeed::Flush() {
 
 void MeterFeed::CloseAll(const absl::Status& why) {
   for (auto& [subscriber, session] : sessions_) session.subscriber->Close(why);
+  subscriptions_.Clear();
   sessions_.clear();
-  by_meter_.clear();
 }
 
 }  // namespace gridlevel

@@ -9,12 +9,11 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/container/inlined_vector.h"
 #include "absl/container/node_hash_map.h"
 #include "gridlevel/v1/meter.pb.h"
 #include "server/auth/identity.h"
 #include "server/engine/rate_limiter.h"
+#include "server/engine/subscriptions.h"
 #include "server/metrics/metrics.h"
 #include "server/zone/zone.h"
 
@@ -53,7 +52,7 @@ class MeterFeed {
  private:
   struct Session {
     std::shared_ptr<Subscriber> subscriber;
-    std::vector<std::string> meters;
+    Subscriptions<Session>::Held meters;
     std::vector<v1::ConnectResponse> outbox;
     size_t last_response_size = 0;
   };
@@ -72,7 +71,7 @@ class MeterFeed {
   std::vector<std::chrono::steady_clock::time_point> received_;
   int64_t counted_handed_to_g_;
   absl::node_hash_map<const Subscriber*, Session> sessions_;
-  absl::flat_hash_map<std::string, absl::InlinedVector<Session*, 1>> by_meter_;
+  Subscriptions<Session> subscriptions_;
   std::vector<const Subscriber*> with_mail_;
   Session* commanding_ = nullptr;  // Whose command is being carried out, if a stream's.
 };

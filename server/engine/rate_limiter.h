@@ -4,6 +4,7 @@
 #define GRIDLEVEL_SERVER_ENGINE_RATE_LIMITER_H_
 
 #include <algorithm>
+#include <optional>
 #include <string>
 
 #include "absl/container/flat_hash_map.h"
@@ -14,25 +15,29 @@ namespace gridlevel {
 class RateLimiter {
  public:
   RateLimiter(int64_t per_second, int64_t burst)
-      : interval_(absl::Seconds(1) / per_second), depth_(interval_ * burst) {}
+      : interval_(1 / static_cast<double>(per_second)),
+        depth_(interval_ * (static_cast<double>(burst) + 0.01)) {}
 
-  bool Allow(const std::string& meter_id, absl::Time now) {
+  bool Allow(const std::string& meter_id, absl::Time time) {
+    if (!origin_) origin_ = time;
+    const double now = absl::ToDoubleSeconds(time - *origin_);
     if (full_at_.size() >= sweep_at_size_) {
       absl::erase_if(full_at_, [&](const auto& bucket) { return bucket.second <= now; });
       sweep_at_size_ = 2 * full_at_.size() + 1024;
     }
-    absl::Time& full_at =
-        full_at_.try_emplace(absl::Hash<std::string>()(meter_id), now).first->second;
-    const absl::Time next = std::max(full_at, now) + interval_;
+    double& full_at = full_at_.try_emplace(absl::Hash<std::string>()(meter_id), now).first->second;
+    const double next = std::max(full_at, now) + interval_;
     if (next - now > depth_) return false;
     full_at = next;
     return true;
   }
 
  private:
-  const absl::Duration interval_;
-  const absl::Duration depth_;
-  absl::flat_hash_map<size_t, absl::Time> full_at_;
+  // In seconds from the origin. The depth has a little room for rounding.
+  const double interval_;
+  const double depth_;
+  std::optional<absl::Time> origin_;
+  absl::flat_hash_map<size_t, double> full_at_;
   size_t sweep_at_size_ = 0;
 };
 

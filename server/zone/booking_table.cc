@@ -1,15 +1,20 @@
 #include "server/zone/booking_table.h"
 
 namespace gridlevel {
+namespace {
 
-BookingTable::Lookup BookingTable::Find(BookingKey key) const {
-  const auto meter = meters_.find(key.meter_id);
-  if (meter == meters_.end()) return {};
-  Lookup lookup{.open_requests_of_meter = meter->second->open_requests};
-  const auto& requests = meter->second->requests;
-  if (const auto request = requests.find(key.request_id); request != requests.end())
-    lookup.id = request->second;
-  return lookup;
+size_t HashOf(std::string_view meter_id) { return std::hash<std::string_view>()(meter_id); }
+
+}  // namespace
+
+std::optional<JobId> BookingTable::Find(BookingKey key) const {
+  const auto found = ordered_.find(key);
+  return found == ordered_.end() ? std::nullopt : std::optional(*found);
+}
+
+int64_t BookingTable::OpenRequestsOf(std::string_view meter_id) const {
+  const auto found = open_requests_.find(HashOf(meter_id));
+  return found == open_requests_.end() ? 0 : found->second;
 }
 
 JobId BookingTable::Add(BookingKey key, v1::State state) {
@@ -19,50 +24,40 @@ JobId BookingTable::Add(BookingKey key, v1::State state) {
   } else {
     free_.pop_back();
   }
-  Row& row = rows_[id];
-  row.booking.meter_id = key.meter_id;
-  row.booking.request_id = key.request_id;
-  std::unique_ptr<Meter>& meter = meters_[row.booking.meter_id];
-  if (meter == nullptr) meter = std::make_unique<Meter>();
-  meter->requests.emplace(row.booking.request_id, id);
-  row.meter = meter.get();
+  rows_[id].meter_id = key.meter_id;
+  rows_[id].request_id = key.request_id;
+  ordered_.insert(id);
   SetState(id, state);
   return id;
 }
 
 void BookingTable::SetState(JobId id, v1::State state) {
-  Row& row = rows_[id];
-  row.meter->open_requests -= int{row.booking.is_open()};
-  row.booking.state = state;
-  row.meter->open_requests += int{row.booking.is_open()};
+  Booking& booking = rows_[id];
+  const bool was_open = booking.is_open();
+  booking.state = state;
+  if (booking.is_open() == was_open) return;
+  const auto count = open_requests_.try_emplace(HashOf(booking.meter_id)).first;
+  count->second += was_open ? -1 : 1;
+  if (count->second == 0) open_requests_.erase(count);
 }
 
 void BookingTable::Remove(JobId id) {
   SetState(id, v1::STATE_UNSPECIFIED);
-  Row& row = rows_[id];
-  row.meter->requests.erase(row.booking.request_id);
-  if (row.meter->requests.empty()) meters_.erase(row.booking.meter_id);
-  row = {};
+  ordered_.erase(id);
+  rows_[id] = {};
   free_.push_back(id);
 }
 
 void BookingTable::ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit) const {
   JobId id = 0;
-  for (const Row& row : rows_) {
-    if (row.meter != nullptr) visit(id, row.booking);
+  for (const Booking& booking : rows_) {
+    if (booking.state != v1::STATE_UNSPECIFIED) visit(id, booking);
     ++id;
   }
 }
 
 void BookingTable::Scan(BookingKey after, absl::FunctionRef<bool(const Booking&)> visit) const {
-  for (auto meter = meters_.lower_bound(after.meter_id); meter != meters_.end(); ++meter) {
-    const auto& requests = meter->second->requests;
-    auto request =
-        meter->first == after.meter_id ? requests.upper_bound(after.request_id) : requests.begin();
-    for (; request != requests.end(); ++request) {
-      if (!visit(rows_[request->second].booking)) return;
-    }
-  }
+  for (auto id = ordered_.upper_bound(after); id != ordered_.end() && visit(rows_[*id]);) ++id;
 }
 
 }  // namespace gridlevel

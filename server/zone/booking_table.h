@@ -1,15 +1,16 @@
-// A zone's retained bookings, by row number and in the order of their ids.
+// A zone's retained bookings, by row number and in the order of their ids. The indexes hold no copy
+// of an id, since a zone may have millions of meters.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_BOOKING_TABLE_H_
 #define GRIDLEVEL_SERVER_ZONE_BOOKING_TABLE_H_
 
 #include <deque>
-#include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include "absl/container/btree_map.h"
+#include "absl/container/btree_set.h"
+#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "core/online/scheduler.h"
 #include "server/zone/booking.h"
@@ -23,11 +24,11 @@ struct BookingKey {
 
 class BookingTable {
  public:
-  struct Lookup {
-    std::optional<JobId> id;
-    int64_t open_requests_of_meter = 0;
-  };
-  Lookup Find(BookingKey key) const;
+  BookingTable() = default;
+  BookingTable(const BookingTable&) = delete;
+
+  std::optional<JobId> Find(BookingKey key) const;
+  int64_t OpenRequestsOf(std::string_view meter_id) const;
 
   // The row that the next Add() will use.
   JobId next_id() const { return free_.empty() ? static_cast<JobId>(rows_.size()) : free_.back(); }
@@ -37,10 +38,10 @@ class BookingTable {
   void Remove(JobId id);
 
   // References stay valid until their row is removed.
-  Booking& operator[](JobId id) { return rows_[id].booking; }
-  const Booking& operator[](JobId id) const { return rows_[id].booking; }
+  Booking& operator[](JobId id) { return rows_[id]; }
+  const Booking& operator[](JobId id) const { return rows_[id]; }
   bool has_row(JobId id) const { return id < rows_.size(); }
-  size_t size() const { return rows_.size() - free_.size(); }
+  size_t size() const { return ordered_.size(); }
 
   // In no particular order, but the same one for the same history.
   void ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit) const;
@@ -48,18 +49,25 @@ class BookingTable {
   void Scan(BookingKey after, absl::FunctionRef<bool(const Booking&)> visit) const;
 
  private:
-  struct Meter {
-    absl::btree_map<std::string_view, JobId> requests;  // The keys point into the rows.
-    int64_t open_requests = 0;
-  };
-  struct Row {
-    Booking booking;
-    Meter* meter = nullptr;  // Null in a free row.
+  struct ByKey {
+    using is_transparent = void;
+    BookingKey KeyOf(JobId id) const { return {(*rows)[id].meter_id, (*rows)[id].request_id}; }
+    static BookingKey KeyOf(BookingKey key) { return key; }
+    bool operator()(const auto& left, const auto& right) const {
+      const BookingKey a = KeyOf(left);
+      const BookingKey b = KeyOf(right);
+      const int order = a.meter_id.compare(b.meter_id);
+      return order != 0 ? order < 0 : a.request_id < b.request_id;
+    }
+
+    const std::deque<Booking>* rows;
   };
 
-  std::deque<Row> rows_;
+  std::deque<Booking> rows_;
   std::vector<JobId> free_;
-  absl::btree_map<std::string, std::unique_ptr<Meter>, std::less<>> meters_;
+  absl::btree_set<JobId, ByKey> ordered_{ByKey{&rows_}};
+  // By a 64-bit hash of the meter's id. Two that collided would merely share a limit.
+  absl::flat_hash_map<size_t, int64_t> open_requests_;
 };
 
 }  // namespace gridlevel

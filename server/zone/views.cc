@@ -121,7 +121,7 @@ absl::Status GetBookings(const Zone& zone, const v1::GetBookingsRequest& request
         FillPage(
             zone, {request.meter_id(), request.page_token()},
             [](const Booking& booking) { return booking.is_open(); }, out->mutable_bookings()));
-  } else if (const auto id = zone.bookings().Find({request.meter_id(), request.request_id()}).id) {
+  } else if (const auto id = zone.bookings().Find({request.meter_id(), request.request_id()})) {
     ToProto(zone.bookings()[*id], zone.timebase(), Detail::kWithRequest, out->add_bookings());
   }
   return absl::OkStatus();

@@ -42,8 +42,8 @@ int64_t* CountOf(const Booking& booking, Zone::Counts& counts) {
 }  // namespace
 
 Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace) {
-  const BookingTable::Lookup lookup = bookings_.Find(key);
-  const Booking* old = lookup.id ? &bookings_[*lookup.id] : nullptr;
+  const std::optional<JobId> known = bookings_.Find(key);
+  const Booking* old = known ? &bookings_[*known] : nullptr;
   if (old != nullptr) {
     if (old->request == request) return old;
     if (!replace) {
@@ -58,10 +58,11 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
 
   std::variant<Job, Rejection> checked = JobOnArrival(request, now(), timebase_, limits_);
   if (auto* rejection = std::get_if<Rejection>(&checked)) return std::move(*rejection);
-  if (auto rejection = swaps ? std::nullopt : CheckRoom(lookup)) return *std::move(rejection);
+  if (auto rejection = swaps ? std::nullopt : CheckRoom(key.meter_id, !known))
+    return *std::move(rejection);
 
   const Job& job = std::get<Job>(checked);
-  const JobId id = lookup.id.value_or(bookings_.next_id());
+  const JobId id = known.value_or(bookings_.next_id());
   const Slot not_begun = timebase_.Ceil(now());
   std::variant<Slot, Rejection> placed =
       swaps ? scheduler_->Replace(id, old->job, old->start, job, not_begun)
@@ -83,13 +84,13 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
   return &bookings_[id];
 }
 
-std::optional<Rejection> Zone::CheckRoom(const BookingTable::Lookup& lookup) const {
-  if (lookup.open_requests_of_meter >= limits_.open_requests_per_meter) {
+std::optional<Rejection> Zone::CheckRoom(std::string_view meter_id, bool needs_row) const {
+  if (bookings_.OpenRequestsOf(meter_id) >= limits_.open_requests_per_meter) {
     return Rejection{Reason::kTooManyRequests,
                      absl::StrCat("the meter has reached its limit of ",
                                   limits_.open_requests_per_meter, " open requests")};
   }
-  if (!lookup.id && std::cmp_greater_equal(bookings_.size(), limits_.requests_per_zone)) {
+  if (needs_row && std::cmp_greater_equal(bookings_.size(), limits_.requests_per_zone)) {
     return Rejection{Reason::kTooManyRequests,
                      absl::StrCat("the zone has reached its limit of ", limits_.requests_per_zone,
                                   " retained requests")};
@@ -115,7 +116,7 @@ void Zone::Book(JobId id, const TimedRequest& request, const Job& job, Slot star
 }
 
 Zone::Outcome Zone::Cancel(BookingKey key) {
-  const std::optional<JobId> id = bookings_.Find(key).id;
+  const std::optional<JobId> id = bookings_.Find(key);
   if (!id) return UnknownRequest();
   Booking& booking = bookings_[*id];
   if (booking.state == v1::STATE_CANCELLED) return &booking;
@@ -134,7 +135,7 @@ Zone::Outcome Zone::Cancel(BookingKey key) {
 }
 
 Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
-  const std::optional<JobId> id = bookings_.Find(key).id;
+  const std::optional<JobId> id = bookings_.Find(key);
   if (!id) return UnknownRequest();
   Booking& booking = bookings_[*id];
   if (booking.state == v1::STATE_CANCELLED) {

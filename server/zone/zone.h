@@ -105,7 +105,7 @@ class Zone {
   Grid MakeGrid() const;
   void MakeScheduler();
 
-  std::optional<Rejection> CheckRoom(const BookingTable::Lookup& lookup) const;
+  std::optional<Rejection> CheckRoom(std::string_view meter_id, bool needs_row) const;
   void Book(JobId id, const TimedRequest& request, const Job& job, Slot start);
   void FollowNewGrid();
 

@@ -63,7 +63,7 @@ absl::Status Zone::LoadEntry(const JournalEntry& entry) {
     progress_.now = std::max(progress_.now, event.time);
     if (event.booking == nullptr) return;
     const BookingKey key{event.booking->meter_id, event.booking->request_id};
-    std::optional<JobId> id = bookings_.Find(key).id;
+    std::optional<JobId> id = bookings_.Find(key);
     // Ids that were forgotten can be used again.
     const bool is_new = !id || event.type == v1::EVENT_TYPE_ACCEPTED;
     if (id) {
@@ -73,7 +73,6 @@ absl::Status Zone::LoadEntry(const JournalEntry& entry) {
     }
     Booking& booking = bookings_[*id];
     const uint64_t first_sequence = is_new ? event.sequence : booking.first_sequence;
-    // Copying keeps the ids' buffers in place, which the table's keys point into.
     booking = *event.booking;
     booking.first_sequence = first_sequence;
   });

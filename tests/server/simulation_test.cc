@@ -91,7 +91,7 @@ class Simulation {
       outcome = zone_->Submit(key, sent.request, false);
     } else if (action < 46) {
       // Ids that the zone has forgotten would be accepted anew, which is no double booking.
-      if (zone_->bookings().Find(key).id)
+      if (zone_->bookings().Find(key))
         outcome = zone_->Submit(key, sent.request = RandomRequest(), true);
     } else if (action < 51) {
       outcome = zone_->Cancel(key);

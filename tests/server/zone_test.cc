@@ -115,8 +115,8 @@ TEST_F(ZoneTest, RestartsChangeNoStartAndNoTotal) {
     Schedule on_arrival;
     for (size_t i = 0; i < problem.jobs.size(); ++i) {
       const std::string id = absl::StrCat(i);
-      starts.push_back(steady->bookings()[*steady->bookings().Find({"m", id}).id].start);
-      ASSERT_EQ(restarted->bookings()[*restarted->bookings().Find({"m", id}).id].start.value,
+      starts.push_back(steady->bookings()[*steady->bookings().Find({"m", id})].start);
+      ASSERT_EQ(restarted->bookings()[*restarted->bookings().Find({"m", id})].start.value,
                 starts.back().value)
           << PolicyName(policy) << " " << id;
       on_arrival.push_back(problem.jobs[i].release);
