@@ -35,3 +35,8 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+# Any Node.js from 18 on will do, so Debian's is installed only where there is none.
+install_npm() {
+  command -v npm >/dev/null || install_packages npm
+}

@@ -13,3 +13,6 @@ add_subdirectory(page)
 add_subdirectory(core/offline)
 add_subdirectory(client/files)
 add_subdirectory(client/cli)
+
+add_test(NAME Readme.CommandsRun COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.sh $<TARGET_FILE_DIR:gridleveld>)
+set_tests_properties(Readme.CommandsRun PROPERTIES TIMEOUT 300)

@@ -1,5 +1,5 @@
 gridlevel_library(zone
   SOURCES booking.cc booking_table.cc catch_up.cc encoding.cc journal.cc ledger.cc plans.cc settings.cc
           validation.cc views.cc zone.cc zone_storage.cc zone_time.cc
-  PUBLIC absl::btree gridlevel::messages gridlevel::online gridlevel::storage
+  PUBLIC absl::btree absl::flat_hash_map gridlevel::messages gridlevel::online gridlevel::storage
   PRIVATE gridlevel::text)
