@@ -13,6 +13,7 @@ namespace {
 constexpr size_t kMaxMetersPerStream = 1'000'000;
 // Counted in updates and their stages; it keeps a response well under a client's 4 MiB limit.
 constexpr size_t kResponseSize = 1000;
+constexpr int kUpdatesPerCommand = 10;
 
 struct Ids {
   const std::string& meter;
@@ -123,7 +124,15 @@ std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, con
     if (auto rejection = Admit(meter_id, caller)) return rejection;
   }
   v1::Resumed& resumed = *answer.mutable_resumed();
-  resumed.set_snapshot(CatchUp(zone_, resumption, [&] { return AddUpdate(*commanding_); }));
+  int updates = 0;
+  resumed.set_snapshot(CatchUp(zone_, resumption, [&] {
+    // Catching up counts towards the meters' rate, or a few commands could keep the zone busy.
+    if (++updates % kUpdatesPerCommand == 0) {
+      rate_.Allow(resumption.meter_ids(updates / kUpdatesPerCommand % resumption.meter_ids_size()),
+                  zone_.now());
+    }
+    return AddUpdate(*commanding_);
+  }));
   resumed.set_sequence(zone_.journal().last_sequence());
   ToProto(zone_.now(), resumed.mutable_now());
   return std::nullopt;

@@ -55,6 +55,7 @@ absl::StatusOr<size_t> CopyZones(Store& from, Store& to) {
   GRIDLEVEL_TRY_ASSIGN(const std::vector<std::string> zones, from.ListZones());
   for (const std::string& zone : zones) {
     GRIDLEVEL_TRY_ASSIGN(const ZoneWrite original, ReadWholeZone(from, zone));
+    if (original.empty()) continue;  // Deleted since it was listed.
     const absl::Status created = to.CreateZone(original);
     if (!absl::IsAlreadyExists(created)) GRIDLEVEL_TRY(created);
     GRIDLEVEL_TRY_ASSIGN(const ZoneWrite copy, ReadWholeZone(to, zone));

@@ -80,6 +80,14 @@ TEST(LimitsTest, TheRateIsLimitedForEachMeter) {
   EXPECT_EQ(ReasonOf(AnswerTo(server, DayRequest("hasty", "4"))), v1::REASON_RATE_LIMITED);
 }
 
+TEST(LimitsTest, LargeSnapshotsCountTowardsTheRate) {
+  const Server server({"--clock", "manual", "--max-meter-burst", "1150"});
+  const auto resume = FromText<v1::ConnectRequest>("commands{resume{meter_ids:'m'}}");
+  const auto answers = OrThrow(server.Exchange({Batch("m", 0, 1000), resume, resume, resume}));
+  EXPECT_TRUE(answers.at(1001).has_resumed());
+  EXPECT_EQ(ReasonOf(answers.at(1002)), v1::REASON_RATE_LIMITED);
+}
+
 TEST(LimitsTest, Streams) {
   const Server server({"--clock", "manual", "--max-streams", "1"});
   {
