@@ -52,8 +52,7 @@ bool Budget::Ended() {
 
 double Budget::Progress() const {
   if (ended_ || work_ <= 0 || end_ <= begin_) return 1;
-  return std::min(1.0,
-                  std::max(static_cast<double>(spent_) / work_, (now_ - begin_) / (end_ - begin_)));
+  return std::min(1.0, std::max(WorkProgress(), (now_ - begin_) / (end_ - begin_)));
 }
 
 void Budget::Share(std::span<const double> sizes, double effort,

@@ -34,6 +34,7 @@ class Budget {
 
   // From 0 to 1, by work or by time, whichever is further on.
   double Progress() const;
+  double WorkProgress() const { return work_ > 0 ? static_cast<double>(spent_) / work_ : 1; }
   int64_t spent() const { return spent_; }
   bool unlimited() const { return work_ == kInfinity && end_ == kInfinity; }
 

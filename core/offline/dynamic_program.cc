@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -17,8 +18,12 @@ namespace {
 
 // Limits the depth of recursion.
 constexpr int kMaxWaiting = 1000;
-// The share of the budget by which the program may fall behind its pace.
-constexpr double kBurst = 0.03;
+// The share of the budget by which the program may fall behind its pace. Time gets more, since a
+// busy machine can stall a thread.
+constexpr double kWorkBurst = 0.03;
+constexpr double kTimeBurst = 0.2;
+// Prices prune nothing while the gap is more than the cost of this many tasks.
+constexpr double kWidestUsefulGap = 20;
 
 // Identical tasks.
 struct Group {
@@ -63,7 +68,9 @@ class Program {
       begin_ = std::exchange(end_, ends[window]);
       if (options_.keep_pace) {
         // Unused budget carries over, but only up to a burst.
-        pace_ = std::min(pace_, budget_.Progress() + kBurst) + 1.2 / ends.size();
+        const double allowance = 1.2 / ends.size();
+        work_pace_ = std::min(work_pace_, budget_.WorkProgress() + kWorkBurst) + allowance;
+        time_pace_ = std::min(time_pace_, budget_.Progress() + kTimeBurst) + allowance;
       }
       if (!OpenGroups()) return {ExactResult::kGaveUp};
       limit_ = options_.ceiling;
@@ -121,6 +128,10 @@ class Program {
     if (!for_cost_ || options_.prices.empty()) return true;
     const double bound = relaxation_.emplace(instance_).Evaluate(options_.prices, budget_);
     excess_limit_ = options_.ceiling - bound + relaxation_->margin();
+    if (excess_limit_ * instance_.size() > kWidestUsefulGap * std::abs(options_.ceiling)) {
+      relaxation_.reset();
+      excess_limit_ = kInfinity;
+    }
     return bound > -kInfinity;
   }
 
@@ -182,8 +193,9 @@ class Program {
       next_check_ = budget_.spent() + 1000;
       // A vector that grows holds its old and its new memory for a moment.
       const int64_t bytes = states_.bytes() + 3 * next_.bytes() + open_bytes_ +
-                            3 * static_cast<int64_t>(decisions_.capacity() * sizeof(Decision));
-      gave_up_ = gave_up_ || bytes > options_.memory_limit_bytes || budget_.Progress() > pace_;
+                            static_cast<int64_t>(decisions_.size() * sizeof(Decision));
+      gave_up_ = gave_up_ || bytes > options_.memory_limit_bytes ||
+                 budget_.WorkProgress() > work_pace_ || budget_.Progress() > time_pace_;
     }
     return !gave_up_;
   }
@@ -438,7 +450,7 @@ class Program {
   double limit_ = kInfinity;
   StateTable states_;
   StateTable next_;
-  std::vector<Decision> decisions_;
+  std::deque<Decision> decisions_;
 
   // The partial schedule in hand.
   std::vector<double> load_;
@@ -451,7 +463,8 @@ class Program {
   double unreleased_solitary_ = 0;
   std::vector<double> worst_load_;
 
-  double pace_ = kInfinity;
+  double work_pace_ = kInfinity;
+  double time_pace_ = kInfinity;
   int64_t next_check_ = 0;
   bool gave_up_ = false;
 };
