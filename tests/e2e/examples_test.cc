@@ -51,7 +51,8 @@ TEST(ExamplesTest, Python) {
 
 TEST(ExamplesTest, Node) {
   const std::string directory = GRIDLEVEL_SOURCE_DIRECTORY "/examples/node";
-  ASSERT_TRUE(std::filesystem::exists(directory + "/node_modules")) << "run npm ci in " << directory;
+  ASSERT_TRUE(std::filesystem::exists(directory + "/node_modules"))
+      << "run npm ci in " << directory;
   EXPECT_THAT(FollowThroughARestart([&](const std::string& address) {
                 return Arguments{"node", directory + "/meter.mjs", address};
               }),
