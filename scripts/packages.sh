@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev libpq-dev
   libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
-  libcsv-dev libicu-dev libjs-chart.js
+  libcsv-dev libjemalloc-dev libicu-dev libjs-chart.js
 )
 TEST_PACKAGES=(
   chromium curl libbenchmark-dev openssl postgresql libgmock-dev libgtest-dev
@@ -34,6 +34,12 @@ install_packages() {
   "${as_root[@]}" apt-get update -qq
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  # Debian starts these as services. The tests run their own, so what was just installed stays off.
+  for package in "${missing[@]}"; do
+    if [[ $package =~ ^(postgresql|prometheus)$ && -d /run/systemd/system ]]; then
+      "${as_root[@]}" systemctl disable --now --quiet "$package"
+    fi
+  done
 }
 
 # Any Node.js from 18 on will do, so Debian's is installed only where there is none.

@@ -1,6 +1,5 @@
 // gridleveld: the controller.
 
-#include <malloc.h>
 #include <sys/resource.h>
 
 #include <csignal>
@@ -45,8 +44,6 @@ int Serve(Config config) {
   // A closed socket or a full quota should fail one write, not end the process.
   for (const int ignored : {SIGPIPE, SIGXFSZ}) std::signal(ignored, SIG_IGN);
   RaiseDescriptorLimit();
-  // Left to itself, malloc raises this threshold and then keeps every table that a zone outgrows.
-  mallopt(M_MMAP_THRESHOLD, 1 << 20);
   // Debian builds Abseil with this costly debugging aid on, and gRPC locks its mutexes all the
   // time.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);

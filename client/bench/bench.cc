@@ -151,15 +151,20 @@ absl::StatusOr<Latencies> MeasureLatency(const Options& options) {
   const auto measure = [&](Crowd& crowd) {
     return crowd.Submit(options.requests_per_second, options.time);
   };
+  // Each connection's first request still pays for setting the connection up.
+  const auto warm_up = [&](Crowd& crowd) {
+    GRIDLEVEL_TRY(crowd.Connect());
+    return measure(crowd).status();
+  };
   Latencies latencies;
   {
     GRIDLEVEL_TRY_ASSIGN(const ReadyServer echo, StartServer(options.echo_command));
     Crowd crowd(AimedAt(echo, subject.workload()));
-    GRIDLEVEL_TRY(crowd.Connect());
+    GRIDLEVEL_TRY(warm_up(crowd));
     GRIDLEVEL_TRY_ASSIGN(latencies.echo, measure(crowd));
   }
   Crowd crowd(subject.workload());
-  GRIDLEVEL_TRY(crowd.Connect());
+  GRIDLEVEL_TRY(warm_up(crowd));
   GRIDLEVEL_TRY_ASSIGN(latencies.controller, measure(crowd));
 
   std::atomic<bool> stop = false;

@@ -24,7 +24,9 @@ constexpr int64_t kHindsightWorkPerJob = 5'000;
 // that admission needs. Threads that `work` starts inherit the priority.
 void RunAtLowPriority(absl::FunctionRef<void()> work) {
   std::thread([&] {
-    setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), 19);
+    // Not the lowest: on a busy host that would leave the search no time at all.
+    const auto thread = static_cast<id_t>(gettid());
+    setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + 12);
     work();
   }).join();
 }

@@ -19,6 +19,7 @@ using Stub = v1::OperatorService::Stub;
 
 constexpr auto kShutdownGrace = std::chrono::seconds(2);
 constexpr auto kReadTimeout = std::chrono::seconds(15);
+constexpr int kFlowWindowBytes = 256 << 10;
 constexpr int kMaxStreamsPerConnection = 100'000;
 
 // What gRPC logged as an error on this thread, which is all that it says about a failed bind.
@@ -62,6 +63,10 @@ class GrpcServer final : public RpcServer {
     // On by default, which would let two controllers share a port unnoticed.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, kMaxStreamsPerConnection);
+    // Probing for bandwidth adds a ping and its reply to each lone request. A fixed window does as
+    // well.
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, kFlowWindowBytes);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 2 * kKeepaliveIntervalMs);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 2 * kKeepaliveTimeoutMs);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
