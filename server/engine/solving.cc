@@ -26,7 +26,7 @@ void RunAtLowPriority(absl::FunctionRef<void()> work) {
   std::thread([&] {
     // Not the lowest: on a busy host that would leave the search no time at all.
     const auto thread = static_cast<id_t>(gettid());
-    setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + 12);
+    setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + 15);
     work();
   }).join();
 }
