@@ -90,6 +90,7 @@ absl::Status Daemon::Listen() {
 absl::Status Daemon::CreateConfiguredZones() {
   GRIDLEVEL_TRY_ASSIGN(const std::vector<std::string> stored, store_->ListZones());
   std::vector<std::string> wanted;
+  wanted.reserve(config_.zones.size());
   for (const auto& [name, settings] : config_.zones) wanted.push_back(name);
   if (wanted.empty() && stored.empty()) wanted.emplace_back(kDefaultZone);
   for (const std::string& name : wanted) {

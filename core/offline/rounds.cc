@@ -251,6 +251,7 @@ double RelativeGain(double before, double after) {
 void FindFittingPlans(std::vector<Part>& parts, Objective objective, const SolveOptions& options,
                       Budget& budget) {
   std::vector<double> sizes;
+  sizes.reserve(parts.size());
   for (const Part& part : parts) sizes.push_back(part.instance.sweep_work);
   budget.Share(sizes, 4, [&](size_t i, Budget& share) {
     Part& part = parts[i];

@@ -6,6 +6,8 @@
 
 #include <deque>
 #include <string>
+#include <string_view>
+#include <utility>
 
 #include "absl/container/flat_hash_set.h"
 
@@ -59,11 +61,11 @@ class Subscriptions {
   // Both the hash and the equality of the set.
   struct ByMeter {
     using is_transparent = void;
-    static const std::string& IdOf(const Subscription* subscription) {
+    static std::string_view IdOf(const Subscription* subscription) {
       return subscription->meter_id;
     }
-    static const std::string& IdOf(const std::string& meter_id) { return meter_id; }
-    size_t operator()(const auto& key) const { return absl::Hash<std::string>()(IdOf(key)); }
+    static std::string_view IdOf(std::string_view meter_id) { return meter_id; }
+    size_t operator()(const auto& key) const { return std::hash<std::string_view>()(IdOf(key)); }
     bool operator()(const auto& a, const auto& b) const { return IdOf(a) == IdOf(b); }
   };
 

@@ -35,8 +35,8 @@ std::string StateText(const v1::Booking& booking) {
 }
 
 std::string Describe(const Remote& remote, const v1::Booking& booking) {
-  const std::string state = absl::StrCat(booking.request_id(), " of meter ", booking.meter_id(),
-                                         ": ", StateText(booking));
+  std::string state = absl::StrCat(booking.request_id(), " of meter ", booking.meter_id(), ": ",
+                                   StateText(booking));
   if (booking.state() == v1::STATE_CANCELLED) return state;
   return absl::StrCat(state, ", ", remote.Text(booking.start()), " to ",
                       remote.Text(booking.end()));
@@ -180,7 +180,7 @@ absl::Status Cancel(const Remote& remote, const std::string& meter, const std::s
   call.mutable_cancellation()->set_meter_id(MeterOrHost(meter));
   call.mutable_cancellation()->set_request_id(id);
   GRIDLEVEL_TRY_ASSIGN(const v1::CancelResponse response, remote.controller.Call(call));
-  const absl::Status status = Report(remote, response.answer());
+  absl::Status status = Report(remote, response.answer());
   if (!meter.empty() ||
       response.answer().rejected().rejection().reason() != v1::REASON_UNKNOWN_REQUEST)
     return status;
