@@ -37,6 +37,7 @@ if(GRIDLEVEL_BUILD_TESTS)
   add_subdirectory(bench)
 endif()
 
-if(GRIDLEVEL_FUZZ)
-  add_subdirectory(tests/fuzz)
+if(GRIDLEVEL_FUZZ OR GRIDLEVEL_BUILD_TESTS)
+  # Without libFuzzer they are not built, but the linter still needs their flags.
+  add_subdirectory(tests/fuzz EXCLUDE_FROM_ALL)
 endif()

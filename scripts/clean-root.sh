@@ -28,6 +28,9 @@ make_root() {
   ROOT=$(mktemp -d)
   trap 'rm -rf --one-file-system "$ROOT"' EXIT
   cp -a "$BASE_ROOT/." "$ROOT"
+  echo force-unsafe-io >"$ROOT/etc/dpkg/dpkg.cfg.d/throwaway"
+  # npm must trust what this host trusts, as behind a company's proxy.
+  cp /etc/ssl/certs/ca-certificates.crt "$ROOT/root/host-ca.crt"
 }
 
 # Runs a command in ROOT. Its mounts and processes have namespaces of their own, and end with it.
@@ -41,5 +44,5 @@ in_root() {
     mount -t tmpfs tmpfs "$root/dev/shm"
     [[ -z ${SHARE_CCACHE-} ]] || mount --bind --mkdir "$SHARE_CCACHE" "$root/root/.cache/ccache"
     env -i HOME=/root PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive CCACHE_BASEDIR=/src \
-      ${LANG:+"LANG=$LANG"} chroot "$root" "$@"' - "$ROOT" "$@"
+      NODE_EXTRA_CA_CERTS=/root/host-ca.crt ${LANG:+"LANG=$LANG"} chroot "$root" "$@"' - "$ROOT" "$@"
 }
