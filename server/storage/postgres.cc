@@ -83,7 +83,7 @@ absl::StatusOr<std::unique_ptr<PgConnection>> PgConnection::Open(const std::stri
   const std::array<const char*, 6> keys = {"connect_timeout",      "application_name",
                                            "target_session_attrs", "dbname",
                                            "client_encoding",      nullptr};
-  const std::array<const char*, 6> values = {"2",         "gridleveld", "read-write",
+  const std::array<const char*, 6> values = {"10",        "gridleveld", "read-write",
                                              url.c_str(), "UTF8",       nullptr};
   std::unique_ptr<PgConnection> connection(
       new PgConnection(PQconnectdbParams(keys.data(), values.data(), 1), timeout));

@@ -54,7 +54,9 @@ void Server::Start() {
   // While the server was down, a passing connection may have been lent its port.
   Eventually([&] {
     started = StartServer(arguments);
-    return !absl::StrContains(started.status().message(), "in use");
+    // And a busy disk can stall PostgreSQL for longer than a lease.
+    return !absl::StrContains(started.status().message(), "in use") &&
+           !absl::StrContains(started.status().message(), "PostgreSQL: no answer");
   });
   server_ = OrThrow(std::move(started));
   endpoint_.address = server_.grpc_address;
