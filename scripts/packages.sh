@@ -10,7 +10,7 @@ BUILD_PACKAGES=(
   libcsv-dev libjemalloc-dev libicu-dev libjs-chart.js
 )
 TEST_PACKAGES=(
-  chromium curl libbenchmark-dev openssl postgresql libgmock-dev libgtest-dev
+  chromium curl openssl postgresql libgmock-dev libgtest-dev
   prometheus python3-yaml
   python3 python3-grpcio python3-protobuf
 )
