@@ -6,8 +6,10 @@ option(GRIDLEVEL_BUILD_PROGRAMS "Build gridleveld, gridlevel and the examples" $
 option(GRIDLEVEL_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(GRIDLEVEL_FUZZ "Build the fuzz targets, which need Clang; see scripts/fuzz" OFF)
 option(GRIDLEVEL_WERROR "Treat compiler warnings as errors" OFF)
+option(GRIDLEVEL_CHECK_INVARIANTS "Check invariants in the programs too, which is slow" OFF)
 set(GRIDLEVEL_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
+include(cmake/PublicHeaders.cmake)
 include(cmake/Targets.cmake)
 find_package(absl CONFIG REQUIRED)
 find_package(Threads REQUIRED)

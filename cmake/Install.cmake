@@ -18,15 +18,15 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME libraries)
 foreach(directory IN ITEMS core proto client/meter)
   gridlevel_targets_under(${PROJECT_SOURCE_DIR}/${directory} public_libraries)
 endforeach()
+list(FILTER public_libraries EXCLUDE REGEX _checked$)
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/gridlevel)
 install(TARGETS ${public_libraries} EXPORT gridlevel-targets)
 install(EXPORT gridlevel-targets NAMESPACE gridlevel:: DESTINATION ${package_directory})
-write_basic_package_version_file(gridlevel-config-version.cmake COMPATIBILITY SameMinorVersion)
+# No release breaks a program written against an earlier one.
+write_basic_package_version_file(gridlevel-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/gridlevel-config.cmake ${PROJECT_BINARY_DIR}/gridlevel-config-version.cmake
         DESTINATION ${package_directory})
-install(DIRECTORY core DESTINATION include/gridlevel FILES_MATCHING PATTERN *.h)
-install(FILES client/meter/booking.h client/meter/client.h client/meter/endpoint.h
-        DESTINATION include/gridlevel/client/meter)
+install(DIRECTORY ${GRIDLEVEL_PUBLIC_HEADERS}/ DESTINATION include/gridlevel)
 
 if(NOT GRIDLEVEL_BUILD_PROGRAMS)
   return()

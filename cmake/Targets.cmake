@@ -21,24 +21,52 @@ if(GRIDLEVEL_SANITIZE)
   add_link_options(-fsanitize=${GRIDLEVEL_SANITIZE})
 endif()
 
-function(gridlevel_warnings target)
+if(GRIDLEVEL_SANITIZE OR GRIDLEVEL_CHECK_INVARIANTS)
+  add_compile_definitions(GRIDLEVEL_CHECK_INVARIANTS)
+endif()
+
+# What all of the project's own code is compiled with. It sees the source tree, and so no old name.
+function(gridlevel_own_code target)
+  target_include_directories(${target} BEFORE PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers
                                            $<$<BOOL:${GRIDLEVEL_WERROR}>:-Werror>)
 endfunction()
 
-# gridlevel_library(name SOURCES ... PUBLIC ... PRIVATE ...) defines gridlevel::name.
+# gridlevel_library(name [CHECKED] SOURCES ... PUBLIC ... PRIVATE ...) defines gridlevel::name.
+#
+# CHECKED is for a library with invariants (core/model/invariant.h). With the tests, it also defines
+# gridlevel::name_checked: the same code with the checks on, as objects. A test that links those
+# gets them in place of the library's, while the programs and benchmarks of that build stay fast.
 function(gridlevel_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "CHECKED" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
   add_library(gridlevel_${name} STATIC ${ARG_SOURCES})
   add_library(gridlevel::${name} ALIAS gridlevel_${name})
   set_target_properties(gridlevel_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   target_compile_features(gridlevel_${name} PUBLIC cxx_std_20)
   # Lets position-independent code inline its own functions.
   target_compile_options(gridlevel_${name} PRIVATE -fno-semantic-interposition)
+  add_dependencies(gridlevel_${name} gridlevel_public_headers)
+  if(NOT PROJECT_IS_TOP_LEVEL)
+    target_include_directories(gridlevel_${name} INTERFACE $<BUILD_INTERFACE:${GRIDLEVEL_PUBLIC_HEADERS}>)
+  endif()
   target_include_directories(gridlevel_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
                                                       $<INSTALL_INTERFACE:include/gridlevel>)
   target_link_libraries(gridlevel_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
-  gridlevel_warnings(gridlevel_${name})
+  gridlevel_own_code(gridlevel_${name})
+
+  if(NOT ARG_CHECKED OR NOT GRIDLEVEL_BUILD_TESTS)
+    return()
+  elseif(GRIDLEVEL_SANITIZE OR GRIDLEVEL_CHECK_INVARIANTS)
+    add_library(gridlevel::${name}_checked ALIAS gridlevel_${name})
+    return()
+  endif()
+  set(checked gridlevel_${name}_checked)
+  add_library(${checked} OBJECT ${ARG_SOURCES})
+  add_library(gridlevel::${name}_checked ALIAS ${checked})
+  target_compile_definitions(${checked} PRIVATE GRIDLEVEL_CHECK_INVARIANTS)
+  target_link_libraries(${checked} PUBLIC gridlevel::${name} PRIVATE ${ARG_PRIVATE})
+  set_target_properties(${checked} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)  # Linted once is enough.
+  gridlevel_own_code(${checked})
 endfunction()
 
 # gridlevel_program(name SOURCES ... LINK ...)
@@ -46,7 +74,7 @@ function(gridlevel_program name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LINK" ${ARGN})
   add_executable(${name} ${ARG_SOURCES})
   target_link_libraries(${name} PRIVATE ${ARG_LINK})
-  gridlevel_warnings(${name})
+  gridlevel_own_code(${name})
 endfunction()
 
 # gridlevel_test(name SOURCES ... LINK ...). Test code is not optimized, which halves its build time.

@@ -7,15 +7,13 @@
 
 #include "absl/time/time.h"
 #include "core/model/grid.h"
+#include "core/model/input_limits.h"
 #include "core/model/timed_request.h"
 #include "core/model/timed_series.h"
 #include "gridlevel/v1/booking.pb.h"
 #include "gridlevel/v1/zone.pb.h"
 
 namespace gridlevel {
-
-// Stands for a release, or a first series point, that has no time.
-inline constexpr absl::Time kAlways = absl::FromUnixSeconds(-62'135'596'800);
 
 // A malformed or out-of-range value becomes infinite, which every later check refuses.
 absl::Time FromProto(const google::protobuf::Timestamp& time);

@@ -1,6 +1,6 @@
 // adversary.
 
-#include "core/online/adversary.h"
+#include "core/online/paper/adversary.h"
 
 #include <iostream>
 

@@ -9,13 +9,13 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/terminal.h"
 #include "client/files/profile_file.h"
+#include "core/model/input_limits.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel::cli {
 namespace {
 
-constexpr absl::Time kLongAgo = absl::FromUnixSeconds(-62'135'596'800);
 constexpr size_t kMaxNotes = 20;
 
 template <typename T>
@@ -168,7 +168,7 @@ absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string&
   if (kind != SeriesKind::kPrice) {
     GRIDLEVEL_TRY_ASSIGN(constant, PowerFlag(source));
   }
-  const TimedSeries series = {{kLongAgo, constant}};
+  const TimedSeries series = {{kAlways, constant}};
   if (!CheckSeries(kind, series).ok())
     return absl::InvalidArgumentError(source + " is out of range");
   return files::SeriesFile{series};

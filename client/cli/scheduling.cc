@@ -11,7 +11,7 @@
 #include "client/cli/report.h"
 #include "core/model/status_macros.h"
 #include "core/offline/solver.h"
-#include "core/online/machines.h"
+#include "core/online/paper/machines.h"
 #include "core/online/simulate.h"
 #include "core/text/quantities.h"
 

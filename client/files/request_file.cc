@@ -11,12 +11,11 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/dates.h"
 #include "client/files/profile_file.h"
+#include "core/model/input_limits.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::files {
 namespace {
-
-constexpr size_t kMaxIdBytes = 128;
 
 std::vector<Field> RequestFields() {
   return {

@@ -5,9 +5,9 @@
 
 #include <string>
 
-namespace gridlevel::meter {
+#include "core/model/input_limits.h"
 
-inline constexpr size_t kMaxIdBytes = 128;
+namespace gridlevel::meter {
 
 // Whether `id` is UTF-8, and short enough.
 bool CanSendId(const std::string& id);

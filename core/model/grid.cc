@@ -3,7 +3,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "core/model/job.h"
+#include "core/model/room.h"
 
 namespace gridlevel {
 
@@ -19,20 +19,6 @@ absl::StatusOr<Objective> ParseObjective(std::string_view name) {
       absl::StrCat("the objective must be cost or peak, not \"", std::string(name), "\""));
 }
 
-absl::Status CheckCostModel(const CostModel& model) {
-  if (!(model.alpha > 1 && model.alpha <= 10)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("alpha must be above 1 and at most 10, not ", model.alpha));
-  }
-  if (!(model.flatness_weight >= 0 && model.flatness_weight <= 1e6)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the flatness weight must be 0 to 1000000, not ", model.flatness_weight));
-  }
-  if (model.price_weight < Watts(0) || model.price_weight > kMaxPower) {
-    return absl::InvalidArgumentError(absl::StrCat("the price weight must be 0 W to 100 GW, not ",
-                                                   model.price_weight.value, " W"));
-  }
-  return absl::OkStatus();
-}
+Watts Grid::Headroom(Slot slot) const { return RoomIn(*this, slot).left(); }
 
 }  // namespace gridlevel

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "core/model/input_limits.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel {
@@ -88,10 +89,9 @@ TimedStage StageForEnergy(double watt_hours, Watts power) {
 }
 
 std::variant<Job, Rejection> ToJob(const TimedRequest& request, const Timebase& timebase) {
-  constexpr absl::Time kYear1 = absl::FromUnixSeconds(-62'135'596'800);
   constexpr absl::Time kYear9999 = absl::FromUnixSeconds(253'370'764'800);
   for (const absl::Time time : {request.release, request.deadline}) {
-    if (time < kYear1 || time >= kYear9999) {
+    if (time < kAlways || time >= kYear9999) {
       return Rejection{Reason::kInvalidTime, "times must lie in the years 1 to 9998"};
     }
   }

@@ -15,6 +15,9 @@ namespace gridlevel {
 
 enum class SeriesKind { kBaseLoad, kPrice, kCapacity };
 
+inline constexpr SeriesKind kSeriesKinds[] = {SeriesKind::kBaseLoad, SeriesKind::kPrice,
+                                              SeriesKind::kCapacity};
+
 inline constexpr size_t kMaxSeriesPoints = 1'000'000;
 
 struct TimedPoint {

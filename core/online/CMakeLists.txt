@@ -1,4 +1,7 @@
-gridlevel_library(online
-  SOURCES ad.cc adversary.cc block_queue.cc capacity.cc day_weights.cc demand_history.cc forecast.cc g.cc machines.cc plan.cc policy.cc
-          policy_options.cc replan.cc scheduler.cc simulate.cc stand_ins.cc start_finder.cc timeline.cc
+gridlevel_library(online CHECKED
+  SOURCES capacity.cc plan.cc policy.cc policy_options.cc scheduler.cc simulate.cc start_finder.cc
+          timeline.cc
+          adaptive/day_weights.cc adaptive/demand_history.cc adaptive/forecast.cc adaptive/replan.cc
+          adaptive/stand_ins.cc
+          paper/ad.cc paper/adversary.cc paper/block_queue.cc paper/g.cc paper/machines.cc
   PUBLIC gridlevel::model gridlevel::speed)

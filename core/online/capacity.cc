@@ -112,10 +112,10 @@ class Packing {
     }
   }
   void Hold(const Item& item, Slot start) {
-    plan_.timeline().Add(item.stages, start, Booking::kPlaceholder);
+    plan_.timeline().Add(item.stages, start, Claim::kPlaceholder);
   }
   void Release(const Item& item, Slot start) {
-    plan_.timeline().Remove(item.stages, start, Booking::kPlaceholder);
+    plan_.timeline().Remove(item.stages, start, Claim::kPlaceholder);
   }
   int64_t OverloadAt(const Item& item, Slot start) {
     return plan_.finder().LeastOverload(item.stages, start, start).overload;

@@ -6,8 +6,8 @@
 namespace gridlevel {
 namespace {
 
-Booking BookingOf(const PlannedJob& job) {
-  return job.undecided ? Booking::kPlaceholder : Booking::kDecided;
+Claim ClaimOf(const PlannedJob& job) {
+  return job.undecided ? Claim::kPlaceholder : Claim::kDecided;
 }
 
 }  // namespace
@@ -31,21 +31,21 @@ std::span<const Ticket> Plan::Waiting() {
 }
 
 void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
-                Booking booking) {
+                Claim claim) {
   if (tickets_.size() > 2 * tickets_after_sweep_ + 16) Waiting();
   while (jobs_.size() <= id) jobs_.emplace_back();
   PlannedJob& job = jobs_[id];
   job = {outline, start, start, job.generation + 1};
   job.booked = true;
   job.has_stages = !profile.is_rectangle();
-  job.undecided = booking == Booking::kPlaceholder;
+  job.undecided = claim == Claim::kPlaceholder;
   if (job.has_stages) profiles_[id] = profile;
   tickets_.push_back(ticket(id));
   if (job.undecided && start < job.latest_start()) early_placeholders_[start].push_back(ticket(id));
-  timeline_.Add(profile.stages(), start, booking);
+  timeline_.Add(profile.stages(), start, claim);
 }
 
-void Plan::Lift(JobId id) { timeline_.Remove(stages(id), jobs_[id].start, BookingOf(jobs_[id])); }
+void Plan::Lift(JobId id) { timeline_.Remove(stages(id), jobs_[id].start, ClaimOf(jobs_[id])); }
 
 void Plan::Put(JobId id, Slot start) {
   PlannedJob& job = jobs_[id];
@@ -56,7 +56,7 @@ void Plan::Put(JobId id, Slot start) {
     }
     job.start = start;
   }
-  timeline_.Add(stages(id), start, BookingOf(job));
+  timeline_.Add(stages(id), start, ClaimOf(job));
 }
 
 void Plan::Settle(JobId id, Slot start) {

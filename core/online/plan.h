@@ -77,8 +77,7 @@ class Plan {
   std::span<const Ticket> tickets() const { return tickets_; }
 
   // The start must be open and inside the window.
-  void Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
-            Booking booking);
+  void Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start, Claim claim);
   // The job must be lifted.
   void SetBooked(JobId id, bool booked) { jobs_[id].booked = booked; }
 

@@ -1,14 +1,14 @@
 #include "core/online/policy.h"
 
-#include "core/online/ad.h"
-#include "core/online/forecast.h"
-#include "core/online/g.h"
-#include "core/online/greedy.h"
+#include "core/online/adaptive/forecast.h"
+#include "core/online/adaptive/greedy.h"
+#include "core/online/adaptive/replan.h"
 #include "core/online/immediate.h"
-#include "core/online/replan.h"
-#include "core/online/uu.h"
-#include "core/online/uv.h"
-#include "core/online/v.h"
+#include "core/online/paper/ad.h"
+#include "core/online/paper/g.h"
+#include "core/online/paper/uu.h"
+#include "core/online/paper/uv.h"
+#include "core/online/paper/v.h"
 
 namespace gridlevel {
 

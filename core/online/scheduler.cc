@@ -96,13 +96,13 @@ class Scheduler::Impl {
   }
 
   // Books a job and tells the policy.
-  void Book(JobId id, const Job& job, Slot release, Slot start, Booking booking, bool is_new) {
+  void Book(JobId id, const Job& job, Slot release, Slot start, Claim claim, bool is_new) {
     Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new};
     if (start >= plan.first_open() && start >= release && start <= job.latest_start()) {
-      plan.Book(id, arrival, job.profile, start, booking);
+      plan.Book(id, arrival, job.profile, start, claim);
       arrival.ticket = plan.ticket(id);
     } else {
-      plan.timeline().Add(job.profile.stages(), start, Booking::kDecided);
+      plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
     }
     policy->Add(arrival);
   }
@@ -110,7 +110,7 @@ class Scheduler::Impl {
   Slot Accept(JobId id, const Job& job, Slot start, bool is_new) {
     const Slot release = std::max(job.release, std::min(start, plan.first_open()));
     const bool placeholder = policy->first_start() == Policy::FirstStart::kPlaceholder;
-    Book(id, job, release, start, placeholder ? Booking::kPlaceholder : Booking::kDecided, is_new);
+    Book(id, job, release, start, placeholder ? Claim::kPlaceholder : Claim::kDecided, is_new);
     if (start < plan.first_open()) return start;
     plan.MarkReported(id);
     return plan.job(id).start;
@@ -131,7 +131,7 @@ class Scheduler::Impl {
     if (waiting) {
       plan.Lift(id);
     } else {
-      plan.timeline().Remove(job.profile.stages(), start, Booking::kDecided);
+      plan.timeline().Remove(job.profile.stages(), start, Claim::kDecided);
     }
     return waiting;
   }
@@ -178,7 +178,7 @@ std::variant<Slot, Rejection> Scheduler::Replace(JobId id, const Job& old_job, S
     plan.SetBooked(id, true);
     plan.Put(id, plan.job(id).start);
   } else {
-    plan.timeline().Add(old_job.profile.stages(), old_start, Booking::kDecided);
+    plan.timeline().Add(old_job.profile.stages(), old_start, Claim::kDecided);
   }
   return answer;
 }
@@ -194,7 +194,7 @@ void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
 }
 
 void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {
-  impl_->plan.timeline().Add(job.profile.stages(), start, Booking::kDecided);
+  impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
   RelieveOverload(impl_->plan, {start, start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
 }
@@ -291,7 +291,7 @@ void Scheduler::RestoreMemory(std::string_view memory) {
 }
 
 void Scheduler::Restore(JobId id, const Job& job, Slot start, bool undecided) {
-  impl_->Book(id, job, job.release, start, undecided ? Booking::kPlaceholder : Booking::kDecided,
+  impl_->Book(id, job, job.release, start, undecided ? Claim::kPlaceholder : Claim::kDecided,
               false);
 }
 

@@ -76,10 +76,10 @@ std::span<Run> Timeline::Isolate(SlotRange range) {
   return std::span(runs_).subspan(first, end - first);
 }
 
-void Timeline::Change(Stages stages, Slot start, Booking booking, int sign) {
+void Timeline::Change(Stages stages, Slot start, Claim claim, int sign) {
   for (const Stage& stage : stages) {
     const Watts power(sign * stage.power.value);
-    const double load = booking == Booking::kDecided ? static_cast<double>(power.value) : 0;
+    const double load = claim == Claim::kDecided ? static_cast<double>(power.value) : 0;
     for (Run& run : Isolate({start, start + stage.duration})) {
       run.room -= power;
       run.load += load;

@@ -27,7 +27,7 @@ struct Run {
 };
 
 // A placeholder takes room, but does not count as load: the job is not likely to run there.
-enum class Booking { kDecided, kPlaceholder };
+enum class Claim { kDecided, kPlaceholder };
 
 class Timeline {
  public:
@@ -41,8 +41,8 @@ class Timeline {
   void SetGrid(Grid grid);
   void ForgetBefore(Slot slot);
 
-  void Add(Stages stages, Slot start, Booking booking) { Change(stages, start, booking, 1); }
-  void Remove(Stages stages, Slot start, Booking booking) { Change(stages, start, booking, -1); }
+  void Add(Stages stages, Slot start, Claim claim) { Change(stages, start, claim, 1); }
+  void Remove(Stages stages, Slot start, Claim claim) { Change(stages, start, claim, -1); }
 
   void SetExpected(SlotRange range, double watts);
   void ClearExpected();
@@ -62,7 +62,7 @@ class Timeline {
   size_t IndexOf(Slot slot);
   size_t SplitAt(Slot slot);
   std::span<Run> Isolate(SlotRange range);
-  void Change(Stages stages, Slot start, Booking booking, int sign);
+  void Change(Stages stages, Slot start, Claim claim, int sign);
 
   Grid grid_;
   bool has_capacity_;

@@ -6,11 +6,11 @@
 #include <cstdint>
 
 #include "absl/time/time.h"
+#include "core/model/input_limits.h"
 #include "core/model/job.h"
 
 namespace gridlevel {
 
-inline constexpr size_t kMaxIdBytes = 128;
 inline constexpr int kMaxBatch = 1000;
 inline constexpr int kMaxMessageBytes = 4 << 20;
 inline constexpr int kMaxPageSize = 1000;

@@ -7,12 +7,6 @@
 #include "server/zone/zone.h"
 
 namespace gridlevel {
-namespace {
-
-constexpr SeriesKind kSeriesKinds[] = {SeriesKind::kBaseLoad, SeriesKind::kPrice,
-                                       SeriesKind::kCapacity};
-
-}  // namespace
 
 ZoneWrite Zone::Initial(const std::string& name, const ZoneSettings& settings, absl::Time now) {
   const Progress progress{now, Timebase(settings.slot_length).Ceil(now + settings.notice)};

@@ -5,7 +5,7 @@ target_compile_options(gridlevel_fault_support PRIVATE -O0)
 
 add_library(disk_shim MODULE disk_shim.cc)
 target_compile_features(disk_shim PRIVATE cxx_std_20)
-gridlevel_warnings(disk_shim)
+gridlevel_own_code(disk_shim)
 
 gridlevel_test(fault_test
   SOURCES disk_test.cc limits_test.cc replicas_test.cc security_test.cc

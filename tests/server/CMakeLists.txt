@@ -9,7 +9,8 @@ target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTG
 
 gridlevel_test(server_test
   SOURCES simulation_test.cc store_test.cc zone_test.cc
-  LINK gridlevel::offline gridlevel::server_test_support)
+  LINK gridlevel::offline_checked gridlevel::online_checked gridlevel::zone_checked
+       gridlevel::server_test_support)
 target_compile_definitions(server_test PRIVATE GRIDLEVEL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
 gridlevel_test(concurrency_test SOURCES concurrency_test.cc LINK gridlevel::engine gridlevel::server_test_support)

@@ -1,1 +1,1 @@
-gridlevel_test(offline_test SOURCES anytime_test.cc exact_test.cc LINK gridlevel::offline)
+gridlevel_test(offline_test SOURCES anytime_test.cc exact_test.cc LINK gridlevel::offline_checked)

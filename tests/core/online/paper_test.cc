@@ -6,8 +6,8 @@
 #include <functional>
 #include <set>
 
-#include "core/online/adversary.h"
-#include "core/online/machines.h"
+#include "core/online/paper/adversary.h"
+#include "core/online/paper/machines.h"
 #include "tests/core/online/definitions.h"
 #include "tests/core/online/playing.h"
 

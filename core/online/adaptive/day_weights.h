@@ -5,14 +5,14 @@
 // 1, times a factor for how busy today is, times a factor that falls when expected requests have
 // failed to come. No calendar or time zone is needed.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_DAY_WEIGHTS_H_
-#define GRIDLEVEL_CORE_ONLINE_DAY_WEIGHTS_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_DAY_WEIGHTS_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_DAY_WEIGHTS_H_
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
-#include "core/online/demand_history.h"
+#include "core/online/adaptive/demand_history.h"
 
 namespace gridlevel {
 
@@ -53,4 +53,4 @@ class DayWeights {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_DAY_WEIGHTS_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_DAY_WEIGHTS_H_

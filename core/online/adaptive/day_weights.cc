@@ -1,4 +1,4 @@
-#include "core/online/day_weights.h"
+#include "core/online/adaptive/day_weights.h"
 
 #include <algorithm>
 #include <cmath>

@@ -5,15 +5,15 @@
 // the real load. Being many and small, they level out like a fluid. Their number is bounded by the
 // history's size, whatever the zone's.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_STAND_INS_H_
-#define GRIDLEVEL_CORE_ONLINE_STAND_INS_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_STAND_INS_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_STAND_INS_H_
 
 #include <cstdint>
 #include <deque>
 #include <vector>
 
-#include "core/online/day_weights.h"
-#include "core/online/demand_history.h"
+#include "core/online/adaptive/day_weights.h"
+#include "core/online/adaptive/demand_history.h"
 #include "core/online/timeline.h"
 
 namespace gridlevel {
@@ -54,4 +54,4 @@ class StandIns {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_STAND_INS_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_STAND_INS_H_

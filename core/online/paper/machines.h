@@ -6,8 +6,8 @@
 // Given the starts, the jobs need as many machines as overlap at most. O(n log n).
 // Liu, Liu and Wong, §7, Theorem 24.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_MACHINES_H_
-#define GRIDLEVEL_CORE_ONLINE_MACHINES_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_MACHINES_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_MACHINES_H_
 
 #include <cstddef>
 #include <span>
@@ -35,4 +35,4 @@ MachineSchedule MinimizeMachinesOnline(std::span<const Job> jobs, const PolicyOp
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_MACHINES_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_MACHINES_H_

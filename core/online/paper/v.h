@@ -3,10 +3,10 @@
 //
 // 2^α (R + 1)-competitive for an R-competitive reference. Liu, Liu and Wong, §3.1, Theorem 2.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_V_H_
-#define GRIDLEVEL_CORE_ONLINE_V_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_V_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_V_H_
 
-#include "core/online/g.h"
+#include "core/online/paper/g.h"
 
 namespace gridlevel {
 
@@ -23,4 +23,4 @@ class VPolicy final : public GPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_V_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_V_H_

@@ -1,4 +1,4 @@
-#include "core/online/ad.h"
+#include "core/online/paper/ad.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "core/online/adversary.h"
+#include "core/online/paper/adversary.h"
 
 #include <algorithm>
 #include <cmath>

@@ -5,8 +5,8 @@
 // O(log d) for each job, with d distinct deadlines ahead, plus the reference's own time.
 // Liu, Liu and Wong, §3.1 (V) and §3.2 (AlignFI).
 
-#ifndef GRIDLEVEL_CORE_ONLINE_BLOCK_QUEUE_H_
-#define GRIDLEVEL_CORE_ONLINE_BLOCK_QUEUE_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_BLOCK_QUEUE_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_BLOCK_QUEUE_H_
 
 #include <map>
 #include <memory>
@@ -52,4 +52,4 @@ class BlockQueue {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_BLOCK_QUEUE_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_BLOCK_QUEUE_H_

@@ -1,4 +1,4 @@
-#include "core/online/replan.h"
+#include "core/online/adaptive/replan.h"
 
 #include <cmath>
 #include <limits>

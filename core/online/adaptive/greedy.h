@@ -4,8 +4,8 @@
 // takes time in proportion to the changes of load in its window. Liu, Liu and Wong, Lemma 1, show
 // that the ratio is at least 3.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_GREEDY_H_
-#define GRIDLEVEL_CORE_ONLINE_GREEDY_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_GREEDY_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_GREEDY_H_
 
 #include "core/online/one_shot_policy.h"
 
@@ -25,4 +25,4 @@ class GreedyPolicy : public OneShotPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_GREEDY_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_GREEDY_H_

@@ -1,4 +1,4 @@
-#include "core/online/g.h"
+#include "core/online/paper/g.h"
 
 #include <algorithm>
 #include <functional>

@@ -1,8 +1,8 @@
 // The requests of the last weeks, in bounded space. Time counts in bins. Where a bin has too many
 // requests, the two most alike are merged (Ward's criterion), which keeps their energy.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_DEMAND_HISTORY_H_
-#define GRIDLEVEL_CORE_ONLINE_DEMAND_HISTORY_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_DEMAND_HISTORY_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_DEMAND_HISTORY_H_
 
 #include <cstdint>
 #include <deque>
@@ -57,4 +57,4 @@ class DemandHistory {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_DEMAND_HISTORY_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_DEMAND_HISTORY_H_

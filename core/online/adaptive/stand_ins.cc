@@ -1,4 +1,4 @@
-#include "core/online/stand_ins.h"
+#include "core/online/adaptive/stand_ins.h"
 
 #include <algorithm>
 #include <cmath>

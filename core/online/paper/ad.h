@@ -6,12 +6,12 @@
 //
 // ((8α)^α / 2 + 2^α)-competitive. O(log n) for each job. Liu, Liu and Wong, §5.3, Theorem 14.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_AD_H_
-#define GRIDLEVEL_CORE_ONLINE_AD_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_AD_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_AD_H_
 
 #include <vector>
 
-#include "core/online/g.h"
+#include "core/online/paper/g.h"
 #include "core/speed/density.h"
 
 namespace gridlevel {
@@ -52,4 +52,4 @@ class AdPolicy final : public GPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_AD_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_AD_H_

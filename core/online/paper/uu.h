@@ -3,10 +3,10 @@
 //
 // ((4α)^α / 2 + 1)-competitive. Liu, Liu and Wong, §5.2, Theorem 13.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_UU_H_
-#define GRIDLEVEL_CORE_ONLINE_UU_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_UU_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_UU_H_
 
-#include "core/online/uniform_policy.h"
+#include "core/online/paper/uniform_policy.h"
 
 namespace gridlevel {
 
@@ -23,4 +23,4 @@ class UuPolicy final : public UniformPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_UU_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_UU_H_

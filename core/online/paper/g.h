@@ -12,14 +12,14 @@
 //
 // V, UV, UU and AD derive from this class, and leave to it the jobs that break their assumptions.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_G_H_
-#define GRIDLEVEL_CORE_ONLINE_G_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_G_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_G_H_
 
 #include <map>
 #include <memory>
 #include <vector>
 
-#include "core/online/block_queue.h"
+#include "core/online/paper/block_queue.h"
 #include "core/online/policy.h"
 
 namespace gridlevel {
@@ -81,4 +81,4 @@ class GPolicy : public Policy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_G_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_G_H_

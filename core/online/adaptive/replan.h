@@ -8,14 +8,14 @@
 // For the peak objective, a job also starts early while that keeps the load well under the peak
 // that the zone has had anyway. That leaves room for the requests still to come.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_REPLAN_H_
-#define GRIDLEVEL_CORE_ONLINE_REPLAN_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_REPLAN_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_REPLAN_H_
 
 #include <algorithm>
 #include <cstdint>
 
-#include "core/online/greedy.h"
-#include "core/online/recent_peak.h"
+#include "core/online/adaptive/greedy.h"
+#include "core/online/adaptive/recent_peak.h"
 
 namespace gridlevel {
 
@@ -66,4 +66,4 @@ class ReplanPolicy : public GreedyPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_REPLAN_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_REPLAN_H_

@@ -1,4 +1,4 @@
-#include "core/online/machines.h"
+#include "core/online/paper/machines.h"
 
 #include <algorithm>
 #include <functional>

@@ -4,12 +4,12 @@
 // It learns in bins of 15 minutes, or of one slot where that is longer, and renews the forecast
 // once in each. While it expects nothing within reach of a waiting job, it is replan.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_FORECAST_H_
-#define GRIDLEVEL_CORE_ONLINE_FORECAST_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_FORECAST_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_FORECAST_H_
 
-#include "core/online/demand_history.h"
-#include "core/online/replan.h"
-#include "core/online/stand_ins.h"
+#include "core/online/adaptive/demand_history.h"
+#include "core/online/adaptive/replan.h"
+#include "core/online/adaptive/stand_ins.h"
 
 namespace gridlevel {
 
@@ -35,4 +35,4 @@ class ForecastPolicy final : public ReplanPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_FORECAST_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_FORECAST_H_

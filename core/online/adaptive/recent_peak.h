@@ -1,7 +1,7 @@
 // The highest load of the present period and the one before it.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_RECENT_PEAK_H_
-#define GRIDLEVEL_CORE_ONLINE_RECENT_PEAK_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_RECENT_PEAK_H_
+#define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_RECENT_PEAK_H_
 
 #include <algorithm>
 #include <cmath>
@@ -51,4 +51,4 @@ class RecentPeak {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_RECENT_PEAK_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_ADAPTIVE_RECENT_PEAK_H_

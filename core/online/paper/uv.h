@@ -3,10 +3,10 @@
 //
 // 12^α (R + 1)-competitive for an R-competitive reference. Liu, Liu and Wong, §3.2, Theorem 6.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_UV_H_
-#define GRIDLEVEL_CORE_ONLINE_UV_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_UV_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_UV_H_
 
-#include "core/online/uniform_policy.h"
+#include "core/online/paper/uniform_policy.h"
 
 namespace gridlevel {
 
@@ -24,4 +24,4 @@ class UvPolicy final : public UniformPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_UV_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_UV_H_

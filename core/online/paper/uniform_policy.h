@@ -1,10 +1,10 @@
 // A policy that assumes all jobs to share one value, a duration or a power. The first job sets it.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_UNIFORM_POLICY_H_
-#define GRIDLEVEL_CORE_ONLINE_UNIFORM_POLICY_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_UNIFORM_POLICY_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_UNIFORM_POLICY_H_
 
-#include "core/online/g.h"
 #include "core/online/memory.h"
+#include "core/online/paper/g.h"
 
 namespace gridlevel {
 
@@ -34,4 +34,4 @@ class UniformPolicy : public GPolicy {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_UNIFORM_POLICY_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_UNIFORM_POLICY_H_

@@ -1,7 +1,7 @@
 // The two lower-bound constructions of Liu, Liu and Wong, played against a real scheduler.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_ADVERSARY_H_
-#define GRIDLEVEL_CORE_ONLINE_ADVERSARY_H_
+#ifndef GRIDLEVEL_CORE_ONLINE_PAPER_ADVERSARY_H_
+#define GRIDLEVEL_CORE_ONLINE_PAPER_ADVERSARY_H_
 
 #include "absl/status/statusor.h"
 #include "core/model/problem.h"
@@ -39,4 +39,4 @@ absl::StatusOr<AdversaryGame> PlayHalvingAdversary(int rounds);
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_ADVERSARY_H_
+#endif  // GRIDLEVEL_CORE_ONLINE_PAPER_ADVERSARY_H_

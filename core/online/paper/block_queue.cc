@@ -1,4 +1,4 @@
-#include "core/online/block_queue.h"
+#include "core/online/paper/block_queue.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "core/online/forecast.h"
+#include "core/online/adaptive/forecast.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "core/online/demand_history.h"
+#include "core/online/adaptive/demand_history.h"
 
 #include <algorithm>
 #include <bit>
