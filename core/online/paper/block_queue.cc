@@ -6,6 +6,13 @@
 #include "core/online/rounding.h"
 
 namespace gridlevel {
+namespace {
+
+// In a large zone, jobs have left the cache by the time that their turn comes. Placing this many
+// takes about as long as fetching one.
+constexpr size_t kPrefetchDistance = 8;
+
+}  // namespace
 
 BlockQueue::BlockQueue(Plan& plan, Slots width, Placement placement,
                        std::unique_ptr<ReferenceSpeed> speed)
@@ -26,11 +33,28 @@ bool BlockQueue::Add(const Arrival& job) {
   return true;
 }
 
+bool BlockQueue::MissedLastBlock() const {
+  return !by_deadline_.empty() && by_deadline_.begin()->first <= BlockFrom(plan_.first_open());
+}
+
 Slot BlockQueue::NextDecision() const {
+  if (MissedLastBlock()) return plan_.first_open();
   return by_deadline_.empty() ? kEndOfTime : Slot(BlockFrom(plan_.first_open()) * width_.value);
 }
 
+// Left undecided, these jobs would run at their placeholders without ever counting as load.
+void BlockQueue::SettleMissedJobs() {
+  for (; MissedLastBlock(); by_deadline_.erase(by_deadline_.begin())) {
+    for (const Ticket ticket : by_deadline_.begin()->second.tickets) {
+      if (!plan_.IsUndecided(ticket)) continue;
+      plan_.Lift(ticket.id);
+      plan_.Settle(ticket.id, plan_.job(ticket.id).start);
+    }
+  }
+}
+
 void BlockQueue::Decide() {
+  SettleMissedJobs();
   const Slot now = plan_.first_open();
   if (NextDecision() != now) return;
   const int64_t block = BlockAt(now);
@@ -41,8 +65,7 @@ void BlockQueue::Decide() {
     const bool last_chance = due->first <= block + 1;
     for (Line& line = due->second; line.served < line.tickets.size(); ++line.served) {
       const Ticket ticket = line.tickets[line.served];
-      // In a large zone, jobs have left the cache by the time that their turn comes.
-      if (const size_t ahead = line.served + 8; ahead < line.tickets.size()) {
+      if (const size_t ahead = line.served + kPrefetchDistance; ahead < line.tickets.size()) {
         const PlannedJob& soon = plan_.job(line.tickets[ahead].id);
         __builtin_prefetch(&soon.release);
         __builtin_prefetch(&soon.generation);

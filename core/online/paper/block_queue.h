@@ -38,6 +38,9 @@ class BlockQueue {
   int64_t BlockAt(Slot slot) const;
   int64_t BlockFrom(Slot slot) const { return BlockAt(slot + width_ - Slots(1)); }
   Work WorkOf(const Outline& job) const;
+  // Whether some job's last block began during an outage.
+  bool MissedLastBlock() const;
+  void SettleMissedJobs();
 
   Plan& plan_;
   Slots width_;
