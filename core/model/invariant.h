@@ -33,4 +33,14 @@ bool IsSameChange(double predicted, double before, double after, double magnitud
     }                                                                                     \
   } while (false)
 
+// For a check that returns an absl::Status.
+#define GRIDLEVEL_INVARIANT_OK(...)                                                      \
+  do {                                                                                   \
+    if constexpr (::gridlevel::kCheckInvariants) {                                       \
+      if (const auto broken = (__VA_ARGS__); !broken.ok()) {                             \
+        ::gridlevel::BrokenInvariant(__FILE__, __LINE__, std::string(broken.message())); \
+      }                                                                                  \
+    }                                                                                    \
+  } while (false)
+
 #endif  // GRIDLEVEL_CORE_MODEL_INVARIANT_H_

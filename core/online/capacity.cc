@@ -8,7 +8,15 @@ namespace gridlevel {
 
 namespace {
 
+// Orders tried for one packing. The work limit ends a large one sooner.
 constexpr int kRounds = 40;
+// A stuck job jumps to this many fifths of its place in the order, by turns. Jumps of one length
+// would let the orders go round in a circle.
+constexpr size_t kFifthsOfPlace[] = {0, 3, 1, 4, 2};
+// A job that goes home can free the home of one that was asked before it.
+constexpr int kHomingPasses = 3;
+// Jobs further off than this, through each other's windows, are left where they are.
+constexpr int kNeighbourRings = 4;
 
 bool Meet(SlotRange a, SlotRange b) { return a.begin < b.end && b.begin < a.end; }
 
@@ -50,7 +58,7 @@ class Packing {
     std::ranges::stable_sort(order, {}, [&](size_t i) { return items_[i].last; });
     bool found = false;
     std::vector<Slot> starts(items_.size());
-    ForPlanned([&](const Item& item) { Release(item, item.home); });
+    ForPlanned([&](const Item& item) { Drop(item, item.home); });
     for (int round = 0; round < kRounds && to_beat > 0 && plan_.finder().work() < limit; ++round) {
       const int64_t overload = PackOnce(order, starts, to_beat, round);
       if (overload >= to_beat) continue;
@@ -66,7 +74,7 @@ class Packing {
   int64_t PresentOverload() {
     int64_t overload = 0;
     ForPlanned([&](const Item& item) {
-      Release(item, item.home);
+      Drop(item, item.home);
       overload = Plus(overload, OverloadAt(item, item.home));
     });
     ForPlanned([&](const Item& item) { Hold(item, item.home); });
@@ -75,17 +83,17 @@ class Packing {
 
   // Makes the starts that Search() found real, except the newcomer's.
   void Commit() {
-    ForPlanned([&](const Item& item) { Release(item, item.home); });
+    ForPlanned([&](const Item& item) { Drop(item, item.home); });
     for (const Item& item : items_) Hold(item, item.start);
-    for (int pass = 0; pass < 3; ++pass) {
+    for (int pass = 0; pass < kHomingPasses; ++pass) {
       ForPlanned([&](Item& item) {
         if (item.start == item.home) return;
-        Release(item, item.start);
+        Drop(item, item.start);
         if (OverloadAt(item, item.home) <= OverloadAt(item, item.start)) item.start = item.home;
         Hold(item, item.start);
       });
     }
-    for (const Item& item : items_) Release(item, item.start);
+    for (const Item& item : items_) Drop(item, item.start);
     ForPlanned([&](const Item& item) {
       Hold(item, item.home);
       plan_.Lift(*item.id);
@@ -103,6 +111,7 @@ class Packing {
     std::optional<JobId> id;  // None for the newcomer.
   };
 
+  // Saturates, since one overload can be near the limit of the type.
   static int64_t Plus(int64_t a, int64_t b) { return std::min(a + b, INT64_MAX / 2); }
 
   template <typename Visit>
@@ -114,7 +123,7 @@ class Packing {
   void Hold(const Item& item, Slot start) {
     plan_.timeline().Add(item.stages, start, Claim::kPlaceholder);
   }
-  void Release(const Item& item, Slot start) {
+  void Drop(const Item& item, Slot start) {
     plan_.timeline().Remove(item.stages, start, Claim::kPlaceholder);
   }
   int64_t OverloadAt(const Item& item, Slot start) {
@@ -130,14 +139,15 @@ class Packing {
     for (; placed < order.size() && overload < to_beat; ++placed) {
       const Item& item = items_[order[placed]];
       const Offer offer = plan_.finder().LeastOverload(item.stages, item.first, item.last);
-      Hold(item, starts[order[placed]] = offer.start);
+      starts[order[placed]] = offer.start;
+      Hold(item, offer.start);
       overload = Plus(overload, offer.overload);
       if (offer.overload > 0) stuck.push_back(placed);
     }
-    for (size_t i = 0; i < placed; ++i) Release(items_[order[i]], starts[order[i]]);
-    // Steps of changing length keep the orders from going round in a circle.
+    for (size_t i = 0; i < placed; ++i) Drop(items_[order[i]], starts[order[i]]);
+    const size_t fifths = kFifthsOfPlace[round % std::size(kFifthsOfPlace)];
     for (const size_t from : stuck) {
-      const size_t to = from * (round * 3 % 5) / 5;
+      const size_t to = from * fifths / 5;
       std::rotate(order.begin() + to, order.begin() + from, order.begin() + from + 1);
     }
     return overload;
@@ -158,7 +168,7 @@ std::vector<JobId> Neighbours(Plan& plan, SlotRange range, const Effort& effort)
     }
   }
   std::vector<JobId> found;
-  for (int ring = 0; ring < 4; ++ring) {
+  for (int ring = 0; ring < kNeighbourRings; ++ring) {
     const SlotRange inner = range;
     std::erase_if(others, [&](JobId id) {
       if (found.size() == effort.jobs_repacked || !Meet(SlotsOf(plan.job(id)), inner)) return false;
@@ -228,10 +238,15 @@ std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& e
   if (!start) return std::nullopt;
   Slot fits = *start + job.duration();
   Slot fails = std::max(job.deadline, job.release + job.duration() - Slots(1));
-  // In a full zone moving others gains nothing, which the first try shows.
-  for (Job trial = {job.release, fits - Slots(1), job.profile}; trial.deadline > fails;
-       trial.deadline = fails + Slots((fits - fails).value / 2)) {
-    (FindRoom(plan, trial, effort) ? fits : fails) = trial.deadline;
+  // A bisection, but it first tries one slot less: in a full zone, moving others gains nothing.
+  Job trial = {job.release, fits - Slots(1), job.profile};
+  while (trial.deadline > fails) {
+    if (FindRoom(plan, trial, effort)) {
+      fits = trial.deadline;
+    } else {
+      fails = trial.deadline;
+    }
+    trial.deadline = fails + Slots((fits - fails).value / 2);
   }
   return fits;
 }

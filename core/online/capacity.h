@@ -22,8 +22,11 @@ struct Effort {
   int64_t work;  // As StartFinder counts it.
 };
 
+// After a change to the whole zone, which is rare and may take a fraction of a second.
 inline constexpr Effort kEffortForZone = {SIZE_MAX, SIZE_MAX, 30'000'000};
+// For one request, while others wait for their answers.
 inline constexpr Effort kEffortForRequest = {4096, 128, 200'000};
+// For one of very many requests that do not fit.
 inline constexpr Effort kEffortInFlood = {64, 6, 1000};
 
 // Moves waiting jobs so that a job that is not on the timeline fits, and returns its start. If that

@@ -6,6 +6,11 @@
 namespace gridlevel {
 namespace {
 
+// Costs that differ by less than this share count as equal, so that rounding moves no job.
+constexpr double kLeastGain = 1e-10;
+// Stale tickets are swept out once the list has doubled, but not for fewer than this.
+constexpr size_t kLeastSweep = 16;
+
 Claim ClaimOf(const PlannedJob& job) {
   return job.undecided ? Claim::kPlaceholder : Claim::kDecided;
 }
@@ -15,7 +20,7 @@ Claim ClaimOf(const PlannedJob& job) {
 bool Improves(const Offer& offer, const Offer& held, double margin) {
   if (offer.overload != held.overload) return offer.overload < held.overload;
   if (offer.peak != held.peak) return offer.peak < held.peak;
-  return held.cost - offer.cost > margin + 1e-10 * std::abs(held.cost);
+  return held.cost - offer.cost > margin + kLeastGain * std::abs(held.cost);
 }
 
 Plan::Plan(Grid grid, Slot first_open)
@@ -32,7 +37,7 @@ std::span<const Ticket> Plan::Waiting() {
 
 void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
                 Claim claim) {
-  if (tickets_.size() > 2 * tickets_after_sweep_ + 16) Waiting();
+  if (tickets_.size() > 2 * tickets_after_sweep_ + kLeastSweep) Waiting();
   while (jobs_.size() <= id) jobs_.emplace_back();
   PlannedJob& job = jobs_[id];
   job = {outline, start, start, job.generation + 1};

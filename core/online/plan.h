@@ -62,7 +62,7 @@ class Plan {
   Slot earliest_start(JobId id) const { return std::max(first_open_, jobs_[id].release); }
   Ticket ticket(JobId id) const { return {id, jobs_[id].generation}; }
 
-  // Waiting: booked, and not firm.
+  // In this folder, "waiting" means movable: booked, and not firm.
   bool IsWaiting(JobId id) const {
     return id < jobs_.size() && jobs_[id].booked && jobs_[id].start >= first_open_;
   }

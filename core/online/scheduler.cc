@@ -4,17 +4,15 @@
 #include <optional>
 #include <utility>
 
+#include "core/model/invariant.h"
 #include "core/online/capacity.h"
-#include "core/online/plan.h"
-#include "core/online/policy.h"
+#include "core/online/scheduler_impl.h"
 
 namespace gridlevel {
 
 namespace {
 
 constexpr char kMemoryVersion = 1;
-// Past this much searching for room in one slot, a full zone searches less and answers faster.
-constexpr int64_t kRoomWorkPerSlot = 8'000'000;
 
 Outline OutlineOf(const Job& job, Slot release) {
   return {release, job.deadline, {job.duration(), job.profile.peak()}};
@@ -31,120 +29,38 @@ std::string MemoryHeader(PolicyKind kind, std::string_view body) {
 
 }  // namespace
 
-class Scheduler::Impl {
- public:
-  Impl(const SchedulerOptions& initial, Grid grid, Slot first_open, ReferenceFactory yds)
-      : options(initial),
-        references(std::move(yds)),
-        plan(std::move(grid), first_open),
-        policy(MakePolicy(plan, options, references)) {}
+Scheduler::Impl::Impl(const SchedulerOptions& initial, Grid grid, Slot first_open,
+                      ReferenceFactory yds)
+    : options(initial),
+      references(std::move(yds)),
+      plan(std::move(grid), first_open),
+      policy(MakePolicy(plan, options, references)) {}
 
-  // A start for a job that is not on the timeline. Others move only if there is one.
-  std::variant<Slot, Rejection> FindStart(const Job& job, Slot now) {
-    const Slot open = plan.first_open();
-    plan.timeline().ForgetBefore(std::min(now, open));
-    const Slot soonest = std::max(job.release, plan.timeline().begin());
-    const Slot first = std::max(soonest, open);
-    const Slot last = job.latest_start();
-    const Stages stages = job.profile.stages();
-    StartFinder& finder = plan.finder();
-
-    std::optional<Slot> start;
-    if (policy->first_start() == Policy::FirstStart::kEarliest) {
-      start = finder.FirstFit(stages, soonest, last);
-    } else if (policy->first_start() == Policy::FirstStart::kPlaceholder) {
-      start = finder.LastFit(stages, first, last);
-    } else if (first <= last) {
-      const Offer offer = finder.Best(stages, first, last);
-      if (offer.overload == 0) start = offer.start;
-    }
-    if (start) return *start;
-
-    if (std::exchange(room_work_slot, open) != open) room_work = 0;
-    const int64_t work_before = finder.work();
-    auto answer = FindRoomOrReject(
-        job, soonest, room_work < kRoomWorkPerSlot ? kEffortForRequest : kEffortInFlood);
-    room_work += finder.work() - work_before;
-    return answer;
+void Scheduler::Impl::Book(JobId id, const Job& job, Slot release, Slot start, Claim claim,
+                           bool is_new) {
+  Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new};
+  if (start >= plan.first_open() && start >= release && start <= job.latest_start()) {
+    plan.Book(id, arrival, job.profile, start, claim);
+    arrival.ticket = plan.ticket(id);
+  } else {
+    plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
   }
+  policy->Add(arrival);
+}
 
-  std::variant<Slot, Rejection> FindRoomOrReject(const Job& job, Slot soonest,
-                                                 const Effort& effort) {
-    const Slot open = plan.first_open();
-    const Slot last = job.latest_start();
-    const Stages stages = job.profile.stages();
-    StartFinder& finder = plan.finder();
-    const Job rest = {std::max(soonest, open), job.deadline, job.profile};
-    std::optional<Slot> start;
-    if (rest.release <= last) start = MakeRoom(plan, rest, effort);
-    if (!start) start = finder.LastFit(stages, soonest, std::min(last, open - Slots(1)));
-    if (start) return *start;
+Slot Scheduler::Impl::Accept(JobId id, const Job& job, Slot start, bool is_new) {
+  const Slot release = std::max(job.release, std::min(start, plan.first_open()));
+  const bool placeholder = policy->first_start() == Policy::FirstStart::kPlaceholder;
+  Book(id, job, release, start, placeholder ? Claim::kPlaceholder : Claim::kDecided, is_new);
+  if (start < plan.first_open()) return start;
+  plan.MarkReported(id);
+  return plan.job(id).start;
+}
 
-    std::optional<Slot> deadline = EarliestDeadline(plan, rest, effort);
-    if (const auto firm = finder.FirstFit(stages, soonest, open - Slots(1))) {
-      deadline = *firm + job.duration();
-    }
-    if (soonest > last) {
-      return Rejection{Reason::kTooLate,
-                       "too little time is left before the deadline for the whole duration",
-                       deadline};
-    }
-    return Rejection{Reason::kCapacity,
-                     deadline ? "the capacity leaves no room for it before the deadline"
-                              : "the capacity leaves no room for it at any time",
-                     deadline};
-  }
-
-  // Books a job and tells the policy.
-  void Book(JobId id, const Job& job, Slot release, Slot start, Claim claim, bool is_new) {
-    Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new};
-    if (start >= plan.first_open() && start >= release && start <= job.latest_start()) {
-      plan.Book(id, arrival, job.profile, start, claim);
-      arrival.ticket = plan.ticket(id);
-    } else {
-      plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
-    }
-    policy->Add(arrival);
-  }
-
-  Slot Accept(JobId id, const Job& job, Slot start, bool is_new) {
-    const Slot release = std::max(job.release, std::min(start, plan.first_open()));
-    const bool placeholder = policy->first_start() == Policy::FirstStart::kPlaceholder;
-    Book(id, job, release, start, placeholder ? Claim::kPlaceholder : Claim::kDecided, is_new);
-    if (start < plan.first_open()) return start;
-    plan.MarkReported(id);
-    return plan.job(id).start;
-  }
-
-  // The id of a firm or fixed job may belong to another one by now.
-  bool IsWaiting(JobId id, const Job& job, Slot start) const {
-    if (!plan.IsWaiting(id)) return false;
-    const PlannedJob& planned = plan.job(id);
-    return (start == planned.start || start == planned.reported_start) &&
-           start >= plan.first_open() && job.deadline == planned.deadline &&
-           std::ranges::equal(job.profile.stages(), plan.stages(id));
-  }
-
-  // Takes a job's load off the timeline, and returns whether the job is waiting.
-  bool Lift(JobId id, const Job& job, Slot start) {
-    const bool waiting = IsWaiting(id, job, start);
-    if (waiting) {
-      plan.Lift(id);
-    } else {
-      plan.timeline().Remove(job.profile.stages(), start, Claim::kDecided);
-    }
-    return waiting;
-  }
-
-  SchedulerOptions options;
-  ReferenceFactory references;
-  Plan plan;
-  std::unique_ptr<Policy> policy;
-  int64_t handed_by_earlier_policies = 0;
-  Slot room_work_slot;
-  int64_t room_work = 0;
-  bool room_was_freed = false;  // During an overload, which may now be relieved.
-};
+void Scheduler::Impl::NoteFreedRoom() {
+  policy->LoadChanged();
+  room_was_freed = plan.timeline().HasOverload({plan.first_open(), kEndOfTime});
+}
 
 Scheduler::Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open,
                      ReferenceFactory yds)
@@ -162,35 +78,50 @@ std::variant<Slot, Rejection> Scheduler::Submit(JobId id, const Job& job, Slot n
   return answer;
 }
 
-std::variant<Slot, Rejection> Scheduler::Replace(JobId id, const Job& old_job, Slot old_start,
-                                                 const Job& job, Slot now) {
+std::variant<Slot, Rejection> Scheduler::ReplaceMovable(JobId id, const Job& job, Slot now) {
   Plan& plan = impl_->plan;
-  const bool waiting = impl_->Lift(id, old_job, old_start);
-  if (waiting) plan.SetBooked(id, false);  // So that making room does not move it.
+  GRIDLEVEL_INVARIANT(plan.IsWaiting(id));
+  plan.Lift(id);
+  plan.SetBooked(id, false);  // So that making room does not move it.
   auto answer = impl_->FindStart(job, now);
   if (Slot* start = std::get_if<Slot>(&answer)) {
-    if (waiting) {
-      impl_->policy->Withdraw(id);
-      plan.MarkReported(id);
-    }
+    impl_->policy->Withdraw(id);
+    plan.MarkReported(id);
     *start = impl_->Accept(id, job, *start, false);
-  } else if (waiting) {
+  } else {
     plan.SetBooked(id, true);
     plan.Put(id, plan.job(id).start);
-  } else {
-    plan.timeline().Add(old_job.profile.stages(), old_start, Claim::kDecided);
   }
   return answer;
 }
 
-void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
-  if (impl_->Lift(id, job, start)) {
-    impl_->policy->Withdraw(id);
-    impl_->plan.MarkReported(id);
-    impl_->plan.SetBooked(id, false);
+std::variant<Slot, Rejection> Scheduler::ReplaceFirm(const PowerProfile& old_profile,
+                                                     Slot old_start, JobId id, const Job& job,
+                                                     Slot now) {
+  Timeline& timeline = impl_->plan.timeline();
+  timeline.Remove(old_profile.stages(), old_start, Claim::kDecided);
+  auto answer = impl_->FindStart(job, now);
+  if (Slot* start = std::get_if<Slot>(&answer)) {
+    *start = impl_->Accept(id, job, *start, false);
+  } else {
+    timeline.Add(old_profile.stages(), old_start, Claim::kDecided);
   }
-  impl_->policy->LoadChanged();
-  impl_->room_was_freed = impl_->plan.timeline().HasOverload({first_open(), kEndOfTime});
+  return answer;
+}
+
+void Scheduler::CancelMovable(JobId id) {
+  Plan& plan = impl_->plan;
+  GRIDLEVEL_INVARIANT(plan.IsWaiting(id));
+  plan.Lift(id);
+  impl_->policy->Withdraw(id);
+  plan.MarkReported(id);
+  plan.SetBooked(id, false);
+  impl_->NoteFreedRoom();
+}
+
+void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
+  impl_->plan.timeline().Remove(profile.stages(), start, Claim::kDecided);
+  impl_->NoteFreedRoom();
 }
 
 void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {

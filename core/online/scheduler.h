@@ -7,6 +7,9 @@
 //  - no start is assigned that takes a slot over its capacity;
 //  - the same calls give the same results.
 //
+// The scheduler owns the movable jobs, which it knows by id. A firm job is the caller's: here it is
+// only load, and to free it the caller says which load that was.
+//
 // Not thread-safe.
 
 #ifndef GRIDLEVEL_CORE_ONLINE_SCHEDULER_H_
@@ -45,6 +48,10 @@ struct SchedulerOptions {
 // Makes the reference speed for one of a policy's queues, each of which has its own key.
 using ReferenceFactory = std::function<std::unique_ptr<ReferenceSpeed>(int64_t key)>;
 
+namespace detail {
+class SchedulerAudit;
+}
+
 class Scheduler {
  public:
   // The policy options must pass CheckPolicyOptions. They may name YDS only together with `yds`,
@@ -64,15 +71,21 @@ class Scheduler {
   // before first_open(); such a start is firm at once.
   std::variant<Slot, Rejection> Submit(JobId id, const Job& job, Slot now);
 
-  // Swaps `old_job`, booked at `old_start`, for `job`. After a rejection the old one still holds.
+  // Each swaps a job for `job`, as Submit() would book it. After a rejection the old one holds.
+  std::variant<Slot, Rejection> ReplaceMovable(JobId id, const Job& job, Slot now);
+  std::variant<Slot, Rejection> ReplaceFirm(const PowerProfile& old_profile, Slot old_start,
+                                            JobId id, const Job& job, Slot now);
+
+  void CancelMovable(JobId id);
+  void CancelFirm(const PowerProfile& profile, Slot start);
+
+  // For a caller that does not track which jobs are firm: these find out, and do one of the above.
   std::variant<Slot, Rejection> Replace(JobId id, const Job& old_job, Slot old_start,
                                         const Job& job, Slot now);
-
-  // Frees the load of a job, firm or not.
   void Cancel(JobId id, const Job& job, Slot start);
 
   // Books load that never moves, wherever it lies and whether it fits or not: a start that a meter
-  // reported. Others make way for it where capacity demands. Cancel() frees it.
+  // reported. Others make way for it where capacity demands. It counts as firm.
   void BookFixed(JobId id, const Job& job, Slot start);
 
   // Lets the policy decide each slot before `slot` in turn, and makes its starts firm. Idle slots
@@ -120,6 +133,7 @@ class Scheduler {
   void Restore(JobId id, const Job& job, Slot start, bool undecided);
 
  private:
+  friend class detail::SchedulerAudit;
   class Impl;
   std::unique_ptr<Impl> impl_;
 };

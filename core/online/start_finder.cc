@@ -4,11 +4,26 @@
 #include <cmath>
 #include <limits>
 
+#include "core/model/invariant.h"
+#include "core/model/room.h"
+#include "core/online/audit.h"
+
 namespace gridlevel {
 namespace {
 
-constexpr int64_t kWorkPerQuery = 16;
-constexpr int64_t kWorkPerPower = 8;  // Two calls of pow().
+constexpr int64_t kWorkPerQuery = 16;  // Its fixed cost, in runs looked at.
+constexpr int64_t kWorkPerPower = 8;   // Two calls of pow().
+// Sums of costs that differ by this share of their terms' size count as equal.
+constexpr double kCostRounding = 1e-13;
+// A search for a fit first looks this far beyond the job's duration, as a query costs that much
+// however short it is.
+constexpr Slots kFirstReach{kWorkPerQuery};
+
+bool Beats(const Offer& offer, const Offer& best, double rounding) {
+  if (offer.overload != best.overload) return offer.overload < best.overload;
+  if (offer.peak != best.peak) return offer.peak < best.peak;
+  return offer.cost < best.cost - rounding;
+}
 
 }  // namespace
 
@@ -91,28 +106,25 @@ T StartFinder::Sum(Stages stages, PerSlot per_slot, std::vector<T>& prefix, std:
 
 void StartFinder::RateOverloads(Stages stages) {
   const auto excess = [](const Run& run, int64_t power) {
-    return std::clamp<int64_t>(power - run.room.value, 0, power);
+    return Room(run.room).Excess(Watts(power)).value;
   };
   Sum(stages, excess, overload_prefix_, overloads_);
 }
 
 double StartFinder::RateCosts(Stages stages) {
-  constexpr double kRounding = 1e-13;
   const CostModel model = timeline_.grid().cost;
+  const double price_factor = model.PriceFactor();
   if (model.alpha == 2) {
-    const double weight = model.flatness_weight;
-    const double price_factor = static_cast<double>(model.price_weight.value) / 50;
     const auto added = [=](const Run& run, double power) {
-      return (weight * (2 * (run.load + run.expected) + power) + price_factor * run.price) * power;
+      return model.AddedIfQuadratic(run.load + run.expected, power, price_factor * run.price);
     };
-    return kRounding * Sum(stages, added, cost_prefix_, costs_);
+    return kCostRounding * Sum(stages, added, cost_prefix_, costs_);
   }
   work_ += kWorkPerPower * std::ssize(stages) * std::ssize(runs_);
-  const auto added = [model, price_factor = model.PriceFactor()](const Run& run, double power) {
-    const double load = run.load + run.expected;
-    return model.Flatness(load + power) - model.Flatness(load) + price_factor * run.price * power;
+  const auto added = [=](const Run& run, double power) {
+    return model.Added(run.load + run.expected, power, price_factor * run.price);
   };
-  return kRounding * Sum(stages, added, cost_prefix_, costs_);
+  return kCostRounding * Sum(stages, added, cost_prefix_, costs_);
 }
 
 void StartFinder::RatePeaks(Stages stages) {
@@ -145,28 +157,27 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
   const bool limited = timeline_.has_capacity();
   const bool for_peak = timeline_.grid().objective == Objective::kPeak;
   const double rounding = RateCosts(stages);
+  Offer best;
   if (!limited && !for_peak) {
     // The common case, kept free of branches that depend on the costs.
     double least = costs_[0];
     for (const double cost : costs_) least = std::min(least, cost);
-    size_t best = 0;
-    while (costs_[best] > least + rounding) ++best;
-    return {.start = StartAt(best), .cost = costs_[best]};
-  }
-  if (limited) RateOverloads(stages);
-  if (for_peak) RatePeaks(stages);
-  const auto offer_at = [&](size_t i) {
-    return Offer{StartAt(i), limited ? overloads_[i] : 0, for_peak ? peaks_[i] : 0, costs_[i]};
-  };
-  Offer best = offer_at(0);
-  for (size_t i = 1; i < count_; ++i) {
-    const Offer offer = offer_at(i);
-    if (offer.overload != best.overload ? offer.overload < best.overload
-        : offer.peak != best.peak       ? offer.peak < best.peak
-                                        : offer.cost < best.cost - rounding) {
-      best = offer;
+    size_t first_least = 0;
+    while (costs_[first_least] > least + rounding) ++first_least;
+    best = {.start = StartAt(first_least), .cost = costs_[first_least]};
+  } else {
+    if (limited) RateOverloads(stages);
+    if (for_peak) RatePeaks(stages);
+    const auto offer_at = [&](size_t i) {
+      return Offer{StartAt(i), limited ? overloads_[i] : 0, for_peak ? peaks_[i] : 0, costs_[i]};
+    };
+    best = offer_at(0);
+    for (size_t i = 1; i < count_; ++i) {
+      if (const Offer offer = offer_at(i); Beats(offer, best, rounding)) best = offer;
     }
   }
+  GRIDLEVEL_INVARIANT(
+      AddsCost(runs_, {first_, end_}, timeline_.grid().cost, stages, best.start, best.cost));
   return best;
 }
 
@@ -180,7 +191,7 @@ Offer StartFinder::LeastOverload(Stages stages, Slot first, Slot last) {
 // Both searches look at stretches of doubling length, so that a near answer is found quickly.
 std::optional<Slot> StartFinder::FirstFit(Stages stages, Slot first, Slot last) {
   if (first <= last && !timeline_.has_capacity()) return first;
-  for (Slots reach = DurationOf(stages) + Slots(16); first <= last; reach += reach) {
+  for (Slots reach = DurationOf(stages) + kFirstReach; first <= last; reach += reach) {
     const Offer offer = LeastOverload(stages, first, std::min(last, first + reach));
     if (offer.overload == 0) return offer.start;
     first += reach + Slots(1);
@@ -190,7 +201,7 @@ std::optional<Slot> StartFinder::FirstFit(Stages stages, Slot first, Slot last) 
 
 std::optional<Slot> StartFinder::LastFit(Stages stages, Slot first, Slot last) {
   if (first <= last && !timeline_.has_capacity()) return last;
-  for (Slots reach = DurationOf(stages) + Slots(16); first <= last; reach += reach) {
+  for (Slots reach = DurationOf(stages) + kFirstReach; first <= last; reach += reach) {
     ListStarts(stages, std::max(first, last - reach), last);
     RateOverloads(stages);
     for (size_t i = count_; i-- > 0;) {

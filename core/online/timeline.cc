@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/model/room.h"
+
 namespace gridlevel {
 
 Slots DurationOf(Stages stages) {
@@ -20,7 +22,7 @@ Timeline::Timeline(Grid grid, Slot begin)
 
 Run Timeline::EmptyRun(Slot begin) const {
   return {.begin = begin,
-          .room = grid_.Headroom(begin),
+          .room = RoomIn(grid_, begin).left(),
           .load = static_cast<double>(grid_.base_load.At(begin).value),
           .price = grid_.price.At(begin)};
 }
@@ -30,9 +32,10 @@ void Timeline::SetGrid(Grid grid) {
   for (size_t i = IndexOf(begin_); i + 1 < runs_.size(); ++i) {
     const Run& old = runs_[i];
     const Run empty = EmptyRun(old.begin);
-    if (old.room == empty.room && old.expected == 0) continue;
+    const Watts scheduled = empty.room - old.room;
+    if (scheduled == Watts(0) && old.expected == 0) continue;
     for (Run& run : next.Isolate({old.begin, runs_[i + 1].begin})) {
-      run.room -= empty.room - old.room;
+      run.room = Room(run.room).After(scheduled).left();
       run.load += old.load - empty.load;
       run.expected = old.expected;
     }
@@ -81,7 +84,7 @@ void Timeline::Change(Stages stages, Slot start, Claim claim, int sign) {
     const Watts power(sign * stage.power.value);
     const double load = claim == Claim::kDecided ? static_cast<double>(power.value) : 0;
     for (Run& run : Isolate({start, start + stage.duration})) {
-      run.room -= power;
+      run.room = Room(run.room).After(power).left();
       run.load += load;
     }
     start += stage.duration;
@@ -102,7 +105,7 @@ bool Timeline::HasOverload(SlotRange range) {
   range.begin = std::max(range.begin, begin_);
   if (!has_capacity_ || range.begin >= range.end) return false;
   for (size_t i = IndexOf(range.begin); i < runs_.size() && runs_[i].begin < range.end; ++i) {
-    if (runs_[i].room < Watts(0)) return true;
+    if (Room(runs_[i].room).overloaded()) return true;
   }
   return false;
 }

@@ -20,13 +20,14 @@ Slots DurationOf(Stages stages);
 // Slots that are alike, from `begin` to the next run's.
 struct Run {
   Slot begin;
-  Watts room;           // Under the capacity; negative in an overload.
+  Watts room;           // What is left of its Room (core/model/room.h).
   double load = 0;      // Base load plus decided jobs.
   double expected = 0;  // From requests that a forecast sees coming.
   double price = 0;
 };
 
-// A placeholder takes room, but does not count as load: the job is not likely to run there.
+// How a job stands on the timeline. A placeholder takes room, but does not count as load: the job
+// is not likely to run there.
 enum class Claim { kDecided, kPlaceholder };
 
 class Timeline {

@@ -10,9 +10,12 @@ namespace gridlevel {
 
 namespace {
 
+// Arrivals are no more regular than this, and shorter bins would only enlarge the history.
 constexpr int64_t kBinSeconds = 900;
 constexpr double kDaySeconds = 86'400;
+// The second round lets the stand-ins answer the real jobs' moves.
 constexpr int kRounds = 2;
+// A weekend without requests is no sign that the zone has gone quiet.
 constexpr double kPatientDays = 2;
 
 }  // namespace

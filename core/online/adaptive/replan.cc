@@ -1,9 +1,13 @@
 #include "core/online/adaptive/replan.h"
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <random>
 #include <vector>
+
+#include "core/model/invariant.h"
+#include "core/online/audit.h"
 
 namespace gridlevel {
 
@@ -12,11 +16,21 @@ namespace {
 // A unit of work takes a few nanoseconds. The rate lets slots of 15 minutes use a full budget each.
 constexpr int64_t kWorkPerSecond = 10'000;
 constexpr int64_t kMaxWork = 16'000'000;
+// Later passes gain little, and the next slot's search goes on from there anyway.
 constexpr size_t kPasses = 3;
+// Groups are drawn at random, so each job needs several draws; a large zone gets a sample.
 constexpr size_t kGroupsPerJob = 3;
 constexpr size_t kMaxGroups = 200;
+// Two jobs make a swap. With many, putting them back one by one seldom beats what they had.
+constexpr size_t kSmallestGroup = 2;
+constexpr size_t kLargestGroup = 4;
+// A start further off than this will be looked at again, so it moves only for the full margin.
 constexpr int64_t kNearSeconds = 3600;
+// Moving earlier for no gain is worth a message only by this part of that time, or more.
+constexpr int64_t kShiftsPerNear = 4;
+// Of what a job adds to the cost: see Margin().
 constexpr double kWorthwhileShare = 0.03;
+// About the time for which a peak is billed.
 constexpr int64_t kPeakPeriodSeconds = 28 * 86'400;
 // Filling up to the whole peak would ratchet it up, since later requests come on top.
 constexpr double kShareOfPeak = 0.8;
@@ -93,10 +107,11 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
   const Offer offer =
       plan_.finder().Best(stages, plan_.earliest_start(id), plan_.job(id).latest_start());
   Outcome outcome = Outcome::kStayed;
+  Offer held;
   if (offer.start != start && offer.overload == 0) {
-    const Offer held = plan_.finder().Rate(stages, start);
+    held = plan_.finder().Rate(stages, start);
     const Slots worthwhile =
-        std::clamp(Slots(near_.value / 4), Slots(1), plan_.job(id).box.duration);
+        std::clamp(Slots(near_.value / kShiftsPerNear), Slots(1), plan_.job(id).box.duration);
     const bool nothing_expected = plan_.timeline().first_expected() >= plan_.job(id).deadline;
     if (Improves(offer, held, Margin(id, start, offer))) {
       outcome = Outcome::kGained;
@@ -108,6 +123,8 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
     }
   }
   plan_.Put(id, outcome == Outcome::kStayed ? start : offer.start);
+  GRIDLEVEL_INVARIANT(outcome == Outcome::kStayed ||
+                      ChangedCost(plan_, std::array{Move{id, start}}, offer.cost - held.cost));
   return outcome;
 }
 
@@ -146,7 +163,8 @@ void ReplanPolicy::MoveInGroups() {
   for (size_t i = std::min(kMaxGroups, kGroupsPerJob * waiting.size()); i > 0 && HasBudget(); --i) {
     group.clear();
     if (!due.empty()) group.push_back(due[random() % due.size()]);
-    for (size_t draws = 2 + random() % 3 - group.size(); draws > 0; --draws) {
+    const size_t size = kSmallestGroup + random() % (kLargestGroup - kSmallestGroup + 1);
+    for (size_t draws = size - group.size(); draws > 0; --draws) {
       const JobId id = waiting[random() % waiting.size()].id;
       if (std::ranges::find(group, id) == group.end()) group.push_back(id);
     }
@@ -174,7 +192,10 @@ void ReplanPolicy::Regroup(std::span<const JobId> group) {
     if (offer.start != start) margin = std::min(margin, Margin(id, start, offer));
     plan_.Put(id, offer.start);
   }
-  if (offered.overload == 0 && Improves(offered, held, margin)) return;
+  if (offered.overload == 0 && Improves(offered, held, margin)) {
+    GRIDLEVEL_INVARIANT(ChangedCost(plan_, undo, offered.cost - held.cost));
+    return;
+  }
   for (const auto [id, start] : undo) {
     if (plan_.job(id).start == start) continue;
     plan_.Lift(id);

@@ -7,21 +7,38 @@ namespace gridlevel {
 
 namespace {
 
+// A job that waits a day still runs into what arrives in the hours after that.
 constexpr double kHorizonDays = 1.25;
+// Where slots are long, so are windows: the horizon has this many bins, up to a week.
+constexpr double kLeastHorizonBins = 24;
+constexpr double kMostHorizonDays = 7;
 // Fewer requests than this say too little about how the first day will go on.
 constexpr int64_t kRequestsForTrend = 100;
+// On the first day, the last hour's arrivals are expected to go on, fading over this time.
 constexpr double kTrendHours = 3;
 // From one bin to the next little changes, so each round moves only one stand-in in so many.
 constexpr size_t kTurns = 4;
+// Keeps a price's load finite where flatness costs nothing.
+constexpr double kLeastFlatnessWeight = 1e-3;
+// Less is rounding, and would only break ties at random.
+constexpr double kLeastExpectedWatts = 1e-3;
+
+size_t HorizonBins(double bins_per_day) {
+  const double least = std::min(kLeastHorizonBins, kMostHorizonDays * bins_per_day);
+  return std::llround(std::max(kHorizonDays * bins_per_day, least));
+}
+
+// The load that repels as hard as a price of 1. A fluid levels out in the same way for every α, so
+// this takes α = 2, where the load L adds 2 · flatness_weight · L to the cost of a watt.
+double WattsPerPrice(CostModel cost) {
+  cost.alpha = 2;
+  return cost.PriceFactor() / 2 / std::max(kLeastFlatnessWeight, cost.flatness_weight);
+}
 
 }  // namespace
 
 StandIns::StandIns(Slots bin_length, double bins_per_day)
-    : bin_length_(bin_length),
-      bins_per_day_(bins_per_day),
-      // Where slots are long, so are windows.
-      horizon_(
-          std::llround(std::max(kHorizonDays * bins_per_day, std::min(24.0, 7 * bins_per_day)))) {}
+    : bin_length_(bin_length), bins_per_day_(bins_per_day), horizon_(HorizonBins(bins_per_day)) {}
 
 void StandIns::Update(const DemandHistory& history, int64_t now) {
   for (; first_bin_ <= now && !by_arrival_.empty(); ++first_bin_) by_arrival_.pop_front();
@@ -91,10 +108,7 @@ void StandIns::Level(Timeline& timeline) {
     const Slot begin((first_bin_ + static_cast<int64_t>(i)) * bin_length_.value);
     return SlotRange{begin, begin + bin_length_};
   };
-  // A fluid levels out in the same way for every α, so a price can stand as its load at α = 2.
-  const CostModel& cost = timeline.grid().cost;
-  const double watts_per_price =
-      static_cast<double>(cost.price_weight.value) / 100 / std::max(1e-3, cost.flatness_weight);
+  const double watts_per_price = WattsPerPrice(timeline.grid().cost);
   std::vector<double> known(expected_.size());
   std::vector<double> level(expected_.size());
   for (size_t i = 0; i < known.size(); ++i) {
@@ -113,8 +127,7 @@ void StandIns::Level(Timeline& timeline) {
   timeline.ClearExpected();
   for (size_t i = 0; i < known.size(); ++i) {
     expected_[i] = level[i] - known[i];
-    // Less than a thousandth of a watt is rounding, and would only break ties at random.
-    if (expected_[i] > 1e-3) timeline.SetExpected(slots_of(i), expected_[i]);
+    if (expected_[i] > kLeastExpectedWatts) timeline.SetExpected(slots_of(i), expected_[i]);
   }
 }
 

@@ -1,3 +1,3 @@
 gridlevel_test(online_test
-  SOURCES capacity_test.cc paper_test.cc replan_test.cc scheduler_test.cc speed_test.cc
+  SOURCES audit_test.cc capacity_test.cc paper_test.cc replan_test.cc scheduler_test.cc speed_test.cc
   LINK gridlevel::online_checked)

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "core/online/audit.h"
 #include "tests/core/online/playing.h"
 
 namespace gridlevel::testing {
@@ -25,6 +26,18 @@ TEST(Scheduler, GHoldsTheLatestStartUntilItDecides) {
   RunUntil(scheduler, 9, starts);
   EXPECT_EQ(starts[0], Slot(8));
   EXPECT_EQ(scheduler.TakeDecided(), std::vector<JobId>{0});
+}
+
+TEST(Scheduler, AJobWhoseLastBlockBeganInAnOutageStillCountsAsLoad) {
+  Scheduler scheduler({}, {}, Slot(0));
+  const Job missed = MakeJob(0, 16, 5, 1);
+  Schedule starts = SendAtOnce(scheduler, {missed});
+  scheduler.SkipTo(Slot(9));
+  RunUntil(scheduler, 12, starts);
+  ASSERT_EQ(starts[0], Slot(11));
+  const Job tight = MakeJob(12, 19, 3, 1);
+  starts.push_back(Accepted(scheduler, 1, tight));
+  EXPECT_EQ(Checked({.jobs = {missed, tight}}, starts).peak, Watts(1));
 }
 
 TEST(Scheduler, OnlyImmediateOrNeedStartsWithinTheNoticePeriod) {
@@ -61,7 +74,8 @@ TEST(Scheduler, VastWindowsAndGapsCostNothing) {
   EXPECT_EQ(Play(problem, {PolicyKind::kGreedy}).score.peak, kMaxPower);
 }
 
-// Drives a scheduler as a zone does, with its own record of what was promised.
+// Drives a scheduler with its own record of what was promised. Unlike a zone, it uses the ids of
+// firm jobs again at once, and leaves it to Replace() and Cancel() to tell the jobs apart.
 class RandomZone {
  public:
   RandomZone(uint64_t seed, Slot origin, const PolicyOptions& policy)
@@ -162,6 +176,15 @@ class RandomZone {
     if (choice == 27) return ReportStart();
     if (choice == 28) return ChangePolicy();
     Restart();
+  }
+
+  absl::Status Audit() const {
+    std::vector<BookedJob> jobs;
+    jobs.reserve(promises_.size());
+    for (const Promise& promise : promises_) {
+      jobs.push_back({promise.id, &promise.job, promise.start, IsOpen(promise)});
+    }
+    return detail::SchedulerAudit::CheckAgreement(*scheduler_, jobs, now_);
   }
 
   Schedule Starts() const {
@@ -287,7 +310,10 @@ TEST(Scheduler, KeepsItsPromisesUnderRandomOperations) {
     const Slot origin(seed % 2 == 0 ? -50 : 1'800'000'000);
     const auto run = [&] {
       RandomZone zone(seed, origin, variants[seed % variants.size()]);
-      for (int step = 0; step < 120 && !HasFailure(); ++step) zone.Step();
+      for (int step = 0; step < 120 && !HasFailure(); ++step) {
+        zone.Step();
+        EXPECT_EQ(zone.Audit(), absl::OkStatus()) << "after step " << step;
+      }
       return zone.Starts();
     };
     const Schedule starts = run();

@@ -1,0 +1,71 @@
+#include "core/online/admission.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+namespace gridlevel {
+namespace {
+
+// Past this much searching for room in one slot, a full zone searches less and answers faster.
+constexpr int64_t kRoomWorkPerSlot = 8'000'000;
+
+}  // namespace
+
+std::variant<Slot, Rejection> Admission::FindStart(const Job& job, Slot now,
+                                                   Policy::FirstStart wanted) {
+  const Slot open = plan_.first_open();
+  plan_.timeline().ForgetBefore(std::min(now, open));
+  const Slot soonest = std::max(job.release, plan_.timeline().begin());
+  if (const std::optional<Slot> start = StartThatFits(job, soonest, wanted)) return *start;
+
+  if (std::exchange(counted_slot_, open) != open) work_in_slot_ = 0;
+  const Effort& effort = work_in_slot_ < kRoomWorkPerSlot ? kEffortForRequest : kEffortInFlood;
+  const int64_t work_before = plan_.finder().work();
+  auto answer = MakeRoomOrReject(job, soonest, effort);
+  work_in_slot_ += plan_.finder().work() - work_before;
+  return answer;
+}
+
+std::optional<Slot> Admission::StartThatFits(const Job& job, Slot soonest,
+                                             Policy::FirstStart wanted) {
+  const Slot first = std::max(soonest, plan_.first_open());
+  const Slot last = job.latest_start();
+  const Stages stages = job.profile.stages();
+  StartFinder& finder = plan_.finder();
+  if (wanted == Policy::FirstStart::kEarliest) return finder.FirstFit(stages, soonest, last);
+  if (wanted == Policy::FirstStart::kPlaceholder) return finder.LastFit(stages, first, last);
+  if (first > last) return std::nullopt;
+  const Offer offer = finder.Best(stages, first, last);
+  if (offer.overload > 0) return std::nullopt;
+  return offer.start;
+}
+
+std::variant<Slot, Rejection> Admission::MakeRoomOrReject(const Job& job, Slot soonest,
+                                                          const Effort& effort) {
+  const Slot open = plan_.first_open();
+  const Slot last = job.latest_start();
+  const Stages stages = job.profile.stages();
+  StartFinder& finder = plan_.finder();
+  const Job rest = {std::max(soonest, open), job.deadline, job.profile};
+  std::optional<Slot> start;
+  if (rest.release <= last) start = MakeRoom(plan_, rest, effort);
+  if (!start) start = finder.LastFit(stages, soonest, std::min(last, open - Slots(1)));
+  if (start) return *start;
+
+  std::optional<Slot> deadline = EarliestDeadline(plan_, rest, effort);
+  if (const auto firm = finder.FirstFit(stages, soonest, open - Slots(1))) {
+    deadline = *firm + job.duration();
+  }
+  if (soonest > last) {
+    return Rejection{Reason::kTooLate,
+                     "too little time is left before the deadline for the whole duration",
+                     deadline};
+  }
+  return Rejection{Reason::kCapacity,
+                   deadline ? "the capacity leaves no room for it before the deadline"
+                            : "the capacity leaves no room for it at any time",
+                   deadline};
+}
+
+}  // namespace gridlevel

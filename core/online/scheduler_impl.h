@@ -1,0 +1,40 @@
+// What a Scheduler holds.
+
+#ifndef GRIDLEVEL_CORE_ONLINE_SCHEDULER_IMPL_H_
+#define GRIDLEVEL_CORE_ONLINE_SCHEDULER_IMPL_H_
+
+#include <cstdint>
+#include <memory>
+
+#include "core/online/admission.h"
+#include "core/online/plan.h"
+#include "core/online/policy.h"
+#include "core/online/scheduler.h"
+
+namespace gridlevel {
+
+class Scheduler::Impl {
+ public:
+  Impl(const SchedulerOptions& initial, Grid grid, Slot first_open, ReferenceFactory yds);
+
+  std::variant<Slot, Rejection> FindStart(const Job& job, Slot now) {
+    return admission.FindStart(job, now, policy->first_start());
+  }
+  // Books a job at the start that FindStart() gave, and returns where the policy then has it.
+  Slot Accept(JobId id, const Job& job, Slot start, bool is_new);
+  // Books a job and tells the policy.
+  void Book(JobId id, const Job& job, Slot release, Slot start, Claim claim, bool is_new);
+  void NoteFreedRoom();
+
+  SchedulerOptions options;
+  ReferenceFactory references;
+  Plan plan;
+  Admission admission{plan};
+  std::unique_ptr<Policy> policy;
+  int64_t handed_by_earlier_policies = 0;
+  bool room_was_freed = false;  // During an overload, which may now be relieved.
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_CORE_ONLINE_SCHEDULER_IMPL_H_
