@@ -93,7 +93,7 @@ absl::Status Administration::DeleteZone(const Caller& caller,
   const std::scoped_lock lock(zones_mutex_);
   // In the zone's own turn, so that no request can slip in between the check and the deletion.
   GRIDLEVEL_TRY(backend_.engine.Call(name, [&](LiveZone& live) {
-    const Zone::Counts& counts = live.zone->counts();
+    const Bookings::Counts& counts = live.zone->bookings().counts();
     if (const int64_t open = counts.movable + counts.firm + counts.running; open > 0) {
       return absl::FailedPreconditionError(
           absl::StrCat("the zone has ", open, " open requests; cancel them or let them finish"));

@@ -57,9 +57,9 @@ class OperatorService final : public v1::OperatorService::CallbackService {
                      v1::SetSeriesResponse* response) override {
     return InZone("SetSeries", context, request, response, [=](LiveZone& live, const Identity&) {
       GRIDLEVEL_TRY_ASSIGN(const SeriesKind kind, KindOf(request->kind()));
-      const int64_t moves_before = live.zone->counts().moves;
+      const int64_t moves_before = live.zone->moves();
       GRIDLEVEL_TRY(live.zone->SetSeries(kind, FromProto(request->points())));
-      response->set_moved(live.zone->counts().moves - moves_before);
+      response->set_moved(live.zone->moves() - moves_before);
       live.Describe(response->mutable_zone());
       return absl::OkStatus();
     });

@@ -3,6 +3,7 @@
 #ifndef GRIDLEVEL_SERVER_ZONE_BOOKING_H_
 #define GRIDLEVEL_SERVER_ZONE_BOOKING_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 
@@ -14,6 +15,8 @@ namespace gridlevel {
 
 struct Booking {
   Slot end() const { return start + job.duration(); }
+  // Its retention runs from here.
+  Slot last_needed() const { return std::max(job.deadline, end()); }
   bool is_open() const { return state == v1::STATE_SCHEDULED || state == v1::STATE_RUNNING; }
   bool is_movable() const { return state == v1::STATE_SCHEDULED && !firm; }
 
@@ -22,7 +25,7 @@ struct Booking {
   TimedRequest request;
   // Its release is never before its arrival: it is where the job would start without control.
   Job job;
-  Slot start;
+  Slot start;  // As promised by its last event. While it is movable, the scheduler chooses it.
   uint64_t first_sequence = 0;     // Of its first event,
   uint64_t sequence = 0;           // of its last,
   uint64_t previous_sequence = 0;  // and of the one before that.
@@ -30,7 +33,6 @@ struct Booking {
   v1::State state = v1::STATE_UNSPECIFIED;  // Unspecified in a free row of the table.
   bool firm = false;
   bool start_reported = false;
-  bool undecided = false;  // As its last event has it.
 };
 
 struct Overload {
@@ -47,6 +49,7 @@ struct Event {
   v1::EventType type = v1::EVENT_TYPE_UNSPECIFIED;
   const Booking* booking = nullptr;
   Overload overload;
+  bool undecided = false;  // The booking's start is a placeholder, which the policy has yet to set.
 };
 
 enum class Detail { kBrief, kWithRequest };

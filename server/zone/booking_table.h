@@ -1,4 +1,4 @@
-// A zone's retained bookings, by row number and in the order of their ids. The indexes hold no copy
+// A zone's retained bookings, by row number and in the order of their ids. The index holds no copy
 // of an id, since a zone may have millions of meters.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_BOOKING_TABLE_H_
@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "absl/container/btree_set.h"
-#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "core/online/scheduler.h"
 #include "server/zone/booking.h"
@@ -28,13 +27,11 @@ class BookingTable {
   BookingTable(const BookingTable&) = delete;
 
   std::optional<JobId> Find(BookingKey key) const;
-  int64_t OpenRequestsOf(std::string_view meter_id) const;
 
   // The row that the next Add() will use.
   JobId next_id() const { return free_.empty() ? static_cast<JobId>(rows_.size()) : free_.back(); }
-  // The key must be new.
-  JobId Add(BookingKey key, v1::State state);
-  void SetState(JobId id, v1::State state);
+  // The key must be new. The row counts as free until it is given a state.
+  JobId Add(BookingKey key);
   void Remove(JobId id);
 
   // References stay valid until their row is removed.
@@ -66,8 +63,6 @@ class BookingTable {
   std::deque<Booking> rows_;
   std::vector<JobId> free_;
   absl::btree_set<JobId, ByKey> ordered_{ByKey{&rows_}};
-  // By a 64-bit hash of the meter's id. Two that collided would merely share a limit.
-  absl::flat_hash_map<size_t, int64_t> open_requests_;
 };
 
 }  // namespace gridlevel

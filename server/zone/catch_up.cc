@@ -46,7 +46,7 @@ bool CatchUp(const Zone& zone, const v1::Resumption& resumption,
   std::set<uint64_t> changed;
   for (const std::string_view meter_id :
        std::set<std::string_view>(resumption.meter_ids().begin(), resumption.meter_ids().end())) {
-    zone.bookings().Scan({meter_id, ""}, [&](const Booking& booking) {
+    zone.bookings().table().Scan({meter_id, ""}, [&](const Booking& booking) {
       if (booking.meter_id != meter_id) return false;
       const bool missed = knows_past && booking.sequence > after;
       if (missed && changed.size() <= kMaxEvents) changed.insert(booking.sequence);
@@ -54,7 +54,7 @@ bool CatchUp(const Zone& zone, const v1::Resumption& resumption,
       return true;
     });
   }
-  if (knows_past && after >= zone.forgotten_through()) {
+  if (knows_past && after >= zone.bookings().forgotten_through()) {
     if (auto events = MissedEvents(zone, std::move(changed), after)) {
       for (v1::Event& event : *events) *add()->mutable_event() = std::move(event);
       return false;

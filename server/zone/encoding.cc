@@ -19,7 +19,6 @@ void EncodeBooking(const Booking& booking, stored::Event& out) {
   out.set_start_slot(booking.start.value);
   out.set_firm(booking.firm);
   out.set_start_reported(booking.start_reported);
-  out.set_undecided(booking.undecided);
   out.set_notice_slots(booking.notice_slots);
   out.set_release_slot(booking.job.release.value);
   out.set_deadline_slot(booking.job.deadline.value);
@@ -55,7 +54,6 @@ Booking DecodeBooking(const stored::Event& event) {
       .state = static_cast<v1::State>(event.state()),
       .firm = event.firm(),
       .start_reported = event.start_reported(),
-      .undecided = event.undecided(),
   };
   for (int i = 0; i + 1 < event.profile_size(); i += 2) {
     booking.job.profile.Append({Slots(event.profile(i)), Watts(event.profile(i + 1))});
@@ -74,12 +72,6 @@ absl::Status Damaged(const std::string& what) {
   return absl::DataLossError("the database is damaged: " + what);
 }
 
-const char* SeriesPart(SeriesKind kind) {
-  return kind == SeriesKind::kBaseLoad ? "base_load"
-         : kind == SeriesKind::kPrice  ? "price"
-                                       : "capacity";
-}
-
 void AppendEvent(const Event& event, JournalEntry& entry) {
   // Entries of one event, concatenated, are an entry of them all. Reuse saves the allocations.
   thread_local stored::Entry single;
@@ -92,6 +84,7 @@ void AppendEvent(const Event& event, JournalEntry& entry) {
   out.set_type(event.type);
   out.set_overload_slot(event.overload.slot.value);
   out.set_overload_watts(event.overload.excess.value);
+  out.set_undecided(event.undecided);
   if (event.booking != nullptr) EncodeBooking(*event.booking, out);
   single.AppendToString(&entry.data);
   if (entry.first_sequence == 0) entry.first_sequence = event.sequence;
@@ -112,7 +105,8 @@ absl::Status DecodeEvents(const JournalEntry& entry, absl::FunctionRef<void(cons
                       TimeOf(stored.time_seconds(), stored.time_nanos()),
                       static_cast<v1::EventType>(stored.type()),
                       booking.meter_id.empty() ? nullptr : &booking,
-                      {Slot(stored.overload_slot()), Watts(stored.overload_watts())}};
+                      {Slot(stored.overload_slot()), Watts(stored.overload_watts())},
+                      stored.undecided()};
     visit(event);
   }
   return absl::OkStatus();
@@ -125,25 +119,24 @@ std::string EncodeProgress(const Progress& progress) {
   out.set_time_nanos(static_cast<int32_t>(time.tv_nsec));
   out.set_first_open_slot(progress.first_open.value);
   out.set_trimmed_through(progress.trimmed_through);
-  if (progress.first_release) out.set_first_release_slot(progress.first_release->value);
-  out.set_energy_watt_slots(progress.totals.energy_watt_slots);
-  out.set_cost(progress.totals.cost);
-  out.set_uncontrolled_cost(progress.totals.uncontrolled_cost);
-  out.set_overload_slot(progress.overload.slot.value);
-  out.set_overload_watts(progress.overload.excess.value);
+  const Balance& balance = progress.balance;
+  if (balance.first_release) out.set_first_release_slot(balance.first_release->value);
+  out.set_energy_watt_slots(balance.totals.energy_watt_slots);
+  out.set_cost(balance.totals.cost);
+  out.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
+  out.set_overload_slot(balance.overload.slot.value);
+  out.set_overload_watts(balance.overload.excess.value);
   return out.SerializeAsString();
 }
 
 absl::StatusOr<Progress> DecodeProgress(const std::string& data) {
   stored::Progress in;
   if (!in.ParseFromString(data)) return Damaged("a zone's progress cannot be read");
-  return Progress{
-      TimeOf(in.time_seconds(), in.time_nanos()),
-      Slot(in.first_open_slot()),
-      in.trimmed_through(),
-      in.has_first_release_slot() ? std::optional(Slot(in.first_release_slot())) : std::nullopt,
-      {in.energy_watt_slots(), in.cost(), in.uncontrolled_cost()},
-      {Slot(in.overload_slot()), Watts(in.overload_watts())}};
+  Balance balance{.totals = {in.energy_watt_slots(), in.cost(), in.uncontrolled_cost()},
+                  .overload = {Slot(in.overload_slot()), Watts(in.overload_watts())}};
+  if (in.has_first_release_slot()) balance.first_release = Slot(in.first_release_slot());
+  return Progress{TimeOf(in.time_seconds(), in.time_nanos()), Slot(in.first_open_slot()),
+                  in.trimmed_through(), balance};
 }
 
 std::string EncodeSeries(const TimedSeries& series) {

@@ -9,28 +9,20 @@
 
 #include "core/model/timed_series.h"
 #include "server/storage/store.h"
+#include "server/zone/accounts.h"
 #include "server/zone/booking.h"
-#include "server/zone/ledger.h"
 
 namespace gridlevel {
 
-// What a zone knows beyond its settings, series and bookings.
+// What is stored of a zone beyond its settings, series and bookings.
 struct Progress {
+  friend bool operator==(const Progress&, const Progress&) = default;
+
   absl::Time now;
   Slot first_open;
   uint64_t trimmed_through = 0;
-  std::optional<Slot> first_release;  // Where the totals begin; unset before the first request.
-  Totals totals;
-  Overload overload;
+  Balance balance;
 };
-
-// The names of a zone's parts.
-inline constexpr char kSettingsPart[] = "settings";
-inline constexpr char kConfiguredPart[] = "configured";
-inline constexpr char kProgressPart[] = "progress";
-inline constexpr char kMemoryPart[] = "memory";
-inline constexpr char kDecidedPart[] = "decided";
-const char* SeriesPart(SeriesKind kind);
 
 void AppendEvent(const Event& event, JournalEntry& entry);
 absl::Status DecodeEvents(const JournalEntry& entry, absl::FunctionRef<void(const Event&)> visit);

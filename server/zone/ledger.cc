@@ -47,21 +47,9 @@ void Ledger::Walk(SlotRange range, const Grid& grid,
     const Slot next = std::min({range.end, next_change, grid.NextChange(slot)});
     visit(
         {{slot, next}, load, grid.base_load.At(slot), grid.capacity.At(slot), grid.price.At(slot)});
-    if (next == next_change) Shift(load, (change++)->second, 1);
+    if (change != changes_.end() && next == next_change) Shift(load, (change++)->second, 1);
     slot = next;
   }
-}
-
-void Ledger::Accumulate(SlotRange range, const Grid& grid, int sign, Totals& totals) const {
-  Walk(range, grid, [&](const Segment& segment) {
-    const auto slots = static_cast<double>(sign * segment.slots.length().value);
-    const auto cost = [&](Watts load) {
-      return slots * grid.cost.SlotCost(segment.base, load, segment.price);
-    };
-    totals.energy_watt_slots += slots * static_cast<double>(segment.load.scheduled().value);
-    totals.cost += cost(segment.load.scheduled());
-    totals.uncontrolled_cost += cost(segment.load.uncontrolled);
-  });
 }
 
 Slot Ledger::end() const {

@@ -8,6 +8,7 @@
 #include "absl/functional/function_ref.h"
 #include "core/model/grid.h"
 #include "core/model/job.h"
+#include "core/model/room.h"
 
 namespace gridlevel {
 
@@ -24,19 +25,13 @@ struct Load {
 struct Segment {
   Watts total() const { return base + load.scheduled(); }
   // The scheduled load for which there is no room.
-  Watts excess() const { return std::clamp(total() - capacity, Watts(0), load.scheduled()); }
+  Watts excess() const { return Room<Watts>::Under(capacity, base).Excess(load.scheduled()); }
 
   SlotRange slots;
   Load load;
   Watts base;
   Watts capacity;
   double price;
-};
-
-struct Totals {
-  double energy_watt_slots = 0;
-  double cost = 0;
-  double uncontrolled_cost = 0;
 };
 
 class Ledger {
@@ -49,12 +44,11 @@ class Ledger {
   }
 
   void Walk(SlotRange range, const Grid& grid, absl::FunctionRef<void(const Segment&)> visit) const;
-  // Adds the range's energy and costs, times `sign`, to `totals`.
-  void Accumulate(SlotRange range, const Grid& grid, int sign, Totals& totals) const;
 
   // From here on there is no load. Never before the cursor.
   Slot end() const;
 
+  Slot cursor() const { return cursor_; }
   void MoveCursor(Slot slot);
   // Frees the history before `slot`, which must not be after the cursor.
   void Forget(Slot slot);

@@ -41,17 +41,16 @@ Verdict Judge(const Ledger& ledger, const Grid& grid, SlotRange range) {
 
 PlanSnapshot MovablePlan(const Zone& zone) {
   PlanSnapshot snapshot{.timebase = zone.timebase()};
-  const auto count = static_cast<size_t>(zone.counts().movable);
+  const auto count = static_cast<size_t>(zone.bookings().counts().movable);
   snapshot.problem.jobs.reserve(count);
   snapshot.sources.reserve(count);
-  zone.bookings().ForEach([&](JobId id, const Booking& booking) {
+  zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
     if (!booking.is_movable()) return;
     const Job& job = booking.job;
-    Include(id, booking,
-            {std::max(job.release, zone.progress().first_open), job.deadline, job.profile},
+    Include(id, booking, {std::max(job.release, zone.first_open()), job.deadline, job.profile},
             snapshot);
   });
-  SetBackground(zone, zone.ledger(), snapshot.problem);
+  SetBackground(zone, zone.accounts().ledger(), snapshot.problem);
   return snapshot;
 }
 
@@ -59,8 +58,8 @@ PlanSnapshot LastDay(const Zone& zone) {
   PlanSnapshot snapshot{.timebase = zone.timebase()};
   const Slot first = zone.timebase().Floor(zone.now() - absl::Hours(24));
   const Slot last = zone.timebase().Floor(zone.now());
-  Ledger others = zone.ledger();
-  zone.bookings().ForEach([&](JobId id, const Booking& booking) {
+  Ledger others = zone.accounts().ledger();
+  zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
     const Job& job = booking.job;
     if (booking.state != v1::STATE_DONE || booking.start_reported || job.deadline <= first ||
         job.deadline > last)
@@ -75,12 +74,12 @@ PlanSnapshot LastDay(const Zone& zone) {
 
 absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts, Zone& zone) {
   if (starts == snapshot.starts) return absl::FailedPreconditionError("no better plan was found");
-  const Slot first_open = zone.progress().first_open;
-  Ledger candidate = zone.ledger();
+  const Slot first_open = zone.first_open();
+  Ledger candidate = zone.accounts().ledger();
   std::vector<Move> plan;
   for (size_t i = 0; i < starts.size(); ++i) {
     const PlanSnapshot::Source& source = snapshot.sources[i];
-    if (!zone.bookings().has_row(source.id)) continue;
+    if (!zone.bookings().table().has_row(source.id)) continue;
     const Booking& booking = zone.bookings()[source.id];
     const Job& job = booking.job;
     const bool still_possible =
@@ -95,7 +94,7 @@ absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts,
 
   const SlotRange horizon = Horizon(snapshot.problem.jobs);
   const SlotRange range{std::max(horizon.begin, first_open), horizon.end};
-  const Verdict before = Judge(zone.ledger(), zone.grid(), range);
+  const Verdict before = Judge(zone.accounts().ledger(), zone.grid(), range);
   const Verdict after = Judge(candidate, zone.grid(), range);
   if (!after.fits)
     return absl::AbortedError("with what changed during the search, the plan exceeds the capacity");

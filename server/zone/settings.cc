@@ -17,7 +17,7 @@ absl::Status Check(const ZoneSettings& settings) {
   if (settings.notice < absl::ZeroDuration() || settings.notice > absl::Hours(24)) {
     return absl::InvalidArgumentError("the notice period must be 0 to 24h");
   }
-  if (settings.retention < absl::Hours(24) || settings.retention > absl::Hours(24 * 400)) {
+  if (settings.retention < kLeastRetention || settings.retention > absl::Hours(24 * 400)) {
     return absl::InvalidArgumentError("the retention must be 1 to 400 days");
   }
   return absl::OkStatus();

@@ -6,12 +6,15 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "core/model/grid.h"
+#include "core/model/timebase.h"
 #include "core/online/policy_options.h"
 #include "gridlevel/v1/zone.pb.h"
 
 namespace gridlevel {
 
 inline constexpr char kDefaultZone[] = "default";
+// A start may be reported this late, and the distance from hindsight looks as far back.
+inline constexpr absl::Duration kLeastRetention = absl::Hours(24);
 
 inline std::string ZoneOrDefault(const std::string& name) {
   return name.empty() ? kDefaultZone : name;
@@ -19,6 +22,8 @@ inline std::string ZoneOrDefault(const std::string& name) {
 
 struct ZoneSettings {
   friend bool operator==(const ZoneSettings&, const ZoneSettings&) = default;
+
+  Timebase timebase() const { return Timebase(slot_length); }
 
   absl::Duration slot_length = absl::Minutes(15);
   Objective objective = Objective::kCost;

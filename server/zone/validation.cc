@@ -1,12 +1,18 @@
 #include "server/zone/validation.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel {
 namespace {
+
+// How far a reported start may lie from the zone's time: a meter's clock may be fast, and a meter
+// may have been offline.
+constexpr absl::Duration kReportAhead = absl::Minutes(5);
+constexpr absl::Duration kReportBehind = absl::Hours(24);
 
 bool HasControlCharacter(std::string_view text) {
   unsigned char previous = 0;
@@ -80,6 +86,29 @@ std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Tim
     }
   }
   return result;
+}
+
+std::optional<Rejection> CheckQuotas(int64_t open_requests, std::optional<size_t> retained_others,
+                                     const Limits& limits) {
+  if (open_requests >= limits.open_requests_per_meter) {
+    return Rejection{Reason::kTooManyRequests,
+                     absl::StrCat("the meter has reached its limit of ",
+                                  limits.open_requests_per_meter, " open requests")};
+  }
+  if (retained_others && std::cmp_greater_equal(*retained_others, limits.requests_per_zone)) {
+    return Rejection{Reason::kTooManyRequests,
+                     absl::StrCat("the zone has reached its limit of ", limits.requests_per_zone,
+                                  " retained requests")};
+  }
+  return std::nullopt;
+}
+
+std::optional<Rejection> CheckReportedStart(absl::Time start, absl::Time now) {
+  if (start <= now + kReportAhead && start >= now - kReportBehind) return std::nullopt;
+  return Rejection{Reason::kInvalidTime,
+                   absl::StrCat("a reported start must be at most ", DurationText(kReportBehind),
+                                " before, and ", DurationText(kReportAhead),
+                                " after, the zone's time, ", TimeText(now))};
 }
 
 }  // namespace gridlevel

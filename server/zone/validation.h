@@ -1,4 +1,4 @@
-// What a request must satisfy before a zone looks for a start.
+// What a meter's command must satisfy before a zone acts on it.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_VALIDATION_H_
 #define GRIDLEVEL_SERVER_ZONE_VALIDATION_H_
@@ -18,6 +18,13 @@ std::optional<Rejection> CheckId(const char* field, std::string_view id);
 // The job that serves `request` if it arrives at `now`. Its release is not in the past.
 std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Time now,
                                           const Timebase& timebase, const Limits& limits);
+
+// Whether a meter with `open_requests` may open another. `retained_others` is how many bookings the
+// zone keeps beside this one, or none if it takes the place of a cancelled one.
+std::optional<Rejection> CheckQuotas(int64_t open_requests, std::optional<size_t> retained_others,
+                                     const Limits& limits);
+
+std::optional<Rejection> CheckReportedStart(absl::Time start, absl::Time now);
 
 }  // namespace gridlevel
 

@@ -37,7 +37,7 @@ absl::StatusOr<std::string> FillPage(const Zone& zone, const Page& page,
   const Booking* previous = nullptr;
   int scanned = 0;
   size_t stages = 0;
-  zone.bookings().Scan(after, [&](const Booking& booking) {
+  zone.bookings().table().Scan(after, [&](const Booking& booking) {
     if (!page.meter_id.empty() && booking.meter_id != page.meter_id) return false;
     if (out->size() == page.size || scanned++ == kMaxScanned || stages > kMaxStagesPerPage) {
       next_token = absl::WebSafeBase64Escape(previous->meter_id + "\n" + previous->request_id);
@@ -66,14 +66,14 @@ void Describe(const Zone& zone, v1::Zone* out) {
   ToProto(zone.now(), status.mutable_now());
   status.set_manual_clock(zone.clock() == ClockKind::kManual);
   status.set_sequence(zone.journal().last_sequence());
-  status.set_movable_requests(zone.counts().movable);
-  status.set_firm_requests(zone.counts().firm);
-  status.set_running_requests(zone.counts().running);
+  status.set_movable_requests(zone.bookings().counts().movable);
+  status.set_firm_requests(zone.bookings().counts().firm);
+  status.set_running_requests(zone.bookings().counts().running);
 
   const Slot current = zone.timebase().Floor(zone.now());
   Watts peak = -kUnlimited;
-  zone.ledger().Walk(
-      {current, std::max(zone.ledger().end(), current + Slots(1))}, zone.grid(),
+  zone.accounts().ledger().Walk(
+      {current, std::max(zone.accounts().ledger().end(), current + Slots(1))}, zone.grid(),
       [&](const Segment& segment) {
         peak = std::max(peak, segment.total());
         if (segment.slots.begin != current) return;
@@ -85,13 +85,13 @@ void Describe(const Zone& zone, v1::Zone* out) {
     status.set_capacity_watts(capacity.value);
   }
 
-  const Progress& progress = zone.progress();
-  status.set_energy_watt_hours(progress.totals.energy_watt_slots *
+  const Balance& balance = zone.accounts().balance();
+  status.set_energy_watt_hours(balance.totals.energy_watt_slots *
                                absl::ToDoubleHours(zone.settings().slot_length));
-  status.set_cost(progress.totals.cost);
-  status.set_uncontrolled_cost(progress.totals.uncontrolled_cost);
-  if (progress.overload.excess > Watts(0))
-    ToProto(progress.overload, zone.timebase(), status.mutable_overload());
+  status.set_cost(balance.totals.cost);
+  status.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
+  if (balance.overload.excess > Watts(0))
+    ToProto(balance.overload, zone.timebase(), status.mutable_overload());
 }
 
 absl::Status ListBookings(const Zone& zone, const v1::ListBookingsRequest& request,
@@ -121,7 +121,8 @@ absl::Status GetBookings(const Zone& zone, const v1::GetBookingsRequest& request
         FillPage(
             zone, {request.meter_id(), request.page_token()},
             [](const Booking& booking) { return booking.is_open(); }, out->mutable_bookings()));
-  } else if (const auto id = zone.bookings().Find({request.meter_id(), request.request_id()})) {
+  } else if (const auto id =
+                 zone.bookings().table().Find({request.meter_id(), request.request_id()})) {
     ToProto(zone.bookings()[*id], zone.timebase(), Detail::kWithRequest, out->add_bookings());
   }
   return absl::OkStatus();
@@ -129,12 +130,12 @@ absl::Status GetBookings(const Zone& zone, const v1::GetBookingsRequest& request
 
 absl::Status GetLoad(const Zone& zone, const v1::GetLoadRequest& request,
                      v1::GetLoadResponse* out) {
-  const Timebase& timebase = zone.timebase();
+  const Timebase timebase = zone.timebase();
   const absl::Time begin = request.has_begin() ? FromProto(request.begin()) : zone.now();
-  const absl::Time end =
-      request.has_end()
-          ? FromProto(request.end())
-          : timebase.Begin(std::max(zone.ledger().end(), timebase.Floor(zone.now()) + Slots(1)));
+  const absl::Time end = request.has_end()
+                             ? FromProto(request.end())
+                             : timebase.Begin(std::max(zone.accounts().ledger().end(),
+                                                       timebase.Floor(zone.now()) + Slots(1)));
   if (std::max(begin, end) == absl::InfiniteFuture())
     return absl::InvalidArgumentError("begin or end is not a valid time");
 
@@ -145,7 +146,7 @@ absl::Status GetLoad(const Zone& zone, const v1::GetLoadRequest& request,
     ToProto(timebase.Begin(range.end), out->mutable_next_begin());
   }
   const bool has_prices = !zone.series(SeriesKind::kPrice).empty();
-  zone.ledger().Walk(range, zone.grid(), [&](const Segment& segment) {
+  zone.accounts().ledger().Walk(range, zone.grid(), [&](const Segment& segment) {
     for (Slot slot = segment.slots.begin; slot < segment.slots.end; ++slot) {
       v1::LoadSlot& load = *out->add_slots();
       ToProto(timebase.Begin(slot), load.mutable_time());

@@ -1,17 +1,26 @@
 #include "server/zone/zone.h"
 
+#include <algorithm>
+#include <utility>
+#include <vector>
+
 #include "absl/strings/str_cat.h"
+#include "core/model/invariant.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
+#include "server/zone/invariants.h"
+#include "server/zone/scheduling.h"
 #include "server/zone/validation.h"
 
 namespace gridlevel {
 namespace {
 
-// How far a reported start may lie from the zone's time: a meter's clock may be fast, and a meter
-// may have been offline.
-constexpr absl::Duration kReportAhead = absl::Minutes(5);
-constexpr absl::Duration kReportBehind = absl::Hours(24);
+// On the real clock a slot closes this much before its notice period begins, so that the policy's
+// last moves into it still give full notice. Where slots are short, it is a part of one.
+constexpr absl::Duration kLongestLead = absl::Seconds(5);
+constexpr int kLeadsPerSlot = 4;
+// Trimming looks at every booking.
+constexpr absl::Duration kTrimInterval = absl::Hours(1);
 
 Rejection UnknownRequest() {
   return {Reason::kUnknownRequest, "the zone has no request with these ids"};
@@ -33,16 +42,76 @@ Rejection InClockTime(Rejection rejection, const Timebase& timebase) {
   return rejection;
 }
 
-int64_t* CountOf(const Booking& booking, Zone::Counts& counts) {
-  if (booking.state == v1::STATE_RUNNING) return &counts.running;
-  if (booking.state != v1::STATE_SCHEDULED) return nullptr;
-  return booking.firm ? &counts.firm : &counts.movable;
-}
-
 }  // namespace
 
+// Loading and saving.
+
+ZoneWrite Zone::Initial(const std::string& name, const ZoneSettings& settings, absl::Time now) {
+  return ZoneRecord::Initial(name, settings, now);
+}
+
+absl::StatusOr<std::unique_ptr<Zone>> Zone::Load(const std::string& name, Store& store,
+                                                 const Limits& limits, ClockKind clock) {
+  std::unique_ptr<Zone> zone(new Zone(name, store, limits, clock));
+  GRIDLEVEL_TRY(zone->LoadRecord());
+  return zone;
+}
+
+absl::Status Zone::LoadRecord() {
+  std::vector<bool> undecided;  // By row.
+  const auto load_event = [&](const Event& event) {
+    if (event.booking == nullptr) return;
+    const JobId id = bookings_.Load(event);
+    if (id >= undecided.size()) undecided.resize(id + 1);
+    undecided[id] = event.undecided;
+  };
+  GRIDLEVEL_TRY_ASSIGN(ZoneRecord::Contents contents, record_.Load(load_event));
+  const Progress& progress = record_.progress();
+  settings_ = contents.settings;
+  series_ = std::move(contents.series);
+  now_ = progress.now;
+  const Slot current = current_slot();
+  accounts_ = Accounts(progress.balance, current);
+  MakeScheduler(progress.first_open);
+  scheduler_->RestoreMemory(record_.memory());
+  for (const JobId id : bookings_.FinishLoading(progress.trimmed_through)) {
+    const Booking& booking = bookings_[id];
+    accounts_.AddRun(booking);
+    if (booking.state != v1::STATE_CANCELLED) accounts_.AddRequest(booking.job);
+    Restore(id, booking, undecided[id], current, *scheduler_);
+  }
+  ForgetOldBookings();
+  return absl::OkStatus();
+}
+
+void Zone::MakeScheduler(Slot first_open) {
+  const SchedulerOptions options{settings_.policy, absl::ToInt64Seconds(settings_.slot_length)};
+  scheduler_ = std::make_unique<Scheduler>(options, series_.ToGrid(settings_), first_open);
+}
+
+void Zone::SaveMemory() { record_.SaveMemory(scheduler_->SaveMemory()); }
+
+absl::Status Zone::Audit() const {
+  return CheckInvariants(bookings_, accounts_, *scheduler_, timebase(), now_);
+}
+
+ZoneWrite Zone::TakeWrite() {
+  GRIDLEVEL_INVARIANT_OK(Audit());
+  const Progress& saved = record_.progress();
+  if (first_open() != saved.first_open || record_.has_new_settings()) SaveMemory();
+  // The real clock moves in every turn, and is worth a write only once in each slot.
+  const bool time_passed = clock_ == ClockKind::kManual
+                               ? now_ != saved.now
+                               : current_slot() != timebase().Floor(saved.now);
+  record_.SaveProgress(now_, time_passed, first_open(), accounts_.balance());
+  return record_.TakeWrite();
+}
+
+// A meter's commands.
+
 Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace) {
-  const std::optional<JobId> known = bookings_.Find(key);
+  const Timebase slots = timebase();
+  const std::optional<JobId> known = bookings_.table().Find(key);
   const Booking* old = known ? &bookings_[*known] : nullptr;
   if (old != nullptr) {
     if (old->request == request) return old;
@@ -51,263 +120,276 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
           Reason::kIdInUse,
           "these ids belong to a request with other contents; use new ids, or set replace"};
     }
-    if (old->state == v1::STATE_RUNNING || old->state == v1::STATE_DONE)
-      return AlreadyStarted(*old, timebase_);
+    if (old->state == v1::STATE_RUNNING || old->state == v1::STATE_DONE) {
+      return AlreadyStarted(*old, slots);
+    }
   }
   const bool swaps = old != nullptr && old->is_open();
 
-  std::variant<Job, Rejection> checked = JobOnArrival(request, now(), timebase_, limits_);
+  std::variant<Job, Rejection> checked = JobOnArrival(request, now_, slots, limits_);
   if (auto* rejection = std::get_if<Rejection>(&checked)) return std::move(*rejection);
-  if (auto rejection = swaps ? std::nullopt : CheckRoom(key.meter_id, !known))
-    return *std::move(rejection);
+  if (!swaps) {
+    const auto others = known ? std::nullopt : std::optional(bookings_.table().size());
+    auto rejection = CheckQuotas(bookings_.OpenRequestsOf(key.meter_id), others, limits_);
+    if (rejection) return *std::move(rejection);
+  }
 
   const Job& job = std::get<Job>(checked);
-  const JobId id = known.value_or(bookings_.next_id());
-  const Slot not_begun = timebase_.Ceil(now());
-  std::variant<Slot, Rejection> placed =
-      swaps ? scheduler_->Replace(id, old->job, old->start, job, not_begun)
-            : scheduler_->Submit(id, job, not_begun);
-  if (auto* rejection = std::get_if<Rejection>(&placed))
-    return InClockTime(std::move(*rejection), timebase_);
-
-  if (old == nullptr) {
-    bookings_.Add(key, v1::STATE_SCHEDULED);
-  } else if (swaps) {
-    Withdraw(id);
-    AmendPast(old->job.release,
-              [&] { ledger_.Remove(&Load::uncontrolled, old->job.profile, old->job.release); });
+  const JobId id = known.value_or(bookings_.table().next_id());
+  std::variant<Slot, Rejection> placed = Place(id, old, job, slots.Ceil(now_), *scheduler_);
+  if (auto* rejection = std::get_if<Rejection>(&placed)) {
+    return InClockTime(std::move(*rejection), slots);
   }
-  Book(id, request, job, std::get<Slot>(placed));
-  EmitMoves();
-  Emit(old == nullptr ? v1::EVENT_TYPE_ACCEPTED : v1::EVENT_TYPE_REPLACED, id);
+
+  if (!known) bookings_.Add(key);
+  if (swaps) accounts_.RemoveRequest(old->job, grid());
+  accounts_.AddRequest(job);
+  Change(id, [&](Booking& booking) {
+    booking.state = v1::STATE_SCHEDULED;
+    booking.request = request;
+    booking.job = job;
+    booking.start = std::get<Slot>(placed);
+    booking.firm = booking.start < first_open();
+    booking.notice_slots =
+        static_cast<int32_t>(std::max(Slots(0), first_open() - job.release).value);
+  });
+  FollowScheduler();
+  Emit(known ? v1::EVENT_TYPE_REPLACED : v1::EVENT_TYPE_ACCEPTED, id);
   if (swaps) ReportOverload();
   return &bookings_[id];
 }
 
-std::optional<Rejection> Zone::CheckRoom(std::string_view meter_id, bool needs_row) const {
-  if (bookings_.OpenRequestsOf(meter_id) >= limits_.open_requests_per_meter) {
-    return Rejection{Reason::kTooManyRequests,
-                     absl::StrCat("the meter has reached its limit of ",
-                                  limits_.open_requests_per_meter, " open requests")};
-  }
-  if (needs_row && std::cmp_greater_equal(bookings_.size(), limits_.requests_per_zone)) {
-    return Rejection{Reason::kTooManyRequests,
-                     absl::StrCat("the zone has reached its limit of ", limits_.requests_per_zone,
-                                  " retained requests")};
-  }
-  return std::nullopt;
-}
-
-void Zone::Book(JobId id, const TimedRequest& request, const Job& job, Slot start) {
-  bookings_.SetState(id, v1::STATE_SCHEDULED);
-  Booking& booking = bookings_[id];
-  booking.request = request;
-  booking.job = job;
-  booking.start = start;
-  booking.firm = start < progress_.first_open;
-  booking.notice_slots =
-      static_cast<int32_t>(std::max(Slots(0), progress_.first_open - job.release).value);
-  Enter(id);
-  ledger_.Add(&Load::uncontrolled, job.profile, job.release);
-  if (!progress_.first_release || job.release < *progress_.first_release) {
-    progress_.first_release = job.release;
-    progress_changed_ = true;
-  }
-}
-
 Zone::Outcome Zone::Cancel(BookingKey key) {
-  const std::optional<JobId> id = bookings_.Find(key);
+  const std::optional<JobId> id = bookings_.table().Find(key);
   if (!id) return UnknownRequest();
-  Booking& booking = bookings_[*id];
+  const Booking& booking = bookings_[*id];
   if (booking.state == v1::STATE_CANCELLED) return &booking;
-  if (booking.state != v1::STATE_SCHEDULED) return AlreadyStarted(booking, timebase_);
+  if (booking.state != v1::STATE_SCHEDULED) return AlreadyStarted(booking, timebase());
 
-  const Job& job = booking.job;
-  scheduler_->Cancel(*id, job, booking.start);
-  Withdraw(*id);
-  AmendPast(job.release, [&] { ledger_.Remove(&Load::uncontrolled, job.profile, job.release); });
-  bookings_.SetState(*id, v1::STATE_CANCELLED);
-  Enter(*id);
-  EmitMoves();
+  FreeLoad(*id, booking, *scheduler_);
+  accounts_.RemoveRequest(booking.job, grid());
+  Change(*id, [](Booking& changed) { changed.state = v1::STATE_CANCELLED; });
+  FollowScheduler();
   Emit(v1::EVENT_TYPE_CANCELLED, id);
   ReportOverload();
   return &booking;
 }
 
 Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
-  const std::optional<JobId> id = bookings_.Find(key);
+  const std::optional<JobId> id = bookings_.table().Find(key);
   if (!id) return UnknownRequest();
-  Booking& booking = bookings_[*id];
+  const Booking& booking = bookings_[*id];
   if (booking.state == v1::STATE_CANCELLED) {
     return Rejection{Reason::kCancelled, "the request was cancelled; submit a new one"};
   }
-  const bool plausible = start <= now() + kReportAhead && start >= now() - kReportBehind;
-  if (start != absl::InfiniteFuture() && timebase_.Floor(start) == booking.start &&
-      booking.state != v1::STATE_SCHEDULED) {
-    return &booking;
-  }
-  if (!plausible) {
-    return Rejection{Reason::kInvalidTime,
-                     absl::StrCat("a reported start must be at most ", DurationText(kReportBehind),
-                                  " before, and ", DurationText(kReportAhead),
-                                  " after, the zone's time, ", TimeText(now()))};
-  }
+  const bool is_known_start = booking.state != v1::STATE_SCHEDULED &&
+                              start != absl::InfiniteFuture() &&
+                              timebase().Floor(start) == booking.start;
+  if (is_known_start) return &booking;
+  if (auto rejection = CheckReportedStart(start, now_)) return *std::move(rejection);
 
-  const Slot slot = timebase_.Floor(start);
-  scheduler_->Cancel(*id, booking.job, booking.start);
+  const Slot slot = timebase().Floor(start);
+  FreeLoad(*id, booking, *scheduler_);
   scheduler_->BookFixed(*id, booking.job, slot);
-  AmendPast(std::min(slot, booking.start), [&] {
-    Withdraw(*id);
-    booking.start = slot;
-    booking.firm = true;
-    booking.start_reported = true;
-    bookings_.SetState(
-        *id, timebase_.Begin(booking.end()) <= now() ? v1::STATE_DONE : v1::STATE_RUNNING);
-    Enter(*id);
-  });
-  EmitMoves();
+  const auto take_report = [&](Booking& changed) {
+    changed.start = slot;
+    changed.firm = true;
+    changed.start_reported = true;
+    changed.state = changed.end() <= current_slot() ? v1::STATE_DONE : v1::STATE_RUNNING;
+  };
+  accounts_.AmendPast(std::min(slot, booking.start), grid(), [&] { Change(*id, take_report); });
+  FollowScheduler();
   Emit(v1::EVENT_TYPE_START_REPORTED, id);
   ReportOverload();
   return &booking;
 }
 
+// An operator's commands.
+
 absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
   GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings, Patched(settings_, patch));
   if (settings == settings_) return absl::OkStatus();
-  const bool new_slots = settings.slot_length != settings_.slot_length;
-  if (new_slots && progress_.first_release) {
+  const bool has_booked = accounts_.balance().first_release.has_value();
+  if (has_booked && settings.slot_length != settings_.slot_length) {
     return absl::FailedPreconditionError(absl::StrCat(
-        "zone \"", name_, "\" has booked requests in slots of ",
+        "zone \"", name(), "\" has booked requests in slots of ",
         DurationText(settings_.slot_length), ", so its slot length cannot change; use a new zone"));
   }
   const ZoneSettings old = std::exchange(settings_, settings);
-  write_.parts[kSettingsPart] = ToProto(settings_).SerializeAsString();
+  record_.SaveSettings(settings_);
   Emit(v1::EVENT_TYPE_ZONE_CHANGED);
 
-  if (!progress_.first_release) {
-    // Nothing is promised yet, so even the slots that were closed can open again.
-    timebase_ = Timebase(settings_.slot_length);
-    progress_.first_open = timebase_.Ceil(now());
-    progress_changed_ = true;
-    ledger_.MoveCursor(timebase_.Floor(now()));
-    MakeScheduler();
-  } else if (settings_.policy != old.policy) {
+  if (has_booked) {
     scheduler_->SetPolicy(settings_.policy);
+  } else {
+    // Nothing is promised yet, so even the slots that were closed can open again.
+    accounts_ = Accounts(accounts_.balance(), current_slot());
+    MakeScheduler(timebase().Ceil(now_));
   }
   // Before anything moves under a longer notice period, the slots inside it must close.
-  scheduler_->SkipTo(std::max(progress_.first_open, timebase_.Ceil(now() + settings_.notice)));
+  scheduler_->SkipTo(timebase().Ceil(now_ + settings_.notice));
   FirmUp();
   if (settings_.objective != old.objective || settings_.cost != old.cost) FollowNewGrid();
-  memory_due_ = true;
   return absl::OkStatus();
 }
 
 absl::Status Zone::ConfigureOnce(const v1::ZoneSettings& patch) {
-  const std::string configured = patch.SerializeAsString();
-  if (configured == configured_) return absl::OkStatus();
+  std::string configured = patch.SerializeAsString();
+  if (configured == record_.configured()) return absl::OkStatus();
   GRIDLEVEL_TRY(Configure(patch));
-  write_.parts[kConfiguredPart] = configured_ = configured;
+  record_.SaveConfigured(std::move(configured));
   return absl::OkStatus();
 }
 
 absl::Status Zone::SetSeries(SeriesKind kind, TimedSeries series) {
-  if (std::ssize(series) > kMaxStoredSeriesPoints) {
-    return absl::InvalidArgumentError(absl::StrCat("the series has ", series.size(),
-                                                   " points; a zone takes at most ",
-                                                   kMaxStoredSeriesPoints));
-  }
-  GRIDLEVEL_TRY(CheckSeries(kind, series));
-  if (series == this->series(kind)) return absl::OkStatus();
-  write_.parts[SeriesPart(kind)] = EncodeSeries(series);
-  series_[static_cast<size_t>(kind)] = std::move(series);
+  GRIDLEVEL_TRY(CheckZoneSeries(kind, series));
+  if (series == series_.Get(kind)) return absl::OkStatus();
+  record_.SaveSeries(kind, series);
+  series_.Set(kind, std::move(series));
   Emit(v1::EVENT_TYPE_ZONE_CHANGED);
   FollowNewGrid();
   return absl::OkStatus();
 }
 
 void Zone::FollowNewGrid() {
-  scheduler_->SetGrid(MakeGrid());
-  EmitMoves();
+  scheduler_->SetGrid(series_.ToGrid(settings_));
+  FollowScheduler();
   ReportOverload();
 }
 
 void Zone::ApplyPlan(std::span<const Move> plan) {
   scheduler_->ApplyPlan(plan);
-  EmitMoves();
+  FollowScheduler();
   ReportOverload();
 }
 
-void Zone::Withdraw(JobId id) {
-  const Booking& booking = bookings_[id];
-  if (int64_t* count = CountOf(booking, counts_)) --*count;
-  ledger_.Remove(booking.firm ? &Load::firm : &Load::movable, booking.job.profile, booking.start);
+// Time.
+
+absl::Duration Zone::Lead() const {
+  if (clock_ == ClockKind::kManual) return absl::ZeroDuration();
+  return std::min(settings_.slot_length / kLeadsPerSlot, kLongestLead);
 }
 
-void Zone::Enter(JobId id) {
-  const Booking& booking = bookings_[id];
-  if (int64_t* count = CountOf(booking, counts_)) ++*count;
-  if (booking.state != v1::STATE_CANCELLED) {
-    ledger_.Add(booking.firm ? &Load::firm : &Load::movable, booking.job.profile, booking.start);
+absl::Time Zone::NextWake() const {
+  const Timebase slots = timebase();
+  return std::min(slots.Begin(first_open()) - settings_.notice - Lead(),
+                  slots.Begin(slots.Ceil(now_)));
+}
+
+void Zone::AdvanceTo(absl::Time time) {
+  time = std::max(time, now_);
+  const Slot slot_before = current_slot();
+  const Slot open_before = first_open();
+  const bool was_set = clock_ == ClockKind::kManual && time != now_;
+  if (clock_ == ClockKind::kManual) LiveThroughSlotsUntil(time);
+  SetTime(time);
+  CloseDueSlots();
+  RunAndFinish();
+  if (was_set || current_slot() != slot_before || first_open() != open_before) {
+    if (accounts_.balance().overload.excess > Watts(0)) ReportOverload();
+    ForgetOldBookings();
   }
-  if (booking.state == v1::STATE_SCHEDULED) {
-    (booking.firm ? to_run_ : to_firm_).Add(booking.start, id);
-  } else if (booking.state == v1::STATE_RUNNING) {
-    to_finish_.Add(booking.end(), id);
-  } else {
-    to_forget_.Add(std::max(booking.job.deadline, booking.end()), id);
+  if (time >= next_trim_) TrimHistory();
+}
+
+void Zone::LiveThroughSlotsUntil(absl::Time time) {
+  while (bookings_.counts().movable > 0) {
+    const absl::Time closes = timebase().Begin(first_open()) - settings_.notice;
+    if (closes >= time) break;
+    SetTime(std::max(closes, now_));
+    RunAndFinish();
+    scheduler_->CloseSlotsBefore(first_open() + Slots(1));
+    FirmUp();
   }
 }
 
-void Zone::AmendPast(Slot from, absl::FunctionRef<void()> change) {
-  const SlotRange ended{std::max(from, *progress_.first_release), timebase_.Floor(now())};
-  ledger_.Accumulate(ended, grid(), -1, progress_.totals);
-  change();
-  ledger_.Accumulate(ended, grid(), 1, progress_.totals);
-  progress_changed_ |= ended.begin < ended.end;
+void Zone::SetTime(absl::Time time) {
+  now_ = time;
+  accounts_.AdvanceTo(current_slot(), grid());
 }
 
-void Zone::Emit(v1::EventType type, std::optional<JobId> id) {
-  Event event{journal_.last_sequence() + 1, now(), type};
-  if (type == v1::EVENT_TYPE_OVERLOAD) event.overload = progress_.overload;
-  if (id) {
-    Booking& booking = bookings_[*id];
-    if (booking.first_sequence == 0) booking.first_sequence = event.sequence;
-    booking.previous_sequence = std::exchange(booking.sequence, event.sequence);
-    booking.undecided = booking.is_movable() && scheduler_->IsUndecided(*id);
-    event.booking = &booking;
-  }
-  journal_.Append(event);
-  if (listener_) listener_(event);
+void Zone::CloseDueSlots() {
+  const Slot due = timebase().Ceil(now_ + settings_.notice + Lead());
+  if (due <= first_open()) return;
+  if (clock_ == ClockKind::kReal) scheduler_->SkipTo(timebase().Ceil(now_ + settings_.notice));
+  scheduler_->CloseSlotsBefore(due);
+  FirmUp();
 }
 
-void Zone::EmitMoves() {
+void Zone::FirmUp() {
+  FollowScheduler();
+  bookings_.ForEachToFirm(first_open(), [&](JobId id) {
+    Change(id, [](Booking& booking) { booking.firm = true; });
+    Emit(v1::EVENT_TYPE_FIRM, id);
+  });
+}
+
+void Zone::RunAndFinish() {
+  bookings_.ForEachToRun(timebase().Ceil(now_), [&](JobId id) {
+    Change(id, [](Booking& booking) { booking.state = v1::STATE_RUNNING; });
+    Emit(v1::EVENT_TYPE_RUNNING, id);
+  });
+  bookings_.ForEachToFinish(current_slot(), [&](JobId id) {
+    Change(id, [](Booking& booking) { booking.state = v1::STATE_DONE; });
+    Emit(v1::EVENT_TYPE_DONE, id);
+  });
+}
+
+void Zone::ForgetOldBookings() {
+  bookings_.ForgetBefore(timebase().Floor(now_ - settings_.retention));
+}
+
+void Zone::TrimHistory() {
+  next_trim_ = now_ + kTrimInterval;
+  const absl::Time retained_from = now_ - settings_.retention;
+  // A cancellation corrects the totals back to its request's release, up to a whole window ago.
+  Slot first_slot = timebase().Floor(retained_from);
+  uint64_t first_sequence = UINT64_MAX;
+  bookings_.table().ForEach([&](JobId, const Booking& booking) {
+    first_slot = std::min({first_slot, booking.job.release, booking.start});
+    first_sequence = std::min(first_sequence, booking.first_sequence);
+  });
+  accounts_.ForgetBefore(first_slot);
+  record_.Trim(retained_from, first_sequence);
+}
+
+// What commands and time share.
+
+void Zone::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
+  accounts_.RemoveRun(bookings_[id]);
+  bookings_.Change(id, change);
+  accounts_.AddRun(bookings_[id]);
+}
+
+void Zone::FollowScheduler() {
+  const uint64_t before_moves = journal().last_sequence();
   for (const Move& move : scheduler_->TakeMoves()) {
-    Booking& booking = bookings_[move.id];
-    if (booking.start == move.start) continue;
-    Withdraw(move.id);
-    booking.start = move.start;
-    Enter(move.id);
-    ++counts_.moves;
+    Change(move.id, [&](Booking& booking) { booking.start = move.start; });
+    ++moves_;
     Emit(v1::EVENT_TYPE_MOVED, move.id);
   }
   for (const JobId id : scheduler_->TakeDecided()) {
-    if (!bookings_[id].undecided) continue;
-    quietly_decided_.push_back(id);
-    decided_changed_ = true;
+    const uint64_t sequence = bookings_[id].sequence;
+    if (sequence <= before_moves) record_.SaveKeptPlaceholder(sequence);
   }
 }
 
 void Zone::ReportOverload() {
-  Overload worst;
-  if (grid().has_capacity()) {
-    ledger_.Walk({timebase_.Floor(now()), ledger_.end()}, grid(), [&](const Segment& segment) {
-      if (segment.excess() > worst.excess) worst = {segment.slots.begin, segment.excess()};
-    });
+  if (!accounts_.UpdateOverload(grid())) return;
+  const bool overloaded = accounts_.balance().overload.excess > Watts(0);
+  Emit(overloaded ? v1::EVENT_TYPE_OVERLOAD : v1::EVENT_TYPE_OVERLOAD_CLEARED);
+}
+
+void Zone::Emit(v1::EventType type, std::optional<JobId> id) {
+  Event event{journal().last_sequence() + 1, now_, type};
+  if (type == v1::EVENT_TYPE_OVERLOAD) event.overload = accounts_.balance().overload;
+  if (id) {
+    bookings_.NoteEvent(*id, event.sequence);
+    event.booking = &bookings_[*id];
+    event.undecided = scheduler_->IsUndecided(*id);
   }
-  const Overload old = std::exchange(progress_.overload, worst);
-  progress_changed_ |= worst != old;
-  if (worst.excess == old.excess) return;
-  Emit(worst.excess > Watts(0) ? v1::EVENT_TYPE_OVERLOAD : v1::EVENT_TYPE_OVERLOAD_CLEARED);
+  record_.Append(event);
+  if (listener_) listener_(event);
 }
 
 }  // namespace gridlevel

@@ -2,13 +2,13 @@
 // and a write for the store come out. Nobody may hear of an outcome before that write is committed,
 // and a zone whose write failed must be thrown away and loaded again.
 //
-// zone.cc has the commands, zone_time.cc what happens as time passes, and zone_storage.cc loading
-// and saving.
+// The zone only takes commands and time. Each fact has one owner among its parts: the movable
+// starts and the first open slot are the Scheduler's, what was promised is in Bookings, what that
+// adds up to is in Accounts, and what is stored is in ZoneRecord.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_ZONE_H_
 #define GRIDLEVEL_SERVER_ZONE_ZONE_H_
 
-#include <array>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -18,12 +18,11 @@
 
 #include "core/online/scheduler.h"
 #include "server/storage/store.h"
-#include "server/zone/agenda.h"
-#include "server/zone/booking_table.h"
-#include "server/zone/encoding.h"
-#include "server/zone/journal.h"
-#include "server/zone/ledger.h"
+#include "server/zone/accounts.h"
+#include "server/zone/bookings.h"
 #include "server/zone/limits.h"
+#include "server/zone/record.h"
+#include "server/zone/series_set.h"
 #include "server/zone/settings.h"
 
 namespace gridlevel {
@@ -36,13 +35,6 @@ enum class ClockKind {
 class Zone {
  public:
   using Outcome = std::variant<const Booking*, Rejection>;
-
-  struct Counts {
-    int64_t movable = 0;
-    int64_t firm = 0;
-    int64_t running = 0;
-    int64_t moves = 0;  // Since the zone was loaded.
-  };
 
   // What to store for a zone that begins at `now`.
   static ZoneWrite Initial(const std::string& name, const ZoneSettings& settings, absl::Time now);
@@ -79,48 +71,43 @@ class Zone {
   // Adds what the policy has learned to the next write. That happens by itself once in each slot.
   void SaveMemory();
 
-  const std::string& name() const { return name_; }
+  // Whether the parts agree. It is slow: only a build that checks invariants runs it by itself,
+  // before each write.
+  absl::Status Audit() const;
+
+  const std::string& name() const { return record_.name(); }
   ClockKind clock() const { return clock_; }
-  absl::Time now() const { return progress_.now; }
+  absl::Time now() const { return now_; }
   const ZoneSettings& settings() const { return settings_; }
-  const Timebase& timebase() const { return timebase_; }
+  Timebase timebase() const { return settings_.timebase(); }
+  const TimedSeries& series(SeriesKind kind) const { return series_.Get(kind); }
   const Grid& grid() const { return scheduler_->grid(); }
-  const TimedSeries& series(SeriesKind kind) const { return series_[static_cast<size_t>(kind)]; }
-  const Progress& progress() const { return progress_; }
-  const BookingTable& bookings() const { return bookings_; }
-  const Counts& counts() const { return counts_; }
-  const Ledger& ledger() const { return ledger_; }
-  const Journal& journal() const { return journal_; }
+  Slot first_open() const { return scheduler_->first_open(); }
+  const Bookings& bookings() const { return bookings_; }
+  const Accounts& accounts() const { return accounts_; }
+  const Journal& journal() const { return record_.journal(); }
+  // Both count since the zone was loaded.
+  int64_t moves() const { return moves_; }
   int64_t handed_to_g() const { return scheduler_->handed_to_g(); }
-  // No booking that the zone has forgotten had an event after this one.
-  uint64_t forgotten_through() const { return forgotten_through_; }
 
  private:
   Zone(const std::string& name, Store& store, const Limits& limits, ClockKind clock)
-      : name_(name), limits_(limits), clock_(clock), journal_(name, store) {}
+      : limits_(limits), clock_(clock), record_(name, store) {}
 
-  absl::Status LoadParts(ZoneParts& parts);
-  absl::Status LoadEntry(const JournalEntry& entry);
-  void Rebuild(std::vector<uint64_t> decided);
-  Grid MakeGrid() const;
-  void MakeScheduler();
-
-  std::optional<Rejection> CheckRoom(std::string_view meter_id, bool needs_row) const;
-  void Book(JobId id, const TimedRequest& request, const Job& job, Slot start);
+  absl::Status LoadRecord();
+  void MakeScheduler(Slot first_open);
   void FollowNewGrid();
 
-  // A booking is changed between Withdraw() and Enter(), which keep the ledger's scheduled load,
-  // the counts and the agendas in step with it.
-  void Withdraw(JobId id);
-  void Enter(JobId id);
-  // Runs `change`, and corrects the totals if it touches slots from `from` on that have ended.
-  void AmendPast(Slot from, absl::FunctionRef<void()> change);
-
-  void Emit(v1::EventType type, std::optional<JobId> id = std::nullopt);
-  void EmitMoves();
+  // The one way in which a booking changes, so that the accounts follow it.
+  void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
+  // The one way in which the scheduler's decisions reach the bookings.
+  void FollowScheduler();
   void ReportOverload();
+  void Emit(v1::EventType type, std::optional<JobId> id = std::nullopt);
 
+  Slot current_slot() const { return timebase().Floor(now_); }
   absl::Duration Lead() const;
+  void LiveThroughSlotsUntil(absl::Time time);
   void SetTime(absl::Time time);
   void CloseDueSlots();
   void FirmUp();
@@ -128,35 +115,19 @@ class Zone {
   void ForgetOldBookings();
   void TrimHistory();
 
-  const std::string name_;
   const Limits limits_;
   const ClockKind clock_;
   std::function<void(const Event&)> listener_;
+  absl::Time now_;
+  absl::Time next_trim_ = absl::InfinitePast();
+  int64_t moves_ = 0;
 
   ZoneSettings settings_;
-  std::string configured_;
-  Timebase timebase_;
-  std::array<TimedSeries, 3> series_;
-  Progress progress_;
+  SeriesSet series_;
   std::unique_ptr<Scheduler> scheduler_;
-  std::string saved_memory_;
-
-  BookingTable bookings_;
-  Counts counts_;
-  Ledger ledger_;
-  Agenda to_firm_;
-  Agenda to_run_;
-  Agenda to_finish_;
-  Agenda to_forget_;
-  std::vector<JobId> quietly_decided_;  // Decided by the policy with no event to say so.
-  uint64_t forgotten_through_ = 0;
-  absl::Time next_trim_ = absl::InfinitePast();
-
-  Journal journal_;
-  ZoneWrite write_;
-  bool progress_changed_ = false;
-  bool decided_changed_ = false;
-  bool memory_due_ = false;
+  Bookings bookings_;
+  Accounts accounts_;
+  ZoneRecord record_;
 };
 
 }  // namespace gridlevel

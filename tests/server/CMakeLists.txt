@@ -8,7 +8,7 @@ target_compile_options(gridlevel_server_test_support PRIVATE -O1)
 target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTGRES_BIN="${POSTGRES_BIN}")
 
 gridlevel_test(server_test
-  SOURCES simulation_test.cc store_test.cc zone_test.cc
+  SOURCES invariants_test.cc simulation_test.cc store_test.cc zone_test.cc
   LINK gridlevel::offline_checked gridlevel::online_checked gridlevel::zone_checked
        gridlevel::server_test_support)
 target_compile_definitions(server_test PRIVATE GRIDLEVEL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -1,5 +1,6 @@
 // Drives a zone with random commands, ticks, outages, restarts and failed writes, and checks every
-// promise after every step. GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N runs N of them.
+// promise and invariant after every step. GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N runs
+// N of them.
 
 #include <gtest/gtest.h>
 
@@ -91,7 +92,7 @@ class Simulation {
       outcome = zone_->Submit(key, sent.request, false);
     } else if (action < 46) {
       // Ids that the zone has forgotten would be accepted anew, which is no double booking.
-      if (zone_->bookings().Find(key))
+      if (zone_->bookings().table().Find(key))
         outcome = zone_->Submit(key, sent.request = RandomRequest(), true);
     } else if (action < 51) {
       outcome = zone_->Cancel(key);
@@ -114,6 +115,7 @@ class Simulation {
                             : -absl::Hours(1);
       zone_->AdvanceTo(now_);
     }
+    Must(zone_->Audit());  // Also of a step whose write is about to be lost.
     Settle(outcome);
     if (zone_.checker().overloaded() && !was_overloaded && !may_overload) {
       throw std::runtime_error(absl::StrCat("action ", action, " took the zone over its capacity"));
@@ -162,7 +164,7 @@ class Simulation {
     resumption.set_after_sequence(Pick(0, std::ssize(history)));
     v1::ConnectResponse response;
     if (CatchUp(*zone_, resumption, [&] { return response.add_updates(); })) {
-      if (resumption.after_sequence() >= zone_->forgotten_through())
+      if (resumption.after_sequence() >= zone_->bookings().forgotten_through())
         throw std::runtime_error("a needless snapshot");
       return;
     }
@@ -177,7 +179,7 @@ class Simulation {
 
   void CheckTotals() {
     double watt_slots = 0;
-    const Slot first = zone_->progress().first_release.value_or(Slot());
+    const Slot first = zone_->accounts().balance().first_release.value_or(Slot());
     for (const auto& [key, booking] : zone_.checker().bookings()) {
       if (booking.state() == v1::STATE_CANCELLED) continue;
       if (booking.state() != v1::STATE_DONE)
@@ -190,7 +192,7 @@ class Simulation {
       for (Slot slot = std::max(first, job.release); slot < job.deadline; ++slot)
         watt_slots += static_cast<double>(load.At(slot).value);
     }
-    if (watt_slots != zone_->progress().totals.energy_watt_slots)
+    if (watt_slots != zone_->accounts().balance().totals.energy_watt_slots)
       throw std::runtime_error("the energy does not add up");
   }
 

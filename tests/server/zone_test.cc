@@ -74,8 +74,8 @@ TEST_F(ZoneTest, AJumpOfDecadesFinishesEverything) {
     StoredZone zone = Make(clock, PolicyKind::kForecast);
     Booked(zone->Submit({"m", "a"}, Request(1, 9, 2), false));
     zone->AdvanceTo(Hour(500'000));
-    EXPECT_EQ(zone->progress().totals.energy_watt_slots, 8000);
-    EXPECT_EQ(zone->bookings().size(), 0);
+    EXPECT_EQ(zone->accounts().balance().totals.energy_watt_slots, 8000);
+    EXPECT_EQ(zone->bookings().table().size(), 0);
     EXPECT_GE(Booked(zone->Submit({"m", "b"}, Request(1, 500'003, 2), false)).start,
               Slot(2'000'000));
   }
@@ -115,14 +115,15 @@ TEST_F(ZoneTest, RestartsChangeNoStartAndNoTotal) {
     Schedule on_arrival;
     for (size_t i = 0; i < problem.jobs.size(); ++i) {
       const std::string id = absl::StrCat(i);
-      starts.push_back(steady->bookings()[*steady->bookings().Find({"m", id})].start);
-      ASSERT_EQ(restarted->bookings()[*restarted->bookings().Find({"m", id})].start.value,
+      starts.push_back(steady->bookings()[*steady->bookings().table().Find({"m", id})].start);
+      ASSERT_EQ(restarted->bookings()[*restarted->bookings().table().Find({"m", id})].start.value,
                 starts.back().value)
           << PolicyName(policy) << " " << id;
       on_arrival.push_back(problem.jobs[i].release);
     }
-    EXPECT_EQ(restarted->progress().totals.cost, Checked(problem, starts).cost);
-    EXPECT_EQ(restarted->progress().totals.uncontrolled_cost, Checked(problem, on_arrival).cost);
+    EXPECT_EQ(restarted->accounts().balance().totals.cost, Checked(problem, starts).cost);
+    EXPECT_EQ(restarted->accounts().balance().totals.uncontrolled_cost,
+              Checked(problem, on_arrival).cost);
   }
 }
 
@@ -162,7 +163,7 @@ TEST_F(ZoneTest, OldHistoryIsTrimmedAndSaysSo) {
   }
   zone.Restart();
   zone.Check();
-  EXPECT_EQ(zone->bookings().size(), 8);
+  EXPECT_EQ(zone->bookings().table().size(), 8);
   EXPECT_LE(Must(ReadWholeZone(*store_, zone->name())).entries.size(), 9);
   v1::WatchEventsResponse events;
   EXPECT_TRUE(absl::IsOutOfRange(ReadEvents(*zone, 3, &events)));

@@ -24,6 +24,7 @@ void StoredZone::Restart() {
 }
 
 void StoredZone::Check() {
+  Must(zone_->Audit());
   checker_.set_notice(zone_->settings().notice);
   while (checker_.history().size() != zone_->journal().last_sequence()) {
     v1::WatchEventsResponse events;

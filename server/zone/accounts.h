@@ -1,0 +1,66 @@
+// What a zone's bookings add up to: the load in each slot, the energy and cost of the slots that
+// have ended, and the worst overload ahead.
+
+#ifndef GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_
+#define GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_
+
+#include <optional>
+
+#include "absl/functional/function_ref.h"
+#include "server/zone/booking.h"
+#include "server/zone/ledger.h"
+
+namespace gridlevel {
+
+struct Totals {
+  friend bool operator==(const Totals&, const Totals&) = default;
+
+  double energy_watt_slots = 0;
+  double cost = 0;
+  double uncontrolled_cost = 0;
+};
+
+// The part of the accounts that is stored, since the bookings alone do not give it.
+struct Balance {
+  friend bool operator==(const Balance&, const Balance&) = default;
+
+  std::optional<Slot> first_release;  // Where the totals begin; unset before the first request.
+  Totals totals;
+  Overload overload;  // As last reported.
+};
+
+class Accounts {
+ public:
+  Accounts() = default;
+  Accounts(const Balance& balance, Slot current);
+
+  const Balance& balance() const { return balance_; }
+  const Ledger& ledger() const { return ledger_; }
+
+  // A booking counts twice: its run where it is booked, and its request where it would have run
+  // without control. A cancelled booking has no run. In slots that have ended, use AmendPast().
+  void AddRun(const Booking& booking);
+  void RemoveRun(const Booking& booking);
+  void AddRequest(const Job& job);
+  void RemoveRequest(const Job& job, const Grid& grid);
+
+  // Calls `change`, and corrects the totals for what it does to ended slots from `from` on.
+  void AmendPast(Slot from, const Grid& grid, absl::FunctionRef<void()> change);
+
+  // Adds the slots that have ended to the totals.
+  void AdvanceTo(Slot current, const Grid& grid);
+  // Finds the worst overload from the current slot on, and returns whether its size has changed.
+  bool UpdateOverload(const Grid& grid);
+  void ForgetBefore(Slot slot) { ledger_.Forget(slot); }
+
+ private:
+  // Adds the range's energy and costs, times `sign`, to the totals.
+  void Accumulate(SlotRange range, const Grid& grid, int sign);
+
+  Balance balance_;
+  Ledger ledger_;  // Its cursor is the current slot.
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_

@@ -1,0 +1,74 @@
+// A zone's bookings through their lives: how many are in each state, and which are due for the next
+// one. Rows can be read freely, but change only through this class, which keeps those in step.
+
+#ifndef GRIDLEVEL_SERVER_ZONE_BOOKINGS_H_
+#define GRIDLEVEL_SERVER_ZONE_BOOKINGS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/functional/function_ref.h"
+#include "server/zone/agenda.h"
+#include "server/zone/booking_table.h"
+
+namespace gridlevel {
+
+class Bookings {
+ public:
+  struct Counts {
+    friend bool operator==(const Counts&, const Counts&) = default;
+
+    int64_t movable = 0;
+    int64_t firm = 0;
+    int64_t running = 0;
+  };
+  using Visitor = absl::FunctionRef<void(JobId)>;
+
+  const BookingTable& table() const { return table_; }
+  const Booking& operator[](JobId id) const { return table_[id]; }
+  const Counts& counts() const { return counts_; }
+  int64_t OpenRequestsOf(std::string_view meter_id) const;
+  // No booking that is forgotten had an event after this one.
+  uint64_t forgotten_through() const { return forgotten_through_; }
+
+  // A row for a new key, to be filled by Change().
+  JobId Add(BookingKey key) { return table_.Add(key); }
+  // `change` must leave the ids and the sequences alone.
+  void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
+  void NoteEvent(JobId id, uint64_t sequence);
+
+  // Each visits the bookings that are due, and `visit` must take them to their next state.
+  void ForEachToFirm(Slot first_open, Visitor visit);
+  void ForEachToRun(Slot first_not_begun, Visitor visit);
+  void ForEachToFinish(Slot current, Visitor visit);
+  // Removes the done and cancelled bookings that were last needed before `slot`.
+  void ForgetBefore(Slot slot);
+
+  // To load: Load() for each stored event about a booking, in order, and then FinishLoading(). That
+  // returns all rows, reported starts first, and the rest in their order of arrival.
+  JobId Load(const Event& event);
+  std::vector<JobId> FinishLoading(uint64_t trimmed_through);
+
+ private:
+  int64_t* CountOf(const Booking& booking);
+  void CountOpen(const Booking& booking, int change);
+  // Counts the booking in its state, and files it under the slot in which that state ends.
+  void Track(JobId id);
+
+  BookingTable table_;
+  Counts counts_;
+  // By a 64-bit hash of the meter's id. Two that collided would merely share a limit.
+  absl::flat_hash_map<size_t, int64_t> open_requests_;
+  Agenda to_firm_;
+  Agenda to_run_;
+  Agenda to_finish_;
+  Agenda to_forget_;
+  uint64_t forgotten_through_ = 0;
+};
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ZONE_BOOKINGS_H_

@@ -1,0 +1,98 @@
+#include "server/zone/invariants.h"
+
+#include <algorithm>
+#include <map>
+#include <string_view>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/model/problem.h"
+#include "core/model/status_macros.h"
+#include "core/online/audit.h"
+#include "server/zone/settings.h"
+
+namespace gridlevel {
+namespace {
+
+absl::Status Broken(const auto&... parts) { return absl::InternalError(absl::StrCat(parts...)); }
+
+// Whether the booking is in the state that the time calls for.
+bool IsOnTime(const Booking& booking, Slot first_open, const Timebase& timebase, absl::Time now) {
+  if (booking.is_movable()) return booking.start >= first_open;
+  if (booking.state == v1::STATE_SCHEDULED) {
+    return booking.start < first_open && timebase.Begin(booking.start) >= now;
+  }
+  if (booking.state == v1::STATE_CANCELLED) return true;
+  const bool has_ended = timebase.Begin(booking.end()) <= now;
+  return booking.firm && has_ended == (booking.state == v1::STATE_DONE);
+}
+
+absl::Status CheckStates(const Bookings& bookings, Slot first_open, const Timebase& timebase,
+                         absl::Time now) {
+  absl::Status status;
+  Bookings::Counts counts;
+  std::map<std::string_view, int64_t> open_by_meter;
+  bookings.table().ForEach([&](JobId id, const Booking& booking) {
+    if (!IsOnTime(booking, first_open, timebase, now)) {
+      status.Update(Broken("booking ", id, " is not in the state that is due"));
+    }
+    counts.movable += booking.is_movable() ? 1 : 0;
+    counts.firm += booking.state == v1::STATE_SCHEDULED && booking.firm ? 1 : 0;
+    counts.running += booking.state == v1::STATE_RUNNING ? 1 : 0;
+    open_by_meter[booking.meter_id] += booking.is_open() ? 1 : 0;
+  });
+  GRIDLEVEL_TRY(status);
+  if (counts != bookings.counts()) return Broken("the counts are not those of the bookings");
+  for (const auto& [meter_id, open] : open_by_meter) {
+    if (open != bookings.OpenRequestsOf(meter_id)) return Broken("a meter's count is wrong");
+  }
+  return absl::OkStatus();
+}
+
+// The load of one kind, summed from the bookings alone.
+StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind) {
+  std::vector<Job> jobs;
+  Schedule starts;
+  bookings.table().ForEach([&](JobId, const Booking& booking) {
+    const bool uncontrolled = kind == &Load::uncontrolled;
+    if (booking.state == v1::STATE_CANCELLED) return;
+    if (!uncontrolled && booking.firm != (kind == &Load::firm)) return;
+    jobs.push_back(booking.job);
+    starts.push_back(uncontrolled ? booking.job.release : booking.start);
+  });
+  return ScheduledLoad(jobs, starts);
+}
+
+absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot from) {
+  absl::Status status;
+  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled}) {
+    const StepSeries<Watts> sum = Recount(bookings, kind);
+    ledger.Walk({from, kEndOfTime}, Grid{}, [&](const Segment& segment) {
+      const auto [begin, end] = segment.slots;
+      if (sum.At(begin) == segment.load.*kind && sum.NextChange(begin) >= end) return;
+      status.Update(
+          Broken("from slot ", begin.value, " the ledger is not the sum of its bookings"));
+    });
+  }
+  return status;
+}
+
+absl::Status CheckScheduler(const Bookings& bookings, const Scheduler& scheduler, Slot current) {
+  std::vector<BookedJob> jobs;
+  bookings.table().ForEach([&](JobId id, const Booking& booking) {
+    if (booking.is_open()) jobs.push_back({id, &booking.job, booking.start, booking.is_movable()});
+  });
+  return detail::SchedulerAudit::CheckAgreement(scheduler, jobs, current);
+}
+
+}  // namespace
+
+absl::Status CheckInvariants(const Bookings& bookings, const Accounts& accounts,
+                             const Scheduler& scheduler, const Timebase& timebase, absl::Time now) {
+  GRIDLEVEL_TRY(CheckStates(bookings, scheduler.first_open(), timebase, now));
+  // Further back, the ledger may still hold bookings that are forgotten.
+  GRIDLEVEL_TRY(CheckLedger(bookings, accounts.ledger(), timebase.Floor(now - kLeastRetention)));
+  return CheckScheduler(bookings, scheduler, timebase.Floor(now));
+}
+
+}  // namespace gridlevel
