@@ -1,3 +1,4 @@
 gridlevel_test(online_test
-  SOURCES capacity_test.cc paper_test.cc replan_test.cc scheduler_test.cc speed_test.cc
+  SOURCES capacity_test.cc paper_test.cc ratios_test.cc replan_test.cc scheduler_test.cc
+    speed_test.cc
   LINK gridlevel::online_checked)

@@ -1,9 +1,11 @@
-// The statements of Liu, Liu and Wong about online algorithms.
+// The statements of Liu, Liu and Wong about online algorithms. ratios_test.cc has the ratios.
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <set>
 
 #include "core/online/paper/adversary.h"
@@ -18,9 +20,9 @@ using enum PolicyKind;
 using std::numbers::e;
 
 constexpr int64_t kEnd = 32;
-constexpr InstanceShape kSmall = {
-    .max_jobs = 4, .max_release = 5, .max_duration = 5, .max_slack = 6};
 constexpr InstanceShape kCrowded = {.max_jobs = 25, .max_release = 10, .max_slack = 9};
+constexpr std::array kReferences = {Reference::kAvr, Reference::kBkp, Reference::kOa,
+                                    Reference::kYds};
 
 PolicyOptions AsPrinted(PolicyKind kind, Reference reference = Reference::kBkp) {
   return {kind, reference, Placement::kPaper};
@@ -45,13 +47,6 @@ Problem Agreeable(std::mt19937_64& random, const InstanceShape& shape) {
   for (Job& job : problem.jobs) latest = job.deadline = std::max(latest, job.deadline);
   std::ranges::reverse(problem.jobs);
   return problem;
-}
-
-// The least cost and the least peak, each from its own schedule.
-Score Optimum(Problem problem) {
-  const double cost = BruteForce(problem)->cost;
-  problem.grid.objective = Objective::kPeak;
-  return {cost, BruteForce(problem)->peak};
 }
 
 TEST(Online, EveryPolicyIsFeasibleAndBlindToTheFuture) {
@@ -98,23 +93,75 @@ void ForEachSlot(const Problem& problem, const Schedule& starts,
   }
 }
 
+// The reference's speed in each slot before kEnd, from its definition.
+std::vector<double> ExactSpeeds(Reference reference, const std::vector<Work>& work) {
+  if (reference == Reference::kOa) return ExactOa(work, kEnd);
+  if (reference == Reference::kYds) return ExactYds(work, kEnd);
+  std::vector<double> speeds(kEnd);
+  for (int64_t t = 0; t < kEnd; ++t) {
+    speeds[t] = reference == Reference::kAvr ? ExactAverage(work, t) : (1 + e) * ExactBkp(work, t);
+  }
+  return speeds;
+}
+
+// What Lemmas 2 and 3 need of V: the load reaches the reference speed unless no job is left, and
+// passes it by less than the tallest job.
+void ExpectToFollow(Reference reference, const Problem& problem, const Schedule& starts) {
+  const std::vector<double> speeds = ExactSpeeds(reference, WorkOf(problem.jobs));
+  ForEachSlot(problem, starts, [&](int64_t t, int64_t load, int64_t tallest, bool waiting) {
+    if (load == 0 && !waiting) return;
+    EXPECT_LT(load, speeds[t] + tallest - 1e-9) << Describe(problem);
+    EXPECT_TRUE(!waiting || load >= speeds[t] - 1e-9) << Describe(problem);
+  });
+}
+
 TEST(V, StaysBetweenTheReferenceAndThatPlusItsTallestJob) {
   std::mt19937_64 random(2);
   for (int round = 0; round < 1000 && !HasFailure(); ++round) {
     const Problem problem = Uniform(RandomProblem(random, {.max_jobs = 14, .max_slack = 9}), 1, 0);
-    const std::vector<Work> work = WorkOf(problem.jobs);
-    const auto follows = [&](Reference reference, const std::function<double(int64_t)>& speed) {
-      ForEachSlot(problem, Play(problem, AsPrinted(kV, reference)).starts,
-                  [&](int64_t t, int64_t load, int64_t tallest, bool waiting) {
-                    if (load == 0 && !waiting) return;
-                    EXPECT_LT(load, speed(t) + tallest - 1e-9) << Describe(problem);
-                    EXPECT_TRUE(!waiting || load >= speed(t) - 1e-9) << Describe(problem);
-                  });
-    };
-    follows(Reference::kAvr, [&](int64_t t) { return ExactAverage(work, t); });
-    follows(Reference::kBkp, [&](int64_t t) { return (1 + e) * ExactBkp(work, t); });
-    follows(Reference::kOa, [speeds = ExactOa(work, kEnd)](int64_t t) { return speeds[t]; });
-    follows(Reference::kYds, [speeds = ExactYds(work, kEnd)](int64_t t) { return speeds[t]; });
+    for (const Reference reference : kReferences) {
+      ExpectToFollow(reference, problem, Play(problem, AsPrinted(kV, reference)).starts);
+    }
+  }
+}
+
+// Theorems 6, 11, 23 and 24 rest on this: each loose job runs inside one block, and with blocks
+// taken for slots, each class is a schedule of V. Their other steps hold for any feasible schedule.
+void ExpectVOnBlocks(const Problem& problem, const PolicyOptions& policy) {
+  struct Class {
+    Problem problem;
+    Schedule starts;
+  };
+  std::map<int64_t, Class> by_width;
+  const Schedule starts = Play(problem, policy).starts;
+  for (size_t i = 0; i < starts.size(); ++i) {
+    const Job& job = problem.jobs[i];
+    const int64_t duration = job.duration().value;
+    const int64_t width = policy.kind == kUv ? duration : std::bit_ceil<uint32_t>(duration);
+    if (job.window().value < 2 * width) continue;
+    EXPECT_LE(starts[i].value % width + duration, width) << Describe(problem);
+    Class& blocks = by_width[width];
+    blocks.problem.jobs.push_back(MakeJob((job.release.value + width - 1) / width,
+                                          job.deadline.value / width, 1, job.profile.peak().value));
+    blocks.starts.emplace_back(starts[i].value / width);
+  }
+  for (const auto& [width, blocks] : by_width) {
+    SCOPED_TRACE(::testing::Message() << PolicyName(policy.kind) << " in blocks of " << width);
+    Checked(blocks.problem, blocks.starts);
+    ExpectToFollow(policy.reference, blocks.problem, blocks.starts);
+  }
+}
+
+TEST(Online, UvAndGRunVOnTheBlocksOfEachClass) {
+  std::mt19937_64 random(6);
+  for (int round = 0; round < 400 && !HasFailure(); ++round) {
+    const Problem problem = RandomProblem(
+        random, {.max_jobs = 30, .max_release = 10, .max_duration = 6, .max_slack = 19});
+    const Placement placement = round % 2 == 0 ? Placement::kPaper : Placement::kCheapest;
+    for (const Reference reference : kReferences) {
+      ExpectVOnBlocks(Uniform(problem, 1 + round % 5, 0), {kUv, reference, placement});
+      ExpectVOnBlocks(problem, {kG, reference, placement});
+    }
   }
 }
 
@@ -190,60 +237,6 @@ TEST(G, TheClassRatioSetsTheBlocks) {
   for (const auto& [ratio, width] : {std::pair(2.0, 8), {3.0, 9}, {1.5, 5}, {16.0, 16}}) {
     EXPECT_EQ(Play(problem, {.class_ratio = ratio}).starts[0], Slot(width));
   }
-}
-
-void ExpectRatios(const Problem& problem, const Score& optimum, const PolicyOptions& policy,
-                  double cost_ratio, double peak_ratio = INFINITY) {
-  const Score score = Play(problem, policy).score;
-  EXPECT_LE(score.cost, cost_ratio * optimum.cost) << Describe(problem);
-  EXPECT_LE(score.peak.value, peak_ratio * optimum.peak.value) << Describe(problem);
-}
-
-TEST(Online, TheRatiosOfTable1AndSection7Hold) {
-  std::mt19937_64 random(6);
-  for (int round = 0; round < 1000 && !HasFailure(); ++round) {
-    const double alpha = 1.5 + round % 4 * 0.5;
-    const auto raised = [&](double x) { return std::pow(x, alpha); };
-    const auto with_optimum = [&](Problem problem) {
-      problem.grid.cost.alpha = alpha;
-      return std::pair(problem, Optimum(problem));
-    };
-    const double bkp = 8 * raised(e + e * e) + 1;
-    const Problem any = RandomProblem(random, kSmall);
-
-    const auto [unit, unit_best] = with_optimum(Uniform(any, 1, 0));
-    ExpectRatios(unit, unit_best, AsPrinted(kV), raised(2) * bkp, 2 * (e + e * e));
-    ExpectRatios(unit, unit_best, {kV}, raised(2) * (raised(2 * alpha) / 2 + 1));
-    ExpectRatios(unit, unit_best, {kV, Reference::kOa}, raised(2) * (raised(alpha) + 1));
-    ExpectRatios(unit, unit_best, {kV, Reference::kYds}, raised(2) * 2, 2);
-
-    const auto [even, even_best] = with_optimum(Uniform(any, 1 + round % 3, 0));
-    ExpectRatios(even, even_best, AsPrinted(kUv), raised(12) * bkp, 6 * (e + e * e) + 3);
-
-    const auto [alike, alike_best] = with_optimum(Uniform(any, 1, 2));
-    ExpectRatios(alike, alike_best, {kUu}, raised(4 * alpha) / 2 + 1);
-
-    const auto [agreeable, agreeable_best] =
-        with_optimum(Agreeable(random, {.max_jobs = 4, .max_slack = 3}));
-    ExpectRatios(agreeable, agreeable_best, {kAd}, raised(8 * alpha) / 2 + raised(2));
-
-    const auto [general, best] = with_optimum(any);
-    const auto [shortest, longest] = std::ranges::minmax(any.jobs, {}, &Job::duration);
-    const double classes =
-        std::ceil(std::log2(1.0 * longest.duration().value / shortest.duration().value)) + 1;
-    for (const Placement placement : {Placement::kPaper, Placement::kCheapest}) {
-      ExpectRatios(general, best, {kG, Reference::kBkp, placement}, raised(36 * classes) * bkp,
-                   (18 * (e + e * e) + 9) * classes);
-    }
-    if (alpha == 2) ExpectRatios(general, best, {kGreedy}, raised(1 + std::sqrt(2)));
-  }
-}
-
-// Theorems 11 and 24 count ⌈log K⌉ classes, which is none when all durations are equal.
-TEST(G, OneJobRefutesTheBoundsWithTooFewClasses) {
-  const double classes_as_printed = std::ceil(std::log2(1.0));
-  const Score score = Play({{MakeJob(0, 1, 1, 1)}}, AsPrinted(kG)).score;
-  EXPECT_GT(score.cost, std::pow(36 * classes_as_printed, 2) * (8 * std::pow(e + e * e, 2) + 1));
 }
 
 // Theorem 12(ii) claims a ratio of log₃^α(K), which holds only as α grows with the number of jobs.
