@@ -17,13 +17,22 @@ ln -s /bin/true scripts/test
 port=$(/usr/bin/python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
 export GRIDLEVEL_LISTEN=127.0.0.1:$port GRIDLEVEL_SERVER=127.0.0.1:$port GRIDLEVEL_HTTP=127.0.0.1:0
 
-{
-  # shellcheck disable=SC2016
-  echo 'trap "kill \$(jobs -p) 2>/dev/null; wait" EXIT'
-  # A reader sees the server's ready line before typing on.
-  # shellcheck disable=SC2016
-  sed -n '/^```sh$/,/^```$/{/^```/d; p}' "$source_directory/README.md" |
-    sed '/^gridleveld .*&/a for _ in {1..300}; do gridlevel clock >/dev/null 2>\&1 \&\& break; sleep 0.1; done'
-} >readme.sh
+cat >readme.sh <<'END'
+trap 'jobs -p | xargs -r kill; wait' EXIT
+
+# A reader sees the server's ready line before typing on. $1 is the server's process.
+wait_for_server() {
+  local give_up=$((SECONDS + 30))
+  until gridlevel zone show >/dev/null 2>&1; do
+    kill -0 "$1" || { echo "gridleveld ended before it served" >&2; exit 1; }
+    ((SECONDS < give_up)) || { echo "gridleveld did not serve within 30 s" >&2; exit 1; }
+    sleep 0.1
+  done
+}
+END
+# shellcheck disable=SC2016
+sed -n '/^```sh$/,/^```$/{/^```/d; p}' "$source_directory/README.md" |
+  sed '/^gridleveld .*&/a wait_for_server $!' >>readme.sh
+grep -q '^wait_for_server \$!' readme.sh
 grep -q '^gridlevel submit' readme.sh
 bash -euxo pipefail readme.sh
