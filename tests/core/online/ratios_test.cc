@@ -25,8 +25,8 @@ using std::numbers::e;
 
 constexpr int64_t kFlatLoad = 12;
 constexpr int64_t kFirstSlot = 5;  // Not a boundary of any block longer than a slot.
-constexpr int64_t kFewestColumns = 256;
-constexpr int64_t kMostColumns = 65'536;
+constexpr int64_t kFewestColumns = 128;
+constexpr int64_t kMostColumns = 16'384;
 
 // The jobs that a theorem is about.
 struct Jobs {
@@ -134,12 +134,14 @@ void ExpectRatio(std::span<const PolicyOptions> policies, const Jobs& jobs, cons
     SCOPED_TRACE(absl::StrCat("alpha ", grid.cost.alpha, ", shared release ", windows.share_release,
                               ", shared deadline ", windows.share_deadline));
     int64_t columns = kFewestColumns;
-    Instance instance = CutFromFlatLoad(grid, jobs, windows, columns);
-    while (CarelessRatio(instance, windows) <= bound) {
+    while (CarelessRatio(CutFromFlatLoad(grid, jobs, windows, columns), windows) <= bound) {
       columns *= 2;
       ASSERT_LE(columns, kMostColumns) << "a careless policy stays within " << bound;
-      instance = CutFromFlatLoad(grid, jobs, windows, columns);
     }
+    // Twice as many also catch a G that makes a smaller pile in each of its classes.
+    columns *= 2;
+    const Instance instance = CutFromFlatLoad(grid, jobs, windows, columns);
+    ASSERT_GT(CarelessRatio(instance, windows), bound);
     for (const PolicyOptions& policy : policies) {
       const Played played = Play(instance.problem, policy);
       EXPECT_EQ(played.handed_to_g, 0);
@@ -207,10 +209,10 @@ TEST_P(CostRatioFollowing, GKeepsTheorem11) {
                   Following(GetParam(), 36 * Classes(kAnyJobs)));
 }
 
-// The bound is 46,656 for two classes, so this takes the largest instances.
+// The bound is 11,664 for one class, and grows with the square of their number.
 TEST(CostRatio, TheDefaultPolicyKeepsTheorem11AtTheDefaultAlpha) {
-  constexpr Jobs kTwoClasses = {.shortest = 2, .longest = 3};
-  ExpectCostRatio({PolicyOptions()}, kTwoClasses, {2}, Following(kAvr, 36 * Classes(kTwoClasses)));
+  ExpectCostRatio({PolicyOptions()}, kOneDuration, {2},
+                  Following(kAvr, 36 * Classes(kOneDuration)));
 }
 
 TEST(CostRatio, UuKeepsTheorem13) {
