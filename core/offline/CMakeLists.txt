@@ -1,6 +1,9 @@
 gridlevel_library(offline CHECKED
-  SOURCES annealing.cc budget.cc decomposition.cc dynamic_program.cc instance.cc lower_bound.cc
-          merging.cc neighbourhoods.cc overload_search.cc relaxation.cc rounds.cc solver.cc
-          sparse_search.cc timeline.cc windows.cc
+  SOURCES budget.cc decomposition.cc instance.cc lower_bound.cc rounds.cc shortened_horizon.cc
+          solver.cc start_scanner.cc working_schedule.cc
+          bounds/relaxation.cc
+          exact/dynamic_program.cc exact/windows.cc
+          search/annealing.cc search/merging.cc search/neighbourhoods.cc search/overload_search.cc
+          search/sparse_search.cc
   PUBLIC gridlevel::model
   PRIVATE absl::flat_hash_map absl::function_ref absl::hash Threads::Threads)

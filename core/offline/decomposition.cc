@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/offline/sparse_search.h"
+#include "core/offline/search/sparse_search.h"
 
 namespace gridlevel::offline {
 namespace {
@@ -40,7 +40,8 @@ void SortByRelease(std::vector<Window>& windows, SlotRange horizon) {
   windows = std::move(sorted);
 }
 
-void AddGrid(const Grid& grid, SlotRange range, const Timeline& timeline, Instance& instance) {
+void AddGrid(const Grid& grid, SlotRange range, const ShortenedHorizon& timeline,
+             Instance& instance) {
   instance.alpha = grid.cost.alpha;
   instance.flatness_weight = grid.cost.flatness_weight;
   const double price_factor = grid.cost.PriceFactor();
@@ -56,7 +57,7 @@ void AddGrid(const Grid& grid, SlotRange range, const Timeline& timeline, Instan
   }
 }
 
-void AddTask(const Job& job, const Timeline& timeline, Instance& instance) {
+void AddTask(const Job& job, const ShortenedHorizon& timeline, Instance& instance) {
   const int first_block = static_cast<int>(instance.blocks.size());
   int duration = 0;
   for (const Stage& stage : job.profile.stages()) {
@@ -89,7 +90,7 @@ void FillPart(const Problem& problem, std::span<const Slot> starts, const Grid& 
     shortened.push_back(part.timeline.Shorten(starts[part.jobs[i]]));
   }
   instance.Prepare();
-  part.SetPlan(Plan(instance, std::move(shortened)));
+  part.SetPlan(WorkingSchedule(instance, std::move(shortened)));
   part.cost_bound = EvenPriceBound(instance);
   part.peak_bound = SimplePeakBound(instance);
 }
@@ -107,12 +108,12 @@ void FixJobs(const Problem& problem, std::span<const Job> fixed, SlotRange horiz
 
 }  // namespace
 
-void Part::SetPlan(const Plan& plan) {
-  starts = plan.starts();
-  fits = plan.Fits();
-  cost = plan.Cost();
-  tolerance = plan.Tolerance();
-  peak = plan.Peak();
+void Part::SetPlan(const WorkingSchedule& schedule) {
+  starts = schedule.starts();
+  fits = schedule.Fits();
+  cost = schedule.Cost();
+  tolerance = schedule.Tolerance();
+  peak = schedule.Peak();
 }
 
 Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
@@ -144,7 +145,7 @@ Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
       range.end = std::max(range.end, window->range().end);
       jobs.push_back(window->job);
     }
-    Timeline timeline(problem.jobs, jobs, starts, result.grid, range);
+    ShortenedHorizon timeline(problem.jobs, jobs, starts, result.grid, range);
     const int64_t slots = timeline.length();
     if (slots > kMaxSlotsPerPart ||
         slots * (kStoredBytesPerSlot + kWorkingBytesPerSlot) > bytes_left) {

@@ -9,19 +9,20 @@
 #include <vector>
 
 #include "core/model/problem.h"
+#include "core/offline/bounds/relaxation.h"
 #include "core/offline/instance.h"
-#include "core/offline/relaxation.h"
-#include "core/offline/timeline.h"
+#include "core/offline/shortened_horizon.h"
+#include "core/offline/working_schedule.h"
 
 namespace gridlevel::offline {
 
-// A part, with the best plan and the best bounds found for it.
+// A part, with the best schedule and the best bounds found for it.
 struct Part {
-  void SetPlan(const Plan& plan);
+  void SetPlan(const WorkingSchedule& schedule);
   bool cost_proven() const { return fits && cost_bound >= cost - tolerance; }
 
   std::vector<int> jobs;  // The problem's index of each task.
-  Timeline timeline;
+  ShortenedHorizon timeline;
   Instance instance;
 
   Starts starts;
@@ -35,7 +36,8 @@ struct Part {
   double peak_bound = -kInfinity;
   Prices prices;
   std::vector<double> peak_weights;
-  bool searched = false;  // Whether the plan comes from search, rather than from an exact method.
+  bool searched =
+      false;  // Whether the schedule comes from search, rather than from an exact method.
 };
 
 struct Decomposition {
@@ -49,7 +51,7 @@ struct Decomposition {
   std::vector<int> sprawling;
 };
 
-// Each part's plan is taken from `starts`.
+// Each part's schedule is taken from `starts`.
 Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
                         int64_t memory_limit_bytes);
 

@@ -1,7 +1,6 @@
 #include "core/offline/instance.h"
 
 #include <numeric>
-#include <utility>
 
 namespace gridlevel::offline {
 namespace {
@@ -51,99 +50,6 @@ TasksBySlot::TasksBySlot(const Instance& instance)
     first_[slot] = first;
     end_[slot] = end;
   }
-}
-
-Plan::Plan(const Instance& instance, Starts starts)
-    : instance_(&instance), starts_(std::move(starts)), load_(instance.slots() + 1) {
-  for (int task = 0; task < instance.size(); ++task) {
-    for (const Block& block : instance.BlocksOf(instance.tasks[task])) {
-      load_[starts_[task] + block.begin] += block.power;
-      load_[starts_[task] + block.end] -= block.power;
-    }
-  }
-  load_.pop_back();
-  std::partial_sum(load_.begin(), load_.end(), load_.begin());
-}
-
-double Plan::CostAt(int task, int start) const {
-  double cost = 0;
-  for (const Block& block : instance_->BlocksOf(instance_->tasks[task])) {
-    for (int slot = start + block.begin; slot < start + block.end; ++slot) {
-      if (load_[slot] + block.power > instance_->room[slot]) return kInfinity;
-      cost += instance_->Added(slot, load_[slot], block.power);
-    }
-  }
-  return cost;
-}
-
-double Plan::Cost() const {
-  long double cost = 0;
-  for (int slot = 0; slot < instance_->slots(); ++slot) {
-    if (load_[slot] != 0) cost += instance_->SlotCost(slot, load_[slot]);
-  }
-  return static_cast<double>(cost);
-}
-
-double Plan::Tolerance() const {
-  double magnitude = 0;
-  for (int slot = 0; slot < instance_->slots(); ++slot) {
-    if (load_[slot] == 0) continue;
-    magnitude += instance_->Flatness(instance_->base[slot] + load_[slot]) +
-                 instance_->Flatness(instance_->base[slot]) +
-                 std::abs(instance_->price[slot]) * load_[slot];
-  }
-  return 1e-13 * magnitude;
-}
-
-double Plan::Peak() const {
-  double peak = -kInfinity;
-  for (int slot = 0; slot < instance_->slots(); ++slot) {
-    peak = std::max(peak, instance_->base[slot] + load_[slot]);
-  }
-  return peak;
-}
-
-bool Plan::Fits() const { return std::ranges::equal(load_, instance_->room, std::less_equal()); }
-
-std::span<double> StartScanner::Costs(const Instance& instance, const Task& task,
-                                      const double* load) {
-  if (instance.one_sided) {
-    return Scan(instance, task, [load, base = instance.base.data()](int slot, double power) {
-      // x + |x| is twice the positive part, without a branch.
-      const double total = base[slot] + load[slot];
-      const double before = total + std::abs(total);
-      const double after = total + power + std::abs(total + power);
-      return 0.25 * (after * after - before * before);
-    });
-  }
-  if (!instance.quadratic()) {
-    return Scan(instance, task,
-                [&](int slot, double power) { return instance.Added(slot, load[slot], power); });
-  }
-  // The solver's innermost loop: the same as Added, with nothing left to look up.
-  return Scan(instance, task,
-              [load, base = instance.base.data(), price = instance.price.data(),
-               weight = instance.flatness_weight](int slot, double power) {
-                return power * (weight * (2 * (base[slot] + load[slot]) + power) + price[slot]);
-              });
-}
-
-std::span<double> StartScanner::FittingCosts(const Instance& instance, const Task& task,
-                                             const double* load) {
-  const std::span<double> costs = Costs(instance, task, load);
-  if (!instance.limited) return costs;
-  for (const Block& block : instance.BlocksOf(task)) {
-    int open_from = task.release;
-    for (int slot = task.release + block.begin; slot < task.latest + block.end; ++slot) {
-      if (load[slot] + block.power <= instance.room[slot]) continue;
-      const int last = std::min(task.latest, slot - block.begin);
-      for (int start = std::max(open_from, slot - block.end + 1); start <= last; ++start) {
-        costs[start - task.release] = kInfinity;
-      }
-      open_from = last + 1;
-    }
-  }
-  return costs;
 }
 
 double MeanPower(const Instance& instance) {

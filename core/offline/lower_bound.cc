@@ -3,29 +3,29 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/offline/annealing.h"
+#include "core/offline/bounds/relaxation.h"
 #include "core/offline/budget.h"
 #include "core/offline/decomposition.h"
-#include "core/offline/relaxation.h"
+#include "core/offline/search/annealing.h"
 #include "core/offline/solver.h"
 
 namespace gridlevel {
 namespace {
 
 void RaiseBound(offline::Part& part, Objective objective, offline::Budget& budget) {
-  offline::Plan plan(part.instance, part.starts);
+  offline::WorkingSchedule schedule(part.instance, part.starts);
   if (part.fits) {
-    // The loads of a good plan suggest good prices.
+    // The loads of a good schedule suggest good prices.
     offline::Budget descent(budget, 0.25);
-    Descend(plan, descent);
+    Descend(schedule, descent);
   }
   if (objective == Objective::kPeak) {
-    part.peak_bound = std::max(part.peak_bound, PeakBound(plan, {}, budget));
+    part.peak_bound = std::max(part.peak_bound, PeakBound(schedule, {}, budget));
     return;
   }
   const double solitary = SolitaryBound(part.instance, budget);
   if (solitary < offline::kInfinity) part.cost_bound = std::max(part.cost_bound, solitary);
-  part.cost_bound = std::max(part.cost_bound, RaiseCostBound(plan, part.prices, budget));
+  part.cost_bound = std::max(part.cost_bound, RaiseCostBound(schedule, part.prices, budget));
 }
 
 }  // namespace

@@ -5,13 +5,13 @@
 #include <optional>
 #include <utility>
 
-#include "core/offline/annealing.h"
-#include "core/offline/dynamic_program.h"
-#include "core/offline/merging.h"
-#include "core/offline/neighbourhoods.h"
-#include "core/offline/overload_search.h"
-#include "core/offline/random.h"
-#include "core/offline/relaxation.h"
+#include "core/offline/bounds/relaxation.h"
+#include "core/offline/exact/dynamic_program.h"
+#include "core/offline/search/annealing.h"
+#include "core/offline/search/merging.h"
+#include "core/offline/search/neighbourhoods.h"
+#include "core/offline/search/overload_search.h"
+#include "core/offline/search/random.h"
 
 namespace gridlevel::offline {
 namespace {
@@ -46,9 +46,9 @@ struct Attempt {
 // What one phase of the solver does in a round.
 struct Phase {
   absl::FunctionRef<bool(const Part&)> needs_work;
-  absl::FunctionRef<void(Attempt&, Plan&, Budget&)> work;
+  absl::FunctionRef<void(Attempt&, WorkingSchedule&, Budget&)> work;
   // Returns the relative gain.
-  absl::FunctionRef<double(Attempt&, const Plan&)> merge;
+  absl::FunctionRef<double(Attempt&, const WorkingSchedule&)> merge;
 };
 
 std::vector<Attempt> PlanAttempts(std::vector<Part>& parts, const Phase& phase,
@@ -93,13 +93,13 @@ RoundResult RunRound(std::vector<Part>& parts, const Phase& phase, double effort
     result.offered_work += effort * sizes.back();
   }
   budget.Share(sizes, effort, [&](size_t i, Budget& share) {
-    Plan plan(attempts[i].part->instance, attempts[i].part->starts);
-    phase.work(attempts[i], plan, share);
-    attempts[i].starts = plan.starts();
+    WorkingSchedule schedule(attempts[i].part->instance, attempts[i].part->starts);
+    phase.work(attempts[i], schedule, share);
+    attempts[i].starts = schedule.starts();
   });
   for (Attempt& attempt : attempts) {
     if (!attempt.starts) continue;
-    const Plan found(attempt.part->instance, std::move(*attempt.starts));
+    const WorkingSchedule found(attempt.part->instance, std::move(*attempt.starts));
     result.gain = std::max(result.gain, phase.merge(attempt, found));
   }
   return result;
@@ -129,18 +129,18 @@ void RunRounds(
   }
 }
 
-// Runs the dynamic program and takes its plan. Its share is large, since it gives up early where
-// it cannot finish.
-void TryExactly(Attempt& attempt, ExactOptions options, Plan& plan, Budget& budget) {
+// Runs the dynamic program and takes its schedule. Its share is large, since it gives up early
+// where it cannot finish.
+void TryExactly(Attempt& attempt, ExactOptions options, WorkingSchedule& schedule, Budget& budget) {
   const bool named = attempt.kind != SolverKind::kAuto;
   options.kind = named ? attempt.kind : SolverKind::kEPlus;
   options.memory_limit_bytes = attempt.memory_limit_bytes;
   options.keep_pace = !named;
   Budget share(budget, named ? 1 : 0.9);
-  ExactResult result = SolveExactly(plan.instance(), std::move(options), share);
+  ExactResult result = SolveExactly(schedule.instance(), std::move(options), share);
   attempt.exact = result.outcome != ExactResult::kGaveUp;
   if (result.outcome == ExactResult::kOptimal)
-    plan = Plan(plan.instance(), std::move(result.starts));
+    schedule = WorkingSchedule(schedule.instance(), std::move(result.starts));
 }
 
 // Before a named algorithm, which has the whole budget, other steps get only a first round's work.
@@ -149,97 +149,101 @@ double StepWork(const Attempt& attempt) {
                                            : kFirstEffort * attempt.part->instance.sweep_work;
 }
 
-void WorkOnFit(Attempt& attempt, Plan& plan, Budget& budget) {
+void WorkOnFit(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
   {
     Budget search(budget, 0.6, StepWork(attempt));
-    RemoveOverload(plan, attempt.random, search);
+    RemoveOverload(schedule, attempt.random, search);
   }
-  if (plan.Fits() || !attempt.proves) return;
+  if (schedule.Fits() || !attempt.proves) return;
   {
     Budget proof(budget, 0.4, StepWork(attempt));
     attempt.exact =
-        SolitaryBound(plan.instance(), proof) == kInfinity || ProveOverload(plan, proof);
+        SolitaryBound(schedule.instance(), proof) == kInfinity || ProveOverload(schedule, proof);
   }
   if (attempt.exact) return;
-  TryExactly(attempt, {.objective = Objective::kPeak, .floor = 1e300}, plan, budget);
+  TryExactly(attempt, {.objective = Objective::kPeak, .floor = 1e300}, schedule, budget);
 }
 
-void SearchPeak(Attempt& attempt, double floor, Plan& plan, Budget& budget) {
+void SearchPeak(Attempt& attempt, double floor, WorkingSchedule& schedule, Budget& budget) {
   {
     Budget shaving(budget, 0.6);
-    attempt.peak_weights = ShavePeak(plan, floor, attempt.random, shaving);
+    attempt.peak_weights = ShavePeak(schedule, floor, attempt.random, shaving);
   }
-  LowerPeak(plan, floor, attempt.random, budget);
+  LowerPeak(schedule, floor, attempt.random, budget);
 }
 
-void WorkOnPeak(Attempt& attempt, double floor, Plan& plan, Budget& budget) {
+void WorkOnPeak(Attempt& attempt, double floor, WorkingSchedule& schedule, Budget& budget) {
   if (attempt.proves) {
     Budget proof(budget, 0.12, StepWork(attempt));
-    attempt.bound = PeakBound(plan, attempt.part->peak_weights, proof);
+    attempt.bound = PeakBound(schedule, attempt.part->peak_weights, proof);
     floor = std::max(floor, attempt.bound);
   }
-  if (attempt.proves && plan.Peak() > floor) {
-    TryExactly(attempt, {.objective = Objective::kPeak, .ceiling = plan.Peak() - 1, .floor = floor},
-               plan, budget);
-    if (attempt.exact && plan.Peak() > floor) attempt.bound = plan.Peak();
+  if (attempt.proves && schedule.Peak() > floor) {
+    TryExactly(attempt,
+               {.objective = Objective::kPeak, .ceiling = schedule.Peak() - 1, .floor = floor},
+               schedule, budget);
+    if (attempt.exact && schedule.Peak() > floor) attempt.bound = schedule.Peak();
   }
   if (attempt.exact) return;
   Budget search(budget, 1, StepWork(attempt));
-  SearchPeak(attempt, floor, plan, search);
+  SearchPeak(attempt, floor, schedule, search);
 }
 
 // Where the load is nearly level, the last bumps yield sooner to the search for a lower peak.
-void LevelLastBumps(Attempt& attempt, Plan& plan, Budget& budget) {
-  const double level = SimplePeakBound(plan.instance());
-  if (plan.Peak() == level || plan.Peak() > level + 2 * plan.instance().power_step) return;
-  Plan trial = plan;
+void LevelLastBumps(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
+  const double level = SimplePeakBound(schedule.instance());
+  if (schedule.Peak() == level || schedule.Peak() > level + 2 * schedule.instance().power_step)
+    return;
+  WorkingSchedule trial = schedule;
   Budget share(budget, 0.6);
   SearchPeak(attempt, level, trial, share);
-  TakeBetterGroups(plan, trial);
+  TakeBetterGroups(schedule, trial);
 }
 
-void SearchCost(Attempt& attempt, Plan& plan, Budget& budget) {
-  LevelLastBumps(attempt, plan, budget);
-  Plan trial = plan;
+void SearchCost(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
+  LevelLastBumps(attempt, schedule, budget);
+  WorkingSchedule trial = schedule;
   {
     Budget annealing(budget, 0.96);
     Anneal(trial, attempt.random, annealing);
   }
-  TakeBetterGroups(plan, trial);
-  SolveNeighbourhoods(plan, attempt.random, budget);
+  TakeBetterGroups(schedule, trial);
+  SolveNeighbourhoods(schedule, attempt.random, budget);
 }
 
-void TryExactCost(Attempt& attempt, const Prices& prices, Plan& plan, Budget& budget) {
-  const double tolerance = plan.Tolerance();
-  const double least_gain = std::max(tolerance, 0.999 * plan.instance().cost_step - tolerance);
-  TryExactly(attempt, {.ceiling = plan.Cost() - least_gain, .prices = prices.best}, plan, budget);
+void TryExactCost(Attempt& attempt, const Prices& prices, WorkingSchedule& schedule,
+                  Budget& budget) {
+  const double tolerance = schedule.Tolerance();
+  const double least_gain = std::max(tolerance, 0.999 * schedule.instance().cost_step - tolerance);
+  TryExactly(attempt, {.ceiling = schedule.Cost() - least_gain, .prices = prices.best}, schedule,
+             budget);
 }
 
-// Returns whether the plan is proven optimal.
-bool ProveCost(Attempt& attempt, Plan& plan, Budget& budget) {
-  const Instance& instance = plan.instance();
+// Returns whether the schedule is proven optimal.
+bool ProveCost(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
+  const Instance& instance = schedule.instance();
   Prices& prices = attempt.prices.emplace(attempt.part->prices);
-  const double cost = plan.Cost();
-  const double tolerance = plan.Tolerance();
+  const double cost = schedule.Cost();
+  const double tolerance = schedule.Tolerance();
   {
     Budget proof(budget, 0.2, StepWork(attempt));
     if (prices.best.empty()) attempt.bound = SolitaryBound(instance, proof);
     if (attempt.bound >= cost - tolerance) return true;
-    attempt.bound = std::max(attempt.bound, RaiseCostBound(plan, prices, proof));
+    attempt.bound = std::max(attempt.bound, RaiseCostBound(schedule, prices, proof));
     if (attempt.bound >= cost - tolerance) return true;
   }
-  TryExactCost(attempt, prices, plan, budget);
+  TryExactCost(attempt, prices, schedule, budget);
   return attempt.exact;
 }
 
-void WorkOnCost(Attempt& attempt, Plan& plan, Budget& budget) {
+void WorkOnCost(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
   {
     Budget descent(budget, 0.3, StepWork(attempt));
-    Descend(plan, descent);
+    Descend(schedule, descent);
   }
-  if (attempt.proves && ProveCost(attempt, plan, budget)) return;
+  if (attempt.proves && ProveCost(attempt, schedule, budget)) return;
   Budget search(budget, 1, StepWork(attempt));
-  SearchCost(attempt, plan, search);
+  SearchCost(attempt, schedule, search);
 }
 
 double RelativeGain(double before, double after) {
@@ -255,22 +259,23 @@ void FindFittingPlans(std::vector<Part>& parts, Objective objective, const Solve
   for (const Part& part : parts) sizes.push_back(part.instance.sweep_work);
   budget.Share(sizes, 4, [&](size_t i, Budget& share) {
     Part& part = parts[i];
-    Plan plan(part.instance, part.starts);
-    // Half a greedy plan is worthless, while descent gains from its first move.
-    if (!part.fits || part.instance.size() < kManyTasks) PlaceGreedily(plan, share);
-    if (plan.Fits()) Descend(plan, share);
+    WorkingSchedule schedule(part.instance, part.starts);
+    // Half a greedy schedule is worthless, while descent gains from its first move.
+    if (!part.fits || part.instance.size() < kManyTasks) PlaceGreedily(schedule, share);
+    if (schedule.Fits()) Descend(schedule, share);
     const bool better =
-        objective == Objective::kPeak ? plan.Peak() < part.peak : plan.Cost() < part.cost;
-    // Repairing the current plan moves fewer jobs than repairing a new one.
-    if (plan.Fits() ? better || !part.fits : !part.fits && !options.current) part.SetPlan(plan);
+        objective == Objective::kPeak ? schedule.Peak() < part.peak : schedule.Cost() < part.cost;
+    // Repairing the current schedule moves fewer jobs than repairing a new one.
+    if (schedule.Fits() ? better || !part.fits : !part.fits && !options.current)
+      part.SetPlan(schedule);
   });
 
   bool impossible = false;
   const auto needs_work = [&](const Part& part) { return !part.fits && !impossible; };
-  const auto merge = [&](Attempt& attempt, const Plan& plan) {
+  const auto merge = [&](Attempt& attempt, const WorkingSchedule& schedule) {
     Part& part = *attempt.part;
     if (part.fits) return 0.0;
-    part.SetPlan(plan);
+    part.SetPlan(schedule);
     if (!part.fits && attempt.exact) impossible = part.impossible = true;
     return part.fits ? 1.0 : 0.0;
   };
@@ -281,13 +286,13 @@ void MinimizePeak(std::vector<Part>& parts, double floor, const SolveOptions& op
                   Budget& budget) {
   for (const Part& part : parts) floor = std::max(floor, part.peak_bound);
   const auto needs_work = [&](const Part& part) { return part.peak > floor; };
-  const auto work = [&](Attempt& attempt, Plan& plan, Budget& share) {
-    WorkOnPeak(attempt, floor, plan, share);
+  const auto work = [&](Attempt& attempt, WorkingSchedule& schedule, Budget& share) {
+    WorkOnPeak(attempt, floor, schedule, share);
   };
-  const auto merge = [&](Attempt& attempt, const Plan& plan) {
+  const auto merge = [&](Attempt& attempt, const WorkingSchedule& schedule) {
     Part& part = *attempt.part;
     const double before = part.peak;
-    if (plan.Peak() < part.peak) part.SetPlan(plan);
+    if (schedule.Peak() < part.peak) part.SetPlan(schedule);
     if (attempt.proves) part.searched = !attempt.exact && part.peak < before;
     part.peak_bound = std::max(part.peak_bound, attempt.bound);
     part.peak_weights = std::move(attempt.peak_weights);
@@ -299,20 +304,20 @@ void MinimizePeak(std::vector<Part>& parts, double floor, const SolveOptions& op
 
 void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget& budget) {
   const auto needs_work = [](const Part& part) { return !part.cost_proven(); };
-  const auto merge = [](Attempt& attempt, const Plan& found) {
+  const auto merge = [](Attempt& attempt, const WorkingSchedule& found) {
     Part& part = *attempt.part;
     const double before = part.cost;
-    Plan plan(part.instance, part.starts);
-    TakeBetterGroups(plan, found);
-    part.SetPlan(plan);
+    WorkingSchedule schedule(part.instance, part.starts);
+    TakeBetterGroups(schedule, found);
+    part.SetPlan(schedule);
     if (attempt.prices) part.prices = std::move(*attempt.prices);
     if (attempt.proves) part.searched = !attempt.exact && (part.searched || part.cost < before);
     part.cost_bound = attempt.exact ? part.cost : std::max(part.cost_bound, attempt.bound);
     return RelativeGain(before, part.cost);
   };
   // A long chain needs more work than the early rounds give, and each new try starts over.
-  const auto only_exact = [](Attempt& attempt, Plan& plan, Budget& share) {
-    if (attempt.proves) TryExactCost(attempt, attempt.part->prices, plan, share);
+  const auto only_exact = [](Attempt& attempt, WorkingSchedule& schedule, Budget& share) {
+    if (attempt.proves) TryExactCost(attempt, attempt.part->prices, schedule, share);
   };
   const auto long_exact_run = [&](Random& seeds) {
     RunRound(parts, {needs_work, only_exact, merge}, kLongExactEffort, options, seeds, budget);

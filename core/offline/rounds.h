@@ -14,12 +14,12 @@
 
 namespace gridlevel::offline {
 
-// Gives each part a greedy plan where that is better, and then works on those that do not fit
+// Gives each part a greedy schedule where that is better, and then works on those that do not fit
 // until all do, one is impossible, or the budget ends.
 void FindFittingPlans(std::vector<Part>& parts, Objective objective, const SolveOptions& options,
                       Budget& budget);
 
-// These two need plans that fit. Peaks up to `floor` are not worth lowering.
+// These two need schedules that fit. Peaks up to `floor` are not worth lowering.
 void MinimizePeak(std::vector<Part>& parts, double floor, const SolveOptions& options,
                   Budget& budget);
 void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget& budget);

@@ -12,9 +12,9 @@
 #include "core/model/status_macros.h"
 #include "core/offline/budget.h"
 #include "core/offline/decomposition.h"
-#include "core/offline/merging.h"
 #include "core/offline/rounds.h"
-#include "core/offline/sparse_search.h"
+#include "core/offline/search/merging.h"
+#include "core/offline/search/sparse_search.h"
 
 namespace gridlevel {
 namespace {
@@ -22,7 +22,7 @@ namespace {
 using offline::Budget;
 using offline::Decomposition;
 using offline::Part;
-using offline::Plan;
+using offline::WorkingSchedule;
 
 constexpr std::array<std::string_view, 4> kSolverNames = {"auto", "e", "e-plus", "e-v"};
 
@@ -87,9 +87,9 @@ void KeepCurrentStarts(const Schedule& starts, Part& part, Budget& budget) {
   offline::Starts current;
   current.reserve(part.jobs.size());
   for (const int job : part.jobs) current.push_back(part.timeline.Shorten(starts[job]));
-  Plan plan(part.instance, part.starts);
-  UndoNeedlessMoves(plan, Plan(part.instance, std::move(current)), budget);
-  part.starts = plan.starts();
+  WorkingSchedule schedule(part.instance, part.starts);
+  UndoNeedlessMoves(schedule, WorkingSchedule(part.instance, std::move(current)), budget);
+  part.starts = schedule.starts();
 }
 
 void CollectStarts(const SolveOptions& options, double reserved_seconds, Decomposition& split,
@@ -104,7 +104,7 @@ void CollectStarts(const SolveOptions& options, double reserved_seconds, Decompo
   }
 }
 
-// Nothing if the plan does not fit.
+// Nothing if the schedule does not fit.
 std::optional<Score> FittingScore(const Problem& problem, const Schedule& starts,
                                   SlotRange horizon) {
   const StepSeries<Watts> load = ScheduledLoad(problem.jobs, starts);
@@ -113,7 +113,7 @@ std::optional<Score> FittingScore(const Problem& problem, const Schedule& starts
 }
 
 // Taking a problem apart cannot be interrupted. With the work that follows, it takes about this
-// many times as long as scoring a plan.
+// many times as long as scoring a schedule.
 bool TooLateToStart(const Problem& problem, const SolveOptions& options, double scoring_seconds) {
   constexpr double kScorings = 8;
   constexpr size_t kManyJobs = 20'000;

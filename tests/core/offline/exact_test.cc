@@ -8,10 +8,10 @@
 #include <random>
 
 #include "core/offline/decomposition.h"
-#include "core/offline/dynamic_program.h"
+#include "core/offline/exact/dynamic_program.h"
+#include "core/offline/exact/windows.h"
 #include "core/offline/lower_bound.h"
 #include "core/offline/solver.h"
-#include "core/offline/windows.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel {
@@ -71,7 +71,7 @@ std::optional<Schedule> RunProgram(const Problem& problem, Schedule starts, Solv
     if (result.outcome != offline::ExactResult::kOptimal) return std::nullopt;
     if (with_prices && exact.objective == Objective::kCost) {
       // The tightest ceiling that must still let an optimum through.
-      const offline::Plan best(part.instance, result.starts);
+      const offline::WorkingSchedule best(part.instance, result.starts);
       offline::Prices prices;
       offline::Budget ascent(budget, 1, 20'000);
       RaiseCostBound(best, prices, ascent);

@@ -1,7 +1,7 @@
 // The dynamic program's states at one boundary, in the order in which they were found.
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_STATE_TABLE_H_
-#define GRIDLEVEL_CORE_OFFLINE_STATE_TABLE_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_STATE_TABLE_H_
+#define GRIDLEVEL_CORE_OFFLINE_EXACT_STATE_TABLE_H_
 
 #include <algorithm>
 #include <bit>
@@ -96,4 +96,4 @@ class StateTable {
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_STATE_TABLE_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_EXACT_STATE_TABLE_H_

@@ -13,8 +13,8 @@
 //
 // At worst (4·m·w²)^(2m) steps for each window, for m overlapping jobs of durations up to w.
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_DYNAMIC_PROGRAM_H_
-#define GRIDLEVEL_CORE_OFFLINE_DYNAMIC_PROGRAM_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_DYNAMIC_PROGRAM_H_
+#define GRIDLEVEL_CORE_OFFLINE_EXACT_DYNAMIC_PROGRAM_H_
 
 #include <cstdint>
 #include <vector>
@@ -52,4 +52,4 @@ ExactResult SolveExactly(const Instance& instance, ExactOptions options, Budget&
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_DYNAMIC_PROGRAM_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_EXACT_DYNAMIC_PROGRAM_H_

@@ -5,8 +5,8 @@
 // difference idle, and it makes no difference where. So the stretch can be shortened without losing
 // any schedule's score (Liu, Liu and Wong, §6.1.4). O(n log n).
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_TIMELINE_H_
-#define GRIDLEVEL_CORE_OFFLINE_TIMELINE_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_SHORTENED_HORIZON_H_
+#define GRIDLEVEL_CORE_OFFLINE_SHORTENED_HORIZON_H_
 
 #include <cstdint>
 #include <span>
@@ -17,12 +17,12 @@
 
 namespace gridlevel::offline {
 
-class Timeline {
+class ShortenedHorizon {
  public:
   // For the jobs with the indices `members`, whose windows span `range`. Only slots that are idle
   // under `starts` are removed.
-  Timeline(std::span<const Job> jobs, std::span<const int> members, std::span<const Slot> starts,
-           const Grid& grid, SlotRange range);
+  ShortenedHorizon(std::span<const Job> jobs, std::span<const int> members,
+                   std::span<const Slot> starts, const Grid& grid, SlotRange range);
 
   int64_t length() const { return length_; }
   // How many slots before `slot` are kept.
@@ -50,4 +50,4 @@ class Timeline {
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_TIMELINE_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_SHORTENED_HORIZON_H_

@@ -1,9 +1,9 @@
-#include "core/offline/neighbourhoods.h"
+#include "core/offline/search/neighbourhoods.h"
 
 #include <algorithm>
 #include <vector>
 
-#include "core/offline/dynamic_program.h"
+#include "core/offline/exact/dynamic_program.h"
 
 namespace gridlevel::offline {
 namespace {
@@ -12,10 +12,10 @@ constexpr int kMaxShift = 16;
 constexpr double kWorkPerNeighbourhood = 100'000;
 
 // Re-places `chosen`, each within kMaxShift of its start. False if E+ gave up.
-bool SolveNeighbourhood(Plan& plan, std::vector<int>& chosen, Budget& budget) {
-  const Instance& whole = plan.instance();
+bool SolveNeighbourhood(WorkingSchedule& schedule, std::vector<int>& chosen, Budget& budget) {
+  const Instance& whole = schedule.instance();
   const auto earliest = [&](int index) {
-    return std::max(whole.tasks[index].release, plan.starts()[index] - kMaxShift);
+    return std::max(whole.tasks[index].release, schedule.starts()[index] - kMaxShift);
   };
   std::ranges::stable_sort(chosen, {}, earliest);
   const int begin = earliest(chosen.front());
@@ -26,48 +26,48 @@ bool SolveNeighbourhood(Plan& plan, std::vector<int>& chosen, Budget& budget) {
     Task task = whole.tasks[index];
     const std::span<const Block> blocks = whole.BlocksOf(task);
     task.release = earliest(index) - begin;
-    task.latest = std::min(task.latest, plan.starts()[index] + kMaxShift) - begin;
+    task.latest = std::min(task.latest, schedule.starts()[index] + kMaxShift) - begin;
     task.first_block = static_cast<int>(free.blocks.size());
     free.tasks.push_back(task);
     free.blocks.insert(free.blocks.end(), blocks.begin(), blocks.end());
-    starts.push_back(plan.starts()[index] - begin);
+    starts.push_back(schedule.starts()[index] - begin);
     end = std::max(end, begin + task.deadline());
-    plan.Lift(index);
+    schedule.Lift(index);
   }
   for (int slot = begin; slot < end; ++slot) {
-    free.base.push_back(whole.base[slot] + plan.load()[slot]);
+    free.base.push_back(whole.base[slot] + schedule.load()[slot]);
     free.price.push_back(whole.price[slot]);
-    free.room.push_back(whole.room[slot] - plan.load()[slot]);
+    free.room.push_back(whole.room[slot] - schedule.load()[slot]);
   }
   free.Prepare();
 
-  const Plan before(free, starts);
+  const WorkingSchedule before(free, starts);
   Budget attempt(budget, 1, kWorkPerNeighbourhood);
   attempt.Spend(static_cast<int64_t>(free.sweep_work));
   const ExactResult result =
       SolveExactly(free, {.ceiling = before.Cost() - 10 * before.Tolerance()}, attempt);
   if (result.outcome == ExactResult::kOptimal) starts = result.starts;
-  for (size_t i = 0; i < chosen.size(); ++i) plan.Place(chosen[i], begin + starts[i]);
+  for (size_t i = 0; i < chosen.size(); ++i) schedule.Place(chosen[i], begin + starts[i]);
   return result.outcome != ExactResult::kGaveUp;
 }
 
 }  // namespace
 
-void SolveNeighbourhoods(Plan& plan, Random& random, Budget& budget) {
-  const TasksBySlot by_slot(plan.instance());
+void SolveNeighbourhoods(WorkingSchedule& schedule, Random& random, Budget& budget) {
+  const TasksBySlot by_slot(schedule.instance());
   int size = 4;
   std::vector<int> chosen;
   while (!budget.Ended()) {
-    chosen = {random.Below(plan.instance().size())};
-    const int slot = plan.starts()[chosen.front()];
+    chosen = {random.Below(schedule.instance().size())};
+    const int slot = schedule.starts()[chosen.front()];
     for (int tries = 4 * size; tries > 0 && std::ssize(chosen) < size; --tries) {
       const int task = by_slot.first(slot) + random.Below(by_slot.count(slot));
-      const int from = plan.starts()[task];
+      const int from = schedule.starts()[task];
       const bool near = from - kMaxShift <= slot &&
-                        slot < from + plan.instance().tasks[task].duration + kMaxShift;
+                        slot < from + schedule.instance().tasks[task].duration + kMaxShift;
       if (near && std::ranges::find(chosen, task) == chosen.end()) chosen.push_back(task);
     }
-    size = std::clamp(size + (SolveNeighbourhood(plan, chosen, budget) ? 1 : -2), 2, 16);
+    size = std::clamp(size + (SolveNeighbourhood(schedule, chosen, budget) ? 1 : -2), 2, 16);
   }
 }
 

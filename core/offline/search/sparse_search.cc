@@ -1,4 +1,4 @@
-#include "core/offline/sparse_search.h"
+#include "core/offline/search/sparse_search.h"
 
 #include <algorithm>
 #include <cmath>

@@ -16,13 +16,14 @@
 // A step takes O(slots + starts). Prices are rounded so that their sums are exact; the rounding
 // errors that remain are subtracted.
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_RELAXATION_H_
-#define GRIDLEVEL_CORE_OFFLINE_RELAXATION_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_BOUNDS_RELAXATION_H_
+#define GRIDLEVEL_CORE_OFFLINE_BOUNDS_RELAXATION_H_
 
 #include <vector>
 
 #include "core/offline/budget.h"
 #include "core/offline/instance.h"
+#include "core/offline/working_schedule.h"
 
 namespace gridlevel::offline {
 
@@ -73,20 +74,20 @@ double EvenPriceBound(const Instance& instance);
 // Infinite if a task fits nowhere; minus infinity if the budget ends first.
 double SolitaryBound(const Instance& instance, Budget& budget);
 
-// Improves `prices` until they prove `plan` optimal, stop improving, or the budget ends. Returns
-// their bound, rounded up to a cost that a schedule can have.
-double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget);
+// Improves `prices` until they prove `schedule` optimal, stop improving, or the budget ends.
+// Returns their bound, rounded up to a cost that a schedule can have.
+double RaiseCostBound(const WorkingSchedule& schedule, Prices& prices, Budget& budget);
 
 // From the base load, the tallest task and the mean load. O(slots + tasks).
 double SimplePeakBound(const Instance& instance);
 
-// A peak that no schedule stays below. Stops early if it reaches that of `plan`. `hint` holds
+// A peak that no schedule stays below. Stops early if it reaches that of `schedule`. `hint` holds
 // weights to try, or none.
-double PeakBound(const Plan& plan, const std::vector<double>& hint, Budget& budget);
+double PeakBound(const WorkingSchedule& schedule, const std::vector<double>& hint, Budget& budget);
 
 // True only if no schedule fits.
-bool ProveOverload(const Plan& plan, Budget& budget);
+bool ProveOverload(const WorkingSchedule& schedule, Budget& budget);
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_RELAXATION_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_BOUNDS_RELAXATION_H_

@@ -1,4 +1,4 @@
-#include "core/offline/dynamic_program.h"
+#include "core/offline/exact/dynamic_program.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,9 +9,10 @@
 #include <tuple>
 #include <utility>
 
-#include "core/offline/relaxation.h"
-#include "core/offline/state_table.h"
-#include "core/offline/windows.h"
+#include "core/offline/bounds/relaxation.h"
+#include "core/offline/exact/state_table.h"
+#include "core/offline/exact/windows.h"
+#include "core/offline/start_scanner.h"
 
 namespace gridlevel::offline {
 namespace {

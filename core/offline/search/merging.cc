@@ -1,4 +1,4 @@
-#include "core/offline/merging.h"
+#include "core/offline/search/merging.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,12 +13,12 @@ namespace {
 constexpr double kEqual = 1e-14;
 
 // `bias` is 1 to give ties to `other`, and −1 to keep them.
-void TakeGroups(Plan& plan, const Plan& other, double bias) {
-  const Instance& instance = plan.instance();
+void TakeGroups(WorkingSchedule& schedule, const WorkingSchedule& other, double bias) {
+  const Instance& instance = schedule.instance();
   // For each slot, how far the differences that begin there reach.
   std::vector<int> reach(instance.slots());
   for (int task = 0; task < instance.size(); ++task) {
-    const auto [first, last] = std::minmax(plan.starts()[task], other.starts()[task]);
+    const auto [first, last] = std::minmax(schedule.starts()[task], other.starts()[task]);
     if (first != last) reach[first] = std::max(reach[first], last + instance.tasks[task].duration);
   }
   std::vector<bool> taken(instance.slots());
@@ -28,8 +28,8 @@ void TakeGroups(Plan& plan, const Plan& other, double bias) {
     double magnitude = 0;
     for (int end = slot + 1; slot < end; ++slot) {
       end = std::max(end, reach[slot]);
-      if (other.load()[slot] == plan.load()[slot]) continue;
-      const double before = instance.SlotCost(slot, plan.load()[slot]);
+      if (other.load()[slot] == schedule.load()[slot]) continue;
+      const double before = instance.SlotCost(slot, schedule.load()[slot]);
       const double after = instance.SlotCost(slot, other.load()[slot]);
       gain += other.load()[slot] > instance.room[slot] ? -kInfinity : before - after;
       magnitude += std::abs(before) + std::abs(after);
@@ -39,42 +39,42 @@ void TakeGroups(Plan& plan, const Plan& other, double bias) {
       std::fill(taken.begin() + begin, taken.begin() + slot, true);
     }
   }
-  Starts starts = plan.starts();
+  Starts starts = schedule.starts();
   for (int task = 0; task < instance.size(); ++task) {
     if (taken[starts[task]]) starts[task] = other.starts()[task];
   }
-  plan = Plan(instance, std::move(starts));
+  schedule = WorkingSchedule(instance, std::move(starts));
 }
 
 // Where a moved task sits at the original start of another of its shape, the two trade places.
-bool ExchangeTwins(Plan& plan, const Starts& original, Budget& budget) {
+bool ExchangeTwins(WorkingSchedule& schedule, const Starts& original, Budget& budget) {
   constexpr int kMaxCandidates = 64;
-  const Instance& instance = plan.instance();
+  const Instance& instance = schedule.instance();
   const auto place = [&](int task, int start) {
     const Task& shape = instance.tasks[task];
     return std::tuple(start, shape.duration, instance.BlocksOf(shape).front().power);
   };
   absl::flat_hash_map<std::tuple<int, int, double>, std::vector<int>> moved_to;
   for (int task = 0; task < instance.size() && budget.Spend(16); ++task) {
-    const int start = plan.starts()[task];
+    const int start = schedule.starts()[task];
     if (start != original[task]) moved_to[place(task, start)].push_back(task);
   }
   bool changed = false;
   for (int task = 0; task < instance.size() && budget.Spend(16); ++task) {
-    const int start = plan.starts()[task];
+    const int start = schedule.starts()[task];
     const auto found = moved_to.find(place(task, original[task]));
     if (start == original[task] || found == moved_to.end()) continue;
     std::vector<int>& twins = found->second;
     const int last = static_cast<int>(twins.size()) - 1;
     for (int i = last; i >= 0 && i > last - kMaxCandidates; --i) {
       const int twin = twins[i];
-      if (plan.starts()[twin] != original[task] || !instance.tasks[twin].Allows(start) ||
+      if (schedule.starts()[twin] != original[task] || !instance.tasks[twin].Allows(start) ||
           !std::ranges::equal(instance.BlocksOf(instance.tasks[task]),
                               instance.BlocksOf(instance.tasks[twin]))) {
         continue;
       }
-      plan.Move(task, original[task]);
-      plan.Move(twin, start);
+      schedule.Move(task, original[task]);
+      schedule.Move(twin, start);
       twins[i] = twins.back();
       twins.pop_back();
       changed = true;
@@ -84,16 +84,16 @@ bool ExchangeTwins(Plan& plan, const Starts& original, Budget& budget) {
   return changed;
 }
 
-bool ReturnSingles(Plan& plan, const Starts& original, Budget& budget) {
+bool ReturnSingles(WorkingSchedule& schedule, const Starts& original, Budget& budget) {
   bool changed = false;
-  for (int task = 0; task < plan.instance().size(); ++task) {
-    const int start = plan.starts()[task];
+  for (int task = 0; task < schedule.instance().size(); ++task) {
+    const int start = schedule.starts()[task];
     if (start == original[task]) continue;
-    if (!budget.Spend(4 * int64_t{plan.instance().tasks[task].duration})) break;
-    plan.Lift(task);
-    const double cost = plan.CostAt(task, start);
-    const bool free = plan.CostAt(task, original[task]) <= cost + kEqual * std::abs(cost);
-    plan.Place(task, free ? original[task] : start);
+    if (!budget.Spend(4 * int64_t{schedule.instance().tasks[task].duration})) break;
+    schedule.Lift(task);
+    const double cost = schedule.CostAt(task, start);
+    const bool free = schedule.CostAt(task, original[task]) <= cost + kEqual * std::abs(cost);
+    schedule.Place(task, free ? original[task] : start);
     changed = changed || free;
   }
   return changed;
@@ -101,13 +101,15 @@ bool ReturnSingles(Plan& plan, const Starts& original, Budget& budget) {
 
 }  // namespace
 
-void TakeBetterGroups(Plan& plan, const Plan& other) { TakeGroups(plan, other, -1); }
+void TakeBetterGroups(WorkingSchedule& schedule, const WorkingSchedule& other) {
+  TakeGroups(schedule, other, -1);
+}
 
-void UndoNeedlessMoves(Plan& plan, const Plan& original, Budget& budget) {
+void UndoNeedlessMoves(WorkingSchedule& schedule, const WorkingSchedule& original, Budget& budget) {
   for (bool changed = true; changed && !budget.Ended();) {
-    TakeGroups(plan, original, 1);
-    changed = ReturnSingles(plan, original.starts(), budget);
-    changed = ExchangeTwins(plan, original.starts(), budget) || changed;
+    TakeGroups(schedule, original, 1);
+    changed = ReturnSingles(schedule, original.starts(), budget);
+    changed = ExchangeTwins(schedule, original.starts(), budget) || changed;
   }
 }
 

@@ -1,8 +1,10 @@
-#include "core/offline/annealing.h"
+#include "core/offline/search/annealing.h"
 
 #include <algorithm>
 #include <cmath>
 #include <span>
+
+#include "core/offline/start_scanner.h"
 
 namespace gridlevel::offline {
 namespace {
@@ -25,15 +27,15 @@ double Weight(double x) {
 }
 
 // The geometric mean, over a sample of tasks, of what it costs to meet a task of the same power.
-double TypicalCollisionCost(const Plan& plan) {
-  const Instance& instance = plan.instance();
+double TypicalCollisionCost(const WorkingSchedule& schedule) {
+  const Instance& instance = schedule.instance();
   double log_sum = 0;
   int count = 0;
   for (int index = 0; index < instance.size(); index += 1 + instance.size() / 1000) {
     const Task& task = instance.tasks[index];
     const Block& block = instance.BlocksOf(task).front();
-    const int slot = plan.starts()[index] + block.begin;
-    const double load = plan.load()[slot];
+    const int slot = schedule.starts()[index] + block.begin;
+    const double load = schedule.load()[slot];
     double cost = instance.Added(slot, load, block.power) -
                   instance.Added(slot, load - block.power, block.power);
     // Where room is scarce, tasks compete for cheap slots even if flatness costs nothing.
@@ -49,8 +51,8 @@ double TypicalCollisionCost(const Plan& plan) {
 
 class Annealer {
  public:
-  Annealer(Plan& plan, Random& random)
-      : plan_(plan), instance_(plan.instance()), random_(random), by_slot_(instance_) {}
+  Annealer(WorkingSchedule& schedule, Random& random)
+      : schedule_(schedule), instance_(schedule.instance()), random_(random), by_slot_(instance_) {}
 
   void set_temperature(double temperature) { coldness_ = 1 / temperature; }
 
@@ -63,8 +65,8 @@ class Annealer {
  private:
   int64_t Redraw(int index) {
     const Task& task = instance_.tasks[index];
-    plan_.Lift(index);
-    const std::span<double> costs = scanner_.FittingCosts(instance_, task, plan_.load().data());
+    schedule_.Lift(index);
+    const std::span<double> costs = scanner_.FittingCosts(instance_, task, schedule_.load().data());
     double least = kInfinity;
     for (const double cost : costs) least = std::min(least, cost);
     double total = 0;
@@ -72,38 +74,38 @@ class Annealer {
     const double draw = random_.Fraction() * total;
     int start = task.release;
     for (const double below : costs) start += below <= draw ? 1 : 0;
-    plan_.Place(index, start);
+    schedule_.Place(index, start);
     return Instance::ScanWork(task);
   }
 
   int64_t Displace(int index) {
     const Task& task = instance_.tasks[index];
-    const int from = plan_.starts()[index];
+    const int from = schedule_.starts()[index];
     const int other = by_slot_.first(from) + random_.Below(by_slot_.count(from));
     const Task& other_task = instance_.tasks[other];
-    const int other_from = plan_.starts()[other];
+    const int other_from = schedule_.starts()[other];
     const int to = other_from + (random_.Below(2) == 0 ? 0 : other_task.duration - task.duration);
     if (other == index || to == from || !task.Allows(to)) return 4;
 
-    plan_.Lift(index);
-    double gain = plan_.CostAt(index, from);
-    plan_.Lift(other);
-    gain += plan_.CostAt(other, other_from) - plan_.CostAt(index, to);
-    plan_.Place(index, to);
+    schedule_.Lift(index);
+    double gain = schedule_.CostAt(index, from);
+    schedule_.Lift(other);
+    gain += schedule_.CostAt(other, other_from) - schedule_.CostAt(index, to);
+    schedule_.Place(index, to);
     const std::span<double> costs =
-        scanner_.FittingCosts(instance_, other_task, plan_.load().data());
+        scanner_.FittingCosts(instance_, other_task, schedule_.load().data());
     const int best = IndexOfLeast(costs);
     gain -= costs[best];
     if (gain >= 0 || random_.Fraction() < Weight(-gain * coldness_)) {
-      plan_.Place(other, other_task.release + best);
+      schedule_.Place(other, other_task.release + best);
     } else {
-      plan_.Move(index, from);
-      plan_.Place(other, other_from);
+      schedule_.Move(index, from);
+      schedule_.Place(other, other_from);
     }
     return Instance::ScanWork(other_task) + 2 * task.duration;
   }
 
-  Plan& plan_;
+  WorkingSchedule& schedule_;
   const Instance& instance_;
   Random& random_;
   const TasksBySlot by_slot_;
@@ -113,9 +115,9 @@ class Annealer {
 
 }  // namespace
 
-void PlaceGreedily(Plan& plan, Budget& budget) {
-  const Instance& instance = plan.instance();
-  Starts starts = plan.starts();
+void PlaceGreedily(WorkingSchedule& schedule, Budget& budget) {
+  const Instance& instance = schedule.instance();
+  Starts starts = schedule.starts();
   std::vector<double> load(instance.slots());
   StartScanner scanner;
   for (int index = 0; index < instance.size(); ++index) {
@@ -131,35 +133,35 @@ void PlaceGreedily(Plan& plan, Budget& budget) {
       }
     }
   }
-  plan = Plan(instance, std::move(starts));
+  schedule = WorkingSchedule(instance, std::move(starts));
 }
 
-void Descend(Plan& plan, Budget& budget) {
-  const Instance& instance = plan.instance();
+void Descend(WorkingSchedule& schedule, Budget& budget) {
+  const Instance& instance = schedule.instance();
   StartScanner scanner;
   for (int index = 0, settled = 0; settled < instance.size(); ++settled) {
     const Task& task = instance.tasks[index];
     if (!budget.Spend(Instance::ScanWork(task))) return;
-    plan.Lift(index);
-    const std::span<double> costs = scanner.FittingCosts(instance, task, plan.load().data());
+    schedule.Lift(index);
+    const std::span<double> costs = scanner.FittingCosts(instance, task, schedule.load().data());
     const int best = IndexOfLeast(costs);
-    int start = plan.starts()[index];
+    int start = schedule.starts()[index];
     if (costs[best] + 1e-12 * std::abs(costs[best]) < costs[start - task.release]) {
       start = task.release + best;
       settled = 0;
     }
-    plan.Place(index, start);
+    schedule.Place(index, start);
     if (++index == instance.size()) index = 0;
   }
 }
 
-void Anneal(Plan& plan, Random& random, Budget& budget) {
+void Anneal(WorkingSchedule& schedule, Random& random, Budget& budget) {
   constexpr int kMovesPerTemperature = 64;
-  const int size = plan.instance().size();
+  const int size = schedule.instance().size();
   {
     Budget cooling(budget, 0.95);
-    const double scale = TypicalCollisionCost(plan);
-    Annealer annealer(plan, random);
+    const double scale = TypicalCollisionCost(schedule);
+    Annealer annealer(schedule, random);
     int index = 0;
     for (int64_t move = 0;; ++move) {
       if (move % kMovesPerTemperature == 0) {
@@ -169,23 +171,24 @@ void Anneal(Plan& plan, Random& random, Budget& budget) {
       if (++index == size) index = 0;
     }
   }
-  Descend(plan, budget);
+  Descend(schedule, budget);
 }
 
-std::vector<double> ShavePeak(Plan& plan, double floor, Random& random, Budget& budget) {
-  const Instance& real = plan.instance();
+std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor, Random& random,
+                              Budget& budget) {
+  const Instance& real = schedule.instance();
   const int slots = real.slots();
   Instance shaved = real;
   shaved.alpha = 2;
   shaved.flatness_weight = 1;
   shaved.one_sided = true;
   shaved.price.assign(slots, 0);
-  Plan trial(shaved, plan.starts());
+  WorkingSchedule trial(shaved, schedule.starts());
   Annealer annealer(trial, random);
   const double power = MeanPower(real);
   const auto level = [&](int slot) { return real.base[slot] + trial.load()[slot]; };
 
-  double best = plan.Peak();
+  double best = schedule.Peak();
   double target = best - kShavingDepth * power;
   std::vector<double> multiplier(slots);
   std::vector<int> high_before(slots + 1);
@@ -214,7 +217,7 @@ std::vector<double> ShavePeak(Plan& plan, double floor, Random& random, Budget& 
     target = (weight > 0 ? weighted / weight : peak) - kShavingDepth * power;
     if (peak < best) {
       best = peak;
-      plan = Plan(real, trial.starts());
+      schedule = WorkingSchedule(real, trial.starts());
     }
   }
   return multiplier;

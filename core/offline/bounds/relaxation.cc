@@ -1,9 +1,11 @@
-#include "core/offline/relaxation.h"
+#include "core/offline/bounds/relaxation.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <span>
+
+#include "core/offline/start_scanner.h"
 
 namespace gridlevel::offline {
 namespace {
@@ -200,12 +202,12 @@ class Ascent {
 
 // A bound on the highest of offset plus load, among the slots with a finite offset. Stops once it
 // is above `enough`.
-double HighestLoadBound(const Plan& plan, const std::vector<double>& offset,
+double HighestLoadBound(const WorkingSchedule& schedule, const std::vector<double>& offset,
                         const std::vector<double>& hint, double enough, Budget& budget) {
-  const Instance& instance = plan.instance();
+  const Instance& instance = schedule.instance();
   const int slots = instance.slots();
   std::vector<double> level(slots);
-  for (int slot = 0; slot < slots; ++slot) level[slot] = offset[slot] + plan.load()[slot];
+  for (int slot = 0; slot < slots; ++slot) level[slot] = offset[slot] + schedule.load()[slot];
   const double highest = std::ranges::max(level);
 
   Prices prices;
@@ -216,7 +218,7 @@ double HighestLoadBound(const Plan& plan, const std::vector<double>& offset,
   const auto evaluate = [&] {
     SumExactly(weights, sums);
     Total total;
-    if (sums.back() == 0 || !Buy(instance, sums, plan.starts(), budget, slopes, total))
+    if (sums.back() == 0 || !Buy(instance, sums, schedule.starts(), budget, slopes, total))
       return false;
     for (int slot = 0; slot < slots; ++slot) {
       if (weights[slot] == 0) continue;
@@ -232,7 +234,7 @@ double HighestLoadBound(const Plan& plan, const std::vector<double>& offset,
   for (const int reach : {longest / 2, slots}) {
     for (const double depth : {0.03, 0.1, 0.01, 0.3}) {
       for (int slot = 0; slot < slots; ++slot) {
-        const bool high = level[slot] >= highest - depth * plan.load()[top];
+        const bool high = level[slot] >= highest - depth * schedule.load()[top];
         weights[slot] = high && std::abs(slot - top) <= reach ? 1 : 0;
       }
       if (!evaluate()) return prices.bound;
@@ -316,11 +318,11 @@ double SolitaryBound(const Instance& instance, Budget& budget) {
   return total.AtLeast();
 }
 
-double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget) {
-  const Instance& instance = plan.instance();
+double RaiseCostBound(const WorkingSchedule& schedule, Prices& prices, Budget& budget) {
+  const Instance& instance = schedule.instance();
   const int slots = instance.slots();
-  const double cost = plan.Cost();
-  const double tolerance = plan.Tolerance();
+  const double cost = schedule.Cost();
+  const double tolerance = schedule.Tolerance();
   const auto rounded = [&] {
     if (instance.cost_step <= tolerance) return prices.bound;
     const double steps = std::floor((cost - prices.bound + tolerance) / instance.cost_step);
@@ -330,7 +332,7 @@ double RaiseCostBound(const Plan& plan, Prices& prices, Budget& budget) {
   std::vector<double> trial = prices.best;
   if (trial.empty()) {
     for (int slot = 0; slot < slots; ++slot) {
-      trial.push_back(Slope(instance, slot, plan.load()[slot]));
+      trial.push_back(Slope(instance, slot, schedule.load()[slot]));
     }
   }
   Relaxation relaxation(instance);
@@ -358,24 +360,24 @@ double SimplePeakBound(const Instance& instance) {
                                          total.AtLeast() / instance.slots()}));
 }
 
-double PeakBound(const Plan& plan, const std::vector<double>& hint, Budget& budget) {
-  const Instance& instance = plan.instance();
-  // The highest peak below the plan's that a schedule can have.
+double PeakBound(const WorkingSchedule& schedule, const std::vector<double>& hint, Budget& budget) {
+  const Instance& instance = schedule.instance();
+  // The highest peak below the schedule's that a schedule can have.
   double next_lower = -kInfinity;
-  const double peak = plan.Peak();
+  const double peak = schedule.Peak();
   for (const double base : instance.base) {
     const double steps = std::ceil((peak - base) / instance.power_step) - 1;
     next_lower = std::max(next_lower, base + steps * instance.power_step);
   }
-  return RoundPeakUp(instance, HighestLoadBound(plan, instance.base, hint, next_lower, budget));
+  return RoundPeakUp(instance, HighestLoadBound(schedule, instance.base, hint, next_lower, budget));
 }
 
-bool ProveOverload(const Plan& plan, Budget& budget) {
-  std::vector<double> offset = MostLoad(plan.instance());
+bool ProveOverload(const WorkingSchedule& schedule, Budget& budget) {
+  std::vector<double> offset = MostLoad(schedule.instance());
   for (int slot = 0; slot < std::ssize(offset); ++slot) {
-    offset[slot] = plan.instance().room[slot] == kInfinity ? -kInfinity : -offset[slot];
+    offset[slot] = schedule.instance().room[slot] == kInfinity ? -kInfinity : -offset[slot];
   }
-  return plan.instance().limited && HighestLoadBound(plan, offset, {}, 0, budget) > 0;
+  return schedule.instance().limited && HighestLoadBound(schedule, offset, {}, 0, budget) > 0;
 }
 
 }  // namespace gridlevel::offline

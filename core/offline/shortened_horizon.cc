@@ -1,4 +1,4 @@
-#include "core/offline/timeline.h"
+#include "core/offline/shortened_horizon.h"
 
 #include <algorithm>
 #include <numeric>
@@ -14,8 +14,8 @@ struct Event {
 
 }  // namespace
 
-Timeline::Timeline(std::span<const Job> jobs, std::span<const int> members,
-                   std::span<const Slot> starts, const Grid& grid, SlotRange range)
+ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const int> members,
+                                   std::span<const Slot> starts, const Grid& grid, SlotRange range)
     : begin_(range.begin) {
   if (range.length().value <= 4 * std::ssize(members)) {
     length_ = range.length().value;
@@ -59,7 +59,8 @@ Timeline::Timeline(std::span<const Job> jobs, std::span<const int> members,
   }
 }
 
-void Timeline::ShortenStretch(SlotRange stretch, int64_t kept, std::span<const SlotRange> idle) {
+void ShortenedHorizon::ShortenStretch(SlotRange stretch, int64_t kept,
+                                      std::span<const SlotRange> idle) {
   kept = std::min(kept, stretch.length().value);
   const int64_t surplus = stretch.length().value - kept;
   int64_t removed = 0;
@@ -75,7 +76,7 @@ void Timeline::ShortenStretch(SlotRange stretch, int64_t kept, std::span<const S
   length_ += kept;
 }
 
-int64_t Timeline::ShortenAcrossCuts(Slot slot) const {
+int64_t ShortenedHorizon::ShortenAcrossCuts(Slot slot) const {
   const auto after =
       std::ranges::upper_bound(cuts_, slot, {}, [](const Cut& cut) { return cut.removed.begin; });
   if (after == cuts_.begin()) return (slot - begin_).value;
@@ -83,7 +84,7 @@ int64_t Timeline::ShortenAcrossCuts(Slot slot) const {
   return cut.position + std::max<int64_t>(0, (slot - cut.removed.end).value);
 }
 
-Schedule Timeline::Restore(const Instance& instance, const Starts& starts) const {
+Schedule ShortenedHorizon::Restore(const Instance& instance, const Starts& starts) const {
   Schedule restored(starts.size());
   std::vector<int64_t> inserted;
   if (!cuts_.empty()) {

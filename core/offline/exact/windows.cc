@@ -1,4 +1,4 @@
-#include "core/offline/windows.h"
+#include "core/offline/exact/windows.h"
 
 namespace gridlevel::offline {
 

@@ -1,7 +1,7 @@
 // SplitMix64 (Steele, Lea and Flood, 2014): free to seed, and the same on every standard library.
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_RANDOM_H_
-#define GRIDLEVEL_CORE_OFFLINE_RANDOM_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_SEARCH_RANDOM_H_
+#define GRIDLEVEL_CORE_OFFLINE_SEARCH_RANDOM_H_
 
 #include <cstdint>
 
@@ -27,4 +27,4 @@ class Random {
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_RANDOM_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_SEARCH_RANDOM_H_

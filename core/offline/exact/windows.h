@@ -1,7 +1,7 @@
 // The three ways in which the exact algorithms cut time (Liu, Liu and Wong, §6.1.1, §6.1.4, §6.2).
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_WINDOWS_H_
-#define GRIDLEVEL_CORE_OFFLINE_WINDOWS_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_WINDOWS_H_
+#define GRIDLEVEL_CORE_OFFLINE_EXACT_WINDOWS_H_
 
 #include <vector>
 
@@ -17,4 +17,4 @@ std::vector<int> CutWindows(const Instance& instance, SolverKind kind);
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_WINDOWS_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_EXACT_WINDOWS_H_

@@ -3,8 +3,8 @@
 // A job's cost is linear in its start until the edge of one of its stages meets a step, so only
 // those starts are tried. A pass takes O(k log k) for a job with k steps in its window.
 
-#ifndef GRIDLEVEL_CORE_OFFLINE_SPARSE_SEARCH_H_
-#define GRIDLEVEL_CORE_OFFLINE_SPARSE_SEARCH_H_
+#ifndef GRIDLEVEL_CORE_OFFLINE_SEARCH_SPARSE_SEARCH_H_
+#define GRIDLEVEL_CORE_OFFLINE_SEARCH_SPARSE_SEARCH_H_
 
 #include <span>
 
@@ -27,4 +27,4 @@ double SparseBound(std::span<const Job> jobs, std::span<const int> members, cons
 
 }  // namespace gridlevel::offline
 
-#endif  // GRIDLEVEL_CORE_OFFLINE_SPARSE_SEARCH_H_
+#endif  // GRIDLEVEL_CORE_OFFLINE_SEARCH_SPARSE_SEARCH_H_

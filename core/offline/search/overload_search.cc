@@ -1,9 +1,11 @@
-#include "core/offline/overload_search.h"
+#include "core/offline/search/overload_search.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
+
+#include "core/offline/start_scanner.h"
 
 namespace gridlevel::offline {
 namespace {
@@ -18,9 +20,9 @@ constexpr double kToll = 0.4;
 
 class OverloadSearch {
  public:
-  OverloadSearch(Plan& plan, Random& random, Budget& budget)
-      : plan_(plan),
-        instance_(plan.instance()),
+  OverloadSearch(WorkingSchedule& schedule, Random& random, Budget& budget)
+      : schedule_(schedule),
+        instance_(schedule.instance()),
         random_(random),
         budget_(budget),
         by_slot_(instance_),
@@ -29,7 +31,7 @@ class OverloadSearch {
         toll_(kToll * MeanPower(instance_)),
         listed_(instance_.slots()) {}
 
-  // True once the plan fits and has at most this peak; false if the budget ends first.
+  // True once the schedule fits and has at most this peak; false if the budget ends first.
   bool Reach(double peak) {
     for (int slot = 0; slot < instance_.slots(); ++slot) {
       const double limit = std::min(instance_.room[slot], peak - instance_.base[slot]);
@@ -40,7 +42,7 @@ class OverloadSearch {
     while (!overloaded_.empty()) {
       const int at = random_.Below(overloaded_.size());
       const int slot = overloaded_[at];
-      if (plan_.load()[slot] <= limit_[slot]) {
+      if (schedule_.load()[slot] <= limit_[slot]) {
         listed_[slot] = false;
         overloaded_[at] = overloaded_.back();
         overloaded_.pop_back();
@@ -62,7 +64,7 @@ class OverloadSearch {
 
   void ListOverloads(int begin, int end) {
     for (int slot = begin; slot < end; ++slot) {
-      if (plan_.load()[slot] <= limit_[slot] || listed_[slot]) continue;
+      if (schedule_.load()[slot] <= limit_[slot] || listed_[slot]) continue;
       listed_[slot] = true;
       overloaded_.push_back(slot);
     }
@@ -72,7 +74,7 @@ class OverloadSearch {
   std::span<double> Penalties(const Task& task) {
     budget_.Spend(Instance::ScanWork(task));
     return scanner_.Scan(instance_, task,
-                         [load = plan_.load().data(), limit = limit_.data(),
+                         [load = schedule_.load().data(), limit = limit_.data(),
                           weight = weight_.data(), toll = toll_](int slot, double power) {
                            const double before = load[slot] - limit[slot];
                            const double after = before + power;
@@ -84,10 +86,10 @@ class OverloadSearch {
   // The task's best other start, a random one among equals.
   Move BestMove(int index) {
     const Task& task = instance_.tasks[index];
-    const int from = plan_.starts()[index];
-    plan_.Lift(index);
+    const int from = schedule_.starts()[index];
+    schedule_.Lift(index);
     const std::span<double> penalties = Penalties(task);
-    plan_.Place(index, from);
+    schedule_.Place(index, from);
     const double now = std::exchange(penalties[from - task.release], kInfinity);
     const int pivot = random_.Below(penalties.size());
     int best = pivot + IndexOfLeast(penalties.subspan(pivot));
@@ -104,13 +106,13 @@ class OverloadSearch {
     for (int offset = random_.Below(count);; offset = offset + 1 == count ? 0 : offset + 1) {
       budget_.Spend(1);
       const int task = by_slot_.first(slot) + offset;
-      const int start = plan_.starts()[task];
+      const int start = schedule_.starts()[task];
       if (start <= slot && slot < start + instance_.tasks[task].duration) return task;
     }
   }
 
   void Apply(const Move& move) {
-    plan_.Move(move.task, move.start);
+    schedule_.Move(move.task, move.start);
     ListOverloads(move.start, move.start + instance_.tasks[move.task].duration);
   }
 
@@ -129,13 +131,13 @@ class OverloadSearch {
   // Tries a move together with the best move of a task that is then in its way.
   bool MovePair(Move first) {
     if (first.gain == -kInfinity) return false;
-    const int from = plan_.starts()[first.task];
-    plan_.Move(first.task, first.start);
+    const int from = schedule_.starts()[first.task];
+    schedule_.Move(first.task, first.start);
     int worst = -1;
     double most = 0;
     for (int slot = first.start; slot < first.start + instance_.tasks[first.task].duration;
          ++slot) {
-      const double penalty = weight_[slot] * (plan_.load()[slot] - limit_[slot]);
+      const double penalty = weight_[slot] * (schedule_.load()[slot] - limit_[slot]);
       if (penalty > most) {
         most = penalty;
         worst = slot;
@@ -149,7 +151,7 @@ class OverloadSearch {
         return true;
       }
     }
-    plan_.Move(first.task, from);
+    schedule_.Move(first.task, from);
     return false;
   }
 
@@ -167,7 +169,7 @@ class OverloadSearch {
   // Gains are sums of watts times weights of at least 1; less than this is rounding.
   static constexpr double kNoGain = 1e-4;
 
-  Plan& plan_;
+  WorkingSchedule& schedule_;
   const Instance& instance_;
   Random& random_;
   Budget& budget_;
@@ -184,17 +186,17 @@ class OverloadSearch {
 
 }  // namespace
 
-void RemoveOverload(Plan& plan, Random& random, Budget& budget) {
-  OverloadSearch(plan, random, budget).Reach(kInfinity);
+void RemoveOverload(WorkingSchedule& schedule, Random& random, Budget& budget) {
+  OverloadSearch(schedule, random, budget).Reach(kInfinity);
 }
 
-void LowerPeak(Plan& plan, double floor, Random& random, Budget& budget) {
-  Plan trial = plan;
+void LowerPeak(WorkingSchedule& schedule, double floor, Random& random, Budget& budget) {
+  WorkingSchedule trial = schedule;
   OverloadSearch search(trial, random, budget);
-  for (double peak = plan.Peak(); peak > floor; peak = plan.Peak()) {
+  for (double peak = schedule.Peak(); peak > floor; peak = schedule.Peak()) {
     if (!search.Reach(peak - std::max(1.0, std::floor((peak - floor) / 50)))) return;
-    plan = trial;
-    budget.Spend(plan.instance().size() / 8 + plan.instance().slots());
+    schedule = trial;
+    budget.Spend(schedule.instance().size() / 8 + schedule.instance().slots());
   }
 }
 

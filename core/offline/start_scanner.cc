@@ -1,0 +1,48 @@
+#include "core/offline/start_scanner.h"
+
+#include <cmath>
+
+namespace gridlevel::offline {
+
+std::span<double> StartScanner::Costs(const Instance& instance, const Task& task,
+                                      const double* load) {
+  if (instance.one_sided) {
+    return Scan(instance, task, [load, base = instance.base.data()](int slot, double power) {
+      // x + |x| is twice the positive part, without a branch.
+      const double total = base[slot] + load[slot];
+      const double before = total + std::abs(total);
+      const double after = total + power + std::abs(total + power);
+      return 0.25 * (after * after - before * before);
+    });
+  }
+  if (!instance.quadratic()) {
+    return Scan(instance, task,
+                [&](int slot, double power) { return instance.Added(slot, load[slot], power); });
+  }
+  // The solver's innermost loop: the same as Added, with nothing left to look up.
+  return Scan(instance, task,
+              [load, base = instance.base.data(), price = instance.price.data(),
+               weight = instance.flatness_weight](int slot, double power) {
+                return power * (weight * (2 * (base[slot] + load[slot]) + power) + price[slot]);
+              });
+}
+
+std::span<double> StartScanner::FittingCosts(const Instance& instance, const Task& task,
+                                             const double* load) {
+  const std::span<double> costs = Costs(instance, task, load);
+  if (!instance.limited) return costs;
+  for (const Block& block : instance.BlocksOf(task)) {
+    int open_from = task.release;
+    for (int slot = task.release + block.begin; slot < task.latest + block.end; ++slot) {
+      if (load[slot] + block.power <= instance.room[slot]) continue;
+      const int last = std::min(task.latest, slot - block.begin);
+      for (int start = std::max(open_from, slot - block.end + 1); start <= last; ++start) {
+        costs[start - task.release] = kInfinity;
+      }
+      open_from = last + 1;
+    }
+  }
+  return costs;
+}
+
+}  // namespace gridlevel::offline
