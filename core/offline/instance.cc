@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "core/offline/fit.h"
+
 namespace gridlevel::offline {
 namespace {
 
@@ -21,7 +23,8 @@ double CostStep(const Instance& instance) {
 }  // namespace
 
 void Instance::Prepare() {
-  limited = std::ranges::any_of(room, [](double watts) { return watts < kInfinity; });
+  limited = false;
+  for (int slot = 0; slot < std::ssize(room) && !limited; ++slot) limited = HasLimit(*this, slot);
   int64_t divisor = 0;
   least_power = kInfinity;
   for (const Block& block : blocks) {
@@ -35,8 +38,10 @@ void Instance::Prepare() {
   for (const Task& task : tasks) sweep_work += static_cast<double>(ScanWork(task));
 }
 
-void Instance::LimitPeak(double peak) {
-  for (int slot = 0; slot < slots(); ++slot) room[slot] = std::min(room[slot], peak - base[slot]);
+void Instance::LimitPeak(double peak_watts) {
+  for (int slot = 0; slot < slots(); ++slot) {
+    room[slot] = RoomUnderPeak(*this, slot, peak_watts).left();
+  }
   limited = true;
 }
 

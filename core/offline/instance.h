@@ -1,5 +1,14 @@
-// The solver's working form of a problem: slots count from zero and every series is an array.
-// Loads are whole watts in doubles, which is exact up to 9 PW.
+// The solver's working form of a problem: every series is an array, and a job is a task.
+//
+// Units. The inner loops index arrays by slot and multiply loads, and the released types have bare
+// fields, so whatever lives in or beside these arrays has no unit type:
+//
+//   int     slot, start, release, latest, begin, end   a Slot, as an index from the instance's
+//   first int     duration, window, length                   Slots double  power, load, base, room,
+//   peak, floor       Watts: whole, which is exact up to 9 PW double  cost, and a price times a
+//   power            W^α, as in core/model/cost.h
+//
+// Code that deals with the model uses Slot, Slots and Watts, and converts with conversions.h.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_INSTANCE_H_
 #define GRIDLEVEL_CORE_OFFLINE_INSTANCE_H_
@@ -10,6 +19,7 @@
 #include <span>
 #include <vector>
 
+#include "core/model/cost.h"
 #include "core/offline/budget.h"
 
 namespace gridlevel::offline {
@@ -23,6 +33,7 @@ struct Block {
   double power;
 };
 
+// A job that can start in more than one slot.
 struct Task {
   int deadline() const { return latest + duration; }
   int window() const { return deadline() - release; }
@@ -47,21 +58,19 @@ struct Instance {
   }
   // The work of looking once at every start of the task.
   static int64_t ScanWork(const Task& task) {
-    return int64_t{task.window()} * task.block_count + 16;
+    constexpr int kSetUpWork = 16;
+    return int64_t{task.window()} * task.block_count + kSetUpWork;
   }
 
   double Flatness(double total) const {
     if (one_sided && total < 0) return 0;
-    if (alpha == 2) return flatness_weight * total * total;
-    const double size = std::abs(total);
-    if (alpha == 3) return flatness_weight * size * size * size;
-    return flatness_weight * (alpha == 1.5 ? size * std::sqrt(size) : std::pow(size, alpha));
+    return CostModel{alpha, flatness_weight}.Flatness(total);
   }
   // What `power` adds to a slot that already has `load` scheduled.
   double Added(int slot, double load, double power) const {
     const double total = base[slot] + load;
-    if (quadratic()) return power * (flatness_weight * (2 * total + power) + price[slot]);
-    return Flatness(total + power) - Flatness(total) + price[slot] * power;
+    if (one_sided) return Flatness(total + power) - Flatness(total) + price[slot] * power;
+    return CostModel{alpha, flatness_weight}.Added(total, power, price[slot]);
   }
   double SlotCost(int slot, double load) const { return Added(slot, 0, load); }
 
@@ -69,14 +78,14 @@ struct Instance {
 
   // Fills in the derived fields.
   void Prepare();
-  // Lowers the room so that base plus scheduled load stays at or below `peak`.
-  void LimitPeak(double peak);
+  // Lowers the room so that base plus scheduled load stays at or below the peak.
+  void LimitPeak(double peak_watts);
 
   std::vector<Task> tasks;  // By release.
   std::vector<Block> blocks;
   std::vector<double> base;
   std::vector<double> price;  // The cost of a watt for a slot.
-  std::vector<double> room;   // The most scheduled load; may be infinite.
+  std::vector<double> room;   // The most scheduled load; may be infinite. Ask it through fit.h.
   double alpha = 2;
   double flatness_weight = 1;
   bool one_sided = false;  // For shaving peaks, at α = 2: a negative total costs nothing.
@@ -86,7 +95,7 @@ struct Instance {
   double power_step = 0;  // Divides every load.
   double least_power = 0;
   double cost_step = 0;   // Divides the difference between any two schedules' costs; may be 0.
-  double sweep_work = 0;  // ScanWork of all tasks, and a look at every slot.
+  double sweep_work = 0;  // One sweep: ScanWork of all tasks, and a look at every slot.
 };
 
 // The tasks whose windows may hold a slot: a range of indices that includes all that do.
@@ -106,6 +115,20 @@ class TasksBySlot {
 std::vector<double> PossibleLoad(const Instance& instance);
 double MeanPower(const Instance& instance);
 double TallestPower(std::span<const Block> blocks);
+
+namespace detail {
+
+// Adds a task's blocks to `load` if `sign` is 1, and takes them out if it is −1.
+inline void AddLoad(std::span<const Block> blocks, int start, double sign,
+                    std::vector<double>& load) {
+  double* const from_start = load.data() + start;
+  for (const Block& block : blocks) {
+    const double power = sign * block.power;
+    for (int slot = block.begin; slot < block.end; ++slot) from_start[slot] += power;
+  }
+}
+
+}  // namespace detail
 
 }  // namespace gridlevel::offline
 

@@ -2,12 +2,16 @@
 
 #include <cmath>
 
+#include "core/model/cost.h"
+#include "core/offline/fit.h"
+
 namespace gridlevel::offline {
 
 std::span<double> StartScanner::Costs(const Instance& instance, const Task& task,
                                       const double* load) {
   if (instance.one_sided) {
     return Scan(instance, task, [load, base = instance.base.data()](int slot, double power) {
+      // The squared load above zero, which ShavePeak minimizes in place of the cost.
       // x + |x| is twice the positive part, without a branch.
       const double total = base[slot] + load[slot];
       const double before = total + std::abs(total);
@@ -20,11 +24,12 @@ std::span<double> StartScanner::Costs(const Instance& instance, const Task& task
                 [&](int slot, double power) { return instance.Added(slot, load[slot], power); });
   }
   // The solver's innermost loop: the same as Added, with nothing left to look up.
-  return Scan(instance, task,
-              [load, base = instance.base.data(), price = instance.price.data(),
-               weight = instance.flatness_weight](int slot, double power) {
-                return power * (weight * (2 * (base[slot] + load[slot]) + power) + price[slot]);
-              });
+  return Scan(
+      instance, task,
+      [load, base = instance.base.data(), price = instance.price.data(),
+       model = CostModel{instance.alpha, instance.flatness_weight}](int slot, double power) {
+        return model.AddedIfQuadratic(base[slot] + load[slot], power, price[slot]);
+      });
 }
 
 std::span<double> StartScanner::FittingCosts(const Instance& instance, const Task& task,
@@ -34,7 +39,7 @@ std::span<double> StartScanner::FittingCosts(const Instance& instance, const Tas
   for (const Block& block : instance.BlocksOf(task)) {
     int open_from = task.release;
     for (int slot = task.release + block.begin; slot < task.latest + block.end; ++slot) {
-      if (load[slot] + block.power <= instance.room[slot]) continue;
+      if (FitsOnTop(instance, slot, load[slot], block.power)) continue;
       const int last = std::min(task.latest, slot - block.begin);
       for (int start = std::max(open_from, slot - block.end + 1); start <= last; ++start) {
         costs[start - task.release] = kInfinity;

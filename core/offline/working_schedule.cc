@@ -5,6 +5,9 @@
 #include <numeric>
 #include <utility>
 
+#include "core/offline/fit.h"
+#include "core/offline/tolerances.h"
+
 namespace gridlevel::offline {
 
 WorkingSchedule::WorkingSchedule(const Instance& instance, Starts starts)
@@ -23,7 +26,7 @@ double WorkingSchedule::CostAt(int task, int start) const {
   double cost = 0;
   for (const Block& block : instance_->BlocksOf(instance_->tasks[task])) {
     for (int slot = start + block.begin; slot < start + block.end; ++slot) {
-      if (load_[slot] + block.power > instance_->room[slot]) return kInfinity;
+      if (!FitsOnTop(*instance_, slot, load_[slot], block.power)) return kInfinity;
       cost += instance_->Added(slot, load_[slot], block.power);
     }
   }
@@ -46,7 +49,7 @@ double WorkingSchedule::Tolerance() const {
                  instance_->Flatness(instance_->base[slot]) +
                  std::abs(instance_->price[slot]) * load_[slot];
   }
-  return 1e-13 * magnitude;
+  return kEqualCosts * magnitude;
 }
 
 double WorkingSchedule::Peak() const {
@@ -58,7 +61,10 @@ double WorkingSchedule::Peak() const {
 }
 
 bool WorkingSchedule::Fits() const {
-  return std::ranges::equal(load_, instance_->room, std::less_equal());
+  for (int slot = 0; slot < instance_->slots(); ++slot) {
+    if (!LoadFits(*instance_, slot, load_[slot])) return false;
+  }
+  return true;
 }
 
 }  // namespace gridlevel::offline

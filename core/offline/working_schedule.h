@@ -39,11 +39,7 @@ class WorkingSchedule {
 
  private:
   void AddLoad(int task, double sign) {
-    double* const load = load_.data() + starts_[task];
-    for (const Block& block : instance_->BlocksOf(instance_->tasks[task])) {
-      const double power = sign * block.power;
-      for (int slot = block.begin; slot < block.end; ++slot) load[slot] += power;
-    }
+    detail::AddLoad(instance_->BlocksOf(instance_->tasks[task]), starts_[task], sign, load_);
   }
 
   const Instance* instance_;

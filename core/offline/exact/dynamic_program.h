@@ -1,17 +1,20 @@
-// The exact algorithms E, E+ and E^V (Liu, Liu and Wong, §6 and §7.2): one dynamic program, with
-// three ways to cut time into windows.
+// The exact algorithms E, E+ and E^V (Liu, Liu and Wong, §6), and E_peak (§7.2): one dynamic
+// program. algorithm_e.h, algorithm_e_plus.h and algorithm_e_v.h each cut time into windows for it.
 //
-// A state at a boundary holds how many of each group of identical jobs still wait, and the load
-// that running jobs put on later slots. Each state is extended by every way to start waiting jobs
-// inside the next window; of equal states only the best is kept. A job pays on starting for all
-// that it adds, or for the highest load that it meets.
+// For each window the paper runs three steps in turn. Here they are fused, so that neither T_right
+// nor the unfiltered T_left is ever stored:
 //
-// A partial schedule is dropped if it cannot beat the incumbent even with every other job alone on
-// the grid, or by the Lagrangian bound; or if another one is cheaper even when later jobs collide
-// with it as badly as they can; or if another one has run one more job for no more than that job
-// must still cost. The last two tests are local, so they hold up on long chains.
+//   ConcatenateTables   (dynamic_program.cc) takes each row of T_left in turn;
+//   ListConfigurations  (list_configurations.h) lists, on top of that row, only the valid
+//                       configurations of the window that are compatible with it;
+//   FilterTable         (tables.h) gets each result at once, and keeps the best of equivalent ones.
 //
-// At worst (4·m·w²)^(2m) steps for each window, for m overlapping jobs of durations up to w.
+// A task pays on starting for all that it adds, or for the highest load that it meets, also in
+// later windows. Beyond the paper, a configuration is dropped if it cannot beat the incumbent even
+// with every other task alone on the grid, or by the Lagrangian bound (reduced_costs.h), or if
+// another one dominates it (dominance.h).
+//
+// At worst (4·m·w²)^(2m) steps for each window, for m overlapping tasks of durations up to w.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_DYNAMIC_PROGRAM_H_
 #define GRIDLEVEL_CORE_OFFLINE_EXACT_DYNAMIC_PROGRAM_H_
@@ -32,7 +35,7 @@ struct ExactOptions {
   Objective objective = Objective::kCost;
   // Only schedules of at most this value are wanted.
   double ceiling = kInfinity;
-  // For kPeak: all peaks up to this one are equally good.
+  // For kPeak, in watts: all peaks up to this one are equally good.
   double floor = -kInfinity;
   // For kCost: Lagrangian prices to prune with, or none.
   std::vector<double> prices;

@@ -1,4 +1,4 @@
-// The dynamic program's states at one boundary, in the order in which they were found.
+// A hash table for the rows of T_left, called states here, in the order in which they were found.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_STATE_TABLE_H_
 #define GRIDLEVEL_CORE_OFFLINE_EXACT_STATE_TABLE_H_
@@ -17,8 +17,8 @@ namespace gridlevel::offline {
 class StateTable {
  public:
   struct Entry {
-    double value = 0;
-    double excess = 0;
+    double value = 0;   // The cost or the peak.
+    double excess = 0;  // The reduced cost of the started tasks and of the slots that are past.
     int last_decision = -1;
   };
 
@@ -52,7 +52,7 @@ class StateTable {
     keys_.insert(keys_.end(), new_key.begin(), new_key.end());
     int unlinked = size() - 1;
     if (states_.size() > buckets_.size()) {
-      buckets_.assign(4 * buckets_.size(), -1);
+      buckets_.assign(kBucketGrowth * buckets_.size(), -1);
       unlinked = 0;
     }
     for (int at = unlinked; at < size(); ++at) {
@@ -63,6 +63,7 @@ class StateTable {
 
  private:
   static constexpr size_t kLeastBuckets = 64;
+  static constexpr size_t kBucketGrowth = 4;  // Each growth links all states anew.
 
   struct State {
     Entry entry;
@@ -72,6 +73,8 @@ class StateTable {
     int next = -1;
   };
 
+  // Whole numbers differ in a double's high bits, which the rotation brings down. The multipliers
+  // are those of SplitMix64.
   static uint32_t Hash(std::span<const double> key) {
     uint64_t mixed = 0;
     for (const double word : key) {

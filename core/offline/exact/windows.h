@@ -1,4 +1,4 @@
-// The three ways in which the exact algorithms cut time (Liu, Liu and Wong, §6.1.1, §6.1.4, §6.2).
+// Chooses among the windows of E, E+ and E^V, which are all that tells the three apart.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_WINDOWS_H_
 #define GRIDLEVEL_CORE_OFFLINE_EXACT_WINDOWS_H_
@@ -10,9 +10,8 @@
 
 namespace gridlevel::offline {
 
-// The ends of the windows, in order; the last is the end of the instance. E cuts where a maximal
-// clique of overlapping jobs begins, and E^V after every second slot. E+ cuts at every release and
-// deadline, and again inside long windows, where merging states is cheaper than listing schedules.
+// The ends of the windows, in order: the paper's boundaries b_2 to b_(k+1). The last is the end of
+// the instance. kAuto has the windows of E+.
 std::vector<int> CutWindows(const Instance& instance, SolverKind kind);
 
 }  // namespace gridlevel::offline
