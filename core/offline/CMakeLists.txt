@@ -1,12 +1,13 @@
 gridlevel_library(offline CHECKED
-  SOURCES budget.cc decomposition.cc instance.cc lower_bound.cc recount.cc rounds.cc
-          shortened_horizon.cc solver.cc start_scanner.cc working_schedule.cc
-          bounds/relaxation.cc
+  SOURCES attempt.cc budget.cc decomposition.cc instance.cc lower_bound.cc recount.cc rounds.cc
+          shortened_horizon.cc solver.cc start_scanner.cc stepped_load.cc working_schedule.cc
+          bounds/ascent.cc bounds/peak_bound.cc bounds/pricing.cc bounds/relaxation.cc
+          bounds/sparse_bound.cc
           exact/algorithm_e.cc exact/algorithm_e_plus.cc exact/algorithm_e_v.cc exact/clique.cc
           exact/configuration.cc exact/dominance.cc exact/dynamic_program.cc exact/limits.cc
           exact/list_configurations.cc exact/reduced_costs.cc exact/tables.cc exact/task_groups.cc
           exact/windows.cc
-          search/annealing.cc search/merging.cc search/neighbourhoods.cc search/overload_search.cc
-          search/sparse_search.cc
+          search/annealing.cc search/descent.cc search/merging.cc search/neighbourhoods.cc
+          search/overload_search.cc search/sparse_search.cc
   PUBLIC gridlevel::model
   PRIVATE absl::flat_hash_map absl::function_ref absl::hash Threads::Threads)

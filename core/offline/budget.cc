@@ -9,6 +9,7 @@
 namespace gridlevel::offline {
 namespace {
 
+// Makes reading the clock a small part of the work, and still keeps a limit of milliseconds.
 constexpr double kWorkBetweenPolls = 20'000;
 
 }  // namespace

@@ -4,6 +4,10 @@
 #include <numeric>
 #include <utility>
 
+#include "core/offline/bounds/peak_bound.h"
+#include "core/offline/bounds/sparse_bound.h"
+#include "core/offline/conversions.h"
+#include "core/offline/fit.h"
 #include "core/offline/search/sparse_search.h"
 
 namespace gridlevel::offline {
@@ -11,62 +15,68 @@ namespace {
 
 // Past this many, neighbouring parts are joined: each one has a fixed cost in memory and time.
 constexpr size_t kMaxParts = 10'000;
+// Estimates of the arrays that a part keeps, and of those that a thread adds while it works on it.
 constexpr int64_t kStoredBytesPerSlot = 40;
 constexpr int64_t kWorkingBytesPerSlot = 120;
 constexpr int64_t kWorkingBytesPerTask = 40;
 // Past this, one pass over a part's slots would break a time limit.
-constexpr int64_t kMaxSlotsPerPart = 1'000'000;
+constexpr Slots kMaxSlotsPerPart{1'000'000};
+// A counting sort passes over all slots, so it pays only with few of them for each job.
+constexpr int kMaxSlotsPerCountedJob = 4;
+// In jobs: far enough ahead to hide a cache miss.
+constexpr size_t kPrefetchDistance = 16;
 
-struct Window {
-  SlotRange range() const { return {release, release + Slots(length)}; }
+struct JobWindow {
+  SlotRange range() const { return {release, release + Slots(length_slots)}; }
 
   Slot release;
-  int length;
+  int length_slots;  // As Slots it would make a million of these half as large again.
   int job;
 };
 
-void SortByRelease(std::vector<Window>& windows, SlotRange horizon) {
-  const auto release = [&](const Window& window) { return (window.release - horizon.begin).value; };
+void SortByRelease(std::vector<JobWindow>& windows, SlotRange horizon) {
+  const auto release = [&](const JobWindow& window) {
+    return (window.release - horizon.begin).value;
+  };
   if (std::ranges::is_sorted(windows, {}, release)) return;
-  if (horizon.length().value > 4 * std::ssize(windows)) {
+  if (horizon.length().value > kMaxSlotsPerCountedJob * std::ssize(windows)) {
     std::ranges::stable_sort(windows, {}, release);
     return;
   }
   std::vector<int> next(horizon.length().value + 1);
-  for (const Window& window : windows) ++next[release(window) + 1];
+  for (const JobWindow& window : windows) ++next[release(window) + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<Window> sorted(windows.size());
-  for (const Window& window : windows) sorted[next[release(window)]++] = window;
+  std::vector<JobWindow> sorted(windows.size());
+  for (const JobWindow& window : windows) sorted[next[release(window)]++] = window;
   windows = std::move(sorted);
 }
 
-void AddGrid(const Grid& grid, SlotRange range, const ShortenedHorizon& timeline,
+void AddGrid(const Grid& grid, SlotRange range, const ShortenedHorizon& shortened,
              Instance& instance) {
   instance.alpha = grid.cost.alpha;
   instance.flatness_weight = grid.cost.flatness_weight;
   const double price_factor = grid.cost.PriceFactor();
   for (Slot slot = range.begin; slot < range.end;) {
     const Slot next = std::min(range.end, grid.NextChange(slot));
-    const int end = timeline.Shorten(next);
-    instance.base.resize(end, static_cast<double>(grid.base_load.At(slot).value));
+    const int end = shortened.Shorten(next);
+    instance.base.resize(end, ToDouble(grid.base_load.At(slot)));
     instance.price.resize(end, price_factor * grid.price.At(slot));
-    instance.room.resize(end, grid.capacity.At(slot) == kUnlimited
-                                  ? kInfinity
-                                  : static_cast<double>(grid.Headroom(slot).value));
+    instance.room.resize(end, RoomToStore(grid, slot));
     slot = next;
   }
 }
 
-void AddTask(const Job& job, const ShortenedHorizon& timeline, Instance& instance) {
+void AddTask(const Job& job, const ShortenedHorizon& shortened, Instance& instance) {
   const int first_block = static_cast<int>(instance.blocks.size());
   int duration = 0;
   for (const Stage& stage : job.profile.stages()) {
-    const int begin = std::exchange(duration, duration + static_cast<int>(stage.duration.value));
+    const int begin = duration;
+    duration += ToInt(stage.duration);
     if (stage.power == Watts(0)) continue;
-    instance.blocks.push_back({begin, duration, static_cast<double>(stage.power.value)});
+    instance.blocks.push_back({begin, duration, ToDouble(stage.power)});
   }
-  instance.tasks.push_back({.release = timeline.Shorten(job.release),
-                            .latest = timeline.Shorten(job.deadline) - duration,
+  instance.tasks.push_back({.release = shortened.Shorten(job.release),
+                            .latest = shortened.Shorten(job.deadline) - duration,
                             .duration = duration,
                             .first_block = first_block,
                             .block_count = static_cast<int>(instance.blocks.size()) - first_block});
@@ -78,19 +88,19 @@ void FillPart(const Problem& problem, std::span<const Slot> starts, const Grid& 
   AddGrid(grid, range, part.timeline, instance);
   instance.tasks.reserve(part.jobs.size());
   instance.blocks.reserve(part.jobs.size());
-  Starts shortened;
-  shortened.reserve(part.jobs.size());
+  Starts task_starts;
+  task_starts.reserve(part.jobs.size());
   for (size_t i = 0; i < part.jobs.size(); ++i) {
     // Jobs that came in another order are scattered in memory.
-    const int ahead = part.jobs[std::min(i + 16, part.jobs.size() - 1)];
+    const int ahead = part.jobs[std::min(i + kPrefetchDistance, part.jobs.size() - 1)];
     __builtin_prefetch(&problem.jobs[ahead]);
     __builtin_prefetch(&problem.jobs[ahead] + 1);
     __builtin_prefetch(&starts[ahead]);
     AddTask(problem.jobs[part.jobs[i]], part.timeline, instance);
-    shortened.push_back(part.timeline.Shorten(starts[part.jobs[i]]));
+    task_starts.push_back(part.timeline.Shorten(starts[part.jobs[i]]));
   }
   instance.Prepare();
-  part.SetPlan(WorkingSchedule(instance, std::move(shortened)));
+  part.SetPlan(WorkingSchedule(instance, std::move(task_starts)));
   part.cost_bound = EvenPriceBound(instance);
   part.peak_bound = SimplePeakBound(instance);
 }
@@ -119,14 +129,14 @@ void Part::SetPlan(const WorkingSchedule& schedule) {
 Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
                         int64_t memory_limit_bytes) {
   std::vector<Job> fixed;
-  std::vector<Window> windows;
+  std::vector<JobWindow> windows;
   windows.reserve(problem.jobs.size());
   for (int i = 0; i < std::ssize(problem.jobs); ++i) {
     const Job& job = problem.jobs[i];
     if (job.release == job.latest_start()) {
       fixed.push_back(job);
     } else {
-      windows.push_back({job.release, static_cast<int>(job.window().value), i});
+      windows.push_back({job.release, ToInt(job.window()), i});
     }
   }
   const SlotRange horizon = Horizon(problem.jobs);
@@ -145,15 +155,15 @@ Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
       range.end = std::max(range.end, window->range().end);
       jobs.push_back(window->job);
     }
-    ShortenedHorizon timeline(problem.jobs, jobs, starts, result.grid, range);
-    const int64_t slots = timeline.length();
-    if (slots > kMaxSlotsPerPart ||
-        slots * (kStoredBytesPerSlot + kWorkingBytesPerSlot) > bytes_left) {
+    ShortenedHorizon shortened(problem.jobs, jobs, starts, result.grid, range);
+    const Slots length(shortened.length());
+    if (length > kMaxSlotsPerPart ||
+        length.value * (kStoredBytesPerSlot + kWorkingBytesPerSlot) > bytes_left) {
       result.sprawling.insert(result.sprawling.end(), jobs.begin(), jobs.end());
       continue;
     }
-    bytes_left -= slots * kStoredBytesPerSlot;
-    result.parts.push_back({.jobs = std::move(jobs), .timeline = std::move(timeline)});
+    bytes_left -= length.value * kStoredBytesPerSlot;
+    result.parts.push_back({.jobs = std::move(jobs), .timeline = std::move(shortened)});
     FillPart(problem, starts, result.grid, range, result.parts.back());
   }
   return result;
@@ -164,15 +174,15 @@ int64_t WorkingBytes(const Instance& instance) {
 }
 
 double CombinedBound(const Problem& problem, const Decomposition& decomposition, Budget& budget) {
-  const double sprawling =
+  const double sparse =
       SparseBound(problem.jobs, decomposition.sprawling, decomposition.grid, budget);
   if (problem.grid.objective == Objective::kPeak) {
-    double peak = std::max(sprawling, static_cast<double>(decomposition.fixed.peak.value));
+    double peak = std::max(sparse, ToDouble(decomposition.fixed.peak));
     for (const Part& part : decomposition.parts) peak = std::max(peak, part.peak_bound);
     return peak;
   }
-  long double cost = static_cast<long double>(decomposition.fixed.cost) + sprawling;
-  double magnitude = std::abs(decomposition.fixed.cost) + std::abs(sprawling);
+  long double cost = static_cast<long double>(decomposition.fixed.cost) + sparse;
+  double magnitude = std::abs(decomposition.fixed.cost) + std::abs(sparse);
   for (const Part& part : decomposition.parts) {
     cost += part.cost_bound;
     magnitude += std::abs(part.cost_bound);

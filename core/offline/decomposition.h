@@ -16,7 +16,7 @@
 
 namespace gridlevel::offline {
 
-// A part, with the best schedule and the best bounds found for it.
+// A part, with the best schedule and the best bounds found for it. Units as in instance.h.
 struct Part {
   void SetPlan(const WorkingSchedule& schedule);
   bool cost_proven() const { return fits && cost_bound >= cost - tolerance; }
@@ -34,8 +34,8 @@ struct Part {
   bool impossible = false;  // Proven not to fit.
   double cost_bound = -kInfinity;
   double peak_bound = -kInfinity;
-  Prices prices;
-  std::vector<double> peak_weights;
+  Prices prices;                     // The Lagrange multipliers for the cost,
+  std::vector<double> peak_weights;  // and for the peak.
   bool searched =
       false;  // Whether the schedule comes from search, rather than from an exact method.
 };
@@ -47,7 +47,8 @@ struct Decomposition {
   Score fixed;
   bool fixed_fits = true;
   std::vector<Part> parts;
-  // The jobs of parts with too many slots to hold in arrays.
+  // The jobs of parts that sprawl: that have too many slots to hold in arrays, even when shortened.
+  // They get only the sparse search and the sparse bound.
   std::vector<int> sprawling;
 };
 

@@ -1,4 +1,4 @@
-// How good any schedule can be, without searching for one. See relaxation.h for the method.
+// How good any schedule can be, without searching for one. The methods are in bounds/.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_LOWER_BOUND_H_
 #define GRIDLEVEL_CORE_OFFLINE_LOWER_BOUND_H_

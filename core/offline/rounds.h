@@ -19,8 +19,8 @@ namespace gridlevel::offline {
 void FindFittingPlans(std::vector<Part>& parts, Objective objective, const SolveOptions& options,
                       Budget& budget);
 
-// These two need schedules that fit. Peaks up to `floor` are not worth lowering.
-void MinimizePeak(std::vector<Part>& parts, double floor, const SolveOptions& options,
+// These two need schedules that fit. Peaks up to the floor are not worth lowering.
+void MinimizePeak(std::vector<Part>& parts, double floor_watts, const SolveOptions& options,
                   Budget& budget);
 void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget& budget);
 

@@ -6,10 +6,13 @@
 namespace gridlevel::offline {
 namespace {
 
+// A horizon with no more slots than the jobs have events is too short to repay sorting them.
+constexpr int kEventsPerJob = 4;
+
 struct Event {
   Slot slot;
-  int durations;  // The change in the sum of the durations of the jobs that may run.
-  int running;    // The change in the number of jobs that do.
+  Slots durations;  // The change in the sum of the durations of the jobs that may run.
+  int running;      // The change in the number of jobs that do.
 };
 
 }  // namespace
@@ -17,23 +20,23 @@ struct Event {
 ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const int> members,
                                    std::span<const Slot> starts, const Grid& grid, SlotRange range)
     : begin_(range.begin) {
-  if (range.length().value <= 4 * std::ssize(members)) {
+  if (range.length().value <= kEventsPerJob * std::ssize(members)) {
     length_ = range.length().value;
     return;
   }
   std::vector<Event> events;
-  events.reserve(4 * members.size());
+  events.reserve(kEventsPerJob * members.size());
   for (const int member : members) {
     const Job& job = jobs[member];
-    const int duration = static_cast<int>(job.duration().value);
+    const Slots duration = job.duration();
     events.insert(events.end(), {{job.release, duration, 0},
                                  {job.deadline, -duration, 0},
-                                 {starts[member], 0, 1},
-                                 {starts[member] + job.duration(), 0, -1}});
+                                 {starts[member], Slots(0), 1},
+                                 {starts[member] + duration, Slots(0), -1}});
   }
   std::ranges::sort(events, {}, &Event::slot);
 
-  int64_t durations = 0;
+  Slots durations;
   int running = 0;
   Slot slot = range.begin;
   Slot stretch_begin = slot;
@@ -44,8 +47,8 @@ ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const in
     if (running == 0 && next > slot) idle.push_back({slot, next});
     slot = next;
     const bool grid_changes = slot < event->slot;
-    if (grid_changes || event->durations != 0) {
-      ShortenStretch({stretch_begin, slot}, durations + 1, idle);
+    if (grid_changes || event->durations != Slots(0)) {
+      ShortenStretch({stretch_begin, slot}, durations + Slots(1), idle);
       stretch_begin = slot;
       idle.clear();
     }
@@ -59,21 +62,21 @@ ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const in
   }
 }
 
-void ShortenedHorizon::ShortenStretch(SlotRange stretch, int64_t kept,
+void ShortenedHorizon::ShortenStretch(SlotRange stretch, Slots kept,
                                       std::span<const SlotRange> idle) {
-  kept = std::min(kept, stretch.length().value);
-  const int64_t surplus = stretch.length().value - kept;
-  int64_t removed = 0;
+  kept = std::min(kept, stretch.length());
+  const Slots surplus = stretch.length() - kept;
+  Slots removed;
   for (const SlotRange gap : idle) {
     if (removed == surplus) break;
-    const int64_t length = std::min(gap.length().value, surplus - removed);
-    cuts_.push_back({.removed = {gap.end - Slots(length), gap.end},
-                     .position = length_ + (gap.end - stretch.begin).value - length - removed,
-                     .stretch_begin = length_,
-                     .stretch_end = length_ + kept});
+    const Slots length = std::min(gap.length(), surplus - removed);
     removed += length;
+    cuts_.push_back({.removed = {gap.end - length, gap.end},
+                     .position = length_ + (gap.end - stretch.begin - removed).value,
+                     .stretch_begin = length_,
+                     .stretch_end = length_ + kept.value});
   }
-  length_ += kept;
+  length_ += kept.value;
 }
 
 int64_t ShortenedHorizon::ShortenAcrossCuts(Slot slot) const {

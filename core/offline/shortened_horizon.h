@@ -24,24 +24,25 @@ class ShortenedHorizon {
   ShortenedHorizon(std::span<const Job> jobs, std::span<const int> members,
                    std::span<const Slot> starts, const Grid& grid, SlotRange range);
 
+  // In slots, after shortening.
   int64_t length() const { return length_; }
   // How many slots before `slot` are kept.
   int Shorten(Slot slot) const {
     return static_cast<int>(cuts_.empty() ? (slot - begin_).value : ShortenAcrossCuts(slot));
   }
-  // The real starts of a schedule on the shortened timeline.
+  // The real starts of a schedule on the shortened horizon.
   Schedule Restore(const Instance& instance, const Starts& starts) const;
 
  private:
   struct Cut {
     SlotRange removed;
-    int64_t position;  // This and the stretch around it are on the shortened timeline.
+    int64_t position;  // This and the stretch around it are indices of kept slots.
     int64_t stretch_begin;
     int64_t stretch_end;
   };
 
   int64_t ShortenAcrossCuts(Slot slot) const;
-  void ShortenStretch(SlotRange stretch, int64_t kept, std::span<const SlotRange> idle);
+  void ShortenStretch(SlotRange stretch, Slots kept, std::span<const SlotRange> idle);
 
   Slot begin_;
   int64_t length_ = 0;

@@ -10,11 +10,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
+#include "core/offline/bounds/sparse_bound.h"
 #include "core/offline/budget.h"
+#include "core/offline/conversions.h"
 #include "core/offline/decomposition.h"
 #include "core/offline/rounds.h"
 #include "core/offline/search/merging.h"
 #include "core/offline/search/sparse_search.h"
+#include "core/offline/tolerances.h"
 
 namespace gridlevel {
 namespace {
@@ -25,6 +28,19 @@ using offline::Part;
 using offline::WorkingSchedule;
 
 constexpr std::array<std::string_view, 4> kSolverNames = {"auto", "e", "e-plus", "e-v"};
+constexpr std::string_view kSearchName = "search";
+
+// Shares of the budget that is left, each so that a later step still gets some.
+// The sparse search, with no parts to follow it but its bound, and with parts.
+constexpr double kSparseShareAlone = 0.9;
+constexpr double kSparseShareBesideParts = 0.4;
+// The peak comes first; the rest lowers the cost under it.
+constexpr double kPeakShare = 0.9;
+// The rest returns moved jobs to their current starts.
+constexpr double kShareBeforeTidying = 0.95;
+
+// Putting the result together takes about this much of the time that taking the problem apart took.
+constexpr double kAssemblyTimeShare = 0.5;
 
 absl::Status CheckOptions(const Problem& problem, const SolveOptions& options) {
   if (options.time_limit && !options.elapsed) {
@@ -59,7 +75,7 @@ absl::Status FitAll(const Problem& problem, const SolveOptions& options, Decompo
   if (!split.fixed_fits) return NoPlanFits();
   bool fits = true;
   if (!split.sprawling.empty()) {
-    Budget share(budget, split.parts.empty() ? 0.9 : 0.4);
+    Budget share(budget, split.parts.empty() ? kSparseShareAlone : kSparseShareBesideParts);
     fits = DescendSparsely(problem.jobs, split.sprawling, split.grid, starts, share);
   }
   FindFittingPlans(split.parts, problem.grid.objective, options, budget);
@@ -72,13 +88,13 @@ absl::Status FitAll(const Problem& problem, const SolveOptions& options, Decompo
 
 // Lowers the peak, and then makes it a limit so that cost can break ties.
 void SettlePeak(const SolveOptions& options, Decomposition& split, Budget& budget) {
-  auto peak = static_cast<double>(split.fixed.peak.value);
+  Watts peak = split.fixed.peak;
   {
-    Budget share(budget, 0.9);
-    MinimizePeak(split.parts, peak, options, share);
+    Budget share(budget, kPeakShare);
+    MinimizePeak(split.parts, offline::ToDouble(peak), options, share);
   }
-  for (const Part& part : split.parts) peak = std::max(peak, part.peak);
-  for (Part& part : split.parts) part.instance.LimitPeak(peak);
+  for (const Part& part : split.parts) peak = std::max(peak, offline::ToWatts(part.peak));
+  for (Part& part : split.parts) part.instance.LimitPeak(offline::ToDouble(peak));
 }
 
 // `starts` still holds the current starts of the part's jobs.
@@ -116,13 +132,14 @@ std::optional<Score> FittingScore(const Problem& problem, const Schedule& starts
 // many times as long as scoring a schedule.
 bool TooLateToStart(const Problem& problem, const SolveOptions& options, double scoring_seconds) {
   constexpr double kScorings = 8;
-  constexpr size_t kManyJobs = 20'000;
+  constexpr size_t kManyJobs = 20'000;  // With fewer, all of that is too quick to matter.
   return options.time_limit && problem.jobs.size() >= kManyJobs &&
          offline::ElapsedSeconds(options) + kScorings * scoring_seconds >
              absl::ToDoubleSeconds(*options.time_limit);
 }
 
-double HastyBound(const Problem& problem, SlotRange horizon) {
+// Weak, but it takes only one pass over the jobs.
+double BoundWithoutDecomposing(const Problem& problem, SlotRange horizon) {
   const SolveOptions no_work{.work_limit = 0};
   Budget budget(no_work);
   std::vector<int> all(problem.jobs.size());
@@ -130,8 +147,21 @@ double HastyBound(const Problem& problem, SlotRange horizon) {
   const double bound = offline::SparseBound(problem.jobs, all, problem.grid, budget);
   const Score base = Evaluate(problem.grid, {}, horizon);
   return problem.grid.objective == Objective::kPeak
-             ? std::max(bound, static_cast<double>(base.peak.value))
+             ? std::max(bound, offline::ToDouble(base.peak))
              : base.cost * (1 - offline::kRoundingMargin) + bound;
+}
+
+bool IsProven(Objective objective, double value, double bound, const Decomposition& split) {
+  if (objective == Objective::kPeak) return bound >= value;
+  if (bound >= value - offline::kEqualCosts * std::abs(value)) return true;
+  return split.sprawling.empty() && std::ranges::all_of(split.parts, &Part::cost_proven);
+}
+
+std::string_view MethodName(SolverKind solver, bool optimal, const Decomposition& split) {
+  if (!optimal || !split.sprawling.empty()) return kSearchName;
+  if (solver != SolverKind::kAuto) return kSolverNames[static_cast<int>(solver)];
+  if (std::ranges::any_of(split.parts, &Part::searched)) return kSearchName;
+  return kSolverNames[static_cast<int>(SolverKind::kEPlus)];
 }
 
 }  // namespace
@@ -145,29 +175,27 @@ absl::StatusOr<SolverKind> ParseSolver(std::string_view name) {
 
 absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& options) {
   GRIDLEVEL_TRY(CheckOptions(problem, options));
-  const bool for_peak = problem.grid.objective == Objective::kPeak;
   const double began = offline::ElapsedSeconds(options);
   Solution solution{.starts = options.current ? *options.current : Releases(problem)};
   const SlotRange horizon = Horizon(problem.jobs);
   const std::optional<Score> first_score = FittingScore(problem, solution.starts, horizon);
   if (first_score && TooLateToStart(problem, options, offline::ElapsedSeconds(options) - began)) {
     solution.score = *first_score;
-    solution.lower_bound = HastyBound(problem, horizon);
-    solution.method = "search";
+    solution.lower_bound = BoundWithoutDecomposing(problem, horizon);
+    solution.method = kSearchName;
     return solution;
   }
   Decomposition split = offline::Decompose(problem, solution.starts, options.memory_limit_bytes);
 
-  // Putting the result together takes about half as long as all of this.
-  const double reserved = (offline::ElapsedSeconds(options) - began) / 2;
-  Budget whole(options, reserved);
+  const double reserved_seconds = kAssemblyTimeShare * (offline::ElapsedSeconds(options) - began);
+  Budget whole(options, reserved_seconds);
   {
-    Budget budget(whole, options.current ? 0.95 : 1);
+    Budget budget(whole, options.current ? kShareBeforeTidying : 1);
     GRIDLEVEL_TRY(FitAll(problem, options, split, solution.starts, budget));
-    if (for_peak) SettlePeak(options, split, budget);
+    if (problem.grid.objective == Objective::kPeak) SettlePeak(options, split, budget);
     MinimizeCost(split.parts, options, budget);
   }
-  CollectStarts(options, reserved, split, solution.starts);
+  CollectStarts(options, reserved_seconds, split, solution.starts);
   solution.score = Evaluate(problem, solution.starts);
   if (options.current && first_score &&
       !IsBetter(problem.grid.objective, solution.score, *first_score)) {
@@ -177,17 +205,9 @@ absl::StatusOr<Solution> Solve(const Problem& problem, const SolveOptions& optio
 
   const double value = ObjectiveValue(problem.grid.objective, solution.score);
   const double bound = CombinedBound(problem, split, whole);
-  solution.optimal = for_peak ? bound >= value
-                              : bound >= value - 1e-13 * std::abs(value) ||
-                                    (split.sprawling.empty() &&
-                                     std::ranges::all_of(split.parts, &Part::cost_proven));
+  solution.optimal = IsProven(problem.grid.objective, value, bound, split);
   solution.lower_bound = solution.optimal ? value : bound;
-  const SolverKind exact =
-      options.solver == SolverKind::kAuto ? SolverKind::kEPlus : options.solver;
-  const bool searched =
-      !solution.optimal || !split.sprawling.empty() ||
-      (options.solver == SolverKind::kAuto && std::ranges::any_of(split.parts, &Part::searched));
-  solution.method = searched ? "search" : kSolverNames[static_cast<int>(exact)];
+  solution.method = MethodName(options.solver, solution.optimal, split);
   return solution;
 }
 

@@ -16,7 +16,7 @@
 namespace gridlevel {
 
 enum class SolverKind {
-  kAuto,   // E+ where it can finish, search elsewhere.
+  kAuto,   // E+ where it can finish; elsewhere a search, in which E+ solves neighbourhoods.
   kE,      // Windows cut at maximal cliques.
   kEPlus,  // Windows cut at every release and deadline.
   kEV,     // Windows of length two.

@@ -1,17 +1,13 @@
-// Lower bounds by Lagrangian relaxation.
+// Lower bounds on the cost, by Lagrangian relaxation.
 //
-// Cost. Let each job buy its power at a price y per slot, and each slot sell any load x that it
-// could really take. For every y, no schedule costs less than
+// Let each task buy its power at a price y per slot, and each slot sell any load x that it could
+// really take. These prices are the Lagrange multipliers, and no tariff. For every y, no schedule
+// costs less than
 //
-//   Σ over jobs of the cheapest start under y  +  Σ over slots of the least (cost(x) − y·x).
+//   Σ over tasks of the cheapest start under y  +  Σ over slots of the least (cost(x) − y·x).
 //
 // A slot's loads are the multiples of the powers' greatest common divisor, from the least power up
-// to its room, and zero. Good prices come from subgradient ascent with averaged directions and
-// Polyak's step.
-//
-// Peak. For any weights y that sum to 1, the peak is at least the weighted mean load, and so at
-// least y·base plus each job's cheapest start under y. The weights come from the same ascent.
-// With the room in place of the base load, this shows that nothing fits.
+// to its room, and zero. Good prices come from subgradient ascent.
 //
 // A step takes O(slots + starts). Prices are rounded so that their sums are exact; the rounding
 // errors that remain are subtracted.
@@ -70,23 +66,14 @@ class Relaxation {
 // The cost bound at one price for all slots. O(slots + tasks).
 double EvenPriceBound(const Instance& instance);
 
-// Each task's cost alone on the grid: since the cost is convex, sharing slots only adds to it.
+// The sum of the tasks' stand-alone costs: the least that each adds when solitary, that is, with no
+// other task on the grid. Since the cost is convex, sharing slots only adds to it.
 // Infinite if a task fits nowhere; minus infinity if the budget ends first.
 double SolitaryBound(const Instance& instance, Budget& budget);
 
 // Improves `prices` until they prove `schedule` optimal, stop improving, or the budget ends.
 // Returns their bound, rounded up to a cost that a schedule can have.
 double RaiseCostBound(const WorkingSchedule& schedule, Prices& prices, Budget& budget);
-
-// From the base load, the tallest task and the mean load. O(slots + tasks).
-double SimplePeakBound(const Instance& instance);
-
-// A peak that no schedule stays below. Stops early if it reaches that of `schedule`. `hint` holds
-// weights to try, or none.
-double PeakBound(const WorkingSchedule& schedule, const std::vector<double>& hint, Budget& budget);
-
-// True only if no schedule fits.
-bool ProveOverload(const WorkingSchedule& schedule, Budget& budget);
 
 }  // namespace gridlevel::offline
 

@@ -30,12 +30,15 @@ std::span<const double> Configuration::Pack() {
     if (clique_[i].task.latest >= window.end) key_.push_back(waiting_[i]);
   }
   double level = 0;
-  for (int slot = window.end; slot <= window.load_end; ++slot) {
-    const double load = slot < window.load_end ? load_[slot] : 0;
-    if (load == level) continue;
-    level = load;
+  for (int slot = window.end; slot < window.load_end; ++slot) {
+    if (load_[slot] == level) continue;
+    level = load_[slot];
     key_.push_back(slot);
-    key_.push_back(load);
+    key_.push_back(level);
+  }
+  if (level != 0) {
+    key_.push_back(window.load_end);
+    key_.push_back(0);
   }
   return key_;
 }

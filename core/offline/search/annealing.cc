@@ -3,13 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <vector>
 
+#include "core/model/invariant.h"
+#include "core/offline/recount.h"
+#include "core/offline/search/descent.h"
 #include "core/offline/start_scanner.h"
 
 namespace gridlevel::offline {
 namespace {
 
-// Temperatures, relative to the cost of two typical tasks sharing one slot.
+// Temperatures, relative to the cost of two typical tasks sharing one slot: from where that hardly
+// counts to where it is never accepted.
 constexpr double kHot = 4;
 constexpr double kCold = 0.05;
 constexpr double kShavingHot = 1;
@@ -17,9 +22,18 @@ constexpr double kShavingCold = 0.02;
 // How far thresholds lie below the load, in mean powers, and how fast they follow it.
 constexpr double kShavingDepth = 5;
 constexpr double kShavingRate = 0.2;
+// The rest of the budget goes to a descent from where the cooling ends.
+constexpr double kCoolingShare = 0.95;
+// A new temperature takes a pow(), which would slow a single move.
+constexpr int kMovesPerTemperature = 64;
+// The scale of the temperatures needs only to be about right.
+constexpr int kSampledTasks = 1000;
+// Units of work: a displacement that is ruled out at once, and a slot's share of a shaving pass.
+constexpr int kSkippedMoveWork = 4;
+constexpr int64_t kShavingWorkPerSlot = 4;
 
-// Close to exp(−x) where that matters, and exactly zero from 8 on.
-double Weight(double x) {
+// (1 − x/8)^8: close to exp(−x) where that matters, far cheaper, and exactly zero from 8 on.
+double BoltzmannWeight(double x) {
   double weight = std::max(0.0, 1 - x / 8);
   weight *= weight;
   weight *= weight;
@@ -31,7 +45,7 @@ double TypicalCollisionCost(const WorkingSchedule& schedule) {
   const Instance& instance = schedule.instance();
   double log_sum = 0;
   int count = 0;
-  for (int index = 0; index < instance.size(); index += 1 + instance.size() / 1000) {
+  for (int index = 0; index < instance.size(); index += 1 + instance.size() / kSampledTasks) {
     const Task& task = instance.tasks[index];
     const Block& block = instance.BlocksOf(task).front();
     const int slot = schedule.starts()[index] + block.begin;
@@ -54,7 +68,7 @@ class Annealer {
   Annealer(WorkingSchedule& schedule, Random& random)
       : schedule_(schedule), instance_(schedule.instance()), random_(random), by_slot_(instance_) {}
 
-  void set_temperature(double temperature) { coldness_ = 1 / temperature; }
+  void set_temperature(double temperature) { inverse_temperature_ = 1 / temperature; }
 
   // Returns the work done.
   int64_t Step(int index) {
@@ -63,21 +77,37 @@ class Annealer {
   }
 
  private:
+  // The heat-bath move.
   int64_t Redraw(int index) {
     const Task& task = instance_.tasks[index];
+    const int from = schedule_.starts()[index];
     schedule_.Lift(index);
     const std::span<double> costs = scanner_.FittingCosts(instance_, task, schedule_.load().data());
-    double least = kInfinity;
-    for (const double cost : costs) least = std::min(least, cost);
-    double total = 0;
-    for (double& cost : costs) cost = total += Weight((cost - least) * coldness_);
-    const double draw = random_.Fraction() * total;
-    int start = task.release;
-    for (const double below : costs) start += below <= draw ? 1 : 0;
-    schedule_.Place(index, start);
+    if constexpr (kCheckInvariants) predicted_.assign(costs.begin(), costs.end());
+    const int to = task.release + Draw(costs);
+    schedule_.Place(index, to);
+    GRIDLEVEL_INVARIANT(to == from || MovesChangedCostBy(schedule_, {{index, from}},
+                                                         predicted_[to - task.release] -
+                                                             predicted_[from - task.release]));
     return Instance::ScanWork(task);
   }
 
+  // An index, by its cost's weight. Overwrites the costs with the running sums of the weights.
+  int Draw(std::span<double> costs) {
+    double least = kInfinity;
+    for (const double cost : costs) least = std::min(least, cost);
+    double total = 0;
+    for (double& cost : costs) {
+      total += BoltzmannWeight((cost - least) * inverse_temperature_);
+      cost = total;
+    }
+    const double draw = random_.Fraction() * total;
+    int drawn = 0;
+    for (const double sum : costs) drawn += sum <= draw ? 1 : 0;
+    return drawn;
+  }
+
+  // The task begins or ends where another one does, which goes to its cheapest start.
   int64_t Displace(int index) {
     const Task& task = instance_.tasks[index];
     const int from = schedule_.starts()[index];
@@ -85,7 +115,7 @@ class Annealer {
     const Task& other_task = instance_.tasks[other];
     const int other_from = schedule_.starts()[other];
     const int to = other_from + (random_.Below(2) == 0 ? 0 : other_task.duration - task.duration);
-    if (other == index || to == from || !task.Allows(to)) return 4;
+    if (other == index || to == from || !task.Allows(to)) return kSkippedMoveWork;
 
     schedule_.Lift(index);
     double gain = schedule_.CostAt(index, from);
@@ -96,8 +126,10 @@ class Annealer {
         scanner_.FittingCosts(instance_, other_task, schedule_.load().data());
     const int best = IndexOfLeast(costs);
     gain -= costs[best];
-    if (gain >= 0 || random_.Fraction() < Weight(-gain * coldness_)) {
+    if (gain >= 0 || random_.Fraction() < BoltzmannWeight(-gain * inverse_temperature_)) {
       schedule_.Place(other, other_task.release + best);
+      GRIDLEVEL_INVARIANT(
+          MovesChangedCostBy(schedule_, {{index, from}, {other, other_from}}, -gain));
     } else {
       schedule_.Move(index, from);
       schedule_.Place(other, other_from);
@@ -110,56 +142,16 @@ class Annealer {
   Random& random_;
   const TasksBySlot by_slot_;
   StartScanner scanner_;
-  double coldness_ = 1;
+  double inverse_temperature_ = 1;
+  std::vector<double> predicted_;  // Only for the invariant.
 };
 
 }  // namespace
 
-void PlaceGreedily(WorkingSchedule& schedule, Budget& budget) {
-  const Instance& instance = schedule.instance();
-  Starts starts = schedule.starts();
-  std::vector<double> load(instance.slots());
-  StartScanner scanner;
-  for (int index = 0; index < instance.size(); ++index) {
-    const Task& task = instance.tasks[index];
-    if (!budget.Spend(Instance::ScanWork(task))) break;
-    std::span<double> costs = scanner.FittingCosts(instance, task, load.data());
-    int best = IndexOfLeast(costs);
-    if (costs[best] == kInfinity) best = IndexOfLeast(scanner.Costs(instance, task, load.data()));
-    starts[index] = task.release + best;
-    for (const Block& block : instance.BlocksOf(task)) {
-      for (int slot = block.begin; slot < block.end; ++slot) {
-        load[starts[index] + slot] += block.power;
-      }
-    }
-  }
-  schedule = WorkingSchedule(instance, std::move(starts));
-}
-
-void Descend(WorkingSchedule& schedule, Budget& budget) {
-  const Instance& instance = schedule.instance();
-  StartScanner scanner;
-  for (int index = 0, settled = 0; settled < instance.size(); ++settled) {
-    const Task& task = instance.tasks[index];
-    if (!budget.Spend(Instance::ScanWork(task))) return;
-    schedule.Lift(index);
-    const std::span<double> costs = scanner.FittingCosts(instance, task, schedule.load().data());
-    const int best = IndexOfLeast(costs);
-    int start = schedule.starts()[index];
-    if (costs[best] + 1e-12 * std::abs(costs[best]) < costs[start - task.release]) {
-      start = task.release + best;
-      settled = 0;
-    }
-    schedule.Place(index, start);
-    if (++index == instance.size()) index = 0;
-  }
-}
-
 void Anneal(WorkingSchedule& schedule, Random& random, Budget& budget) {
-  constexpr int kMovesPerTemperature = 64;
   const int size = schedule.instance().size();
   {
-    Budget cooling(budget, 0.95);
+    Budget cooling(budget, kCoolingShare);
     const double scale = TypicalCollisionCost(schedule);
     Annealer annealer(schedule, random);
     int index = 0;
@@ -174,7 +166,7 @@ void Anneal(WorkingSchedule& schedule, Random& random, Budget& budget) {
   Descend(schedule, budget);
 }
 
-std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor, Random& random,
+std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor_watts, Random& random,
                               Budget& budget) {
   const Instance& real = schedule.instance();
   const int slots = real.slots();
@@ -192,7 +184,7 @@ std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor, Random& r
   double target = best - kShavingDepth * power;
   std::vector<double> multiplier(slots);
   std::vector<int> high_before(slots + 1);
-  while (best > floor && budget.Spend(4 * int64_t{slots} + real.size())) {
+  while (best > floor_watts && budget.Spend(kShavingWorkPerSlot * slots + real.size())) {
     for (int slot = 0; slot < slots; ++slot) {
       multiplier[slot] = std::max(0.0, multiplier[slot] + kShavingRate * (level(slot) - target));
       shaved.base[slot] = real.base[slot] + multiplier[slot] - target;
@@ -220,6 +212,7 @@ std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor, Random& r
       schedule = WorkingSchedule(real, trial.starts());
     }
   }
+  GRIDLEVEL_INVARIANT(LoadIsSumOfTasks(trial));
   return multiplier;
 }
 

@@ -1,4 +1,4 @@
-// Local search for cost, among schedules that fit.
+// Simulated annealing for cost, among schedules that fit.
 //
 // The basic move lifts one task and draws its new start from all that fit, each with a weight that
 // falls with its cost (a heat bath), in O(window). The second move puts a task in the place of
@@ -16,21 +16,15 @@
 
 namespace gridlevel::offline {
 
-// Places the tasks anew, one by one, each at its cheapest start that fits, or else its cheapest.
-void PlaceGreedily(WorkingSchedule& schedule, Budget& budget);
-
-// Moves single tasks to cheaper starts until none has one.
-void Descend(WorkingSchedule& schedule, Budget& budget);
-
 // Heats the schedule and cools it over the whole budget, which must be finite. The schedule may end
 // worse.
 void Anneal(WorkingSchedule& schedule, Random& random, Budget& budget);
 
 // Lowers the peak by annealing on the squared load above a threshold for each slot. A slot that
 // stays high has its threshold lowered, as in the method of multipliers, so the result approaches
-// the peak of the linear relaxation. Stops at `floor`, or when the budget, which must be finite,
+// the peak of the linear relaxation. Stops at the floor, or when the budget, which must be finite,
 // ends. Returns the multipliers, which are good weights for PeakBound.
-std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor, Random& random,
+std::vector<double> ShavePeak(WorkingSchedule& schedule, double floor_watts, Random& random,
                               Budget& budget);
 
 }  // namespace gridlevel::offline

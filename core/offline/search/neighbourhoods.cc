@@ -1,18 +1,57 @@
 #include "core/offline/search/neighbourhoods.h"
 
 #include <algorithm>
+#include <span>
+#include <utility>
 #include <vector>
 
+#include "core/model/invariant.h"
 #include "core/offline/exact/dynamic_program.h"
+#include "core/offline/fit.h"
+#include "core/offline/recount.h"
 
 namespace gridlevel::offline {
 namespace {
 
+// How far a freed task may move, in slots. It keeps the instance short, whatever the windows.
 constexpr int kMaxShift = 16;
+// Past this, many smaller neighbourhoods are the better use of the work.
 constexpr double kWorkPerNeighbourhood = 100'000;
+// In tasks. One alone is what descent does, and E+ takes time exponential in their number.
+constexpr int kLeastSize = 2;
+constexpr int kFirstSize = 4;
+constexpr int kMostSize = 16;
+// The size settles where E+ finishes two neighbourhoods in three.
+constexpr int kGrowthWhenSolved = 1;
+constexpr int kShrinkWhenGivenUp = 2;
+// A slot may have fewer tasks near it than are wanted.
+constexpr int kDrawsPerTask = 4;
+// A gain must be this many tolerances, to stand clear of rounding.
+constexpr double kLeastGainInTolerances = 10;
 
-// Re-places `chosen`, each within kMaxShift of its start. False if E+ gave up.
-bool SolveNeighbourhood(WorkingSchedule& schedule, std::vector<int>& chosen, Budget& budget) {
+// A random task, and up to `size` − 1 others that run near its start.
+void ChooseTasks(const WorkingSchedule& schedule, const TasksBySlot& by_slot, int size,
+                 Random& random, std::vector<int>& chosen) {
+  chosen = {random.Below(schedule.instance().size())};
+  const int slot = schedule.starts()[chosen.front()];
+  for (int draws = kDrawsPerTask * size; draws > 0 && std::ssize(chosen) < size; --draws) {
+    const int task = by_slot.first(slot) + random.Below(by_slot.count(slot));
+    const int start = schedule.starts()[task];
+    const int end = start + schedule.instance().tasks[task].duration;
+    const bool near = start - kMaxShift <= slot && slot < end + kMaxShift;
+    if (near && std::ranges::find(chosen, task) == chosen.end()) chosen.push_back(task);
+  }
+}
+
+// The chosen tasks as an instance of their own, with all other tasks as its base load.
+struct Neighbourhood {
+  int begin;  // Its first slot, in the whole instance.
+  Instance instance;
+  Starts starts;
+};
+
+// Sorts `chosen` into the order of the neighbourhood's tasks, and lifts them.
+Neighbourhood LiftOut(WorkingSchedule& schedule, std::vector<int>& chosen) {
   const Instance& whole = schedule.instance();
   const auto earliest = [&](int index) {
     return std::max(whole.tasks[index].release, schedule.starts()[index] - kMaxShift);
@@ -20,34 +59,57 @@ bool SolveNeighbourhood(WorkingSchedule& schedule, std::vector<int>& chosen, Bud
   std::ranges::stable_sort(chosen, {}, earliest);
   const int begin = earliest(chosen.front());
   int end = begin;
-  Instance free{.alpha = whole.alpha, .flatness_weight = whole.flatness_weight};
+  Instance freed{.alpha = whole.alpha, .flatness_weight = whole.flatness_weight};
   Starts starts;
   for (const int index : chosen) {
     Task task = whole.tasks[index];
     const std::span<const Block> blocks = whole.BlocksOf(task);
     task.release = earliest(index) - begin;
     task.latest = std::min(task.latest, schedule.starts()[index] + kMaxShift) - begin;
-    task.first_block = static_cast<int>(free.blocks.size());
-    free.tasks.push_back(task);
-    free.blocks.insert(free.blocks.end(), blocks.begin(), blocks.end());
+    task.first_block = static_cast<int>(freed.blocks.size());
+    freed.tasks.push_back(task);
+    freed.blocks.insert(freed.blocks.end(), blocks.begin(), blocks.end());
     starts.push_back(schedule.starts()[index] - begin);
     end = std::max(end, begin + task.deadline());
     schedule.Lift(index);
   }
   for (int slot = begin; slot < end; ++slot) {
-    free.base.push_back(whole.base[slot] + schedule.load()[slot]);
-    free.price.push_back(whole.price[slot]);
-    free.room.push_back(whole.room[slot] - schedule.load()[slot]);
+    const double others = schedule.load()[slot];
+    freed.base.push_back(whole.base[slot] + others);
+    freed.price.push_back(whole.price[slot]);
+    freed.room.push_back(RoomAt(whole, slot).After(others).left());
   }
-  free.Prepare();
+  freed.Prepare();
+  return {begin, std::move(freed), std::move(starts)};
+}
 
-  const WorkingSchedule before(free, starts);
-  Budget attempt(budget, 1, kWorkPerNeighbourhood);
-  attempt.Spend(static_cast<int64_t>(free.sweep_work));
+// Whether the whole schedule has gained what the neighbourhood gains by the `improved` starts.
+bool GainCarriesOver(const WorkingSchedule& schedule, const std::vector<int>& chosen,
+                     const Neighbourhood& neighbourhood, const Starts& improved) {
+  std::vector<PastMove> moves(chosen.size());
+  for (size_t i = 0; i < chosen.size(); ++i) {
+    moves[i] = {chosen[i], neighbourhood.begin + neighbourhood.starts[i]};
+  }
+  const double before = WorkingSchedule(neighbourhood.instance, neighbourhood.starts).Cost();
+  const double after = WorkingSchedule(neighbourhood.instance, improved).Cost();
+  return MovesChangedCostBy(schedule, moves, after - before);
+}
+
+// Places the chosen tasks optimally, each within kMaxShift of its start. False if E+ gave up.
+bool SolveNeighbourhood(WorkingSchedule& schedule, std::vector<int>& chosen, Budget& budget) {
+  const Neighbourhood neighbourhood = LiftOut(schedule, chosen);
+  const WorkingSchedule before(neighbourhood.instance, neighbourhood.starts);
+  const double ceiling = before.Cost() - kLeastGainInTolerances * before.Tolerance();
+  Budget share(budget, 1, kWorkPerNeighbourhood);
+  share.Spend(static_cast<int64_t>(neighbourhood.instance.sweep_work));
   const ExactResult result =
-      SolveExactly(free, {.ceiling = before.Cost() - 10 * before.Tolerance()}, attempt);
-  if (result.outcome == ExactResult::kOptimal) starts = result.starts;
-  for (size_t i = 0; i < chosen.size(); ++i) schedule.Place(chosen[i], begin + starts[i]);
+      SolveExactly(neighbourhood.instance, {.kind = SolverKind::kEPlus, .ceiling = ceiling}, share);
+
+  const bool improved = result.outcome == ExactResult::kOptimal;
+  const Starts& starts = improved ? result.starts : neighbourhood.starts;
+  for (size_t i = 0; i < chosen.size(); ++i)
+    schedule.Place(chosen[i], neighbourhood.begin + starts[i]);
+  GRIDLEVEL_INVARIANT(!improved || GainCarriesOver(schedule, chosen, neighbourhood, starts));
   return result.outcome != ExactResult::kGaveUp;
 }
 
@@ -55,20 +117,17 @@ bool SolveNeighbourhood(WorkingSchedule& schedule, std::vector<int>& chosen, Bud
 
 void SolveNeighbourhoods(WorkingSchedule& schedule, Random& random, Budget& budget) {
   const TasksBySlot by_slot(schedule.instance());
-  int size = 4;
+  int size = kFirstSize;
   std::vector<int> chosen;
   while (!budget.Ended()) {
-    chosen = {random.Below(schedule.instance().size())};
-    const int slot = schedule.starts()[chosen.front()];
-    for (int tries = 4 * size; tries > 0 && std::ssize(chosen) < size; --tries) {
-      const int task = by_slot.first(slot) + random.Below(by_slot.count(slot));
-      const int from = schedule.starts()[task];
-      const bool near = from - kMaxShift <= slot &&
-                        slot < from + schedule.instance().tasks[task].duration + kMaxShift;
-      if (near && std::ranges::find(chosen, task) == chosen.end()) chosen.push_back(task);
+    ChooseTasks(schedule, by_slot, size, random, chosen);
+    if (SolveNeighbourhood(schedule, chosen, budget)) {
+      size = std::min(size + kGrowthWhenSolved, kMostSize);
+    } else {
+      size = std::max(size - kShrinkWhenGivenUp, kLeastSize);
     }
-    size = std::clamp(size + (SolveNeighbourhood(schedule, chosen, budget) ? 1 : -2), 2, 16);
   }
+  GRIDLEVEL_INVARIANT(LoadIsSumOfTasks(schedule));
 }
 
 }  // namespace gridlevel::offline

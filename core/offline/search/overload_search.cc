@@ -2,9 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 #include <vector>
 
+#include "core/model/invariant.h"
+#include "core/offline/fit.h"
+#include "core/offline/recount.h"
 #include "core/offline/start_scanner.h"
 
 namespace gridlevel::offline {
@@ -12,11 +16,21 @@ namespace {
 
 // How many tasks are tried before a slot's weight is raised.
 constexpr int kCandidates = 4;
+// Weights start at 1. They decay, so that a slot that was scarce long ago does not stay shunned.
 constexpr double kWeightRaise = 0.3;
 constexpr double kWeightDecay = 0.9;
 constexpr int kRaisesPerDecay = 100;
-// In mean powers.
-constexpr double kToll = 0.4;
+// Added to any overload, so that a small one still counts. In mean powers.
+constexpr double kFixedPenalty = 0.4;
+// Gains are sums of watts times weights of at least 1; less than this is rounding.
+constexpr double kNoGain = 1e-4;
+// Each new peak to reach is lower by the distance to the floor over this: large steps while it is
+// far, and single watts at the end.
+constexpr double kPeakStepDivisor = 50;
+// Units of work.
+constexpr int64_t kNewLimitWorkPerSlot = 2;
+constexpr int kStepWork = 8;
+constexpr int kTasksCopiedPerWork = 8;
 
 class OverloadSearch {
  public:
@@ -26,45 +40,50 @@ class OverloadSearch {
         random_(random),
         budget_(budget),
         by_slot_(instance_),
-        limit_(instance_.slots()),
+        room_(instance_.slots(), Room<double>(kInfinity)),
         weight_(instance_.slots(), 1),
-        toll_(kToll * MeanPower(instance_)),
+        fixed_penalty_(kFixedPenalty * MeanPower(instance_)),
         listed_(instance_.slots()) {}
 
   // True once the schedule fits and has at most this peak; false if the budget ends first.
-  bool Reach(double peak) {
+  bool Reach(double peak_watts) {
     for (int slot = 0; slot < instance_.slots(); ++slot) {
-      const double limit = std::min(instance_.room[slot], peak - instance_.base[slot]);
-      limit_[slot] = std::floor(limit / instance_.power_step) * instance_.power_step;
+      // Room that no load can use would make an overload look smaller than it is.
+      const double steps =
+          std::floor(RoomUnderPeak(instance_, slot, peak_watts).left() / instance_.power_step);
+      room_[slot] = Room<double>(steps * instance_.power_step);
     }
     ListOverloads(0, instance_.slots());
-    budget_.Spend(2 * int64_t{instance_.slots()});
+    budget_.Spend(kNewLimitWorkPerSlot * instance_.slots());
     while (!overloaded_.empty()) {
       const int at = random_.Below(overloaded_.size());
       const int slot = overloaded_[at];
-      if (schedule_.load()[slot] <= limit_[slot]) {
+      if (Fits(slot)) {
         listed_[slot] = false;
         overloaded_[at] = overloaded_.back();
         overloaded_.pop_back();
-      } else if (!budget_.Spend(8)) {
+      } else if (!budget_.Spend(kStepWork)) {
         return false;
       } else if (!Relieve(slot)) {
         RaiseWeight(slot);
       }
     }
+    GRIDLEVEL_INVARIANT(AllFits());
     return true;
   }
 
  private:
-  struct Move {
+  struct Relocation {
     int task = -1;
     int start = 0;
     double gain = -kInfinity;
   };
 
+  bool Fits(int slot) const { return room_[slot].Fits(schedule_.load()[slot]); }
+
   void ListOverloads(int begin, int end) {
     for (int slot = begin; slot < end; ++slot) {
-      if (schedule_.load()[slot] <= limit_[slot] || listed_[slot]) continue;
+      if (Fits(slot) || listed_[slot]) continue;
       listed_[slot] = true;
       overloaded_.push_back(slot);
     }
@@ -73,18 +92,18 @@ class OverloadSearch {
   // What a lifted task adds to the weighted overload at each start.
   std::span<double> Penalties(const Task& task) {
     budget_.Spend(Instance::ScanWork(task));
-    return scanner_.Scan(instance_, task,
-                         [load = schedule_.load().data(), limit = limit_.data(),
-                          weight = weight_.data(), toll = toll_](int slot, double power) {
-                           const double before = load[slot] - limit[slot];
-                           const double after = before + power;
-                           const double added = before > 0 ? power : after + toll;
-                           return after > 0 ? weight[slot] * added : 0;
-                         });
+    const auto added = [load = schedule_.load().data(), room = room_.data(),
+                        weight = weight_.data(), fixed = fixed_penalty_](int slot, double power) {
+      const Room<double> before = room[slot].After(load[slot]);
+      const Room<double> after = before.After(power);
+      const double penalty = before.overloaded() ? power : fixed - after.left();
+      return after.overloaded() ? weight[slot] * penalty : 0;
+    };
+    return scanner_.Scan(instance_, task, added);
   }
 
   // The task's best other start, a random one among equals.
-  Move BestMove(int index) {
+  Relocation BestMove(int index) {
     const Task& task = instance_.tasks[index];
     const int from = schedule_.starts()[index];
     schedule_.Lift(index);
@@ -93,10 +112,8 @@ class OverloadSearch {
     const double now = std::exchange(penalties[from - task.release], kInfinity);
     const int pivot = random_.Below(penalties.size());
     int best = pivot + IndexOfLeast(penalties.subspan(pivot));
-    if (const int earlier = IndexOfLeast(penalties.first(pivot));
-        penalties[earlier] < penalties[best]) {
-      best = earlier;
-    }
+    const int earlier = IndexOfLeast(penalties.first(pivot));
+    if (penalties[earlier] < penalties[best]) best = earlier;
     return {index, task.release + best, now - penalties[best]};
   }
 
@@ -111,25 +128,30 @@ class OverloadSearch {
     }
   }
 
-  void Apply(const Move& move) {
+  void Apply(const Relocation& move) {
     schedule_.Move(move.task, move.start);
     ListOverloads(move.start, move.start + instance_.tasks[move.task].duration);
   }
 
   // Makes a move, and returns whether it lowered the weighted overload.
   bool Relieve(int slot) {
-    Move best;
+    Relocation best;
     for (int i = 0; i < kCandidates && best.gain <= kNoGain; ++i) {
-      const Move move = BestMove(RunningIn(slot));
+      const Relocation move = BestMove(RunningIn(slot));
       if (move.gain > best.gain) best = move;
       if (best.gain <= kNoGain && MovePair(move)) return true;
     }
-    if (best.gain >= -kNoGain) Apply(best);
+    // A move that changes nothing is made too, to walk along a plateau.
+    if (best.gain >= -kNoGain) {
+      const int from = schedule_.starts()[best.task];
+      Apply(best);
+      GRIDLEVEL_INVARIANT(MovesGained({{best.task, from}}, best.gain));
+    }
     return best.gain > kNoGain;
   }
 
   // Tries a move together with the best move of a task that is then in its way.
-  bool MovePair(Move first) {
+  bool MovePair(Relocation first) {
     if (first.gain == -kInfinity) return false;
     const int from = schedule_.starts()[first.task];
     schedule_.Move(first.task, first.start);
@@ -137,17 +159,21 @@ class OverloadSearch {
     double most = 0;
     for (int slot = first.start; slot < first.start + instance_.tasks[first.task].duration;
          ++slot) {
-      const double penalty = weight_[slot] * (schedule_.load()[slot] - limit_[slot]);
+      const double penalty = weight_[slot] * (schedule_.load()[slot] - room_[slot].left());
       if (penalty > most) {
         most = penalty;
         worst = slot;
       }
     }
-    if (const int other = worst < 0 ? first.task : RunningIn(worst); other != first.task) {
-      const Move second = BestMove(other);
+    const int other = worst < 0 ? first.task : RunningIn(worst);
+    if (other != first.task) {
+      const int other_from = schedule_.starts()[other];
+      const Relocation second = BestMove(other);
       if (first.gain + second.gain > kNoGain) {
         Apply(second);
         Apply(first);
+        GRIDLEVEL_INVARIANT(
+            MovesGained({{first.task, from}, {other, other_from}}, first.gain + second.gain));
         return true;
       }
     }
@@ -166,8 +192,30 @@ class OverloadSearch {
     });
   }
 
-  // Gains are sums of watts times weights of at least 1; less than this is rounding.
-  static constexpr double kNoGain = 1e-4;
+  // Recounts the weighted overload in the slots that the moves can have changed.
+  bool MovesGained(const std::vector<PastMove>& moves, double predicted_gain) const {
+    const auto penalty = [&](int slot, double load) {
+      if (room_[slot].Fits(load)) return 0.0;
+      return weight_[slot] * (load - room_[slot].left() + fixed_penalty_);
+    };
+    const EarlierLoad earlier(schedule_, moves);
+    double before = 0;
+    double after = 0;
+    double magnitude = 0;
+    for (int slot = earlier.begin; slot < earlier.end(); ++slot) {
+      before += penalty(slot, earlier.At(slot));
+      after += penalty(slot, schedule_.load()[slot]);
+      magnitude += penalty(slot, earlier.At(slot) + earlier.moved_watts);
+    }
+    return IsSameChange(-predicted_gain, before, after, magnitude);
+  }
+
+  bool AllFits() const {
+    for (int slot = 0; slot < instance_.slots(); ++slot) {
+      if (!Fits(slot)) return false;
+    }
+    return true;
+  }
 
   WorkingSchedule& schedule_;
   const Instance& instance_;
@@ -175,10 +223,10 @@ class OverloadSearch {
   Budget& budget_;
   const TasksBySlot by_slot_;
   StartScanner scanner_;
-  std::vector<double> limit_;
+  std::vector<Room<double>> room_;  // Before any task is placed.
   std::vector<double> weight_;
-  const double toll_;  // Added to any overload, so that a small one still counts.
-  std::vector<int> heavy_;
+  const double fixed_penalty_;
+  std::vector<int> heavy_;  // The slots with a weight above 1.
   int64_t raises_ = 0;
   std::vector<int> overloaded_;  // Includes every overloaded slot.
   std::vector<bool> listed_;
@@ -188,16 +236,19 @@ class OverloadSearch {
 
 void RemoveOverload(WorkingSchedule& schedule, Random& random, Budget& budget) {
   OverloadSearch(schedule, random, budget).Reach(kInfinity);
+  GRIDLEVEL_INVARIANT(LoadIsSumOfTasks(schedule));
 }
 
-void LowerPeak(WorkingSchedule& schedule, double floor, Random& random, Budget& budget) {
+void LowerPeak(WorkingSchedule& schedule, double floor_watts, Random& random, Budget& budget) {
   WorkingSchedule trial = schedule;
   OverloadSearch search(trial, random, budget);
-  for (double peak = schedule.Peak(); peak > floor; peak = schedule.Peak()) {
-    if (!search.Reach(peak - std::max(1.0, std::floor((peak - floor) / 50)))) return;
+  for (double peak = schedule.Peak(); peak > floor_watts; peak = schedule.Peak()) {
+    const double step = std::max(1.0, std::floor((peak - floor_watts) / kPeakStepDivisor));
+    if (!search.Reach(peak - step)) break;
     schedule = trial;
-    budget.Spend(schedule.instance().size() / 8 + schedule.instance().slots());
+    budget.Spend(schedule.instance().size() / kTasksCopiedPerWork + schedule.instance().slots());
   }
+  GRIDLEVEL_INVARIANT(LoadIsSumOfTasks(trial));
 }
 
 }  // namespace gridlevel::offline

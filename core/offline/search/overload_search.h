@@ -18,8 +18,8 @@ namespace gridlevel::offline {
 // Moves tasks until the schedule fits or the budget ends.
 void RemoveOverload(WorkingSchedule& schedule, Random& random, Budget& budget);
 
-// Lowers the peak of a schedule that fits, until it reaches `floor` or the budget ends.
-void LowerPeak(WorkingSchedule& schedule, double floor, Random& random, Budget& budget);
+// Lowers the peak of a schedule that fits, until it reaches the floor or the budget ends.
+void LowerPeak(WorkingSchedule& schedule, double floor_watts, Random& random, Budget& budget);
 
 }  // namespace gridlevel::offline
 
