@@ -72,9 +72,8 @@ void SearchPeak(Attempt& attempt, double floor_watts, WorkingSchedule& schedule,
 // Where the load is nearly level, the last bumps yield sooner to the search for a lower peak.
 void LevelLastBumps(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
   const double level = SimplePeakBound(schedule.instance());
-  if (schedule.Peak() == level ||
-      schedule.Peak() > level + kNearlyLevelSteps * schedule.instance().power_step)
-    return;
+  const double peak = schedule.Peak();
+  if (peak == level || peak > level + kNearlyLevelSteps * schedule.instance().power_step) return;
   WorkingSchedule trial = schedule;
   Budget share(budget, kLevellingShare);
   SearchPeak(attempt, level, trial, share);
@@ -133,10 +132,10 @@ void WorkOnPeak(Attempt& attempt, double floor_watts, WorkingSchedule& schedule,
     floor_watts = std::max(floor_watts, attempt.bound);
   }
   if (attempt.proves && schedule.Peak() > floor_watts) {
-    TryExactly(
-        attempt,
-        {.objective = Objective::kPeak, .ceiling = schedule.Peak() - 1, .floor = floor_watts},
-        schedule, budget);
+    const double one_watt_lower = schedule.Peak() - 1;
+    TryExactly(attempt,
+               {.objective = Objective::kPeak, .ceiling = one_watt_lower, .floor = floor_watts},
+               schedule, budget);
     if (attempt.exact && schedule.Peak() > floor_watts) attempt.bound = schedule.Peak();
   }
   if (attempt.exact) return;

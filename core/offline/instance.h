@@ -33,7 +33,7 @@ struct Block {
   double power;
 };
 
-// A job that can start in more than one slot.
+// A job, in the form of the arrays.
 struct Task {
   int deadline() const { return latest + duration; }
   int window() const { return deadline() - release; }

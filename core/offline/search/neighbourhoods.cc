@@ -84,8 +84,9 @@ Neighbourhood LiftOut(WorkingSchedule& schedule, std::vector<int>& chosen) {
 }
 
 // Whether the whole schedule has gained what the neighbourhood gains by the `improved` starts.
-bool GainCarriesOver(const WorkingSchedule& schedule, const std::vector<int>& chosen,
-                     const Neighbourhood& neighbourhood, const Starts& improved) {
+[[maybe_unused]] bool GainCarriesOver(const WorkingSchedule& schedule,
+                                      const std::vector<int>& chosen,
+                                      const Neighbourhood& neighbourhood, const Starts& improved) {
   std::vector<PastMove> moves(chosen.size());
   for (size_t i = 0; i < chosen.size(); ++i) {
     moves[i] = {chosen[i], neighbourhood.begin + neighbourhood.starts[i]};

@@ -23,9 +23,9 @@ bool IsLess(const Increase& a, const Increase& b) {
 
 // Whether the job's move from `from` to `to`, which `load` holds already, changed the cost of its
 // window as predicted.
-bool MoveChangedCostAsPredicted(const Job& job, const CandidateStart& from,
-                                const CandidateStart& to, const Grid& grid, const CostModel& model,
-                                const SteppedLoad& load) {
+[[maybe_unused]] bool MoveChangedCostAsPredicted(const Job& job, const CandidateStart& from,
+                                                 const CandidateStart& to, const Grid& grid,
+                                                 const CostModel& model, const SteppedLoad& load) {
   SteppedLoad change;
   change.Add(job, to.start, 1);
   change.Add(job, from.start, -1);
