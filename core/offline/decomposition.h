@@ -9,19 +9,20 @@
 #include <vector>
 
 #include "core/model/problem.h"
+#include "core/offline/bounds/relaxation.h"
 #include "core/offline/instance.h"
-#include "core/offline/relaxation.h"
-#include "core/offline/timeline.h"
+#include "core/offline/shortened_horizon.h"
+#include "core/offline/working_schedule.h"
 
 namespace gridlevel::offline {
 
-// A part, with the best plan and the best bounds found for it.
+// A part, with the best schedule and the best bounds found for it. Units as in instance.h.
 struct Part {
-  void SetPlan(const Plan& plan);
+  void SetPlan(const WorkingSchedule& schedule);
   bool cost_proven() const { return fits && cost_bound >= cost - tolerance; }
 
   std::vector<int> jobs;  // The problem's index of each task.
-  Timeline timeline;
+  ShortenedHorizon timeline;
   Instance instance;
 
   Starts starts;
@@ -33,9 +34,10 @@ struct Part {
   bool impossible = false;  // Proven not to fit.
   double cost_bound = -kInfinity;
   double peak_bound = -kInfinity;
-  Prices prices;
-  std::vector<double> peak_weights;
-  bool searched = false;  // Whether the plan comes from search, rather than from an exact method.
+  Prices prices;                     // The Lagrange multipliers for the cost,
+  std::vector<double> peak_weights;  // and for the peak.
+  bool searched =
+      false;  // Whether the schedule comes from search, rather than from an exact method.
 };
 
 struct Decomposition {
@@ -45,11 +47,12 @@ struct Decomposition {
   Score fixed;
   bool fixed_fits = true;
   std::vector<Part> parts;
-  // The jobs of parts with too many slots to hold in arrays.
+  // The jobs of parts that sprawl: that have too many slots to hold in arrays, even when shortened.
+  // They get only the sparse search and the sparse bound.
   std::vector<int> sprawling;
 };
 
-// Each part's plan is taken from `starts`.
+// Each part's schedule is taken from `starts`.
 Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
                         int64_t memory_limit_bytes);
 
