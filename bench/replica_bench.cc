@@ -9,7 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/synchronization/mutex.h"
 #include "absl/time/clock.h"
-#include "client/bench/traffic.h"
+#include "client/cli/bench/traffic.h"
 #include "tests/fault/replicas.h"
 
 namespace gridlevel {
@@ -31,7 +31,7 @@ bench::Workload WorkloadFor(const Server& server, const std::string& zone, int64
   return {.endpoint = server.endpoint(), .zone = zone, .now = absl::Now(), .meters = meters};
 }
 
-bool Submit(const Controller& controller, const std::string& zone) {
+bool Submit(const OperatorClient& controller, const std::string& zone) {
   static int64_t number = 0;
   v1::Command command;
   bench::Workload{.now = absl::Now(), .meters = 1000}.Submit(100'000'000 + ++number, &command);
@@ -45,7 +45,7 @@ bool Submit(const Controller& controller, const std::string& zone) {
 // One request to each zone in turn, through one replica, so that two in three are forwarded.
 void PrintLatency(const char* when, const Server& server, const std::vector<std::string>& zones,
                   absl::Duration time) {
-  const Controller controller = server.controller();
+  const OperatorClient controller = server.controller();
   std::vector<double> milliseconds;
   for (const absl::Time end = absl::Now() + time; absl::Now() < end;) {
     const absl::Time began = absl::Now();
@@ -111,7 +111,7 @@ void MeasureReplicas() {
   PrintLatency("beside a busy one", replicas[0], quiet, kFloodTime);
   std::printf("the busy zone meanwhile: %.0f/s\n", flood.get());
 
-  const Controller survivor = replicas[0].controller();
+  const OperatorClient survivor = replicas[0].controller();
   for (const int signal : {SIGKILL, SIGTERM}) {
     const std::vector<std::string> orphans = replicas.ServedBy(2);
     const absl::Time began = absl::Now();

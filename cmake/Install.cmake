@@ -15,7 +15,7 @@ function(gridlevel_targets_under directory result)
 endfunction()
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME libraries)
-foreach(directory IN ITEMS core proto client/meter)
+foreach(directory IN ITEMS core proto client/meter client/operator)
   gridlevel_targets_under(${PROJECT_SOURCE_DIR}/${directory} public_libraries)
 endforeach()
 list(FILTER public_libraries EXCLUDE REGEX _checked$)
@@ -27,6 +27,7 @@ write_basic_package_version_file(gridlevel-config-version.cmake COMPATIBILITY An
 install(FILES cmake/gridlevel-config.cmake ${PROJECT_BINARY_DIR}/gridlevel-config-version.cmake
         DESTINATION ${package_directory})
 install(DIRECTORY ${GRIDLEVEL_PUBLIC_HEADERS}/ DESTINATION include/gridlevel)
+install(FILES ${GRIDLEVEL_MESSAGE_HEADERS} DESTINATION include/gridlevel/gridlevel/v1)
 
 if(NOT GRIDLEVEL_BUILD_PROGRAMS)
   return()
@@ -76,7 +77,7 @@ list(TRANSFORM CPACK_DEBIAN_CONTROLLER_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_S
 
 set(CPACK_DEBIAN_LIBRARIES_PACKAGE_NAME libgridlevel-dev)
 set(CPACK_DEBIAN_LIBRARIES_PACKAGE_SECTION libdevel)
-set(CPACK_DEBIAN_LIBRARIES_DESCRIPTION "The scheduling and meter libraries, with their CMake package.")
+set(CPACK_DEBIAN_LIBRARIES_DESCRIPTION "The scheduling, meter and operator libraries, with their CMake package.")
 # gRPC's CMake package refuses to load without its protoc plugins.
 set(CPACK_DEBIAN_LIBRARIES_PACKAGE_DEPENDS
     "libabsl-dev, libgrpc++-dev, libprotobuf-dev, protobuf-compiler-grpc")

@@ -8,6 +8,9 @@ gridlevel_protoc(service_sources ${CMAKE_CURRENT_SOURCE_DIR} ${generated} GRPC F
 gridlevel_library(messages SOURCES ${message_sources} convert.cc
                   PUBLIC gridlevel::model protobuf::libprotobuf)
 target_include_directories(gridlevel_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
+# For cmake/Install.cmake.
+list(FILTER message_sources INCLUDE REGEX "\\.h$")
+set(GRIDLEVEL_MESSAGE_HEADERS ${message_sources} PARENT_SCOPE)
 
 gridlevel_library(services SOURCES ${service_sources} PUBLIC gridlevel::messages gRPC::grpc++)
 # Stubs only forward to gRPC, so optimizing them would buy nothing but build time.

@@ -1,10 +1,18 @@
-gridlevel_library(file_commands
-  SOURCES adversary.cc file_flags.cc generate.cc input.cc inspect.cc report.cc scheduling.cc terminal.cc
-  PUBLIC gridlevel::files gridlevel::online
-  PRIVATE absl::str_format gridlevel::offline gridlevel::synthetic gridlevel::text)
-add_subdirectory(server)
+find_package(CLI11 CONFIG REQUIRED)
 
-gridlevel_program(gridlevel SOURCES main.cc LINK gridlevel::file_commands gridlevel::server_commands absl::synchronization)
+# What the commands share.
+gridlevel_library(cli
+  SOURCES connection_flags.cc failures.cc file_flags.cc input.cc report.cc series_names.cc terminal.cc
+          zone_flags.cc
+  PUBLIC CLI11::CLI11 gridlevel::files gridlevel::meter
+  PRIVATE absl::str_format gridlevel::text gRPC::gpr)
+add_subdirectory(bench)
+add_subdirectory(controller)
+add_subdirectory(files)
+
+gridlevel_program(gridlevel SOURCES main.cc
+  LINK absl::synchronization gridlevel::bench_command gridlevel::cli gridlevel::controller_commands
+       gridlevel::file_commands)
 # These run once, and CLI11 is slow to optimize.
-set_source_files_properties(file_flags.cc main.cc PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(connection_flags.cc file_flags.cc main.cc zone_flags.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_definitions(gridlevel PRIVATE GRIDLEVEL_VERSION="${PROJECT_VERSION}")

@@ -1,27 +1,23 @@
-// The command line of the commands that need no server, and the flags that others share with them.
+// The flags of any command that takes a file.
 
 #ifndef GRIDLEVEL_CLIENT_CLI_FILE_FLAGS_H_
 #define GRIDLEVEL_CLIENT_CLI_FILE_FLAGS_H_
 
-#include <functional>
-
-#include "client/cli/commands.h"
-
-namespace CLI {
-class App;
-}
+#include "client/cli/flags.h"
+#include "client/cli/input.h"
 
 namespace gridlevel::cli {
 
-using Action = std::function<absl::Status()>;
-
-void AddFileCommands(CLI::App& app, Action& chosen);
-
-// --column, --unit, --date-order, --decimal and --encoding.
+// --column, --unit, --date, --date-order, --decimal and --encoding.
 void AddSpellingFlags(CLI::App& command, ReadingArguments& arguments);
-// FILE, and all flags for reading it, for its grid, and for the output, --timezone and --json too.
+
+// FILE and all flags for reading it, with --timezone and --json.
+void AddRequestFile(CLI::App& command, FileArguments& arguments);
+void AddGrid(CLI::App& command, FileArguments& arguments);
+void AddOutput(CLI::App& command, FileArguments& arguments);
+void AddPlot(CLI::App& command, FileArguments& arguments);
+// All four.
 void AddFileFlags(CLI::App& command, FileArguments& arguments);
-void AddPolicyFlags(CLI::App& command, PolicyArguments& arguments);
 
 }  // namespace gridlevel::cli
 

@@ -54,14 +54,15 @@ absl::Status MayBeKilowatts(const std::string& text) {
 
 // Finds before the work what would fail after it, or destroy an input.
 absl::Status CheckOutputs(const FileArguments& arguments) {
+  std::vector<std::string> inputs = {arguments.path, arguments.profile};
+  for (const auto& [kind, source] : arguments.series) inputs.push_back(source);
   for (const std::filesystem::path output : {arguments.output, arguments.plot}) {
     std::error_code error;
     if (output.has_parent_path() && !std::filesystem::is_directory(output.parent_path(), error)) {
       return absl::FailedPreconditionError("cannot write " + output.string() +
                                            ": there is no such folder");
     }
-    for (const std::string& input : {arguments.path, arguments.base_load, arguments.prices,
-                                     arguments.capacity, arguments.profile}) {
+    for (const std::string& input : inputs) {
       if (std::filesystem::is_regular_file(output, error) &&
           std::filesystem::equivalent(output, input, error)) {
         return absl::InvalidArgumentError(output.string() +
@@ -81,7 +82,7 @@ absl::StatusOr<double> PowerFlag(const std::string& text) {
   return ParsePower(text);
 }
 
-absl::StatusOr<Grid> ToGrid(const FileArguments& arguments) {
+absl::StatusOr<Grid> ToGrid(const CostArguments& arguments) {
   Grid grid;
   if (!arguments.objective.empty()) {
     GRIDLEVEL_TRY_ASSIGN(grid.objective, ParseObjective(arguments.objective));
@@ -189,7 +190,7 @@ absl::StatusOr<Input> LoadInput(const FileArguments& arguments) {
   files::RequestOptions options;
   GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading));
   Input input{.timebase = options.read.timebase};
-  GRIDLEVEL_TRY_ASSIGN(input.problem.grid, ToGrid(arguments));
+  GRIDLEVEL_TRY_ASSIGN(input.problem.grid, ToGrid(arguments.cost));
   if (!arguments.power.empty()) {
     GRIDLEVEL_TRY_ASSIGN(options.default_watts, ForFlag("--power", PowerFlag(arguments.power)));
     const Watts power = files::ToWatts(*options.default_watts);
@@ -206,9 +207,9 @@ absl::StatusOr<Input> LoadInput(const FileArguments& arguments) {
   }
   WarnOf(arguments.path, input.file.notes);
   input.problem.jobs = std::move(input.file.jobs);
-  GRIDLEVEL_TRY(AddSeries(SeriesKind::kBaseLoad, arguments.base_load, options.read, input));
-  GRIDLEVEL_TRY(AddSeries(SeriesKind::kPrice, arguments.prices, options.read, input));
-  GRIDLEVEL_TRY(AddSeries(SeriesKind::kCapacity, arguments.capacity, options.read, input));
+  for (const auto& [kind, source] : arguments.series) {
+    GRIDLEVEL_TRY(AddSeries(kind, source, options.read, input));
+  }
   return input;
 }
 

@@ -6,10 +6,11 @@
 #ifndef GRIDLEVEL_CLIENT_CLI_INPUT_H_
 #define GRIDLEVEL_CLIENT_CLI_INPUT_H_
 
-#include <optional>
+#include <map>
 #include <string>
 #include <vector>
 
+#include "client/cli/zone_arguments.h"
 #include "client/files/request_file.h"
 #include "client/files/series_file.h"
 #include "core/model/problem.h"
@@ -26,8 +27,8 @@ struct FileArguments {
   std::string path;
   ReadingArguments reading;
   std::string power, profile;
-  std::string objective, base_load, prices, capacity, price_weight;
-  std::optional<double> alpha, flatness_weight;
+  CostArguments cost;
+  std::map<SeriesKind, std::string> series;  // Each a constant or a file.
   bool json = false;
   std::string output, plot, plot_from, plot_to;
 };

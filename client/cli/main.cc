@@ -1,8 +1,9 @@
 #include <CLI/CLI.hpp>
 
 #include "absl/synchronization/mutex.h"
-#include "client/cli/file_flags.h"
-#include "client/cli/server/flags.h"
+#include "client/cli/bench/flags.h"
+#include "client/cli/controller/flags.h"
+#include "client/cli/files/flags.h"
 #include "client/cli/terminal.h"
 
 int main(int argc, char** argv) {
@@ -13,7 +14,8 @@ int main(int argc, char** argv) {
   gridlevel::cli::Action chosen;
   app.set_version_flag("--version", "gridlevel " GRIDLEVEL_VERSION);
   gridlevel::cli::AddFileCommands(app, chosen);
-  gridlevel::cli::AddServerCommands(app, chosen);
+  gridlevel::cli::AddControllerCommands(app, chosen);
+  gridlevel::cli::AddBenchCommand(app, chosen);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -174,8 +174,6 @@ absl::StatusOr<Slot> PlotBound(const char* flag, const std::string& text, const 
 
 std::string CostText(double cost) { return absl::StrFormat("%.7g", cost); }
 
-std::string WattsText(Watts watts) { return PowerText(static_cast<double>(watts.value)); }
-
 absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome) {
   Problem accepted;
   Schedule accepted_starts;

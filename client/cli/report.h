@@ -45,7 +45,6 @@ absl::Status WritePlot(const FileArguments& arguments, const Input& input,
                        std::vector<files::Plot::Curve> curves);
 
 std::string CostText(double cost);
-std::string WattsText(Watts watts);
 
 }  // namespace gridlevel::cli
 

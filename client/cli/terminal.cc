@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "core/text/quantities.h"
 
 namespace gridlevel::cli {
 namespace {
@@ -33,6 +34,8 @@ std::string Printable(std::string_view text) {
   return printable;
 }
 
+std::string WattsText(Watts watts) { return PowerText(static_cast<double>(watts.value)); }
+
 void Warn(std::string_view message) { std::cerr << "gridlevel: " + Printable(message) + "\n"; }
 
 void PrintTable(const Rows& rows) {
@@ -52,16 +55,16 @@ void PrintTable(const Rows& rows) {
   }
 }
 
-Progress::Progress(std::string activity)
+ProgressBar::ProgressBar(std::string activity)
     : activity_(std::move(activity)),
       next_(isatty(STDERR_FILENO) == 1 ? absl::Now() + absl::Milliseconds(400)
                                        : absl::InfiniteFuture()) {}
 
-Progress::~Progress() {
+ProgressBar::~ProgressBar() {
   if (shown_) std::cerr << "\r\x1b[K";
 }
 
-void Progress::Show(double fraction) {
+void ProgressBar::Show(double fraction) {
   if (next_ == absl::InfiniteFuture() || absl::Now() < next_) return;
   next_ = absl::Now() + absl::Milliseconds(100);
   shown_ = true;

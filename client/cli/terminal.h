@@ -8,11 +8,14 @@
 #include <vector>
 
 #include "absl/time/time.h"
+#include "core/model/units.h"
 
 namespace gridlevel::cli {
 
 // With control characters spelled out, so that a file's text cannot steer the terminal.
 std::string Printable(std::string_view text);
+
+std::string WattsText(Watts watts);
 
 // One line on standard error.
 void Warn(std::string_view message);
@@ -21,11 +24,11 @@ using Rows = std::vector<std::vector<std::string>>;
 void PrintTable(const Rows& rows);
 
 // Shows how far long work has come, if standard error is a terminal, and clears that at the end.
-class Progress {
+class ProgressBar {
  public:
-  explicit Progress(std::string activity);
-  Progress(const Progress&) = delete;
-  ~Progress();
+  explicit ProgressBar(std::string activity);
+  ProgressBar(const ProgressBar&) = delete;
+  ~ProgressBar();
 
   void Show(double fraction);
 

@@ -152,7 +152,7 @@ bool IsBlank(std::string_view cell) {
   });
 }
 
-Watts ToWatts(double watts) { return Watts(std::llround(std::clamp(watts, -1e18, 1e18))); }
+int64_t NearestInteger(double value) { return std::llround(std::clamp(value, -1e18, 1e18)); }
 
 std::optional<char> NumberReader::FilesDecimalMark() {
   if (searched_mark_) return *searched_mark_;

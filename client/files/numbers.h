@@ -53,7 +53,8 @@ class NumberReader {
 };
 
 // The nearest, or one so large that the checks refuse it.
-Watts ToWatts(double watts);
+int64_t NearestInteger(double value);
+inline Watts ToWatts(double watts) { return Watts(NearestInteger(watts)); }
 
 }  // namespace gridlevel::files
 

@@ -43,7 +43,7 @@ void Session::Requeue() {
 
 void Session::Restart() {
   Requeue();
-  std::vector<std::string> ids = ledger_.MeterIds();
+  std::vector<std::string> ids = known_.MeterIds();
   ids.insert(ids.end(), meter_ids_.begin(), meter_ids_.end());
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
@@ -59,7 +59,7 @@ void Session::Restart() {
   };
   if (cursor_) resume_all(cursor_);
   resume_all(std::nullopt);
-  if (auditing()) ledger_.BeginAudit();
+  if (auditing()) known_.BeginAudit();
 }
 
 bool Session::CanSendCommand() const {
@@ -97,14 +97,14 @@ absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<N
   for (const v1::Update& update : response.updates()) {
     if (update.has_snapshot()) {
       const Booking booking = FromWire(update.snapshot());
-      if (auditing() ? ledger_.Audit(booking) : ledger_.Update(booking)) {
+      if (auditing() ? known_.Audit(booking) : known_.Update(booking)) {
         notices.push_back({{.booking = booking}});
       }
     } else if (update.event().has_booking()) {
       const Booking booking = FromWire(update.event().booking());
       // Someone else's replacement must not be undone by a repair.
       if (update.event().type() == v1::EVENT_TYPE_REPLACED) {
-        ledger_.SetSubmission({booking.meter_id, booking.request_id}, "");
+        known_.SetSubmission({booking.meter_id, booking.request_id}, "");
       }
       OnBooking(booking, notices);
     } else if (update.has_answer() && update.answer().tag() == kResumptionTag) {
@@ -113,13 +113,13 @@ absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<N
       OnAnswer(update.answer(), notices);
     }
   }
-  if (resumptions_.empty()) ledger_.Trim();
+  if (resumptions_.empty()) known_.Trim();
   return absl::OkStatus();
 }
 
 void Session::OnBooking(const Booking& booking, std::vector<Notice>& notices) {
   if (resumptions_.empty()) cursor_ = std::max(cursor_.value_or(0), booking.sequence);
-  if (ledger_.Update(booking)) notices.push_back({{.booking = booking}});
+  if (known_.Update(booking)) notices.push_back({{.booking = booking}});
 }
 
 void Session::OnAnswer(const v1::Answer& answer, std::vector<Notice>& notices) {
@@ -129,12 +129,12 @@ void Session::OnAnswer(const v1::Answer& answer, std::vector<Notice>& notices) {
   busy_.erase(key);
   if (answer.has_booking()) {
     OnBooking(FromWire(answer.booking()), notices);
-    if (command.has_submit()) ledger_.SetSubmission(key, command.SerializeAsString());
-    if (done) notices.push_back({{.booking = ledger_.Latest(key)}, std::move(done)});
+    if (command.has_submit()) known_.SetSubmission(key, command.SerializeAsString());
+    if (done) notices.push_back({{.booking = known_.Latest(key)}, std::move(done)});
   } else if (done) {
     notices.push_back({FromWire(answer.rejected().rejection()), std::move(done)});
   } else if (command.has_submit()) {
-    if (const std::optional<Booking> lost = ledger_.Lose(key)) {
+    if (const std::optional<Booking> lost = known_.Lose(key)) {
       notices.push_back({{.booking = *lost}});
     }
   }
@@ -146,11 +146,11 @@ absl::Status Session::OnResumed(const v1::Answer& answer, std::vector<Notice>& n
   const bool was_auditing = auditing();
   resumptions_.pop_front();
   resumption_in_flight_ = false;
-  if (auditing() && !was_auditing) ledger_.BeginAudit();
+  if (auditing() && !was_auditing) known_.BeginAudit();
   if (!resumptions_.empty()) return absl::OkStatus();
 
   cursor_ = answer.resumed().sequence();
-  Ledger::Findings findings = ledger_.EndAudit(*cursor_);
+  KnownBookings::Findings findings = known_.EndAudit(*cursor_);
   for (Booking& booking : findings.changes) notices.push_back({{.booking = std::move(booking)}});
   for (const v1::Command& repair : findings.repairs) waiting_.push_front({repair, KeyOf(repair)});
   return absl::OkStatus();

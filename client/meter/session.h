@@ -18,7 +18,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "client/meter/client.h"
-#include "client/meter/ledger.h"
+#include "client/meter/known_bookings.h"
 
 namespace gridlevel::meter {
 
@@ -52,7 +52,7 @@ class Session {
   struct Pending {
     v1::Command command;
     RequestKey key;
-    AnswerCallback done;  // Empty for the ledger's repairs.
+    AnswerCallback done;  // Empty for the repairs after an audit.
   };
 
   bool CanSendCommand() const;
@@ -66,7 +66,7 @@ class Session {
 
   std::string zone_;
   std::vector<std::string> meter_ids_;
-  Ledger ledger_;
+  KnownBookings known_;
   // Every event up to here has been seen. It stands still while catching up, when some meters are
   // ahead of others.
   std::optional<uint64_t> cursor_;

@@ -5,6 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
+#include "core/text/zone_flags.h"
 #include "proto/convert.h"
 
 namespace gridlevel {
@@ -79,38 +80,47 @@ auto Into(Parse parse, T Limits::* field) {
   return With(parse, [=](Config& config, const auto& value) { config.limits.*field = value; });
 }
 
+template <typename Set>
+Option<v1::ZoneSettings> ZoneOption(const zone_flags::Flag& flag, Set set) {
+  return {flag.name, flag.value_name, flag.HelpWithDefault(), set};
+}
+
 }  // namespace
 
 std::vector<Option<v1::ZoneSettings>> ZoneOptions() {
   using Zone = v1::ZoneSettings;
   return {
-      {"policy", "NAME", "g (default), v, uv, ad, uu, immediate, greedy, replan or forecast",
-       With(Text, [](Zone& zone, const std::string& name) { zone.set_policy(name); })},
-      {"reference", "NAME", "The speed that G follows: avr (default), bkp or oa",
-       With(Text, [](Zone& zone, const std::string& name) { zone.set_reference(name); })},
-      {"placement", "NAME", "cheapest (default) or paper",
-       With(Text, [](Zone& zone, const std::string& name) { zone.set_placement(name); })},
-      {"class-ratio", "NUMBER", "The ratio between G's classes of duration (default 2)",
-       With(Number, [](Zone& zone, double ratio) { zone.set_class_ratio(ratio); })},
-      {"objective", "NAME", "cost (default) or peak",
-       With(ParseObjective,
-            [](Zone& zone, Objective objective) { zone.set_objective(ToProto(objective)); })},
-      {"alpha", "NUMBER", "The exponent of the load in the cost (default 2)",
-       With(Number, [](Zone& zone, double alpha) { zone.set_alpha(alpha); })},
-      {"flatness-weight", "NUMBER", "The weight of a flat load in the cost (default 1)",
-       With(Number, [](Zone& zone, double weight) { zone.set_flatness_weight(weight); })},
-      {"price-weight", "POWER",
-       "The load that counts as much as a price of 100 per MWh (default 10kW)",
-       With(Power, [](Zone& zone, Watts weight) { zone.set_price_weight_watts(weight.value); })},
-      {"slot", "DURATION", "The length of a slot (default 15m)",
-       With(Length,
-            [](Zone& zone, absl::Duration slot) { ToProto(slot, zone.mutable_slot_length()); })},
-      {"notice", "DURATION", "How early a start becomes firm (default 30s; 0 on the manual clock)",
-       With(Length,
-            [](Zone& zone, absl::Duration notice) { ToProto(notice, zone.mutable_notice()); })},
-      {"retention", "DURATION", "How long a request is kept after its deadline (default 7d)",
-       With(Length,
-            [](Zone& zone, absl::Duration kept) { ToProto(kept, zone.mutable_retention()); })},
+      ZoneOption(zone_flags::kPolicy,
+                 With(Text, [](Zone& zone, const std::string& name) { zone.set_policy(name); })),
+      ZoneOption(zone_flags::kReference,
+                 With(Text, [](Zone& zone, const std::string& name) { zone.set_reference(name); })),
+      ZoneOption(zone_flags::kPlacement,
+                 With(Text, [](Zone& zone, const std::string& name) { zone.set_placement(name); })),
+      ZoneOption(zone_flags::kClassRatio,
+                 With(Number, [](Zone& zone, double ratio) { zone.set_class_ratio(ratio); })),
+      ZoneOption(zone_flags::kObjective, With(ParseObjective,
+                                              [](Zone& zone, Objective objective) {
+                                                zone.set_objective(ToProto(objective));
+                                              })),
+      ZoneOption(zone_flags::kAlpha,
+                 With(Number, [](Zone& zone, double alpha) { zone.set_alpha(alpha); })),
+      ZoneOption(zone_flags::kFlatnessWeight,
+                 With(Number, [](Zone& zone, double weight) { zone.set_flatness_weight(weight); })),
+      ZoneOption(
+          zone_flags::kPriceWeight,
+          With(Power, [](Zone& zone, Watts weight) { zone.set_price_weight_watts(weight.value); })),
+      ZoneOption(zone_flags::kSlot, With(Length,
+                                         [](Zone& zone, absl::Duration slot) {
+                                           ToProto(slot, zone.mutable_slot_length());
+                                         })),
+      ZoneOption(zone_flags::kNotice, With(Length,
+                                           [](Zone& zone, absl::Duration notice) {
+                                             ToProto(notice, zone.mutable_notice());
+                                           })),
+      ZoneOption(zone_flags::kRetention, With(Length,
+                                              [](Zone& zone, absl::Duration kept) {
+                                                ToProto(kept, zone.mutable_retention());
+                                              })),
   };
 }
 

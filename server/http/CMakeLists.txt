@@ -12,5 +12,6 @@ add_custom_command(OUTPUT page_files.inc DEPENDS embed.cmake ${page_files} VERBA
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 
 gridlevel_library(http SOURCES http_server.cc page_data.cc page_files.inc
-  PUBLIC gridlevel::config PRIVATE gridlevel::auth nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
+  PUBLIC gridlevel::api gridlevel::config
+  PRIVATE gridlevel::auth nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
 target_include_directories(gridlevel_http SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -7,8 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "server/api/zone_reader.h"
 #include "server/config/config.h"
-#include "server/rpc/zone_reader.h"
 
 namespace gridlevel {
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "absl/time/time.h"
-#include "server/rpc/zone_reader.h"
+#include "server/api/zone_reader.h"
 
 namespace gridlevel {
 

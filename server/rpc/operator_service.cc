@@ -18,8 +18,7 @@ using Stub = v1::OperatorService::Stub;
 constexpr absl::Duration kPollInterval = absl::Milliseconds(100);
 
 absl::StatusOr<SeriesKind> KindOf(v1::SeriesKind kind) {
-  for (const SeriesKind known :
-       {SeriesKind::kBaseLoad, SeriesKind::kPrice, SeriesKind::kCapacity}) {
+  for (const SeriesKind known : kSeriesKinds) {
     if (ToProto(known) == kind) return known;
   }
   return absl::InvalidArgumentError("kind must be the base load, the price or the capacity");

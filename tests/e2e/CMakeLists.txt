@@ -2,7 +2,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 
 gridlevel_library(e2e_support SOURCES server.cc
-                  PUBLIC gridlevel::remote PRIVATE gridlevel::services PkgConfig::HTTPLIB)
+                  PUBLIC gridlevel::operator gridlevel::process PRIVATE gridlevel::services PkgConfig::HTTPLIB)
 target_compile_options(gridlevel_e2e_support PRIVATE -O0)
 target_compile_definitions(gridlevel_e2e_support PRIVATE
                            GRIDLEVEL_BIN_DIRECTORY="$<TARGET_FILE_DIR:gridleveld>")
@@ -18,7 +18,8 @@ add_custom_command(OUTPUT ${stubs}/gridlevel/v1/meter_pb2.py DEPENDS ${protos} V
 
 gridlevel_test(e2e_test
   SOURCES commands_test.cc examples_test.cc meter_test.cc replay_test.cc service_test.cc ${stubs}/gridlevel/v1/meter_pb2.py
-  LINK gridlevel::e2e_support gridlevel::online gridlevel::server_commands gridlevel::text)
+  LINK gridlevel::e2e_support gridlevel::online gridlevel::controller_commands gridlevel::replay
+       gridlevel::services gridlevel::text)
 target_compile_definitions(e2e_test PRIVATE GRIDLEVEL_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
                                             GRIDLEVEL_PYTHON_STUBS="${stubs}")
 add_dependencies(e2e_test example_meter gridlevel gridleveld)

@@ -7,7 +7,7 @@
 #include <filesystem>
 
 #include "absl/strings/str_split.h"
-#include "client/cli/server/moment.h"
+#include "client/cli/controller/moment.h"
 #include "core/text/quantities.h"
 #include "tests/e2e/server.h"
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "client/remote/controller.h"
-#include "client/remote/process.h"
+#include "client/operator/client.h"
+#include "client/process/process.h"
 
 namespace gridlevel::testing {
 
@@ -65,7 +65,7 @@ class Server {
   Finished Cli(Arguments arguments) const { return RunToEnd(CliArguments(std::move(arguments))); }
 
   // Over a new connection, so that it works straight after a restart.
-  Controller controller() const { return OrThrow(Controller::Open(endpoint_)); }
+  OperatorClient controller() const { return OrThrow(OperatorClient::Open(endpoint_)); }
   template <typename Request>
   auto Call(const Request& request) const {
     return OrThrow(controller().Call(request));

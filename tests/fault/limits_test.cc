@@ -100,7 +100,7 @@ TEST(LimitsTest, Streams) {
 
 TEST(LimitsTest, ZonesAndTheirDeletion) {
   const Server server({"--clock", "manual", "--max-zones", "2"});
-  const Controller controller = server.controller();
+  const OperatorClient controller = server.controller();
   server.Call(FromText<v1::CreateZoneRequest>("zone:'b'"));
   EXPECT_TRUE(
       absl::IsAlreadyExists(controller.Call(FromText<v1::CreateZoneRequest>("zone:'b'")).status()));

@@ -24,7 +24,7 @@ std::vector<std::string> Replicas::Addresses() const {
 
 std::vector<std::string> Replicas::CreateZones(int count) const {
   std::vector<std::string> names = {"default"};
-  const Controller controller = servers_[0]->controller();
+  const OperatorClient controller = servers_[0]->controller();
   for (int i = 0; i < count; ++i) {
     v1::CreateZoneRequest request;
     request.set_zone(names.emplace_back(absl::StrCat("zone-", i)));
@@ -56,7 +56,7 @@ bool Replicas::Balance(size_t zones) const {
     if (served.size() != zones || std::set(served.begin(), served.end()).size() != zones)
       return false;
     return std::ranges::all_of(servers_, [&](const auto& server) {
-      const Controller controller = server->controller();
+      const OperatorClient controller = server->controller();
       return std::ranges::all_of(
           served, [&](const std::string& zone) { return controller.GetZone(zone).ok(); });
     });

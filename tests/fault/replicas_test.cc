@@ -128,7 +128,7 @@ TEST(ReplicasTest, AnIdentitySurvivesForwardingOverTls) {
   EXPECT_EQ(refused.reason, Reason::kNotPermitted);
   EXPECT_THAT(std::string(refused.status.message()), HasSubstr("gridlevel://meter/default/mine"));
   EXPECT_TRUE(
-      absl::IsPermissionDenied(OrThrow(Controller::Open(endpoint))
+      absl::IsPermissionDenied(OrThrow(OperatorClient::Open(endpoint))
                                    .Call(FromText<v1::GetBookingsRequest>("meter_id:'theirs'"))
                                    .status()));
 

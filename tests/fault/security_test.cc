@@ -20,12 +20,12 @@ using ::testing::Not;
 constexpr char kMeter[] = "gridlevel://meter/default/house-1";
 constexpr char kOperator[] = "gridlevel://operator/ops";
 
-Controller As(const Server& server, Endpoint credentials) {
+OperatorClient As(const Server& server, Endpoint credentials) {
   credentials.address = server.address();
-  return OrThrow(Controller::Open(credentials));
+  return OrThrow(OperatorClient::Open(credentials));
 }
 
-absl::StatusOr<v1::Answer> Submit(const Controller& caller, const std::string& meter_id,
+absl::StatusOr<v1::Answer> Submit(const OperatorClient& caller, const std::string& meter_id,
                                   const std::string& zone = "") {
   v1::SubmitRequest request;
   request.set_zone(zone);
@@ -36,8 +36,8 @@ absl::StatusOr<v1::Answer> Submit(const Controller& caller, const std::string& m
 }
 
 // `meter` is house-1, and `concentrator` speaks for house-*, both in the default zone.
-void ExpectRolesHold(const Server& server, const Controller& meter,
-                     const Controller& concentrator) {
+void ExpectRolesHold(const Server& server, const OperatorClient& meter,
+                     const OperatorClient& concentrator) {
   server.Call(FromText<v1::CreateZoneRequest>("zone:'other'"));
   EXPECT_TRUE(OrThrow(Submit(meter, "house-1")).has_booking());
   EXPECT_TRUE(OrThrow(Submit(concentrator, "house-2")).has_booking());
@@ -52,7 +52,7 @@ void ExpectRolesHold(const Server& server, const Controller& meter,
   EXPECT_EQ(
       OrThrow(meter.Call(FromText<v1::GetBookingsRequest>("meter_id:'house-1'"))).bookings_size(),
       1);
-  for (const Controller* caller : {&meter, &concentrator}) {
+  for (const OperatorClient* caller : {&meter, &concentrator}) {
     const auto stop = [](const auto&) { return false; };
     for (const absl::Status& status :
          {caller->Call(FromText<v1::GetBookingsRequest>("meter_id:'flat-1'")).status(),
@@ -100,7 +100,7 @@ TEST(SecurityTest, CertificatesRenewWithoutARestart) {
   const Endpoint own = old_authority.Issue("IP:127.0.0.1");
   const Server server({"--clock", "manual", "--tls-cert", own.cert_file, "--tls-key", own.key_file},
                       {.ca_file = old_authority.ca_file()});
-  const Controller connected = server.controller();
+  const OperatorClient connected = server.controller();
   OrThrow(Submit(connected, "m"));
   Authority new_authority;
   EXPECT_FALSE(Submit(As(server, {.ca_file = new_authority.ca_file()}), "m").ok());

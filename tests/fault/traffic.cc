@@ -14,7 +14,7 @@ constexpr int64_t kMaxRequests = 50'000;
 
 // Reads on, up to the latest event.
 absl::Status ReadHistory(const Server& server, const std::string& zone, PromiseChecker& checker) {
-  const Controller controller = server.controller();
+  const OperatorClient controller = server.controller();
   const absl::StatusOr<v1::Zone> state = controller.GetZone(zone);
   if (!state.ok()) return state.status();
   checker.set_notice(FromProto(state->settings().notice()));

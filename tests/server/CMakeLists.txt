@@ -3,7 +3,7 @@ find_path(POSTGRES_BIN initdb HINTS ${postgres_directories} REQUIRED)
 
 gridlevel_library(server_test_support
   SOURCES support/databases.cc support/promise_checker.cc support/stored_zone.cc
-  PUBLIC gridlevel::remote gridlevel::zone)
+  PUBLIC gridlevel::process gridlevel::zone)
 target_compile_options(gridlevel_server_test_support PRIVATE -O1)
 target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTGRES_BIN="${POSTGRES_BIN}")
 

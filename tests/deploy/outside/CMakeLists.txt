@@ -11,4 +11,4 @@ else()
 endif()
 
 add_executable(outside main.cc)
-target_link_libraries(outside PRIVATE gridlevel::meter gridlevel::offline gridlevel::online)
+target_link_libraries(outside PRIVATE gridlevel::meter gridlevel::offline gridlevel::online gridlevel::operator)

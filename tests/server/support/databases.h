@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "client/remote/process.h"
+#include "client/process/process.h"
 #include "server/storage/leases.h"
 #include "server/storage/store.h"
 

@@ -1,0 +1,135 @@
+#include "client/replay/replay.h"
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/controller/moment.h"
+#include "client/cli/controller/remote.h"
+#include "client/cli/controller/settings.h"
+#include "client/cli/report.h"
+#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
+#include "proto/convert.h"
+
+namespace gridlevel::cli {
+namespace {
+
+TimedSeries Shifted(TimedSeries series, absl::Duration shift) {
+  for (TimedPoint& point : series)
+    point.time = point.time <= kAlways ? kAlways : point.time + shift;
+  return series;
+}
+
+absl::StatusOr<v1::Zone> Configure(const Remote& remote, const ReplayArguments& arguments) {
+  const ZoneArguments settings = {
+      .policy = arguments.policy, .cost = arguments.file.cost, .slot = arguments.file.reading.slot};
+  v1::UpdateZoneRequest request;
+  request.set_zone(remote.zone);
+  GRIDLEVEL_TRY_ASSIGN(*request.mutable_settings(), ToSettings(settings));
+  GRIDLEVEL_TRY_ASSIGN(const v1::UpdateZoneResponse response, remote.controller.Call(request));
+  return response.zone();
+}
+
+// Gives the zone the series that were named, and then the input the zone's whole grid, by which
+// the schedule is judged.
+absl::Status ShareGrid(const Remote& remote, const v1::ZoneSettings& settings, absl::Duration shift,
+                       Input& input) {
+  Grid& grid = input.problem.grid;
+  grid.objective = settings.objective() == v1::OBJECTIVE_PEAK ? Objective::kPeak : Objective::kCost;
+  grid.cost = {settings.alpha(), settings.flatness_weight(), Watts(settings.price_weight_watts())};
+  for (const auto& [kind, series] : input.series) {
+    GRIDLEVEL_TRY(SendSeries(remote, kind, Shifted(series, shift)).status());
+  }
+  for (const SeriesKind kind : kSeriesKinds) {
+    GRIDLEVEL_TRY_ASSIGN(const v1::GetSeriesResponse held, FetchSeries(remote, kind));
+    SetSeries(kind, Shifted(FromProto(held.points()), -shift), input.timebase, grid);
+  }
+  return absl::OkStatus();
+}
+
+// "Now" is the file's first release.
+absl::StatusOr<Slot> ParseUntil(const std::string& text, const Input& input) {
+  const Slot first = Horizon(input.problem.jobs).begin;
+  Slot until;
+  if (!input.file.in_slots || !absl::SimpleAtoi(text, &until.value)) {
+    GRIDLEVEL_TRY_ASSIGN(const absl::Time time,
+                         ParseMoment(text, input.timebase.Begin(first), input.file.timezone));
+    until = input.timebase.Floor(time);
+  }
+  if (until < first) return absl::InvalidArgumentError(text + " is before the first release");
+  return until;
+}
+
+absl::StatusOr<ReplayOptions> ToOptions(const ReplayArguments& arguments, const Input& input,
+                                        const v1::Zone& zone) {
+  ReplayOptions options;
+  if (!arguments.until.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(options.until, ForFlag("--until", ParseUntil(arguments.until, input)));
+  }
+  if (!arguments.pace.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(options.pace, ForFlag("--pace", ParseDuration(arguments.pace)));
+    if (!zone.status().manual_clock())
+      return absl::InvalidArgumentError("--pace needs a controller with --clock manual");
+  }
+  return options;
+}
+
+// The input is in order of release, so what was not sent is its tail.
+Outcome ToOutcome(const std::vector<Replayed>& results, Input& input) {
+  Outcome outcome;
+  for (const Replayed& result : results) {
+    if (std::holds_alternative<std::monostate>(result)) break;
+    const auto* rejection = std::get_if<Rejection>(&result);
+    if (rejection != nullptr) outcome.rejected.emplace_back(outcome.starts.size(), *rejection);
+    outcome.starts.push_back(rejection == nullptr ? std::get<Slot>(result) : Slot());
+  }
+  const size_t sent = outcome.starts.size();
+  input.problem.jobs.resize(sent);
+  input.file.ids.resize(sent);
+  input.file.lines.resize(sent);
+  outcome.more_json.emplace_back("not_sent", results.size() - sent);
+  if (sent < results.size())
+    outcome.more_facts.push_back(
+        {"not sent", absl::StrCat(results.size() - sent, " later requests")});
+  return outcome;
+}
+
+}  // namespace
+
+absl::Status ReplayFile(const Remote& remote, ReplayArguments arguments) {
+  GRIDLEVEL_TRY_ASSIGN(v1::Zone zone, remote.controller.GetZone(remote.zone));
+  if (arguments.file.reading.slot.empty())
+    arguments.file.reading.slot = DurationText(FromProto(zone.settings().slot_length()));
+  GRIDLEVEL_TRY_ASSIGN(Input input, LoadInput(arguments.file));
+  GRIDLEVEL_TRY_ASSIGN(ReplayOptions options, ToOptions(arguments, input, zone));
+
+  GRIDLEVEL_TRY_ASSIGN(zone, Configure(remote, arguments));
+  const std::vector<Job>& jobs = input.problem.jobs;
+  options.shift = ReplayShift(jobs, zone);
+  const absl::Duration shift = input.timebase.Length(options.shift);
+  GRIDLEVEL_TRY(ShareGrid(remote, zone.settings(), shift, input));
+  if (!zone.status().manual_clock() && !jobs.empty()) {
+    const Slot end = std::min(Horizon(jobs).end, options.until.value_or(kEndOfTime));
+    Warn(absl::StrCat("the controller follows the real clock, so this lasts until ",
+                      remote.Text(input.timebase.Begin(end) + shift),
+                      " at the latest; gridleveld --clock manual takes seconds"));
+  }
+
+  std::vector<Replayed> results;
+  {
+    ProgressBar progress("Replaying");
+    options.progress = [&](size_t sent) {
+      progress.Show(static_cast<double>(sent) / static_cast<double>(jobs.size()));
+    };
+    GRIDLEVEL_TRY_ASSIGN(results, Replay(remote.endpoint, zone, input.file.ids, jobs, options));
+  }
+  Outcome outcome = ToOutcome(results, input);
+  outcome.method = zone.settings().policy();
+  outcome.more_json.emplace_back("shift_seconds", absl::ToInt64Seconds(shift));
+  if (shift != absl::ZeroDuration()) {
+    outcome.more_facts.push_back({"shift", absl::StrCat("the zone ran it ", DurationText(shift),
+                                                        " later than the file says")});
+  }
+  return Report(arguments.file, input, outcome);
+}
+
+}  // namespace gridlevel::cli

@@ -1,0 +1,257 @@
+// submit, cancel, list and watch.
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <condition_variable>
+#include <iostream>
+#include <mutex>
+#include <random>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "client/cli/controller/commands.h"
+#include "client/cli/controller/moment.h"
+#include "client/cli/controller/remote.h"
+#include "client/files/numbers.h"
+#include "client/meter/client.h"
+#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
+#include "proto/convert.h"
+#include "proto/json/json.h"
+
+namespace gridlevel::cli {
+namespace {
+
+std::string MeterOrHost(const std::string& meter) {
+  if (!meter.empty()) return meter;
+  char host[HOST_NAME_MAX + 1] = {};
+  return gethostname(host, HOST_NAME_MAX) == 0 && host[0] != '\0' ? host : "meter";
+}
+
+std::string StateText(const v1::Booking& booking) {
+  if (booking.state() == v1::STATE_SCHEDULED) return booking.firm() ? "firm" : "planned";
+  return EnumText(v1::State_descriptor(), booking.state());
+}
+
+std::string Describe(const Remote& remote, const v1::Booking& booking) {
+  std::string state = absl::StrCat(booking.request_id(), " of meter ", booking.meter_id(), ": ",
+                                   StateText(booking));
+  if (booking.state() == v1::STATE_CANCELLED) return state;
+  return absl::StrCat(state, ", ", remote.Text(booking.start()), " to ",
+                      remote.Text(booking.end()));
+}
+
+void Print(const Remote& remote, const v1::Booking& booking) {
+  if (remote.json) return remote.PrintJson(booking);
+  std::cout << Describe(remote, booking) << '\n' << std::flush;
+}
+
+absl::Status PrintAnswer(const Remote& remote, const v1::Answer& answer) {
+  if (answer.has_booking()) {
+    Print(remote, answer.booking());
+    return absl::OkStatus();
+  }
+  if (remote.json) remote.PrintJson(answer.rejected());
+  const v1::Rejection& rejection = answer.rejected().rejection();
+  return absl::FailedPreconditionError(absl::StrCat(
+      "rejected: ", rejection.message(),
+      rejection.has_earliest_deadline()
+          ? absl::StrCat(" (try --by ",
+                         TimeText(FromProto(rejection.earliest_deadline()), remote.timezone), ")")
+          : ""));
+}
+
+absl::Status SetLoad(const SubmitArguments& arguments, v1::PowerRequest& request) {
+  const int ways = int{!arguments.duration.empty()} + int{!arguments.energy.empty()} +
+                   int{!arguments.profile.empty()};
+  if (ways != 1 || arguments.power.empty() == arguments.profile.empty()) {
+    return absl::InvalidArgumentError(
+        "give --power with --duration or --energy, or give --profile alone");
+  }
+  if (!arguments.profile.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const TimedStages stages, LoadProfile(arguments.profile, {}));
+    ToProto(TimedRequest{.release = kAlways, .stages = stages}, &request);
+    return absl::OkStatus();
+  }
+  GRIDLEVEL_TRY_ASSIGN(const double watts, ForFlag("--power", ParsePower(arguments.power)));
+  request.set_power_watts(files::ToWatts(watts).value);
+  if (!arguments.energy.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const double energy, ForFlag("--energy", ParseEnergy(arguments.energy)));
+    request.set_energy_watt_hours(files::NearestInteger(energy));
+    return absl::OkStatus();
+  }
+  GRIDLEVEL_TRY_ASSIGN(const absl::Duration duration,
+                       ForFlag("--duration", ParseDuration(arguments.duration)));
+  ToProto(duration, request.mutable_duration());
+  return absl::OkStatus();
+}
+
+// Prints each change of the booking, through any restart of the server.
+absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) {
+  const auto reached = [&] {
+    return booking.state() >= v1::STATE_DONE || (booking.firm() && !until_done);
+  };
+  std::mutex mutex;
+  std::condition_variable changed;
+  bool stale = false;
+  const auto wake = [&](const auto&) {
+    const std::lock_guard lock(mutex);
+    stale = true;
+    changed.notify_one();
+  };
+  GRIDLEVEL_TRY_ASSIGN(const auto client, meter::Client::Create({.endpoint = remote.endpoint,
+                                                                 .zone = remote.zone,
+                                                                 .meter_ids = {booking.meter_id()},
+                                                                 .on_change = wake,
+                                                                 .on_connection = wake}));
+  v1::GetBookingsRequest request;
+  request.set_zone(remote.zone);
+  request.set_meter_id(booking.meter_id());
+  request.set_request_id(booking.request_id());
+  // Asking also finds a request that finished before the stream began.
+  while (!reached()) {
+    std::unique_lock lock(mutex);
+    changed.wait(lock, [&] { return std::exchange(stale, false); });
+    lock.unlock();
+    GRIDLEVEL_TRY_ASSIGN(const OperatorClient controller, OperatorClient::Open(remote.endpoint));
+    const auto found = controller.Call(request);
+    if (absl::IsUnavailable(found.status())) continue;
+    GRIDLEVEL_TRY(found.status());
+    if (found->bookings().empty())
+      return absl::NotFoundError("the controller no longer knows the request");
+    if (found->bookings(0).sequence() == booking.sequence()) continue;
+    booking = found->bookings(0);
+    booking.clear_request();
+    Print(remote, booking);
+  }
+  if (booking.state() == v1::STATE_CANCELLED)
+    return absl::AbortedError("the request was cancelled");
+  return absl::OkStatus();
+}
+
+std::string LoadText(const v1::PowerRequest& request) {
+  if (!request.stages().empty()) return absl::StrCat(request.stages_size(), " stages");
+  return absl::StrCat(WattsText(Watts(request.power_watts())), " for ",
+                      DurationText(absl::Ceil(FromProto(request.duration()), absl::Seconds(1))));
+}
+
+void Print(const Remote& remote, const v1::Event& event) {
+  if (remote.json) return remote.PrintJson(event);
+  std::cout << event.sequence() << "  " << remote.Text(event.time()) << "  "
+            << EnumText(v1::EventType_descriptor(), event.type());
+  if (event.has_booking()) std::cout << "  " << Describe(remote, event.booking());
+  if (event.has_overload()) std::cout << "  " << OverloadText(remote, event.overload());
+  std::cout << '\n' << std::flush;
+}
+
+}  // namespace
+
+absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
+  v1::SubmitRequest call;
+  call.set_zone(remote.zone);
+  call.mutable_submission()->set_replace(arguments.replace);
+  v1::PowerRequest& request = *call.mutable_submission()->mutable_request();
+  GRIDLEVEL_TRY(SetLoad(arguments, request));
+  request.set_meter_id(MeterOrHost(arguments.meter));
+  request.set_request_id(arguments.id.empty()
+                             ? absl::StrCat(absl::Hex(std::random_device()(), absl::kZeroPad8))
+                             : arguments.id);
+  GRIDLEVEL_TRY_ASSIGN(const absl::Time now, remote.Now());
+  GRIDLEVEL_TRY_ASSIGN(const Window window,
+                       ParseWindow(arguments.after, arguments.by, now, remote.timezone));
+  if (window.release) ToProto(*window.release, request.mutable_release());
+  ToProto(window.deadline, request.mutable_deadline());
+
+  GRIDLEVEL_TRY_ASSIGN(const v1::SubmitResponse response, remote.controller.Call(call));
+  GRIDLEVEL_TRY(PrintAnswer(remote, response.answer()));
+  const v1::Booking& booking = response.answer().booking();
+  if (!arguments.wait.empty()) return Follow(remote, booking, arguments.wait == "done");
+  if (!remote.json && booking.state() == v1::STATE_SCHEDULED && !booking.firm()) {
+    std::cout << "The start may still move, but it will finish by " << remote.Text(window.deadline)
+              << ".\n";
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Cancel(const Remote& remote, const std::string& meter, const std::string& id) {
+  v1::CancelRequest call;
+  call.set_zone(remote.zone);
+  call.mutable_cancellation()->set_meter_id(MeterOrHost(meter));
+  call.mutable_cancellation()->set_request_id(id);
+  GRIDLEVEL_TRY_ASSIGN(const v1::CancelResponse response, remote.controller.Call(call));
+  absl::Status status = PrintAnswer(remote, response.answer());
+  if (!meter.empty() ||
+      response.answer().rejected().rejection().reason() != v1::REASON_UNKNOWN_REQUEST)
+    return status;
+  return absl::NotFoundError(absl::StrCat("meter ", call.cancellation().meter_id(),
+                                          " has no request ", id, "; name its meter with --meter"));
+}
+
+absl::Status List(const Remote& remote, const ListArguments& arguments) {
+  v1::ListBookingsRequest request;
+  request.set_zone(remote.zone);
+  request.set_meter_id(arguments.meter);
+  const bool only_open = arguments.states.empty() && !arguments.all;
+  for (const std::string& name :
+       only_open ? std::vector<std::string>{"scheduled", "running"} : arguments.states) {
+    v1::State state{};
+    if (v1::State_Parse("STATE_" + absl::AsciiStrToUpper(name), &state)) request.add_states(state);
+  }
+  v1::GetBookingsResponse found;
+  GRIDLEVEL_TRY(remote.controller.ListBookings(request, [&](const v1::Booking& booking) {
+    *found.add_bookings() = booking;
+    return true;
+  }));
+  const auto order = [](const v1::Booking* booking) {
+    return std::pair(booking->start().seconds(), booking->sequence());
+  };
+  std::sort(found.mutable_bookings()->pointer_begin(), found.mutable_bookings()->pointer_end(),
+            [&](const auto* a, const auto* b) { return order(a) < order(b); });
+  if (remote.json) {
+    remote.PrintJson(found);
+  } else if (found.bookings().empty()) {
+    std::cout << (only_open ? "No open requests; --all lists finished ones too.\n"
+                            : "No requests.\n");
+  } else {
+    Rows rows = {{"meter", "request", "state", "start", "load", "deadline"}};
+    for (const v1::Booking& booking : found.bookings()) {
+      rows.push_back({booking.meter_id(), booking.request_id(), StateText(booking),
+                      remote.Text(booking.start()), LoadText(booking.request()),
+                      remote.Text(booking.request().deadline())});
+    }
+    PrintTable(rows);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Watch(const Remote& remote, const WatchArguments& arguments) {
+  v1::WatchEventsRequest request;
+  request.set_zone(remote.zone);
+  if (arguments.after) request.set_after_sequence(*arguments.after);
+  int64_t left = arguments.count.value_or(INT64_MAX);
+  bool has_connected = false;
+  while (true) {
+    bool connected = false;
+    const absl::Status status =
+        remote.controller.Read(request, [&](const v1::WatchEventsResponse& response) {
+          has_connected = connected = true;
+          request.set_after_sequence(response.sequence());
+          for (const v1::Event& event : response.events()) {
+            if (!arguments.meter.empty() && event.booking().meter_id() != arguments.meter) continue;
+            Print(remote, event);
+            if (--left == 0) return false;
+          }
+          return std::cout.good();
+        });
+    if (!has_connected || !(absl::IsUnavailable(status) || absl::IsResourceExhausted(status)))
+      return status;
+    if (connected)
+      std::cerr << "gridlevel: the connection broke; resuming when the controller is back\n";
+    absl::SleepFor(absl::Milliseconds(250));
+  }
+}
+
+}  // namespace gridlevel::cli

@@ -1,0 +1,6 @@
+gridlevel_library(file_commands
+  SOURCES adversary.cc flags.cc generate.cc inspect.cc scheduling.cc
+  PRIVATE absl::str_format gridlevel::cli gridlevel::offline gridlevel::online gridlevel::synthetic
+          gridlevel::text)
+# This runs once, and CLI11 is slow to optimize.
+set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)

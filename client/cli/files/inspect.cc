@@ -1,0 +1,111 @@
+// inspect: what a file is read as, before anything is scheduled.
+
+#include <iostream>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/files/commands.h"
+#include "client/cli/report.h"
+#include "client/cli/series_names.h"
+#include "core/model/status_macros.h"
+#include "core/text/quantities.h"
+
+namespace gridlevel::cli {
+namespace {
+
+using files::Json;
+
+struct Listing {
+  std::string summary;
+  Rows rows;
+  Json items = Json::Array();
+};
+
+Json TimeJson(absl::Time time, bool in_slots, const Timebase& timebase) {
+  return in_slots ? Json(timebase.Floor(time).value) : Json(TimeText(time));
+}
+
+absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
+  GRIDLEVEL_TRY_ASSIGN(const Input input, LoadInput(arguments));
+  const files::RequestFile& file = input.file;
+  WarnOfRejected(arguments.path, file.rejected, file.ids.size());
+  Listing listing{absl::StrCat(file.ids.size(), " requests, ", file.rejected.size(), " rejected"),
+                  {{"id", "release", "deadline", "duration", "peak", "energy"}}};
+  const Timebase& timebase = input.timebase;
+  const auto text = [&](Slot slot) {
+    return file.in_slots ? absl::StrCat(slot.value) : TimeText(timebase.Begin(slot), file.timezone);
+  };
+  for (size_t i = 0; i < file.ids.size(); ++i) {
+    const Job& job = input.problem.jobs[i];
+    const double watt_hours = job.profile.energy() * absl::ToDoubleHours(timebase.slot_length());
+    listing.rows.push_back({file.ids[i], text(job.release), text(job.deadline),
+                            DurationText(timebase.Length(job.duration())),
+                            WattsText(job.profile.peak()), EnergyText(watt_hours)});
+    listing.items.Add(
+        Json::Object()
+            .Set("id", file.ids[i])
+            .Set("release", TimeJson(timebase.Begin(job.release), file.in_slots, timebase))
+            .Set("deadline", TimeJson(timebase.Begin(job.deadline), file.in_slots, timebase))
+            .Set("slots", job.duration().value)
+            .Set("peak_watts", job.profile.peak().value)
+            .Set("watt_hours", watt_hours));
+  }
+  return listing;
+}
+
+absl::StatusOr<Listing> ListSeries(SeriesKind kind, const std::string& path,
+                                   const files::ReadOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file, LoadSeries(kind, path, options));
+  Listing listing{.rows = {{"from", kind == SeriesKind::kPrice ? "price per MWh" : "power"}}};
+  size_t known = 0;
+  for (const auto& [time, value] : file.series) {
+    known += size_t{value.has_value()};
+    listing.rows.push_back({file.in_slots ? absl::StrCat(options.timebase.Floor(time).value)
+                                          : TimeText(time, file.timezone),
+                            !value                       ? "unknown"
+                            : kind == SeriesKind::kPrice ? absl::StrCat(*value)
+                                                         : PowerText(*value)});
+    listing.items.Add(Json::Object()
+                          .Set("time", TimeJson(time, file.in_slots, options.timebase))
+                          .Set("value", value.value_or(NAN)));
+  }
+  listing.summary = absl::StrCat(known, " values");
+  return listing;
+}
+
+absl::StatusOr<Listing> ListProfile(const std::string& path, const files::ReadOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(const TimedStages stages, LoadProfile(path, options));
+  Listing listing{.rows = {{"duration", "power"}}};
+  double minutes = 0;
+  double watt_hours = 0;
+  for (const auto& [duration, power] : stages) {
+    minutes += absl::ToDoubleMinutes(duration);
+    watt_hours += absl::ToDoubleHours(duration) * static_cast<double>(power.value);
+    listing.rows.push_back({DurationText(duration), WattsText(power)});
+    listing.items.Add(
+        Json::Object().Set("seconds", absl::ToDoubleSeconds(duration)).Set("watts", power.value));
+  }
+  listing.summary = absl::StrCat(minutes, " min, ", EnergyText(watt_hours));
+  return listing;
+}
+
+absl::StatusOr<Listing> ListAs(const std::string& kind, const FileArguments& file) {
+  GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options, ToReadOptions(file.reading));
+  if (const std::optional<SeriesKind> series = SeriesNamed(kind))
+    return ListSeries(*series, file.path, options);
+  return kind == "profile" ? ListProfile(file.path, options) : ListRequests(file);
+}
+
+}  // namespace
+
+absl::Status Inspect(const FileArguments& file, const std::string& kind) {
+  GRIDLEVEL_TRY_ASSIGN(const Listing listing, ListAs(kind, file));
+  if (file.json)
+    return files::WriteBytes(
+        "-",
+        Json::Object().Set("summary", listing.summary).Set("items", listing.items).text() + "\n");
+  PrintTable(listing.rows);
+  std::cout << '\n' << listing.summary << '\n';
+  return absl::OkStatus();
+}
+
+}  // namespace gridlevel::cli

@@ -1,0 +1,2 @@
+gridlevel_library(operator SOURCES client.cc
+                  PUBLIC gridlevel::messages gridlevel::meter PRIVATE gridlevel::services)

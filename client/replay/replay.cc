@@ -1,0 +1,258 @@
+#include "client/replay/replay.h"
+
+#include <algorithm>
+#include <bit>
+#include <condition_variable>
+#include <mutex>
+#include <numeric>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "client/meter/client.h"
+#include "client/meter/ids.h"
+#include "client/meter/wire.h"
+#include "core/model/problem.h"
+#include "core/model/status_macros.h"
+#include "proto/convert.h"
+
+namespace gridlevel {
+namespace {
+
+constexpr int64_t kWeekSeconds = 7 * 24 * 3600;
+constexpr int64_t kLongestPeriodSeconds = 1024 * kWeekSeconds;
+constexpr size_t kJobsPerMeter = 1000;  // Well under a meter's limits.
+constexpr absl::Duration kPatience = absl::Seconds(10);
+constexpr absl::Duration kRetryInterval = absl::Milliseconds(100);
+
+// The shifts after which every policy's blocks, and the days of the week, line up again.
+int64_t Period(std::span<const Job> jobs, int64_t slot_seconds) {
+  const auto [shortest, longest] = std::ranges::minmax(jobs, {}, &Job::duration);
+  const int64_t duration = longest.duration().value;
+  auto blocks = static_cast<int64_t>(std::bit_ceil(static_cast<uint64_t>(duration)));
+  if (shortest.duration() == longest.duration()) blocks = std::lcm(blocks, duration);
+  const int64_t with_weeks = std::lcm(blocks, std::lcm(kWeekSeconds, slot_seconds) / slot_seconds);
+  return with_weeks <= kLongestPeriodSeconds / slot_seconds ? with_weeks : blocks;
+}
+
+class Replayer {
+ public:
+  Replayer(const Endpoint& endpoint, const v1::Zone& zone, std::span<const Job> jobs,
+           const ReplayOptions& options, OperatorClient controller)
+      : endpoint_(endpoint),
+        zone_(zone),
+        jobs_(jobs),
+        options_(options),
+        controller_(std::move(controller)),
+        timebase_(FromProto(zone.settings().slot_length())),
+        clock_offset_(FromProto(zone.status().now()) - absl::Now()),
+        results_(jobs.size()) {}
+
+  absl::StatusOr<std::vector<Replayed>> Run(std::span<const std::string> ids) {
+    NameJobs(ids);
+    GRIDLEVEL_TRY(Connect());
+    std::vector<size_t> order(jobs_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](size_t i) { return std::pair(jobs_[i].release, i); });
+    const SlotRange horizon = Horizon(jobs_);
+    const Slot stop = std::min(options_.until.value_or(kEndOfTime), horizon.end);
+    paced_to_ = horizon.begin;
+
+    size_t sent = 0;
+    while (sent < order.size() && jobs_[order[sent]].release <= stop) {
+      const Slot release = jobs_[order[sent]].release;
+      GRIDLEVEL_TRY(Reach(release));
+      for (; sent < order.size() && jobs_[order[sent]].release == release; ++sent) {
+        Submit(order[sent], /*again=*/false);
+      }
+      GRIDLEVEL_TRY(Await([&] { return unanswered_ == 0; }));
+      if (options_.progress) options_.progress(sent);
+    }
+    if (stop == horizon.end) {
+      if (zone_.status().manual_clock()) {
+        GRIDLEVEL_TRY(Reach(stop));
+        GRIDLEVEL_TRY(AdvanceClock(TimeOf(stop)));
+      }
+      GRIDLEVEL_TRY(Await([&] { return movable_.empty(); }));
+    } else if (sent > 0) {
+      GRIDLEVEL_TRY(Reach(stop));
+      // The answer to a resend comes behind every move that the clock has caused.
+      if (const std::optional<size_t> job = AnyMovable()) Submit(*job, /*again=*/true);
+      GRIDLEVEL_TRY(Await([&] { return unanswered_ == 0; }));
+    }
+    client_.reset();
+    return std::move(results_);
+  }
+
+ private:
+  // The zone's sequence number keeps the meters of one replay apart from those of the last.
+  void NameJobs(std::span<const std::string> ids) {
+    for (size_t i = 0; i < ids.size(); ++i) {
+      meter::RequestKey key(
+          absl::StrCat("replay-", zone_.status().sequence(), "-", i / kJobsPerMeter), ids[i]);
+      if (key.second.empty() || !meter::CanSendId(key.second) ||
+          std::ranges::any_of(key.second, absl::ascii_iscntrl) || index_.contains(key)) {
+        key = {absl::StrCat(key.first, "-renamed"), absl::StrCat("request-", i + 1)};
+      }
+      index_[key] = i;
+      keys_.push_back(std::move(key));
+    }
+  }
+
+  absl::Status Connect() {
+    GRIDLEVEL_TRY_ASSIGN(client_,
+                         meter::Client::Create(
+                             {.endpoint = endpoint_,
+                              .zone = zone_.name(),
+                              .on_change = [this](const auto& booking) { OnChange(booking); },
+                              .on_connection = [this](const auto& status) { OnConnection(status); },
+                              .max_backoff = absl::Seconds(1),
+                              .max_pending = 2 * jobs_.size()}));
+    return absl::OkStatus();
+  }
+
+  void OnChange(const meter::Booking& booking) {
+    const auto found = index_.find({booking.meter_id, booking.request_id});
+    if (found == index_.end()) return;
+    const size_t job = found->second;
+    const std::lock_guard lock(mutex_);
+    if (booking.state == meter::State::kCancelled) {
+      results_[job] = Rejection{Reason::kCancelled, "it was cancelled during the replay"};
+    } else if (booking.state == meter::State::kLost) {
+      results_[job] = Rejection{Reason::kUnknownRequest, "the controller no longer knows it"};
+    } else {
+      results_[job] = timebase_.Floor(booking.start) - options_.shift;
+    }
+    if (booking.is_open() && !booking.firm) {
+      movable_.insert(job);
+    } else if (movable_.erase(job) > 0 && movable_.empty()) {
+      changed_.notify_one();
+    }
+  }
+
+  void OnConnection(const absl::Status& status) {
+    const std::lock_guard lock(mutex_);
+    down_since_ = status.ok() ? absl::InfiniteFuture() : std::min(down_since_, absl::Now());
+    if (absl::Now() - down_since_ > kPatience) failure_.Update(status);
+    changed_.notify_one();
+  }
+
+  absl::Time TimeOf(Slot slot) const { return timebase_.Begin(slot + options_.shift); }
+
+  void Submit(size_t index, bool again) {
+    const Job& job = jobs_[index];
+    meter::Request request = {.meter_id = keys_[index].first,
+                              .request_id = keys_[index].second,
+                              .release = TimeOf(job.release),
+                              .deadline = TimeOf(job.deadline)};
+    for (const Stage& stage : job.profile.stages()) {
+      request.stages.push_back({timebase_.Length(stage.duration), stage.power.value});
+    }
+    std::unique_lock lock(mutex_);
+    ++unanswered_;
+    lock.unlock();
+    client_->Submit(request, [this, index, again](const meter::Answer& answer) {
+      const std::lock_guard answered(mutex_);
+      if (!answer.reason) {
+        failure_.Update(answer.status);
+      } else if (!again) {
+        Rejection& rejection = results_[index].emplace<Rejection>(
+            Rejection{*answer.reason, std::string(answer.status.message())});
+        if (answer.earliest_deadline)
+          rejection.earliest_deadline = timebase_.Floor(*answer.earliest_deadline) - options_.shift;
+      }
+      if (--unanswered_ == 0) changed_.notify_one();
+    });
+  }
+
+  std::optional<size_t> AnyMovable() {
+    const std::lock_guard lock(mutex_);
+    return movable_.empty() ? std::nullopt : std::optional(*movable_.begin());
+  }
+
+  absl::Status Await(const std::function<bool()>& done) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return done() || !failure_.ok(); });
+    return failure_;
+  }
+
+  // Goes to the last moment at which the slot is open.
+  absl::Status Reach(Slot slot) {
+    const absl::Duration notice = FromProto(zone_.settings().notice());
+    if (!zone_.status().manual_clock()) {
+      const absl::Duration margin = std::min(timebase_.slot_length() / 2, absl::Seconds(15));
+      absl::SleepFor(TimeOf(slot) - notice - margin - clock_offset_ - absl::Now());
+      return absl::OkStatus();
+    }
+    while (options_.pace > absl::ZeroDuration() && paced_to_ < slot) {
+      next_tick_ = std::max(next_tick_ + options_.pace, absl::Now());
+      absl::SleepFor(next_tick_ - absl::Now());
+      if (++paced_to_ < slot) GRIDLEVEL_TRY(AdvanceClock(TimeOf(paced_to_) - notice));
+    }
+    return AdvanceClock(TimeOf(slot) - notice);
+  }
+
+  absl::Status AdvanceClock(absl::Time time) const {
+    v1::AdvanceClockRequest request;
+    ToProto(time, request.mutable_time());
+    const absl::Time give_up = absl::Now() + kPatience;
+    absl::Status status;
+    while (absl::IsUnavailable(status = controller_.Call(request).status()) &&
+           absl::Now() < give_up) {
+      absl::SleepFor(kRetryInterval);
+    }
+    return status;
+  }
+
+  const Endpoint& endpoint_;
+  const v1::Zone& zone_;
+  const std::span<const Job> jobs_;
+  const ReplayOptions& options_;
+  const OperatorClient controller_;
+  const Timebase timebase_;
+  const absl::Duration clock_offset_;
+  std::vector<meter::RequestKey> keys_;
+  absl::flat_hash_map<meter::RequestKey, size_t> index_;
+  Slot paced_to_;
+  absl::Time next_tick_ = absl::Now();
+
+  std::mutex mutex_;  // Guards what the client's callbacks touch, from here on.
+  std::condition_variable changed_;
+  std::vector<Replayed> results_;
+  absl::flat_hash_set<size_t> movable_;
+  size_t unanswered_ = 0;
+  absl::Time down_since_ = absl::InfiniteFuture();
+  absl::Status failure_;
+
+  std::unique_ptr<meter::Client> client_;  // Last, so that its callbacks stop first.
+};
+
+}  // namespace
+
+Slots ReplayShift(std::span<const Job> jobs, const v1::Zone& zone) {
+  if (jobs.empty()) return Slots(0);
+  const Timebase timebase(FromProto(zone.settings().slot_length()));
+  const absl::Time soonest = FromProto(zone.status().now()) + FromProto(zone.settings().notice());
+  const Slot first = Horizon(jobs).begin;
+  if (!zone.status().manual_clock()) {
+    const absl::Duration margin = std::min(timebase.slot_length(), absl::Seconds(15));
+    return std::max(Slots(0), timebase.Ceil(soonest + margin) - first);
+  }
+  const int64_t behind = (timebase.Ceil(soonest) - first).value;
+  if (behind <= 0) return Slots(0);
+  const int64_t period = Period(jobs, zone.settings().slot_length().seconds());
+  return Slots((behind + period - 1) / period * period);
+}
+
+absl::StatusOr<std::vector<Replayed>> Replay(const Endpoint& endpoint, const v1::Zone& zone,
+                                             std::span<const std::string> ids,
+                                             std::span<const Job> jobs,
+                                             const ReplayOptions& options) {
+  if (jobs.empty()) return std::vector<Replayed>();
+  GRIDLEVEL_TRY_ASSIGN(OperatorClient controller, OperatorClient::Open(endpoint));
+  return Replayer(endpoint, zone, jobs, options, std::move(controller)).Run(ids);
+}
+
+}  // namespace gridlevel

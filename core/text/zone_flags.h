@@ -1,0 +1,47 @@
+// A zone's settings as flags, for every command line that takes them.
+
+#ifndef GRIDLEVEL_CORE_TEXT_ZONE_FLAGS_H_
+#define GRIDLEVEL_CORE_TEXT_ZONE_FLAGS_H_
+
+#include <string>
+
+namespace gridlevel::zone_flags {
+
+struct Flag {
+  std::string HelpWithDefault() const {
+    return std::string(help) + " (default " + by_default + ")";
+  }
+
+  const char* name;  // Without the dashes in front.
+  const char* value_name;
+  const char* help;
+  const char* by_default;
+};
+
+inline constexpr Flag kPolicy = {"policy", "NAME",
+                                 "g, v, uv, ad, uu, immediate, greedy, replan or forecast", "g"};
+inline constexpr Flag kReference = {"reference", "NAME",
+                                    "The speed that g, uv and v follow: avr, bkp or oa", "avr"};
+inline constexpr Flag kPlacement = {
+    "placement", "NAME", "Where they put a request in its block: cheapest or paper", "cheapest"};
+inline constexpr Flag kClassRatio = {"class-ratio", "NUMBER",
+                                     "The ratio between g's classes of duration", "2"};
+
+inline constexpr Flag kObjective = {"objective", "NAME", "What to minimize: cost or peak", "cost"};
+inline constexpr Flag kAlpha = {"alpha", "NUMBER", "The exponent of the load in a slot's cost",
+                                "2"};
+inline constexpr Flag kFlatnessWeight = {
+    "flatness-weight", "NUMBER", "The weight of a flat load in the cost; 0 leaves only the price",
+    "1"};
+inline constexpr Flag kPriceWeight = {
+    "price-weight", "POWER", "The load that counts as much as a price of 100 per MWh", "10kW"};
+
+inline constexpr Flag kSlot = {"slot", "DURATION", "The length of a slot", "15m"};
+inline constexpr Flag kNotice = {"notice", "DURATION", "How long before it is due a start is firm",
+                                 "30s; 0 on the manual clock"};
+inline constexpr Flag kRetention = {"retention", "DURATION",
+                                    "How long a request is kept after its deadline", "7d"};
+
+}  // namespace gridlevel::zone_flags
+
+#endif  // GRIDLEVEL_CORE_TEXT_ZONE_FLAGS_H_
