@@ -1,6 +1,7 @@
 add_subdirectory(model)
 add_subdirectory(online)
 add_subdirectory(speed)
+add_subdirectory(sync)
 add_subdirectory(synthetic)
 add_subdirectory(text)
 add_subdirectory(offline)

@@ -1,6 +1,7 @@
 #include "server/daemon.h"
 
 #include "core/model/status_macros.h"
+#include "core/sync/mutex.h"
 #include "server/cluster/replica.h"
 #include "server/log/log.h"
 #include "server/rpc/credentials.h"
@@ -119,8 +120,10 @@ absl::Status Daemon::Ready() const {
 }
 
 std::string Daemon::RenderMetrics() {
-  std::mutex mutex;
-  std::vector<ZoneReport> reports;
+  struct {
+    Mutex mutex;
+    std::vector<ZoneReport> reports ABSL_GUARDED_BY(mutex);
+  } gathered;
   // A zone that cannot answer has no gauges in this scrape.
   engine_
       ->CallEach(engine_->Zones(),
@@ -129,12 +132,13 @@ std::string Daemon::RenderMetrics() {
                        .base_load_until = LastPoint(live.zone->series(SeriesKind::kBaseLoad)),
                        .price_until = LastPoint(live.zone->series(SeriesKind::kPrice))};
                    live.Describe(&report.zone);
-                   const std::scoped_lock lock(mutex);
-                   reports.push_back(std::move(report));
+                   const MutexLock lock(gathered.mutex);
+                   gathered.reports.push_back(std::move(report));
                    return absl::OkStatus();
                  })
       .IgnoreError();
-  return metrics_.Render(Ready().ok(), reports);
+  const MutexLock lock(gathered.mutex);
+  return metrics_.Render(Ready().ok(), gathered.reports);
 }
 
 void Daemon::Supervise() {

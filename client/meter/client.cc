@@ -1,8 +1,6 @@
 #include "client/meter/client.h"
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
 #include <random>
 #include <thread>
 
@@ -10,6 +8,7 @@
 #include "client/meter/channel.h"
 #include "client/meter/ids.h"
 #include "client/meter/session.h"
+#include "core/sync/mutex.h"
 #include "gridlevel/v1/meter.grpc.pb.h"
 
 namespace gridlevel::meter {
@@ -45,27 +44,27 @@ class Client::Impl {
 
   void Stop() {
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       stopping_ = true;
       if (call_ != nullptr) call_->TryCancel();
     }
-    stopped_.notify_one();
+    stopped_.NotifyOne();
     reader_.join();
   }
 
   void Give(v1::Command command, AnswerCallback done) {
     if (!done) done = [](const Answer&) {};
     if (const std::optional<Answer> rejection = RejectUnsendable(command)) return done(*rejection);
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     if (stopping_ || session_.pending() >= options_.max_pending) {
       const absl::Status status =
           stopping_ ? Closed() : absl::ResourceExhaustedError("too many commands are unanswered");
-      lock.unlock();
+      lock.Unlock();
       return done({.status = status});
     }
     session_.Enqueue(std::move(command), std::move(done));
-    lock.unlock();
-    writable_.notify_one();
+    lock.Unlock();
+    writable_.NotifyOne();
   }
 
  private:
@@ -93,8 +92,12 @@ class Client::Impl {
   }
 
   bool StopsWithin(absl::Duration wait) {
-    std::unique_lock lock(mutex_);
-    return stopped_.wait_for(lock, absl::ToChronoNanoseconds(wait), [this] { return stopping_; });
+    const auto deadline = std::chrono::steady_clock::now() + absl::ToChronoNanoseconds(wait);
+    const MutexLock lock(mutex_);
+    while (!stopping_) {
+      if (!stopped_.WaitUntil(mutex_, deadline)) break;
+    }
+    return stopping_;
   }
 
   // Runs one stream to its end, and says why it ended.
@@ -106,7 +109,7 @@ class Client::Impl {
     grpc::ClientContext call;
     channel->Authorize(call);
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       if (stopping_) return Closed();
       call_ = &call;
       session_.Restart();
@@ -117,10 +120,10 @@ class Client::Impl {
     absl::Status status = Read(*stream);
     if (!status.ok()) call.TryCancel();
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       call_ = nullptr;
     }
-    writable_.notify_one();
+    writable_.NotifyOne();
     writer.join();
     status.Update(FromGrpc(stream->Finish()));
     return status.ok() ? absl::UnavailableError("the controller ended the stream") : status;
@@ -130,11 +133,11 @@ class Client::Impl {
     v1::ConnectResponse response;
     while (stream.Read(&response)) {
       std::vector<Notice> notices;
-      std::unique_lock lock(mutex_);
+      MutexLock lock(mutex_);
       absl::Status status = session_.Receive(response, notices);
       const bool has_message = session_.HasMessage();
-      lock.unlock();
-      if (has_message) writable_.notify_one();
+      lock.Unlock();
+      if (has_message) writable_.NotifyOne();
       if (status.ok() && !std::exchange(connected_, true) && options_.on_connection) {
         options_.on_connection(status);
       }
@@ -147,20 +150,20 @@ class Client::Impl {
 
   void Write(Stream& stream) {
     while (true) {
-      std::unique_lock lock(mutex_);
-      writable_.wait(lock, [this] { return call_ == nullptr || session_.HasMessage(); });
+      MutexLock lock(mutex_);
+      while (call_ != nullptr && !session_.HasMessage()) writable_.Wait(mutex_);
       if (call_ == nullptr) return;
       const v1::ConnectRequest message = session_.TakeMessage();
-      lock.unlock();
+      lock.Unlock();
       if (!stream.Write(message)) return;
     }
   }
 
   void FailAll(const absl::Status& status) {
     std::vector<Notice> notices;
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     session_.FailAll(status, notices);
-    lock.unlock();
+    lock.Unlock();
     Tell(notices);
   }
 
@@ -180,12 +183,12 @@ class Client::Impl {
   bool connected_ = false;
   bool made_progress_ = false;
 
-  std::mutex mutex_;  // Guards the rest.
-  std::condition_variable writable_;
-  std::condition_variable stopped_;
-  Session session_;
-  grpc::ClientContext* call_ = nullptr;
-  bool stopping_ = false;
+  Mutex mutex_;
+  CondVar writable_;
+  CondVar stopped_;
+  Session session_ ABSL_GUARDED_BY(mutex_);
+  grpc::ClientContext* call_ ABSL_GUARDED_BY(mutex_) = nullptr;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 absl::StatusOr<std::unique_ptr<Client>> Client::Create(Options options) {

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <condition_variable>
-#include <mutex>
 #include <numeric>
 
 #include "absl/container/flat_hash_map.h"
@@ -16,6 +14,7 @@
 #include "client/meter/wire.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
+#include "core/sync/mutex.h"
 #include "proto/convert.h"
 
 namespace gridlevel {
@@ -67,7 +66,7 @@ class Replayer {
       for (; sent < order.size() && jobs_[order[sent]].release == release; ++sent) {
         Submit(order[sent], /*again=*/false);
       }
-      GRIDLEVEL_TRY(Await([&] { return unanswered_ == 0; }));
+      GRIDLEVEL_TRY(AwaitAnswers());
       if (options_.progress) options_.progress(sent);
     }
     if (stop == horizon.end) {
@@ -75,14 +74,15 @@ class Replayer {
         GRIDLEVEL_TRY(Reach(stop));
         GRIDLEVEL_TRY(AdvanceClock(TimeOf(stop)));
       }
-      GRIDLEVEL_TRY(Await([&] { return movable_.empty(); }));
+      GRIDLEVEL_TRY(AwaitFirmStarts());
     } else if (sent > 0) {
       GRIDLEVEL_TRY(Reach(stop));
       // The answer to a resend comes behind every move that the clock has caused.
       if (const std::optional<size_t> job = AnyMovable()) Submit(*job, /*again=*/true);
-      GRIDLEVEL_TRY(Await([&] { return unanswered_ == 0; }));
+      GRIDLEVEL_TRY(AwaitAnswers());
     }
     client_.reset();
+    const MutexLock lock(mutex_);
     return std::move(results_);
   }
 
@@ -117,7 +117,7 @@ class Replayer {
     const auto found = index_.find({booking.meter_id, booking.request_id});
     if (found == index_.end()) return;
     const size_t job = found->second;
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (booking.state == meter::State::kCancelled) {
       results_[job] = Rejection{Reason::kCancelled, "it was cancelled during the replay"};
     } else if (booking.state == meter::State::kLost) {
@@ -128,15 +128,15 @@ class Replayer {
     if (booking.is_open() && !booking.firm) {
       movable_.insert(job);
     } else if (movable_.erase(job) > 0 && movable_.empty()) {
-      changed_.notify_one();
+      changed_.NotifyOne();
     }
   }
 
   void OnConnection(const absl::Status& status) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     down_since_ = status.ok() ? absl::InfiniteFuture() : std::min(down_since_, absl::Now());
     if (absl::Now() - down_since_ > kPatience) failure_.Update(status);
-    changed_.notify_one();
+    changed_.NotifyOne();
   }
 
   absl::Time TimeOf(Slot slot) const { return timebase_.Begin(slot + options_.shift); }
@@ -150,11 +150,11 @@ class Replayer {
     for (const Stage& stage : job.profile.stages()) {
       request.stages.push_back({timebase_.Length(stage.duration), stage.power.value});
     }
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     ++unanswered_;
-    lock.unlock();
+    lock.Unlock();
     client_->Submit(request, [this, index, again](const meter::Answer& answer) {
-      const std::lock_guard answered(mutex_);
+      const MutexLock answered(mutex_);
       if (!answer.reason) {
         failure_.Update(answer.status);
       } else if (!again) {
@@ -163,18 +163,24 @@ class Replayer {
         if (answer.earliest_deadline)
           rejection.earliest_deadline = timebase_.Floor(*answer.earliest_deadline) - options_.shift;
       }
-      if (--unanswered_ == 0) changed_.notify_one();
+      if (--unanswered_ == 0) changed_.NotifyOne();
     });
   }
 
   std::optional<size_t> AnyMovable() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return movable_.empty() ? std::nullopt : std::optional(*movable_.begin());
   }
 
-  absl::Status Await(const std::function<bool()>& done) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return done() || !failure_.ok(); });
+  absl::Status AwaitAnswers() {
+    const MutexLock lock(mutex_);
+    while (unanswered_ > 0 && failure_.ok()) changed_.Wait(mutex_);
+    return failure_;
+  }
+
+  absl::Status AwaitFirmStarts() {
+    const MutexLock lock(mutex_);
+    while (!movable_.empty() && failure_.ok()) changed_.Wait(mutex_);
     return failure_;
   }
 
@@ -218,13 +224,13 @@ class Replayer {
   Slot paced_to_;
   absl::Time next_tick_ = absl::Now();
 
-  std::mutex mutex_;  // Guards what the client's callbacks touch, from here on.
-  std::condition_variable changed_;
-  std::vector<Replayed> results_;
-  absl::flat_hash_set<size_t> movable_;
-  size_t unanswered_ = 0;
-  absl::Time down_since_ = absl::InfiniteFuture();
-  absl::Status failure_;
+  Mutex mutex_;  // For what the client's callbacks touch.
+  CondVar changed_;
+  std::vector<Replayed> results_ ABSL_GUARDED_BY(mutex_);
+  absl::flat_hash_set<size_t> movable_ ABSL_GUARDED_BY(mutex_);
+  size_t unanswered_ ABSL_GUARDED_BY(mutex_) = 0;
+  absl::Time down_since_ ABSL_GUARDED_BY(mutex_) = absl::InfiniteFuture();
+  absl::Status failure_ ABSL_GUARDED_BY(mutex_);
 
   std::unique_ptr<meter::Client> client_;  // Last, so that its callbacks stop first.
 };

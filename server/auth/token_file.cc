@@ -50,7 +50,7 @@ absl::StatusOr<std::unique_ptr<TokenFile>> TokenFile::Open(const std::filesystem
 }
 
 std::optional<Identity> TokenFile::Find(const std::string& token_digest) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = by_digest_.find(token_digest);
   return found == by_digest_.end() ? std::nullopt : std::optional(found->second);
 }
@@ -81,7 +81,7 @@ absl::StatusOr<bool> TokenFile::ReloadIfChanged() {
           absl::StrCat(path_.string(), ", line ", number, ": ", parsed.status().message()));
     }
   }
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   by_digest_.swap(by_digest);
   return true;
 }

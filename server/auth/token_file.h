@@ -7,13 +7,13 @@
 
 #include <filesystem>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <tuple>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
+#include "core/sync/mutex.h"
 #include "server/auth/identity.h"
 #include "server/auth/secrets.h"
 
@@ -34,8 +34,8 @@ class TokenFile {
 
   const std::filesystem::path path_;
   std::optional<std::tuple<std::filesystem::file_time_type, uintmax_t>> version_;
-  mutable std::mutex mutex_;
-  absl::flat_hash_map<std::string, Identity> by_digest_;
+  mutable Mutex mutex_;
+  absl::flat_hash_map<std::string, Identity> by_digest_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace gridlevel

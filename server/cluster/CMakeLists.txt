@@ -1,2 +1,2 @@
 gridlevel_library(cluster SOURCES cluster.cc replica.cc
-                  PUBLIC absl::statusor PRIVATE gridlevel::engine gridlevel::log)
+                  PUBLIC absl::statusor PRIVATE gridlevel::engine gridlevel::log gridlevel::sync)

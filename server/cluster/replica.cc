@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
+#include "core/sync/mutex.h"
 #include "server/auth/secrets.h"
 #include "server/engine/engine.h"
 #include "server/log/log.h"
@@ -52,7 +53,7 @@ class Replica final : public Cluster {
   }
 
   absl::StatusOr<std::shared_ptr<const Peer>> Locate(const std::string& zone) const override {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (SteadyClock::now() >= lease_until_ || !has_view_) {
       return absl::UnavailableError(
           "this replica cannot reach the database, or is starting or stopping");
@@ -65,7 +66,7 @@ class Replica final : public Cluster {
   }
 
   std::vector<std::shared_ptr<const Peer>> Peers() const override {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     std::vector<std::shared_ptr<const Peer>> peers;
     peers.reserve(peers_.size());
     for (const auto& [id, peer] : peers_) peers.push_back(peer);
@@ -85,7 +86,7 @@ class Replica final : public Cluster {
   }
 
   absl::Status Refresh() override {
-    const std::scoped_lock lock(refresh_mutex_);
+    const MutexLock lock(refresh_mutex_);
     if (left_) return absl::UnavailableError("this replica is stopping");
     if (HasHeldLeaseFor(kGraceAfterOutage)) GRIDLEVEL_TRY(leases_.RevokeExpired());
     GRIDLEVEL_TRY_ASSIGN(Leases::Assignment assignment, leases_.Read());
@@ -104,7 +105,7 @@ class Replica final : public Cluster {
 
   void Leave() override {
     balancer_.reset();
-    const std::scoped_lock lock(refresh_mutex_);
+    const MutexLock lock(refresh_mutex_);
     left_ = true;
     engine_.Release(engine_.Zones());
     heartbeat_.reset();
@@ -131,7 +132,7 @@ class Replica final : public Cluster {
 
   void SetLease(SteadyClock::time_point until) {
     engine_.SetLease(until);
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (SteadyClock::now() >= lease_until_) {
       lease_since_ = SteadyClock::now();
       has_view_ = false;
@@ -140,12 +141,13 @@ class Replica final : public Cluster {
   }
 
   bool HasHeldLeaseFor(SteadyClock::duration time) const {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     return SteadyClock::now() < lease_until_ && SteadyClock::now() - lease_since_ >= time;
   }
 
   // Returns whether it changed the assignment.
-  absl::StatusOr<bool> Balance(const Leases::Assignment& assignment) {
+  absl::StatusOr<bool> Balance(const Leases::Assignment& assignment)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(refresh_mutex_) {
     if (std::ranges::count(assignment.replicas, id_, &Leases::Replica::id) == 0) return false;
     std::vector<std::string> own = ZonesOf(id_, assignment);
     const int64_t share = ShareOf(id_, assignment);
@@ -164,7 +166,7 @@ class Replica final : public Cluster {
   void Publish(const Leases::Assignment& assignment) {
     absl::flat_hash_map<std::string, std::string> owners(assignment.owners.begin(),
                                                          assignment.owners.end());
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     // Streams compare peers by address in memory, so a peer that stays keeps its object.
     std::map<std::string, std::shared_ptr<const Peer>> peers;
     for (const Leases::Replica& replica : assignment.replicas) {
@@ -194,15 +196,15 @@ class Replica final : public Cluster {
   bool renewing_ = true;
   bool balancing_ = true;
 
-  std::mutex refresh_mutex_;
-  bool left_ = false;
+  Mutex refresh_mutex_;
+  bool left_ ABSL_GUARDED_BY(refresh_mutex_) = false;
 
-  mutable std::mutex mutex_;
-  SteadyClock::time_point lease_since_;
-  SteadyClock::time_point lease_until_;
-  bool has_view_ = false;
-  absl::flat_hash_map<std::string, std::string> owners_;
-  std::map<std::string, std::shared_ptr<const Peer>> peers_;
+  mutable Mutex mutex_;
+  SteadyClock::time_point lease_since_ ABSL_GUARDED_BY(mutex_);
+  SteadyClock::time_point lease_until_ ABSL_GUARDED_BY(mutex_);
+  bool has_view_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::flat_hash_map<std::string, std::string> owners_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, std::shared_ptr<const Peer>> peers_ ABSL_GUARDED_BY(mutex_);
 
   std::optional<Ticker> heartbeat_;
   std::optional<Ticker> balancer_;

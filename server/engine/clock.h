@@ -4,9 +4,9 @@
 #define GRIDLEVEL_SERVER_ENGINE_CLOCK_H_
 
 #include <algorithm>
-#include <mutex>
 
 #include "absl/time/clock.h"
+#include "core/sync/mutex.h"
 #include "server/zone/zone.h"
 
 namespace gridlevel {
@@ -19,20 +19,20 @@ class Clock {
 
   absl::Time Now() const {
     if (kind_ == ClockKind::kReal) return absl::Now();
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     return manual_;
   }
 
   // Moves a manual clock, never backwards.
   void AdvanceTo(absl::Time time) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     manual_ = std::max(manual_, time);
   }
 
  private:
   const ClockKind kind_;
-  mutable std::mutex mutex_;
-  absl::Time manual_ = absl::UnixEpoch();
+  mutable Mutex mutex_;
+  absl::Time manual_ ABSL_GUARDED_BY(mutex_) = absl::UnixEpoch();
 };
 
 }  // namespace gridlevel

@@ -37,15 +37,14 @@ struct Engine::Hosted {
 
   bool damage_logged = false;
 
-  // Guarded by the engine's mutex.
-  std::deque<ZoneTask> mailbox;
-  int64_t queued_commands = 0;
-  bool busy = false;  // Ready, or in a turn.
-  bool loaded = false;
-  bool evicted = false;
-  absl::Time wake_after = absl::InfinitePast();
-  Deadline retry_after;
-  uint64_t committed_sequence = 0;
+  std::deque<ZoneTask> mailbox ABSL_GUARDED_BY(&Engine::mutex_);
+  int64_t queued_commands ABSL_GUARDED_BY(&Engine::mutex_) = 0;
+  bool busy ABSL_GUARDED_BY(&Engine::mutex_) = false;  // Ready, or in a turn.
+  bool loaded ABSL_GUARDED_BY(&Engine::mutex_) = false;
+  bool evicted ABSL_GUARDED_BY(&Engine::mutex_) = false;
+  absl::Time wake_after ABSL_GUARDED_BY(&Engine::mutex_) = absl::InfinitePast();
+  Deadline retry_after ABSL_GUARDED_BY(&Engine::mutex_);
+  uint64_t committed_sequence ABSL_GUARDED_BY(&Engine::mutex_) = 0;
 };
 
 struct Engine::Turn {
@@ -65,15 +64,15 @@ Engine::~Engine() {
   ticker_.reset();
   for (const std::string& zone : Zones()) Evict(zone);
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
-  work_available_.notify_all();
+  work_available_.NotifyAll();
   for (std::thread& worker : workers_) worker.join();
 }
 
 void Engine::Host(const std::string& zone) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::shared_ptr<Hosted>& hosted = zones_[zone];
   if (hosted != nullptr) return;
   hosted = std::make_shared<Hosted>();
@@ -82,7 +81,7 @@ void Engine::Host(const std::string& zone) {
 }
 
 void Engine::Evict(const std::string& zone) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = zones_.find(zone);
   if (found == zones_.end()) return;
   found->second->evicted = true;
@@ -101,12 +100,12 @@ void Engine::Release(const std::vector<std::string>& zones) {
 }
 
 bool Engine::Hosts(const std::string& zone) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return zones_.contains(zone);
 }
 
 std::vector<std::string> Engine::Zones() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<std::string> names;
   names.reserve(zones_.size());
   for (const auto& [name, hosted] : zones_) names.push_back(name);
@@ -116,7 +115,7 @@ std::vector<std::string> Engine::Zones() const {
 void Engine::Post(const std::string& zone, ZoneTask task) {
   absl::Status refusal;
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto found = zones_.find(zone);
     if (found == zones_.end()) {
       refusal = NotHere();
@@ -157,21 +156,23 @@ absl::Status Engine::CallEach(const std::vector<std::string>& zones,
 }
 
 bool Engine::AwaitEvent(const std::string& zone, uint64_t after_sequence, absl::Duration timeout) {
-  std::unique_lock lock(mutex_);
-  return turn_ended_.wait_for(lock, absl::ToChronoNanoseconds(timeout), [&] {
+  const Deadline deadline = SteadyClock::now() + absl::ToChronoNanoseconds(timeout);
+  const MutexLock lock(mutex_);
+  for (bool in_time = true;; in_time = turn_ended_.WaitUntil(mutex_, deadline)) {
     const auto found = zones_.find(zone);
-    return found == zones_.end() || found->second->committed_sequence > after_sequence;
-  });
+    if (found == zones_.end() || found->second->committed_sequence > after_sequence) return true;
+    if (!in_time) return false;
+  }
 }
 
 void Engine::SetLease(Deadline deadline) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   lease_ = deadline;
 }
 
 void Engine::NoteStorage(const absl::Status& status) {
   if (!absl::IsUnavailable(status) && !absl::IsDataLoss(status)) return;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (storage_.ok())
     Log(LogLevel::kError, "not serving", {{"cause", std::string(status.message())}});
   storage_ = absl::UnavailableError(status.message());
@@ -179,7 +180,7 @@ void Engine::NoteStorage(const absl::Status& status) {
 }
 
 absl::Status Engine::Serving() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return ServingLocked();
 }
 
@@ -192,28 +193,28 @@ absl::Status Engine::ServingLocked() const {
 void Engine::ScheduleLocked(const std::shared_ptr<Hosted>& hosted) {
   if (std::exchange(hosted->busy, true)) return;
   ready_.push_back(hosted);
-  work_available_.notify_one();
+  work_available_.NotifyOne();
 }
 
 void Engine::Work() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
-    work_available_.wait(lock, [&] { return stopping_ || !ready_.empty(); });
+    while (!stopping_ && ready_.empty()) work_available_.Wait(mutex_);
     if (ready_.empty()) return;
     std::vector<Turn> turns;
     const Deadline commit_by = SteadyClock::now() + kGatherTime;
     do {
       turns.push_back(BeginTurnLocked());
-      lock.unlock();
+      lock.Unlock();
       RunTurn(turns.back());
-      lock.lock();
+      lock.Lock();
     } while (!ready_.empty() && turns.size() < kZonesPerCommit && SteadyClock::now() < commit_by);
-    lock.unlock();
+    lock.Unlock();
     Commit(turns);
     for (Turn& turn : turns) EndTurn(turn);
     turns.clear();
-    turn_ended_.notify_all();
-    lock.lock();
+    turn_ended_.NotifyAll();
+    lock.Lock();
   }
 }
 
@@ -304,7 +305,7 @@ void Engine::EndTurn(Turn& turn) {
       turn.tasks[i].done(!turn.status.ok() || i < turn.tasks_run ? turn.status : NotHere());
   }
 
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   hosted.busy = false;
   hosted.loaded = hosted.live != nullptr;
   if (hosted.loaded) {
@@ -317,12 +318,12 @@ void Engine::EndTurn(Turn& turn) {
 }
 
 void Engine::Tick() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!storage_.ok() && SteadyClock::now() >= next_recovery_) {
     const int64_t failures = failures_;
-    lock.unlock();
+    lock.Unlock();
     const absl::Status recovered = store_.Recover();
-    lock.lock();
+    lock.Lock();
     next_recovery_ = SteadyClock::now() + kRecoveryInterval;
     if (recovered.ok() && failures == failures_) {
       storage_ = absl::OkStatus();

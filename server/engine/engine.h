@@ -12,16 +12,15 @@
 #define GRIDLEVEL_SERVER_ENGINE_ENGINE_H_
 
 #include <chrono>
-#include <condition_variable>
 #include <deque>
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
 
+#include "core/sync/mutex.h"
 #include "server/engine/clock.h"
 #include "server/engine/meter_feed.h"
 #include "server/engine/ticker.h"
@@ -95,10 +94,10 @@ class Engine {
   struct Hosted;
   struct Turn;
 
-  absl::Status ServingLocked() const;
-  void ScheduleLocked(const std::shared_ptr<Hosted>& hosted);
+  absl::Status ServingLocked() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void ScheduleLocked(const std::shared_ptr<Hosted>& hosted) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Work();
-  Turn BeginTurnLocked();
+  Turn BeginTurnLocked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void RunTurn(Turn& turn);
   absl::Status Load(Hosted& hosted);
   void Commit(std::vector<Turn>& turns);
@@ -110,16 +109,16 @@ class Engine {
   Metrics& metrics_;
   const EngineOptions options_;
 
-  mutable std::mutex mutex_;
-  std::condition_variable work_available_;
-  std::condition_variable turn_ended_;
-  std::map<std::string, std::shared_ptr<Hosted>> zones_;
-  std::deque<std::shared_ptr<Hosted>> ready_;
-  absl::Status storage_;
-  int64_t failures_ = 0;
-  Deadline next_recovery_;
-  Deadline lease_ = Deadline::max();
-  bool stopping_ = false;
+  mutable Mutex mutex_;
+  CondVar work_available_;
+  CondVar turn_ended_;
+  std::map<std::string, std::shared_ptr<Hosted>> zones_ ABSL_GUARDED_BY(mutex_);
+  std::deque<std::shared_ptr<Hosted>> ready_ ABSL_GUARDED_BY(mutex_);
+  absl::Status storage_ ABSL_GUARDED_BY(mutex_);
+  int64_t failures_ ABSL_GUARDED_BY(mutex_) = 0;
+  Deadline next_recovery_ ABSL_GUARDED_BY(mutex_);
+  Deadline lease_ ABSL_GUARDED_BY(mutex_) = Deadline::max();
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::vector<std::thread> workers_;
   std::optional<Ticker> ticker_;

@@ -7,8 +7,8 @@
 #include <prometheus/text_serializer.h>
 
 #include <map>
-#include <mutex>
 
+#include "core/sync/mutex.h"
 #include "server/metrics/gauges.h"
 
 namespace gridlevel {
@@ -150,15 +150,15 @@ struct Metrics::Families {
                               "Meter streams ended because they stopped reading.")
                          .Add({});
 
-  std::mutex mutex;
-  std::map<std::string, ZoneSeries> zones;
+  Mutex mutex;
+  std::map<std::string, ZoneSeries> zones ABSL_GUARDED_BY(mutex);
 };
 
 Metrics::Metrics() : families_(std::make_unique<Families>()) {}
 Metrics::~Metrics() = default;
 
 ZoneMetrics& Metrics::ForZone(const std::string& name) {
-  const std::scoped_lock lock(families_->mutex);
+  const MutexLock lock(families_->mutex);
   return families_->zones.try_emplace(name, name, families_->zone).first->second;
 }
 

@@ -73,7 +73,7 @@ absl::StatusOr<std::shared_ptr<const Peer>> Backend::Route(const std::string& zo
 }
 
 std::shared_ptr<grpc::Channel> Backend::ChannelTo(const Peer& peer) {
-  const std::scoped_lock lock(channels_mutex);
+  const MutexLock lock(channels_mutex);
   // By secret, so that a replica that restarts at the same address does not inherit a backoff.
   if (const auto found = channels.find(peer.secret); found != channels.end()) return found->second;
   const std::vector<std::shared_ptr<const Peer>> live = cluster.Peers();

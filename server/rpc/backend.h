@@ -9,9 +9,9 @@
 #include <chrono>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
+#include "core/sync/mutex.h"
 #include "server/auth/token_file.h"
 #include "server/cluster/cluster.h"
 #include "server/config/config.h"
@@ -52,8 +52,8 @@ struct Backend {
 
   const std::string own_secret = NewSecret();
   std::atomic<bool> stopping = false;
-  std::mutex channels_mutex;
-  std::map<std::string, std::shared_ptr<grpc::Channel>> channels;
+  Mutex channels_mutex;
+  std::map<std::string, std::shared_ptr<grpc::Channel>> channels ABSL_GUARDED_BY(channels_mutex);
 };
 
 // Makes a call to `peer` on behalf of the caller.

@@ -10,8 +10,8 @@ constexpr int kMaxThreads = 256;
 }  // namespace
 
 CallThreads::~CallThreads() {
-  std::unique_lock lock(mutex_);
-  thread_ended_.wait(lock, [&] { return running_ == 0; });
+  const MutexLock lock(mutex_);
+  while (running_ > 0) thread_ended_.Wait(mutex_);
 }
 
 void CallThreads::Run(const char* method, Context* context, Body body,
@@ -19,7 +19,7 @@ void CallThreads::Run(const char* method, Context* context, Body body,
   const CallRecord record(backend_.metrics, method);
   absl::StatusOr<Caller> caller = IdentifyOperator(backend_, *context);
   if (caller.ok()) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (running_ < kMaxThreads) {
       ++running_;
     } else {
@@ -38,9 +38,9 @@ void CallThreads::Run(const char* method, Context* context, Body body,
     if (absl::IsCancelled(status) && backend_.stopping)
       status = absl::UnavailableError("the server is stopping");
     finish(record.End(status));
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     --running_;
-    thread_ended_.notify_all();
+    thread_ended_.NotifyAll();
   }).detach();
 }
 

@@ -4,12 +4,11 @@
 #ifndef GRIDLEVEL_SERVER_RPC_CALL_THREADS_H_
 #define GRIDLEVEL_SERVER_RPC_CALL_THREADS_H_
 
-#include <condition_variable>
 #include <functional>
 #include <future>
-#include <mutex>
 #include <thread>
 
+#include "core/sync/mutex.h"
 #include "server/rpc/zone_call.h"
 
 namespace gridlevel {
@@ -77,9 +76,9 @@ class CallThreads {
            std::function<void(const grpc::Status&)> finish);
 
   Backend& backend_;
-  std::mutex mutex_;
-  std::condition_variable thread_ended_;
-  int running_ = 0;
+  Mutex mutex_;
+  CondVar thread_ended_;
+  int running_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace gridlevel

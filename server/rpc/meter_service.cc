@@ -1,5 +1,6 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
+#include "core/sync/mutex.h"
 #include "gridlevel/v1/meter.grpc.pb.h"
 #include "server/rpc/meter_stream.h"
 #include "server/rpc/services.h"
@@ -24,7 +25,7 @@ class MeterService final : public v1::MeterService::CallbackService {
 
   StreamReactor* Connect(Context* context) override {
     absl::StatusOr<Caller> caller = backend_.Identify(*context);
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (caller.ok() && std::cmp_greater_equal(streams_.size(), backend_.config.limits.streams)) {
       caller = absl::ResourceExhaustedError(
           absl::StrCat("the server has reached its limit of ", streams_.size(), " streams"));
@@ -90,7 +91,7 @@ class MeterService final : public v1::MeterService::CallbackService {
   }
 
   void Forget(MeterStream* stream) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     streams_.erase(stream);
     backend_.metrics.SetOpenStreams(std::ssize(streams_));
   }
@@ -98,7 +99,7 @@ class MeterService final : public v1::MeterService::CallbackService {
   void InspectStreams() {
     std::vector<std::shared_ptr<MeterStream>> streams;
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       streams.reserve(streams_.size());
       for (const auto& [address, stream] : streams_) streams.push_back(stream);
     }
@@ -109,8 +110,8 @@ class MeterService final : public v1::MeterService::CallbackService {
   }
 
   Backend& backend_;
-  std::mutex mutex_;
-  absl::flat_hash_map<MeterStream*, std::shared_ptr<MeterStream>> streams_;
+  Mutex mutex_;
+  absl::flat_hash_map<MeterStream*, std::shared_ptr<MeterStream>> streams_ ABSL_GUARDED_BY(mutex_);
   Ticker inspector_{absl::Milliseconds(250), [this] { InspectStreams(); }};
 };
 

@@ -29,7 +29,7 @@ std::shared_ptr<MeterStream> MeterStream::Start(Backend& backend,
                                                 std::function<void(MeterStream*)> on_done) {
   std::shared_ptr<MeterStream> stream(
       new MeterStream(backend, context, std::move(caller), std::move(on_done)));
-  const std::scoped_lock lock(stream->mutex_);
+  const MutexLock lock(stream->mutex_);
   stream->self_ = stream;
   stream->ProceedLocked();
   return stream;
@@ -37,7 +37,7 @@ std::shared_ptr<MeterStream> MeterStream::Start(Backend& backend,
 
 void MeterStream::OnReadDone(bool ok) {
   if (ok && !incoming_.commands().empty()) Dispatch(std::move(incoming_));
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   reading_ = false;
   half_closed_ = !ok;
   ProceedLocked();
@@ -51,7 +51,7 @@ void MeterStream::Dispatch(v1::ConnectRequest request) {
   const auto owner = backend_.Route(zone, caller_);
   std::shared_ptr<Relay> relay;
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (owner.ok() && owners_.try_emplace(zone, *owner).first->second != *owner && !closing_) {
       closing_ = absl::UnavailableError("the zone has moved to another replica; connect again");
     }
@@ -104,7 +104,7 @@ void MeterStream::RejectAll(const v1::ConnectRequest& request, Reason reason,
 
 void MeterStream::Send(v1::ConnectResponse response) {
   const auto answers = std::ranges::count_if(response.updates(), &v1::Update::has_answer);
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (closing_) return;
   unanswered_ -= answers;
   queued_updates_ += response.updates_size();
@@ -114,7 +114,7 @@ void MeterStream::Send(v1::ConnectResponse response) {
 }
 
 void MeterStream::Close(const absl::Status& why) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!closing_) closing_ = why;
   ProceedLocked();
 }
@@ -124,7 +124,7 @@ void MeterStream::Inspect() {
     Close(absl::UnauthenticatedError("the bearer token was revoked"));
   std::vector<std::pair<std::string, std::shared_ptr<const Peer>>> relayed;
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (writing_ && SteadyClock::now() - write_began_ > kMaxWriteStall) CutOffLocked();
     if (!relays_.empty()) relayed.assign(owners_.begin(), owners_.end());
   }
@@ -144,7 +144,7 @@ void MeterStream::CutOffLocked() {
 
 void MeterStream::OnWriteDone(bool ok) {
   v1::ConnectResponse written;  // Freed after the lock is.
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   writing_ = false;
   written.Swap(&outgoing_.front());
   outgoing_.pop_front();
@@ -178,11 +178,11 @@ void MeterStream::ProceedLocked() {
 }
 
 void MeterStream::OnDone() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const std::shared_ptr<MeterStream> self = std::move(self_);
   const auto owners = std::exchange(owners_, {});
   const auto relays = std::exchange(relays_, {});
-  lock.unlock();
+  lock.Unlock();
   for (const auto& [peer, relay] : relays) relay->Cancel();
   for (const auto& [zone, owner] : owners) {
     if (owner != nullptr) continue;

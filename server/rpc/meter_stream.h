@@ -9,8 +9,8 @@
 #include <deque>
 #include <map>
 #include <memory>
-#include <mutex>
 
+#include "core/sync/mutex.h"
 #include "server/rpc/backend.h"
 #include "server/rpc/relay.h"
 
@@ -44,33 +44,35 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
   void Dispatch(v1::ConnectRequest request);
   void PostToZone(const std::string& zone, v1::ConnectRequest request);
   void RejectAll(const v1::ConnectRequest& request, Reason reason, const std::string& message);
-  void CutOffLocked();
+  void CutOffLocked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Starts whatever can start now: a read, a write, or the end.
-  void ProceedLocked();
+  void ProceedLocked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Backend& backend_;
   grpc::CallbackServerContext* const context_;
   const Caller caller_;
   const CallRecord record_;
   const std::function<void(MeterStream*)> on_done_;
+  // These need no lock: gRPC has one read in flight at most, and ends it before OnDone().
   std::shared_ptr<MeterStream> self_;
   v1::ConnectRequest incoming_;
 
-  std::mutex mutex_;
+  Mutex mutex_;
   // The zones used so far, and who served them. A stream never follows a zone to a new owner, since
   // it could miss events: it ends, and the meter resumes.
-  std::map<std::string, std::shared_ptr<const Peer>> owners_;
-  std::map<const Peer*, std::shared_ptr<Relay>> relays_;
-  std::deque<v1::ConnectResponse> outgoing_;  // The first is being written, if any is.
-  int64_t queued_updates_ = 0;
-  int64_t unanswered_ = 0;
-  SteadyClock::time_point write_began_;
-  bool reading_ = false;
-  bool writing_ = false;
-  bool half_closed_ = false;
-  std::optional<absl::Status> closing_;
-  bool cut_off_ = false;
-  bool finished_ = false;
+  std::map<std::string, std::shared_ptr<const Peer>> owners_ ABSL_GUARDED_BY(mutex_);
+  std::map<const Peer*, std::shared_ptr<Relay>> relays_ ABSL_GUARDED_BY(mutex_);
+  // The first is being written, if any is.
+  std::deque<v1::ConnectResponse> outgoing_ ABSL_GUARDED_BY(mutex_);
+  int64_t queued_updates_ ABSL_GUARDED_BY(mutex_) = 0;
+  int64_t unanswered_ ABSL_GUARDED_BY(mutex_) = 0;
+  SteadyClock::time_point write_began_ ABSL_GUARDED_BY(mutex_);
+  bool reading_ ABSL_GUARDED_BY(mutex_) = false;
+  bool writing_ ABSL_GUARDED_BY(mutex_) = false;
+  bool half_closed_ ABSL_GUARDED_BY(mutex_) = false;
+  std::optional<absl::Status> closing_ ABSL_GUARDED_BY(mutex_);
+  bool cut_off_ ABSL_GUARDED_BY(mutex_) = false;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace gridlevel

@@ -18,14 +18,14 @@ std::shared_ptr<Relay> Relay::Start(Backend& backend, const Peer& peer, const Ca
 }
 
 void Relay::Forward(v1::ConnectRequest request) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (ended_) return;
   outgoing_.push_back(std::move(request));
   if (outgoing_.size() == 1) StartWrite(&outgoing_.front());
 }
 
 void Relay::OnWriteDone(bool ok) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   outgoing_.pop_front();
   ended_ |= !ok;
   if (!ended_ && !outgoing_.empty()) StartWrite(&outgoing_.front());
@@ -37,7 +37,7 @@ void Relay::OnReadDone(bool ok) {
     return StartRead(&incoming_);
   }
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     ended_ = true;
   }
   RemoveHold();

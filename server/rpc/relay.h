@@ -6,8 +6,8 @@
 
 #include <deque>
 #include <memory>
-#include <mutex>
 
+#include "core/sync/mutex.h"
 #include "gridlevel/v1/meter.grpc.pb.h"
 #include "server/rpc/backend.h"
 
@@ -35,10 +35,10 @@ class Relay final : public grpc::ClientBidiReactor<v1::ConnectRequest, v1::Conne
   std::shared_ptr<Relay> self_;
   v1::ConnectResponse incoming_;
 
-  std::mutex mutex_;
-  std::deque<v1::ConnectRequest>
-      outgoing_;  // The first is being written. The meter's stream bounds it.
-  bool ended_ = false;
+  Mutex mutex_;
+  // The first is being written. The meter's stream bounds it.
+  std::deque<v1::ConnectRequest> outgoing_ ABSL_GUARDED_BY(mutex_);
+  bool ended_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace gridlevel

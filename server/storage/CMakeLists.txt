@@ -9,6 +9,7 @@ gridlevel_protoc(stored_sources ${PROJECT_SOURCE_DIR} ${generated} FILES server/
 gridlevel_library(storage
   SOURCES ${stored_sources} directory_lock.cc leases.cc postgres.cc postgres_store.cc
           sqlite_store.cc store.cc
-  PUBLIC absl::function_ref absl::statusor absl::time protobuf::libprotobuf
-  PRIVATE ${SQLITECPP_LIBRARY} PostgreSQL::PostgreSQL SQLite::SQLite3 ZLIB::ZLIB absl::strings)
+  PUBLIC absl::function_ref absl::statusor absl::time gridlevel::sync protobuf::libprotobuf
+  PRIVATE ${SQLITECPP_LIBRARY} PostgreSQL::PostgreSQL SQLite::SQLite3 ZLIB::ZLIB absl::strings
+          gridlevel::model)
 target_include_directories(gridlevel_storage SYSTEM PUBLIC ${generated})

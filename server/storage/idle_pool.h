@@ -4,8 +4,9 @@
 #define GRIDLEVEL_SERVER_STORAGE_IDLE_POOL_H_
 
 #include <memory>
-#include <mutex>
 #include <vector>
+
+#include "core/sync/mutex.h"
 
 namespace gridlevel {
 
@@ -14,7 +15,7 @@ class IdlePool {
  public:
   // Null if there is none.
   std::unique_ptr<Connection> Take() {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (idle_.empty()) return nullptr;
     std::unique_ptr<Connection> connection = std::move(idle_.back());
     idle_.pop_back();
@@ -22,13 +23,13 @@ class IdlePool {
   }
 
   void Return(std::unique_ptr<Connection> connection) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     idle_.push_back(std::move(connection));
   }
 
  private:
-  std::mutex mutex_;
-  std::vector<std::unique_ptr<Connection>> idle_;
+  Mutex mutex_;
+  std::vector<std::unique_ptr<Connection>> idle_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace gridlevel

@@ -4,11 +4,11 @@
 #include <SQLiteCpp/VariadicBind.h>
 #include <sqlite3.h>
 
-#include <mutex>
 #include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
+#include "core/sync/mutex.h"
 #include "server/storage/directory_lock.h"
 #include "server/storage/idle_pool.h"
 
@@ -30,7 +30,7 @@ constexpr char kSchema[] = R"(
 
 // Runs `body`, and turns SQLiteCpp's exceptions into a status.
 template <typename Body>
-auto Guarded(Body body) -> decltype(body()) {
+auto Catching(Body body) -> decltype(body()) {
   try {
     return body();
   } catch (const SQLite::Exception& error) {
@@ -118,7 +118,7 @@ class SqliteStore final : public Store {
 
   // Writes nothing to a database that exists.
   absl::Status CreateOrVerify() {
-    GRIDLEVEL_TRY(Guarded([&]() -> absl::Status {
+    GRIDLEVEL_TRY(Catching([&]() -> absl::Status {
       SQLite::Database database(path_, SQLite::OPEN_READWRITE | SQLite::OPEN_CREATE,
                                 kBusyTimeoutMs);
       CheckpointOnClose(database, false);
@@ -194,10 +194,11 @@ class SqliteStore final : public Store {
   }
 
   absl::Status Recover() override {
-    const std::scoped_lock lock(writer_mutex_);
+    const MutexLock lock(writer_mutex_);
     writer_.reset();
-    return Guarded([&] {
-      auto writer = std::make_unique<Writer>(path_);
+    std::unique_ptr<Writer> writer;
+    GRIDLEVEL_TRY(Catching([&] {
+      writer = std::make_unique<Writer>(path_);
       // A commit whose sync failed, or whose process was killed, may be readable yet not on disk.
       // The checkpoint writes it again and syncs it.
       if (writer->database.execAndGet("PRAGMA wal_checkpoint(TRUNCATE)").getInt() != 0) {
@@ -206,9 +207,10 @@ class SqliteStore final : public Store {
       // Larger than a usual commit, so that a disk with a few bytes free does not count as mended.
       writer->database.exec(
           "BEGIN; DELETE FROM probe; INSERT INTO probe VALUES (randomblob(65536)); COMMIT");
-      writer_ = std::move(writer);
       return absl::OkStatus();
-    });
+    }));
+    writer_ = std::move(writer);
+    return absl::OkStatus();
   }
 
   absl::Status ReadZone(const std::string& zone, PartsVisitor visit_parts,
@@ -243,12 +245,13 @@ class SqliteStore final : public Store {
 
  private:
   absl::Status Transact(absl::FunctionRef<absl::Status(Writer&)> body) {
-    const std::scoped_lock lock(writer_mutex_);
+    const MutexLock lock(writer_mutex_);
     if (writer_ == nullptr)
       return absl::UnavailableError("storage has failed, and has not recovered yet");
-    absl::Status status = Guarded([&] {
-      SQLite::Transaction transaction(writer_->database);
-      GRIDLEVEL_TRY(body(*writer_));
+    Writer& writer = *writer_;
+    absl::Status status = Catching([&] {
+      SQLite::Transaction transaction(writer.database);
+      GRIDLEVEL_TRY(body(writer));
       transaction.commit();
       return absl::OkStatus();
     });
@@ -258,7 +261,7 @@ class SqliteStore final : public Store {
 
   // Readers have connections of their own, so that a long read holds up no commit.
   absl::Status Read(absl::FunctionRef<absl::Status(SQLite::Database&)> body) {
-    return Guarded([&] {
+    return Catching([&] {
       std::unique_ptr<SQLite::Database> reader = readers_.Take();
       if (reader == nullptr) {
         reader = std::make_unique<SQLite::Database>(path_, SQLite::OPEN_READONLY, kBusyTimeoutMs);
@@ -271,8 +274,9 @@ class SqliteStore final : public Store {
 
   const std::string path_;
   const DirectoryLock lock_;
-  std::mutex writer_mutex_;
-  std::unique_ptr<Writer> writer_;      // Null from a failure until Recover().
+  Mutex writer_mutex_;
+  // Null from a failure until Recover().
+  std::unique_ptr<Writer> writer_ ABSL_GUARDED_BY(writer_mutex_);
   IdlePool<SQLite::Database> readers_;  // Closed before the writer, which then folds in the WAL.
 };
 

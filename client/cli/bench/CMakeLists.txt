@@ -1,6 +1,6 @@
 gridlevel_library(server_bench SOURCES echo.cc measurements.cc traffic.cc workload.cc
   PUBLIC gridlevel::messages gridlevel::meter
-  PRIVATE gridlevel::cli gridlevel::operator gridlevel::process gridlevel::services)
+  PRIVATE gridlevel::cli gridlevel::operator gridlevel::process gridlevel::services gridlevel::sync)
 
 gridlevel_library(bench_command SOURCES command.cc flags.cc
   PRIVATE absl::str_format gridlevel::cli gridlevel::process gridlevel::server_bench gridlevel::text)

@@ -1,15 +1,14 @@
 #include "client/cli/bench/traffic.h"
 
 #include <algorithm>
-#include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <thread>
 
 #include "absl/time/clock.h"
 #include "client/cli/failures.h"
 #include "client/meter/channel.h"
 #include "core/model/status_macros.h"
+#include "core/sync/mutex.h"
 #include "gridlevel/v1/meter.grpc.pb.h"
 
 namespace gridlevel::bench {
@@ -26,6 +25,39 @@ absl::Status CheckAccepted(const v1::Answer& answer) {
                                        answer.rejected().rejection().message());
 }
 
+// By which a stream's reader holds back its writer.
+class AnswerCount {
+ public:
+  void Add(int64_t answers) {
+    const MutexLock lock(mutex_);
+    total_ += answers;
+    changed_.NotifyOne();
+  }
+
+  void End() {
+    const MutexLock lock(mutex_);
+    ended_ = true;
+    changed_.NotifyOne();
+  }
+
+  // Or until End().
+  void AwaitMoreThan(int64_t answers) {
+    const MutexLock lock(mutex_);
+    while (!ended_ && total_ <= answers) changed_.Wait(mutex_);
+  }
+
+  int64_t total() {
+    const MutexLock lock(mutex_);
+    return total_;
+  }
+
+ private:
+  Mutex mutex_;
+  CondVar changed_;
+  int64_t total_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool ended_ ABSL_GUARDED_BY(mutex_) = false;
+};
+
 }  // namespace
 
 absl::StatusOr<Flooded> Send(const Workload& workload, const Flood& flood) {
@@ -36,18 +68,13 @@ absl::StatusOr<Flooded> Send(const Workload& workload, const Flood& flood) {
   const auto stub = v1::MeterService::NewStub(channel.get());
   const auto stream = stub->Connect(&context);
 
-  std::mutex mutex;
-  std::condition_variable progress;
-  int64_t answered = 0;
-  bool ended = false;
+  AnswerCount answers;
   const absl::Time began = absl::Now();
   std::thread writer([&] {
     v1::ConnectRequest message;
     message.set_zone(workload.zone);
     for (int64_t sent = 0; sent < flood.max_commands && absl::Now() - began < flood.max_time;) {
-      std::unique_lock lock(mutex);
-      progress.wait(lock, [&] { return ended || sent - answered < kMaxUnanswered; });
-      lock.unlock();
+      answers.AwaitMoreThan(sent - kMaxUnanswered);
       message.clear_commands();
       for (; message.commands_size() < flood.batch && sent < flood.max_commands; ++sent) {
         v1::Command* command = message.add_commands();
@@ -60,24 +87,20 @@ absl::StatusOr<Flooded> Send(const Workload& workload, const Flood& flood) {
 
   absl::Status status;
   for (v1::ConnectResponse response; status.ok() && stream->Read(&response);) {
-    const std::lock_guard lock(mutex);
+    int64_t answered = 0;
     for (const v1::Update& update : response.updates()) {
       answered += int{update.has_answer()};
       if (!flood.cancel) status.Update(CheckAccepted(update.answer()));
     }
-    progress.notify_one();
+    answers.Add(answered);
   }
   const absl::Duration elapsed = absl::Now() - began;
   if (!status.ok()) context.TryCancel();
-  {
-    const std::lock_guard lock(mutex);
-    ended = true;
-  }
-  progress.notify_one();
+  answers.End();
   writer.join();
   status.Update(cli::ExplainFailure(FromGrpc(stream->Finish()), workload.endpoint));
   if (!status.ok()) return status;
-  return Flooded{answered, elapsed};
+  return Flooded{answers.total(), elapsed};
 }
 
 class Crowd::Impl {

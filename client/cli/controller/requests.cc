@@ -4,9 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <condition_variable>
 #include <iostream>
-#include <mutex>
 #include <random>
 
 #include "absl/strings/ascii.h"
@@ -18,6 +16,7 @@
 #include "client/files/numbers.h"
 #include "client/meter/client.h"
 #include "core/model/status_macros.h"
+#include "core/sync/mutex.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 #include "proto/json/json.h"
@@ -89,19 +88,34 @@ absl::Status SetLoad(const SubmitArguments& arguments, v1::PowerRequest& request
   return absl::OkStatus();
 }
 
+class Doorbell {
+ public:
+  void Ring() {
+    const MutexLock lock(mutex_);
+    rung_ = true;
+    changed_.NotifyOne();
+  }
+
+  // Returns once it has rung since the last return.
+  void Await() {
+    const MutexLock lock(mutex_);
+    while (!rung_) changed_.Wait(mutex_);
+    rung_ = false;
+  }
+
+ private:
+  Mutex mutex_;
+  CondVar changed_;
+  bool rung_ ABSL_GUARDED_BY(mutex_) = false;
+};
+
 // Prints each change of the booking, through any restart of the server.
 absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) {
   const auto reached = [&] {
     return booking.state() >= v1::STATE_DONE || (booking.firm() && !until_done);
   };
-  std::mutex mutex;
-  std::condition_variable changed;
-  bool stale = false;
-  const auto wake = [&](const auto&) {
-    const std::lock_guard lock(mutex);
-    stale = true;
-    changed.notify_one();
-  };
+  Doorbell news;
+  const auto wake = [&](const auto&) { news.Ring(); };
   GRIDLEVEL_TRY_ASSIGN(const auto client, meter::Client::Create({.endpoint = remote.endpoint,
                                                                  .zone = remote.zone,
                                                                  .meter_ids = {booking.meter_id()},
@@ -113,9 +127,7 @@ absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) 
   request.set_request_id(booking.request_id());
   // Asking also finds a request that finished before the stream began.
   while (!reached()) {
-    std::unique_lock lock(mutex);
-    changed.wait(lock, [&] { return std::exchange(stale, false); });
-    lock.unlock();
+    news.Await();
     GRIDLEVEL_TRY_ASSIGN(const OperatorClient controller, OperatorClient::Open(remote.endpoint));
     const auto found = controller.Call(request);
     if (absl::IsUnavailable(found.status())) continue;
