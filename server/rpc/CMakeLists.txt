@@ -1,7 +1,14 @@
 find_package(OpenSSL REQUIRED)
+
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+gridlevel_protoc(peer_messages ${PROJECT_SOURCE_DIR} ${generated} FILES server/rpc/peer.proto)
+gridlevel_protoc(peer_stubs ${PROJECT_SOURCE_DIR} ${generated} GRPC FILES server/rpc/peer.proto)
+
 gridlevel_library(rpc
-  SOURCES administration.cc backend.cc call_threads.cc credentials.cc meter_service.cc meter_stream.cc
-          operator_service.cc relay.cc rpc_server.cc zone_call.cc
+  SOURCES ${peer_messages} ${peer_stubs} administration.cc backend.cc call_threads.cc credentials.cc
+          meter_service.cc meter_stream.cc operator_service.cc peer_service.cc relay.cc rpc_server.cc
+          zone_call.cc
   PUBLIC gridlevel::api gridlevel::config
-  PRIVATE gridlevel::cluster gridlevel::engine gridlevel::log gridlevel::services gridlevel::text
-          gRPC::grpc++_reflection OpenSSL::SSL)
+  PRIVATE gridlevel::cluster gridlevel::engine gridlevel::log gridlevel::services gridlevel::sync
+          gridlevel::text gRPC::grpc++_reflection OpenSSL::SSL)
+target_include_directories(gridlevel_rpc SYSTEM PRIVATE ${generated})

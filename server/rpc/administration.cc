@@ -10,6 +10,7 @@
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 #include "server/log/log.h"
+#include "server/rpc/peer.grpc.pb.h"
 #include "server/storage/sqlite_store.h"
 #include "server/zone/validation.h"
 #include "server/zone/views.h"
@@ -17,7 +18,8 @@
 namespace gridlevel {
 namespace {
 
-using Stub = v1::OperatorService::Stub;
+using OperatorStub = v1::OperatorService::Stub;
+using PeerStub = peer::PeerService::Stub;
 
 constexpr auto kPeerTimeout = std::chrono::seconds(5);
 constexpr size_t kBackupChunkBytes = 1 << 20;
@@ -25,15 +27,25 @@ constexpr absl::Time kLatestClock = absl::FromUnixSeconds(221'845'392'000);  // 
 
 }  // namespace
 
-template <typename Request, typename Response>
+template <typename Stub, typename Request, typename Response>
 absl::Status Administration::Ask(const Peer& peer, const Caller& caller,
-                                 Method<Request, Response> method, const Request& request,
+                                 Method<Stub, Request, Response> method, const Request& request,
                                  Response& response) {
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + kPeerTimeout);
   SpeakFor(caller, peer, context);
   Stub stub(backend_.ChannelTo(peer));
   return FromPeer((stub.*method)(&context, request, &response));
+}
+
+absl::Status Administration::AskToRefresh(const Peer& peer, const Caller& caller) {
+  peer::RefreshZonesResponse refreshed;
+  absl::Status status =
+      Ask(peer, caller, &PeerStub::RefreshZones, peer::RefreshZonesRequest(), refreshed);
+  if (!absl::IsUnimplemented(status)) return status;
+  // A replica of release 0.1.0 takes an empty creation for that call.
+  v1::CreateZoneResponse ignored;
+  return Ask(peer, caller, &OperatorStub::CreateZone, v1::CreateZoneRequest(), ignored);
 }
 
 absl::Status Administration::RefreshAll(const Caller& caller) {
@@ -43,8 +55,7 @@ absl::Status Administration::RefreshAll(const Caller& caller) {
     GRIDLEVEL_TRY(backend_.cluster.Refresh());
     for (const std::shared_ptr<const Peer>& peer : peers) {
       // A peer that does not answer catches up by itself within a heartbeat of coming back.
-      v1::CreateZoneResponse ignored;
-      Ask(*peer, caller, &Stub::CreateZone, v1::CreateZoneRequest(), ignored).IgnoreError();
+      AskToRefresh(*peer, caller).IgnoreError();
     }
   }
   return absl::OkStatus();
@@ -52,7 +63,7 @@ absl::Status Administration::RefreshAll(const Caller& caller) {
 
 absl::Status Administration::CreateZone(const Caller& caller, const v1::CreateZoneRequest& request,
                                         v1::CreateZoneResponse& response) {
-  // Replicas never forward a creation; between them, this call is the news of one.
+  // No replica forwards a creation, but one of release 0.1.0 sends this in place of RefreshZones.
   if (caller.forwarded) return backend_.cluster.Refresh();
   const std::string name = ZoneOrDefault(request.zone());
   if (auto invalid = CheckId("the zone's name", name))
@@ -60,7 +71,7 @@ absl::Status Administration::CreateZone(const Caller& caller, const v1::CreateZo
   GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings,
                        Patched(backend_.zone_defaults, request.settings()));
   {
-    const std::scoped_lock lock(zones_mutex_);
+    const MutexLock lock(zones_mutex_);
     GRIDLEVEL_TRY_ASSIGN(const std::vector<std::string> zones, backend_.store.ListZones());
     if (std::ssize(zones) >= backend_.config.limits.zones &&
         !std::ranges::binary_search(zones, name)) {
@@ -88,9 +99,9 @@ absl::Status Administration::DeleteZone(const Caller& caller,
   GRIDLEVEL_TRY_ASSIGN(const std::shared_ptr<const Peer> owner, backend_.Route(name, caller));
   if (owner != nullptr) {
     v1::DeleteZoneResponse response;
-    return Ask(*owner, caller, &Stub::DeleteZone, request, response);
+    return Ask(*owner, caller, &OperatorStub::DeleteZone, request, response);
   }
-  const std::scoped_lock lock(zones_mutex_);
+  const MutexLock lock(zones_mutex_);
   // In the zone's own turn, so that no request can slip in between the check and the deletion.
   GRIDLEVEL_TRY(backend_.engine.Call(name, [&](LiveZone& live) {
     const Zone::Counts& counts = live.zone->counts();
@@ -137,7 +148,7 @@ absl::Status Administration::ListZones(const Caller& caller, const v1::ListZones
   if (caller.forwarded) return absl::OkStatus();
   for (const std::shared_ptr<const Peer>& peer : backend_.cluster.Peers()) {
     v1::ListZonesResponse theirs;
-    if (!Ask(*peer, caller, &Stub::ListZones, request, theirs).ok()) continue;
+    if (!Ask(*peer, caller, &OperatorStub::ListZones, request, theirs).ok()) continue;
     for (v1::Zone& zone : *theirs.mutable_zones()) {
       if (v1::Zone* ours = row(zone.name()); ours != nullptr && zone.has_status())
         *ours = std::move(zone);
@@ -158,7 +169,7 @@ absl::Status Administration::AdvanceClock(const Caller& caller,
   }
   v1::AdvanceClockRequest for_peers;
   {
-    const std::scoped_lock lock(clock_mutex_);
+    const MutexLock lock(clock_mutex_);
     const absl::Time now = backend_.clock.Now();
     const absl::Time target =
         request.has_time() ? FromProto(request.time()) : now + FromProto(request.step());
@@ -175,14 +186,15 @@ absl::Status Administration::AdvanceClock(const Caller& caller,
   }
   if (caller.forwarded) return absl::OkStatus();
   for (const std::shared_ptr<const Peer>& peer : backend_.cluster.Peers()) {
-    GRIDLEVEL_TRY(Ask(*peer, caller, &Stub::AdvanceClock, for_peers, response));
+    GRIDLEVEL_TRY(Ask(*peer, caller, &OperatorStub::AdvanceClock, for_peers, response));
   }
   return absl::OkStatus();
 }
 
 absl::Status Administration::Backup(const CallThreads::Write<v1::BackupResponse>& write) {
-  const std::unique_lock lock(backup_mutex_, std::try_to_lock);
-  if (!lock.owns_lock()) return absl::ResourceExhaustedError("another backup is under way");
+  if (backing_up_.exchange(true))
+    return absl::ResourceExhaustedError("another backup is under way");
+  const absl::Cleanup end_backup = [this] { backing_up_ = false; };
   // The copy is as large as the database, so it goes on that volume if there is one.
   const Config& config = backend_.config;
   std::error_code error;

@@ -4,8 +4,9 @@
 #ifndef GRIDLEVEL_SERVER_RPC_ADMINISTRATION_H_
 #define GRIDLEVEL_SERVER_RPC_ADMINISTRATION_H_
 
-#include <mutex>
+#include <atomic>
 
+#include "core/sync/mutex.h"
 #include "gridlevel/v1/operator.grpc.pb.h"
 #include "server/rpc/call_threads.h"
 
@@ -25,20 +26,21 @@ class Administration {
   absl::Status Backup(const CallThreads::Write<v1::BackupResponse>& write);
 
  private:
-  template <typename Request, typename Response>
-  using Method = grpc::Status (v1::OperatorService::Stub::*)(grpc::ClientContext*, const Request&,
-                                                             Response*);
+  template <typename Stub, typename Request, typename Response>
+  using Method = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&, Response*);
 
-  template <typename Request, typename Response>
-  absl::Status Ask(const Peer& peer, const Caller& caller, Method<Request, Response> method,
+  template <typename Stub, typename Request, typename Response>
+  absl::Status Ask(const Peer& peer, const Caller& caller, Method<Stub, Request, Response> method,
                    const Request& request, Response& response);
+  absl::Status AskToRefresh(const Peer& peer, const Caller& caller);
   // Makes every replica look at the list of zones now.
   absl::Status RefreshAll(const Caller& caller);
 
   Backend& backend_;
-  std::mutex zones_mutex_;  // One creation or deletion at a time.
-  std::mutex clock_mutex_;
-  std::mutex backup_mutex_;
+  // These guard no member: they keep calls apart.
+  Mutex zones_mutex_;  // One creation or deletion at a time.
+  Mutex clock_mutex_;  // One advance at a time.
+  std::atomic<bool> backing_up_ = false;
 };
 
 }  // namespace gridlevel

@@ -10,6 +10,7 @@
 #include "proto/keepalive.h"
 #include "server/log/log.h"
 #include "server/rpc/credentials.h"
+#include "server/rpc/peer.grpc.pb.h"
 #include "server/rpc/services.h"
 
 namespace gridlevel {
@@ -46,7 +47,8 @@ class GrpcServer final : public RpcServer {
                  parts.clock,   parts.metrics,       parts.engine,
                  parts.cluster, parts.tokens,        MakePeerCredentials(parts.config)},
         meter_service_(MakeMeterService(backend_)),
-        operator_service_(MakeOperatorService(backend_)) {}
+        operator_service_(MakeOperatorService(backend_)),
+        peer_service_(MakePeerService(backend_)) {}
 
   ~GrpcServer() override {
     if (server_ == nullptr) return;
@@ -58,7 +60,9 @@ class GrpcServer final : public RpcServer {
     grpc::ServerBuilder builder;
     const std::string address = backend_.config.listen.ToString();
     builder.AddListeningPort(address, MakeServerCredentials(backend_.config), &port_);
-    builder.RegisterService(meter_service_.get()).RegisterService(operator_service_.get());
+    builder.RegisterService(meter_service_.get())
+        .RegisterService(operator_service_.get())
+        .RegisterService(peer_service_.get());
     builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
     // On by default, which would let two controllers share a port unnoticed.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
@@ -79,7 +83,8 @@ class GrpcServer final : public RpcServer {
     SetServing(false);
     own_stub_ = v1::OperatorService::NewStub(server_->InProcessChannel({}));
     for (const char* service :
-         {v1::MeterService::service_full_name(), v1::OperatorService::service_full_name()}) {
+         {v1::MeterService::service_full_name(), v1::OperatorService::service_full_name(),
+          peer::PeerService::service_full_name()}) {
       const auto* descriptor =
           google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(service);
       for (int i = 0; i < descriptor->method_count(); ++i)
@@ -124,6 +129,7 @@ class GrpcServer final : public RpcServer {
   Backend backend_;
   const std::unique_ptr<grpc::Service> meter_service_;
   const std::unique_ptr<grpc::Service> operator_service_;
+  const std::unique_ptr<grpc::Service> peer_service_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<Stub> own_stub_;
   int port_ = 0;

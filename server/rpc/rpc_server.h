@@ -1,4 +1,4 @@
-// The gRPC server: both services, health and reflection.
+// The gRPC server: the services, health and reflection.
 
 #ifndef GRIDLEVEL_SERVER_RPC_RPC_SERVER_H_
 #define GRIDLEVEL_SERVER_RPC_RPC_SERVER_H_

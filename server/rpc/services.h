@@ -1,4 +1,4 @@
-// The two gRPC services. Destroy them only after the gRPC server.
+// The gRPC services. Destroy them only after the gRPC server.
 
 #ifndef GRIDLEVEL_SERVER_RPC_SERVICES_H_
 #define GRIDLEVEL_SERVER_RPC_SERVICES_H_
@@ -11,6 +11,7 @@ namespace gridlevel {
 
 std::unique_ptr<grpc::Service> MakeMeterService(Backend& backend);
 std::unique_ptr<grpc::Service> MakeOperatorService(Backend& backend);
+std::unique_ptr<grpc::Service> MakePeerService(Backend& backend);
 
 }  // namespace gridlevel
 

@@ -8,7 +8,7 @@ target_compile_features(disk_shim PRIVATE cxx_std_20)
 gridlevel_own_code(disk_shim)
 
 gridlevel_test(fault_test
-  SOURCES disk_test.cc limits_test.cc replicas_test.cc security_test.cc
+  SOURCES disk_test.cc limits_test.cc peers_test.cc replicas_test.cc security_test.cc
   LINK gridlevel::auth gridlevel::fault_support gridlevel::services)
 target_compile_definitions(fault_test PRIVATE GRIDLEVEL_DISK_SHIM="$<TARGET_FILE:disk_shim>")
 add_dependencies(fault_test disk_shim gridlevel gridleveld)
