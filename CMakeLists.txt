@@ -45,3 +45,7 @@ if(GRIDLEVEL_FUZZ OR GRIDLEVEL_BUILD_TESTS)
   # Without libFuzzer they are not built, but the linter still needs their flags.
   add_subdirectory(tests/fuzz EXCLUDE_FROM_ALL)
 endif()
+
+if(GRIDLEVEL_BUILD_TESTS)
+  include(cmake/LinkGraph.cmake)  # Last, so that it sees every target.
+endif()

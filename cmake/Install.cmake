@@ -2,17 +2,7 @@
 
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
-
-# Appends the targets of a directory and of all below it to the list `result`.
-function(gridlevel_targets_under directory result)
-  get_directory_property(targets DIRECTORY ${directory} BUILDSYSTEM_TARGETS)
-  get_directory_property(children DIRECTORY ${directory} SUBDIRECTORIES)
-  list(APPEND ${result} ${targets})
-  foreach(child IN LISTS children)
-    gridlevel_targets_under(${child} ${result})
-  endforeach()
-  set(${result} ${${result}} PARENT_SCOPE)
-endfunction()
+include(${CMAKE_CURRENT_LIST_DIR}/TargetsUnder.cmake)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME libraries)
 foreach(directory IN ITEMS core proto client/meter client/operator)
