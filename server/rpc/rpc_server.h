@@ -1,12 +1,12 @@
-// The gRPC server: both services, health and reflection.
+// The gRPC server: the services, health and reflection.
 
 #ifndef GRIDLEVEL_SERVER_RPC_RPC_SERVER_H_
 #define GRIDLEVEL_SERVER_RPC_RPC_SERVER_H_
 
 #include <memory>
 
+#include "server/api/zone_reader.h"
 #include "server/config/config.h"
-#include "server/rpc/zone_reader.h"
 
 namespace gridlevel {
 
