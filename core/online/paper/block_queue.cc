@@ -33,30 +33,37 @@ bool BlockQueue::Add(const Arrival& job) {
   return true;
 }
 
-bool BlockQueue::MissedLastBlock() const {
-  return !by_deadline_.empty() && by_deadline_.begin()->first <= BlockFrom(plan_.first_open());
+Slot BlockQueue::NextBlock() const { return Slot(BlockFrom(plan_.first_open()) * width_.value); }
+
+bool BlockQueue::HasNewlyMissedJobs() const {
+  return !by_deadline_.empty() && by_deadline_.begin()->first <= BlockFrom(plan_.first_open()) &&
+         missed_settled_before_ < NextBlock();
 }
 
 Slot BlockQueue::NextDecision() const {
-  if (MissedLastBlock()) return plan_.first_open();
-  return by_deadline_.empty() ? kEndOfTime : Slot(BlockFrom(plan_.first_open()) * width_.value);
+  if (HasNewlyMissedJobs()) return plan_.first_open();
+  return by_deadline_.empty() ? kEndOfTime : NextBlock();
 }
 
-// Left undecided, these jobs would run at their placeholders without ever counting as load.
+// Those that must start before the next block would run at their placeholders without ever counting
+// as load. The others get their last chance in that block.
 void BlockQueue::SettleMissedJobs() {
-  for (; MissedLastBlock(); by_deadline_.erase(by_deadline_.begin())) {
-    for (const Ticket ticket : by_deadline_.begin()->second.tickets) {
-      if (!plan_.IsUndecided(ticket)) continue;
+  missed_settled_before_ = NextBlock();
+  for (const auto& [deadline, line] : by_deadline_) {
+    if (deadline > BlockAt(missed_settled_before_)) break;
+    for (const Ticket ticket : line.tickets) {
+      const PlannedJob& job = plan_.job(ticket.id);
+      if (!plan_.IsUndecided(ticket) || job.latest_start() >= missed_settled_before_) continue;
       plan_.Lift(ticket.id);
-      plan_.Settle(ticket.id, plan_.job(ticket.id).start);
+      plan_.Settle(ticket.id, job.start);
     }
   }
 }
 
 void BlockQueue::Decide() {
-  SettleMissedJobs();
+  if (HasNewlyMissedJobs()) SettleMissedJobs();
   const Slot now = plan_.first_open();
-  if (NextDecision() != now) return;
+  if (by_deadline_.empty() || NextBlock() != now) return;
   const int64_t block = BlockAt(now);
   const Watts speed(std::max<int64_t>(1, speed_->SpeedAt(block)));
   Watts load;

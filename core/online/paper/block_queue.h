@@ -38,8 +38,9 @@ class BlockQueue {
   int64_t BlockAt(Slot slot) const;
   int64_t BlockFrom(Slot slot) const { return BlockAt(slot + width_ - Slots(1)); }
   Work WorkOf(const Outline& job) const;
-  // Whether some job's last block began during an outage.
-  bool MissedLastBlock() const;
+  Slot NextBlock() const;
+  // A job is missed if its last block began during an outage.
+  bool HasNewlyMissedJobs() const;
   void SettleMissedJobs();
 
   Plan& plan_;
@@ -51,6 +52,7 @@ class BlockQueue {
     size_t served = 0;
   };
   std::map<int64_t, Line> by_deadline_;
+  Slot missed_settled_before_{-kEndOfTime.value};
 };
 
 }  // namespace gridlevel

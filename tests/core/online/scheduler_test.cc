@@ -40,6 +40,17 @@ TEST(Scheduler, AJobWhoseLastBlockBeganInAnOutageStillCountsAsLoad) {
   EXPECT_EQ(Checked({.jobs = {missed, tight}}, starts).peak, Watts(1));
 }
 
+TEST(Scheduler, AJobThatMissedItsLastBlockIsStillPlacedIfItCanWaitForTheNext) {
+  Scheduler scheduler({}, {}, Slot(1));
+  const Problem problem{.jobs = {MakeJob(1, 23, 5, 1), MakeJob(1, 23, 5, 1)}};
+  Schedule starts = SendAtOnce(scheduler, problem.jobs);
+  RunUntil(scheduler, 8, starts);
+  scheduler.SkipTo(Slot(9));
+  RunUntil(scheduler, 30, starts);
+  Checked(problem, starts);
+  EXPECT_EQ(starts, (Schedule{Slot(16), Slot(18)}));
+}
+
 TEST(Scheduler, OnlyImmediateOrNeedStartsWithinTheNoticePeriod) {
   for (const PolicyOptions& policy : OnlineVariants()) {
     Scheduler scheduler({policy}, {}, Slot(10));
