@@ -33,6 +33,7 @@ class Room {
   // The part of `power` that does not fit.
   constexpr Power Excess(Power power) const { return std::clamp(power - left_, Power{}, power); }
   constexpr bool overloaded() const { return left_ < Power{}; }
+  constexpr Power overload() const { return std::max(Power{}, -left_); }
 
   // Negative in an overload. It is for storing a Room, and for bounds; to place load, ask above.
   constexpr Power left() const { return left_; }

@@ -3,12 +3,12 @@
 // Units. The inner loops index arrays by slot and multiply loads, and the released types have bare
 // fields, so whatever lives in or beside these arrays has no unit type:
 //
-//   int     slot, start, release, latest, begin, end   a Slot, as an index from the instance's
-//   first int     duration, window, length                   Slots double  power, load, base, room,
-//   peak, floor       Watts: whole, which is exact up to 9 PW double  cost, and a price times a
-//   power            W^α, as in core/model/cost.h
+//   - An int slot, start, release, latest, begin or end is a Slot, counted from the first one here.
+//   - An int duration, window or length is in Slots.
+//   - A double power, load, base, room, peak or floor is in whole Watts, exact up to 9 PW.
+//   - A double cost, or a price times a power, is in W^α, as in core/model/cost.h.
 //
-// Code that deals with the model uses Slot, Slots and Watts, and converts with conversions.h.
+// Code that deals with the model uses Slot, Slots and Watts, and converts at its edge.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_INSTANCE_H_
 #define GRIDLEVEL_CORE_OFFLINE_INSTANCE_H_

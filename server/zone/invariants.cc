@@ -9,7 +9,7 @@
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
 #include "core/online/audit.h"
-#include "server/zone/settings.h"
+#include "server/zone/limits.h"
 
 namespace gridlevel {
 namespace {

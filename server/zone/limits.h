@@ -16,6 +16,8 @@ inline constexpr int kMaxMessageBytes = 4 << 20;
 inline constexpr int kMaxPageSize = 1000;
 inline constexpr int kMaxLoadSlots = 10'000;
 inline constexpr int kMaxStoredSeriesPoints = 100'000;
+// A start may be reported this late, and the distance from hindsight looks as far back.
+inline constexpr absl::Duration kLeastRetention = absl::Hours(24);
 // The scheduler's work grows with a window's slots, and its memory with how far ahead they lie.
 inline constexpr Slots kMaxWindowSlots{200'000};
 inline constexpr Slots kMaxAheadSlots{1'000'000};

@@ -56,7 +56,7 @@ PlanSnapshot MovablePlan(const Zone& zone) {
 
 PlanSnapshot LastDay(const Zone& zone) {
   PlanSnapshot snapshot{.timebase = zone.timebase()};
-  const Slot first = zone.timebase().Floor(zone.now() - absl::Hours(24));
+  const Slot first = zone.timebase().Floor(zone.now() - kLeastRetention);
   const Slot last = zone.timebase().Floor(zone.now());
   Ledger others = zone.accounts().ledger();
   zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {

@@ -2,9 +2,14 @@
 
 #include "core/model/status_macros.h"
 #include "proto/convert.h"
+#include "server/zone/limits.h"
 
 namespace gridlevel {
 namespace {
+
+constexpr absl::Duration kLongestNotice = absl::Hours(24);
+// A year, and time to read it out.
+constexpr absl::Duration kLongestRetention = absl::Hours(24 * 400);
 
 absl::Status Check(const ZoneSettings& settings) {
   GRIDLEVEL_TRY(CheckSlotLength(settings.slot_length));
@@ -14,10 +19,10 @@ absl::Status Check(const ZoneSettings& settings) {
     return absl::InvalidArgumentError(
         "the yds reference needs all requests in advance, so it works only on files");
   }
-  if (settings.notice < absl::ZeroDuration() || settings.notice > absl::Hours(24)) {
+  if (settings.notice < absl::ZeroDuration() || settings.notice > kLongestNotice) {
     return absl::InvalidArgumentError("the notice period must be 0 to 24h");
   }
-  if (settings.retention < kLeastRetention || settings.retention > absl::Hours(24 * 400)) {
+  if (settings.retention < kLeastRetention || settings.retention > kLongestRetention) {
     return absl::InvalidArgumentError("the retention must be 1 to 400 days");
   }
   return absl::OkStatus();

@@ -13,8 +13,6 @@
 namespace gridlevel {
 
 inline constexpr char kDefaultZone[] = "default";
-// A start may be reported this late, and the distance from hindsight looks as far back.
-inline constexpr absl::Duration kLeastRetention = absl::Hours(24);
 
 inline std::string ZoneOrDefault(const std::string& name) {
   return name.empty() ? kDefaultZone : name;

@@ -12,7 +12,7 @@ namespace {
 // How far a reported start may lie from the zone's time: a meter's clock may be fast, and a meter
 // may have been offline.
 constexpr absl::Duration kReportAhead = absl::Minutes(5);
-constexpr absl::Duration kReportBehind = absl::Hours(24);
+constexpr absl::Duration kReportBehind = kLeastRetention;
 
 bool HasControlCharacter(std::string_view text) {
   unsigned char previous = 0;

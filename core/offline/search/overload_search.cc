@@ -96,7 +96,7 @@ class OverloadSearch {
                         weight = weight_.data(), fixed = fixed_penalty_](int slot, double power) {
       const Room<double> before = room[slot].After(load[slot]);
       const Room<double> after = before.After(power);
-      const double penalty = before.overloaded() ? power : fixed - after.left();
+      const double penalty = before.overloaded() ? power : fixed + after.overload();
       return after.overloaded() ? weight[slot] * penalty : 0;
     };
     return scanner_.Scan(instance_, task, added);
@@ -159,7 +159,7 @@ class OverloadSearch {
     double most = 0;
     for (int slot = first.start; slot < first.start + instance_.tasks[first.task].duration;
          ++slot) {
-      const double penalty = weight_[slot] * (schedule_.load()[slot] - room_[slot].left());
+      const double penalty = weight_[slot] * room_[slot].After(schedule_.load()[slot]).overload();
       if (penalty > most) {
         most = penalty;
         worst = slot;
@@ -196,7 +196,7 @@ class OverloadSearch {
   bool MovesGained(const std::vector<PastMove>& moves, double predicted_gain) const {
     const auto penalty = [&](int slot, double load) {
       if (room_[slot].Fits(load)) return 0.0;
-      return weight_[slot] * (load - room_[slot].left() + fixed_penalty_);
+      return weight_[slot] * (room_[slot].After(load).overload() + fixed_penalty_);
     };
     const EarlierLoad earlier(schedule_, moves);
     double before = 0;

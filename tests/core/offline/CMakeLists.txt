@@ -1,1 +1,2 @@
-gridlevel_test(offline_test SOURCES anytime_test.cc exact_test.cc LINK gridlevel::offline_checked)
+gridlevel_test(offline_test SOURCES anytime_test.cc exact_test.cc recount_test.cc
+               LINK gridlevel::offline_checked)
