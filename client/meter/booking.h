@@ -29,6 +29,7 @@ struct Request {
   std::optional<int64_t> energy_watt_hours;
   std::optional<int64_t> power_watts;
   std::vector<Stage> stages;
+  bool never_moves = false;  // The start is firm at once, for a device that cannot listen.
 };
 
 enum class State {

@@ -22,6 +22,8 @@ bool WaitingWillNotMend(const absl::Status& status) {
          absl::IsUnimplemented(status);
 }
 
+bool ConfirmsMoves(const Options& options) { return options.confirm_moves && options.on_change; }
+
 template <typename Give>
 std::future<Answer> AsFuture(const Give& give) {
   auto promise = std::make_shared<std::promise<Answer>>();
@@ -36,7 +38,8 @@ std::future<Answer> AsFuture(const Give& give) {
 class Client::Impl {
  public:
   explicit Impl(Options options)
-      : options_(std::move(options)), session_(options_.zone, options_.meter_ids) {}
+      : options_(std::move(options)),
+        session_(options_.zone, options_.meter_ids, ConfirmsMoves(options_)) {}
 
   void Start() {
     reader_ = std::thread([this] { Run(); });
@@ -54,6 +57,9 @@ class Client::Impl {
 
   void Give(v1::Command command, AnswerCallback done) {
     if (!done) done = [](const Answer&) {};
+    if (!ConfirmsMoves(options_) && command.submit().moves() == v1::MOVES_CONFIRMED) {
+      command.mutable_submit()->clear_moves();
+    }
     if (const std::optional<Answer> rejection = RejectUnsendable(command)) return done(*rejection);
     MutexLock lock(mutex_);
     if (stopping_ || session_.pending() >= options_.max_pending) {
@@ -136,6 +142,7 @@ class Client::Impl {
       MutexLock lock(mutex_);
       absl::Status status = session_.Receive(response, notices);
       const bool has_message = session_.HasMessage();
+      const bool owes_confirmations = session_.OwesConfirmations();
       lock.Unlock();
       if (has_message) writable_.NotifyOne();
       if (status.ok() && !std::exchange(connected_, true) && options_.on_connection) {
@@ -144,8 +151,17 @@ class Client::Impl {
       made_progress_ |= !notices.empty();
       Tell(notices);
       if (!status.ok()) return status;
+      if (owes_confirmations) Confirm();
     }
     return absl::OkStatus();
+  }
+
+  void Confirm() {
+    {
+      const MutexLock lock(mutex_);
+      session_.SendConfirmations();
+    }
+    writable_.NotifyOne();
   }
 
   void Write(Stream& stream) {

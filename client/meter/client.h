@@ -46,6 +46,12 @@ struct Options {
 
   // With this many commands unanswered, further ones fail with RESOURCE_EXHAUSTED.
   size_t max_pending = 100'000;
+
+  // Confirms each move once `on_change` has returned. The controller then moves a start only while
+  // this client is connected, and keeps room for both starts until it has confirmed. Turn it off in
+  // a program that only watches meters, since it does not set their timers. Without `on_change`,
+  // it is off.
+  bool confirm_moves = true;
 };
 
 // Called exactly once.

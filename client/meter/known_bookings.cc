@@ -27,6 +27,19 @@ bool KnownBookings::Update(const Booking& booking) {
   return news;
 }
 
+void KnownBookings::NoteConfirmed(const Booking& booking) {
+  const auto found = entries_.find({booking.meter_id, booking.request_id});
+  if (found != entries_.end() && booking.sequence > found->second.seen) {
+    found->second.booking.sequence = booking.sequence;
+  }
+}
+
+bool KnownBookings::WasToldToStartAt(const RequestKey& key, absl::Time start) const {
+  const auto found = entries_.find(key);
+  return found != entries_.end() && found->second.booking.state == State::kScheduled &&
+         found->second.booking.start == start;
+}
+
 void KnownBookings::SetSubmission(const RequestKey& key, std::string serialized_command) {
   const auto found = entries_.find(key);
   if (found != entries_.end() && found->second.booking.is_open()) {

@@ -19,7 +19,10 @@ class KnownBookings {
  public:
   // Records the booking if it is newer than the one known, and says whether it was.
   bool Update(const Booking& booking);
+  // Call it before Update(), so that a confirmation which changed nothing else is no news.
+  void NoteConfirmed(const Booking& booking);
   const Booking& Latest(const RequestKey& key) const { return entries_.at(key).booking; }
+  bool WasToldToStartAt(const RequestKey& key, absl::Time start) const;
 
   // Keeps what this client asked for, so that it can ask again. Empty if that no longer holds.
   void SetSubmission(const RequestKey& key, std::string serialized_command);
@@ -42,6 +45,8 @@ class KnownBookings {
   void BeginAudit();
   // Returns whether the booking is news.
   bool Audit(const Booking& booking);
+  // The booking, which must be known, is accounted for in another way.
+  void Excuse(const RequestKey& key) { entries_.at(key).verdict = Verdict::kAgrees; }
   Findings EndAudit(uint64_t latest_sequence);
 
  private:

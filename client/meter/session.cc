@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "proto/convert.h"
+
 namespace gridlevel::meter {
 namespace {
 
@@ -37,7 +39,8 @@ void Session::Requeue() {
   }
   in_flight_.clear();
   busy_.clear();
-  // The next audit finds whichever repairs are still needed.
+  confirmations_.clear();
+  // The next audit finds whichever repairs and confirmations are still needed.
   std::erase_if(waiting_, [](const Pending& pending) { return !pending.done; });
 }
 
@@ -48,6 +51,7 @@ void Session::Restart() {
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
 
+  unconfirmed_.clear();
   resumptions_.clear();
   resumption_in_flight_ = false;
   const auto resume_all = [&](std::optional<uint64_t> after) {
@@ -95,17 +99,23 @@ v1::ConnectRequest Session::TakeMessage() {
 
 absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<Notice>& notices) {
   for (const v1::Update& update : response.updates()) {
-    if (update.has_snapshot()) {
+    if (confirms_moves_ && update.snapshot().has_previous_start()) {
+      OnBooking(update.snapshot(), notices);
+    } else if (update.has_snapshot()) {
       const Booking booking = FromWire(update.snapshot());
+      unconfirmed_.erase({booking.meter_id, booking.request_id});
       if (auditing() ? known_.Audit(booking) : known_.Update(booking)) {
         notices.push_back({{.booking = booking}});
       }
     } else if (update.event().has_booking()) {
-      const Booking booking = FromWire(update.event().booking());
+      const v1::Booking& booking = update.event().booking();
+      zone_time_ = std::max(zone_time_, FromProto(update.event().time()));
       // Someone else's replacement must not be undone by a repair.
       if (update.event().type() == v1::EVENT_TYPE_REPLACED) {
-        known_.SetSubmission({booking.meter_id, booking.request_id}, "");
+        known_.SetSubmission({booking.meter_id(), booking.request_id()}, "");
       }
+      if (update.event().type() == v1::EVENT_TYPE_CONFIRMED)
+        known_.NoteConfirmed(FromWire(booking));
       OnBooking(booking, notices);
     } else if (update.has_answer() && update.answer().tag() == kResumptionTag) {
       if (absl::Status status = OnResumed(update.answer(), notices); !status.ok()) return status;
@@ -117,7 +127,36 @@ absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<N
   return absl::OkStatus();
 }
 
-void Session::OnBooking(const Booking& booking, std::vector<Notice>& notices) {
+void Session::OnBooking(const v1::Booking& booking, std::vector<Notice>& notices) {
+  if (!confirms_moves_ || !booking.has_previous_start()) {
+    if (!unconfirmed_.empty()) unconfirmed_.erase({booking.meter_id(), booking.request_id()});
+    Learn(FromWire(booking), notices);
+  } else if (resumptions_.empty()) {
+    OnUnconfirmed(booking, notices);
+  } else {
+    unconfirmed_[{booking.meter_id(), booking.request_id()}] = booking;
+  }
+}
+
+void Session::OnUnconfirmed(const v1::Booking& booking, std::vector<Notice>& notices) {
+  const RequestKey key(booking.meter_id(), booking.request_id());
+  const absl::Time previous = FromProto(booking.previous_start());
+  // The load has switched on by its timer, and must not be told to run again.
+  if (previous < zone_time_ && known_.WasToldToStartAt(key, previous)) {
+    return waiting_.push_back({ReportStartCommand(key, previous), key});
+  }
+  const Booking heard = FromWire(booking);
+  Learn(heard, notices);
+  if (known_.Latest(key).start == heard.start) {
+    confirmations_.push_back(ConfirmCommand(key, heard.start));
+  }
+}
+
+void Session::SendConfirmations() {
+  for (v1::Command& command : std::exchange(confirmations_, {})) Enqueue(std::move(command), {});
+}
+
+void Session::Learn(const Booking& booking, std::vector<Notice>& notices) {
   if (resumptions_.empty()) cursor_ = std::max(cursor_.value_or(0), booking.sequence);
   if (known_.Update(booking)) notices.push_back({{.booking = booking}});
 }
@@ -128,7 +167,8 @@ void Session::OnAnswer(const v1::Answer& answer, std::vector<Notice>& notices) {
   auto& [command, key, done] = node.mapped();
   busy_.erase(key);
   if (answer.has_booking()) {
-    OnBooking(FromWire(answer.booking()), notices);
+    if (command.has_confirm()) known_.NoteConfirmed(FromWire(answer.booking()));
+    OnBooking(answer.booking(), notices);
     if (command.has_submit()) known_.SetSubmission(key, command.SerializeAsString());
     if (done) notices.push_back({{.booking = known_.Latest(key)}, std::move(done)});
   } else if (done) {
@@ -150,6 +190,11 @@ absl::Status Session::OnResumed(const v1::Answer& answer, std::vector<Notice>& n
   if (!resumptions_.empty()) return absl::OkStatus();
 
   cursor_ = answer.resumed().sequence();
+  zone_time_ = FromProto(answer.resumed().now());
+  for (const auto& [key, booking] : std::exchange(unconfirmed_, {})) {
+    OnUnconfirmed(booking, notices);
+    known_.Excuse(key);
+  }
   KnownBookings::Findings findings = known_.EndAudit(*cursor_);
   for (Booking& booking : findings.changes) notices.push_back({{.booking = std::move(booking)}});
   for (const v1::Command& repair : findings.repairs) waiting_.push_front({repair, KeyOf(repair)});

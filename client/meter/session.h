@@ -30,8 +30,8 @@ struct Notice {
 
 class Session {
  public:
-  Session(std::string zone, std::vector<std::string> meter_ids)
-      : zone_(std::move(zone)), meter_ids_(std::move(meter_ids)) {}
+  Session(std::string zone, std::vector<std::string> meter_ids, bool confirms_moves = true)
+      : zone_(std::move(zone)), meter_ids_(std::move(meter_ids)), confirms_moves_(confirms_moves) {}
 
   size_t pending() const { return waiting_.size() + in_flight_.size(); }
   void Enqueue(v1::Command command, AnswerCallback done);
@@ -45,6 +45,10 @@ class Session {
   // An error means that the stream is of no further use.
   absl::Status Receive(const v1::ConnectResponse& response, std::vector<Notice>& notices);
 
+  // A move is confirmed only after the caller has been told of it.
+  bool OwesConfirmations() const { return !confirmations_.empty(); }
+  void SendConfirmations();
+
   // Gives up on every unanswered command.
   void FailAll(const absl::Status& status, std::vector<Notice>& notices);
 
@@ -52,12 +56,14 @@ class Session {
   struct Pending {
     v1::Command command;
     RequestKey key;
-    AnswerCallback done;  // Empty for the repairs after an audit.
+    AnswerCallback done;  // Empty for the library's own: repairs and confirmations.
   };
 
   bool CanSendCommand() const;
   void Requeue();
-  void OnBooking(const Booking& booking, std::vector<Notice>& notices);
+  void OnBooking(const v1::Booking& booking, std::vector<Notice>& notices);
+  void OnUnconfirmed(const v1::Booking& booking, std::vector<Notice>& notices);
+  void Learn(const Booking& booking, std::vector<Notice>& notices);
   void OnAnswer(const v1::Answer& answer, std::vector<Notice>& notices);
   absl::Status OnResumed(const v1::Answer& answer, std::vector<Notice>& notices);
   bool auditing() const {
@@ -66,6 +72,7 @@ class Session {
 
   std::string zone_;
   std::vector<std::string> meter_ids_;
+  bool confirms_moves_;
   KnownBookings known_;
   // Every event up to here has been seen. It stands still while catching up, when some meters are
   // ahead of others.
@@ -73,6 +80,12 @@ class Session {
 
   std::deque<v1::Resumption> resumptions_;  // Sent one at a time.
   bool resumption_in_flight_ = false;
+
+  // While catching up, a move that is not confirmed may be long past or taken back. Only the last
+  // word on each counts.
+  std::map<RequestKey, v1::Booking> unconfirmed_;
+  absl::Time zone_time_ = absl::InfinitePast();  // The latest that was heard of.
+  std::vector<v1::Command> confirmations_;
 
   std::deque<Pending> waiting_;
   std::map<uint64_t, Pending> in_flight_;  // By tag.

@@ -22,6 +22,7 @@ void SetKey(const RequestKey& key, Message* message) {
 v1::Command SubmitCommand(const Request& request, bool replace) {
   v1::Command command;
   command.mutable_submit()->set_replace(replace);
+  command.mutable_submit()->set_moves(request.never_moves ? v1::MOVES_NEVER : v1::MOVES_CONFIRMED);
   v1::PowerRequest* out = command.mutable_submit()->mutable_request();
   SetKey({request.meter_id, request.request_id}, out);
   if (request.release) ToProto(*request.release, out->mutable_release());
@@ -50,9 +51,17 @@ v1::Command ReportStartCommand(const RequestKey& key, absl::Time start) {
   return command;
 }
 
+v1::Command ConfirmCommand(const RequestKey& key, absl::Time start) {
+  v1::Command command;
+  SetKey(key, command.mutable_confirm());
+  ToProto(start, command.mutable_confirm()->mutable_start());
+  return command;
+}
+
 RequestKey KeyOf(const v1::Command& command) {
   const auto key = [](const auto& ids) { return RequestKey(ids.meter_id(), ids.request_id()); };
   if (command.has_submit()) return key(command.submit().request());
+  if (command.has_confirm()) return key(command.confirm());
   return command.has_cancel() ? key(command.cancel()) : key(command.report_start());
 }
 

@@ -109,7 +109,9 @@ class Replayer {
                               .on_change = [this](const auto& booking) { OnChange(booking); },
                               .on_connection = [this](const auto& status) { OnConnection(status); },
                               .max_backoff = absl::Seconds(1),
-                              .max_pending = 2 * jobs_.size()}));
+                              .max_pending = 2 * jobs_.size(),
+                              // As in a simulation, every move is heard at once.
+                              .confirm_moves = false}));
     return absl::OkStatus();
   }
 

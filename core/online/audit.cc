@@ -54,7 +54,7 @@ absl::Status Disagreement(const auto&... parts) {
 
 absl::Status CheckMovableJobs(const Plan& plan, std::span<const BookedJob> jobs) {
   int64_t movable = 0;
-  for (const auto& [id, job, start, is_movable] : jobs) {
+  for (const auto& [id, job, start, is_movable, other_start] : jobs) {
     if (!is_movable) continue;
     ++movable;
     if (!plan.IsWaiting(id)) return Disagreement("job ", id, " is movable only to the caller");
@@ -86,8 +86,26 @@ StepSeries<Watts> LoadOf(std::span<const BookedJob> jobs, const auto& counts) {
   return ScheduledLoad(counted, starts);
 }
 
+// A job with two starts needs the higher of its two loads in each slot.
+StepSeries<Watts> ExtraLoadOf(std::span<const BookedJob> jobs) {
+  StepSeries<Watts> sum;
+  for (const BookedJob& booked : jobs) {
+    if (!booked.other_start) continue;
+    const StepSeries<Watts> here = ScheduledLoad({booked.job, 1}, {&booked.start, 1});
+    const StepSeries<Watts> there = ScheduledLoad({booked.job, 1}, {&*booked.other_start, 1});
+    StepSeries<Watts> extra;
+    for (Slot slot = *booked.other_start; slot < kEndOfTime;
+         slot = std::min(here.NextChange(slot), there.NextChange(slot))) {
+      extra.Append(slot, std::max(here.At(slot), there.At(slot)) - here.At(slot));
+    }
+    sum = sum + extra;
+  }
+  return sum;
+}
+
 absl::Status CheckLoad(Plan& plan, std::span<const BookedJob> jobs, Slot from) {
-  const StepSeries<Watts> all = LoadOf(jobs, [](const BookedJob&) { return true; });
+  const StepSeries<Watts> all =
+      LoadOf(jobs, [](const BookedJob&) { return true; }) + ExtraLoadOf(jobs);
   const StepSeries<Watts> decided = LoadOf(jobs, [&](const BookedJob& booked) {
     return !booked.movable || !plan.job(booked.id).undecided;
   });

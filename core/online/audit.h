@@ -4,6 +4,7 @@
 #ifndef GRIDLEVEL_CORE_ONLINE_AUDIT_H_
 #define GRIDLEVEL_CORE_ONLINE_AUDIT_H_
 
+#include <optional>
 #include <span>
 
 #include "absl/status/status.h"
@@ -18,6 +19,7 @@ struct BookedJob {
   const Job* job;
   Slot start;
   bool movable;
+  std::optional<Slot> other_start;
 };
 
 namespace detail {

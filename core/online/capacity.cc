@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/model/room.h"
+
 namespace gridlevel {
 
 namespace {
@@ -32,11 +34,50 @@ bool IsOverloaded(Timeline& timeline, Stages stages, Slot start) {
   return false;
 }
 
+// Where a relief may leave overload: in slots that have some already, and in empty slots that are
+// too small for the job even alone, so that it can move to the end of a curtailment. It must not
+// overload any other slot: a curtailment is no reason to blow a fuse at another time.
+class ToleratedOverload {
+ public:
+  ToleratedOverload() = default;  // Nowhere.
+  // Covers the windows of the jobs, which are about to move.
+  ToleratedOverload(Plan& plan, std::span<const JobId> ids) {
+    if (ids.empty()) return;
+    SlotRange windows{kEndOfTime, plan.first_open()};
+    for (const JobId id : ids) {
+      windows = {std::min(windows.begin, plan.earliest_start(id)),
+                 std::max(windows.end, plan.job(id).deadline)};
+    }
+    for (const Run& run : plan.timeline().View(windows)) {
+      const bool is_empty = run.room == RoomIn(plan.grid(), run.begin).left();
+      above_.Append(run.begin, is_empty || Room(run.room).overloaded() ? run.room : kUnlimited);
+    }
+  }
+
+  // Whether the job, which is on the timeline, is in no overload but such.
+  bool Covers(Timeline& timeline, Stages stages, Slot start) const {
+    for (const Stage& stage : stages) {
+      for (const Slot end = start + stage.duration; start < end;) {
+        const Slot next = std::min(end, above_.NextChange(start));
+        const bool must_fit = stage.power > Watts(0) && Room(above_.At(start)).Fits(stage.power);
+        if (must_fit && timeline.HasOverload({start, next})) return false;
+        start = next;
+      }
+    }
+    return true;
+  }
+
+ private:
+  StepSeries<Watts> above_{kUnlimited};  // A stage of more power than this may overload the slot.
+};
+
 // Trial placements of some jobs. They take room on the timeline as placeholders do, and the plan
 // learns of them only in Commit().
 class Packing {
  public:
-  Packing(Plan& plan, std::span<const JobId> ids) : plan_(plan) {
+  // Overload may remain only in the slots `tolerated`.
+  Packing(Plan& plan, std::span<const JobId> ids, ToleratedOverload tolerated = {})
+      : plan_(plan), tolerated_(std::move(tolerated)) {
     for (const JobId id : ids) {
       const PlannedJob& job = plan.job(id);
       items_.push_back(
@@ -89,7 +130,11 @@ class Packing {
       ForPlanned([&](Item& item) {
         if (item.start == item.home) return;
         Drop(item, item.start);
-        if (OverloadAt(item, item.home) <= OverloadAt(item, item.start)) item.start = item.home;
+        const int64_t at_home = OverloadAt(item, item.home);
+        if (at_home <= OverloadAt(item, item.start) &&
+            (at_home == 0 || IsToleratedAt(item, item.home))) {
+          item.start = item.home;
+        }
         Hold(item, item.start);
       });
     }
@@ -130,10 +175,19 @@ class Packing {
     return plan_.finder().LeastOverload(item.stages, start, start).overload;
   }
 
+  // For an item that is not on the timeline.
+  bool IsToleratedAt(const Item& item, Slot start) {
+    Hold(item, start);
+    const bool tolerated = tolerated_.Covers(plan_.timeline(), item.stages, start);
+    Drop(item, start);
+    return tolerated;
+  }
+
   // Gives up at an overload of `to_beat`. Reorders for the next round.
   int64_t PackOnce(std::vector<size_t>& order, std::vector<Slot>& starts, int64_t to_beat,
                    int round) {
     int64_t overload = 0;
+    bool spreads = false;
     size_t placed = 0;
     std::vector<size_t> stuck;
     for (; placed < order.size() && overload < to_beat; ++placed) {
@@ -142,7 +196,10 @@ class Packing {
       starts[order[placed]] = offer.start;
       Hold(item, offer.start);
       overload = Plus(overload, offer.overload);
-      if (offer.overload > 0) stuck.push_back(placed);
+      if (offer.overload == 0) continue;
+      stuck.push_back(placed);
+      spreads = spreads || (overload < to_beat &&
+                            !tolerated_.Covers(plan_.timeline(), item.stages, offer.start));
     }
     for (size_t i = 0; i < placed; ++i) Drop(items_[order[i]], starts[order[i]]);
     const size_t fifths = kFifthsOfPlace[round % std::size(kFifthsOfPlace)];
@@ -150,10 +207,11 @@ class Packing {
       const size_t to = from * fifths / 5;
       std::rotate(order.begin() + to, order.begin() + from, order.begin() + from + 1);
     }
-    return overload;
+    return spreads ? to_beat : overload;
   }
 
   Plan& plan_;
+  ToleratedOverload tolerated_;
   std::vector<Item> items_;
 };
 
@@ -163,7 +221,8 @@ std::vector<JobId> Neighbours(Plan& plan, SlotRange range, const Effort& effort)
   const std::span<const Ticket> tickets = plan.tickets();
   for (size_t i = tickets.size(); i-- > 0 && tickets.size() - i <= effort.jobs_searched;) {
     const JobId id = tickets[i].id;
-    if (plan.IsWaiting(tickets[i]) && plan.earliest_start(id) < plan.job(id).latest_start()) {
+    if (plan.IsWaiting(tickets[i]) && plan.earliest_start(id) < plan.job(id).latest_start() &&
+        plan.MayMove(id)) {
       others.push_back(id);
     }
   }
@@ -195,6 +254,27 @@ std::optional<Packing> FindRoom(Plan& plan, const Job& job, const Effort& effort
   return packing;
 }
 
+// Returns whether the job fits afterwards.
+bool MoveToLessOverload(Plan& plan, JobId id) {
+  const PlannedJob& job = plan.job(id);
+  const Slot from = job.start;
+  const Stages stages = plan.stages(id);
+  plan.Lift(id);
+  const Offer held = plan.finder().LeastOverload(stages, from, from);
+  const Offer offer = plan.finder().Best(stages, plan.earliest_start(id), job.latest_start());
+  plan.Put(id, offer.overload == 0 && held.overload > 0 ? offer.start : from);
+  if (offer.overload == 0 || offer.overload >= held.overload) return offer.overload == 0;
+
+  const ToleratedOverload tolerated(plan, {&id, 1});
+  plan.Lift(id);
+  plan.Put(id, offer.start);
+  if (!tolerated.Covers(plan.timeline(), stages, offer.start)) {
+    plan.Lift(id);
+    plan.Put(id, from);
+  }
+  return false;
+}
+
 // Moves each job in an overload to its best start. Returns the slots of those that are still in
 // one, or an empty range. The first pass is made whatever the limit.
 SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
@@ -209,13 +289,10 @@ SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
           !IsOverloaded(plan.timeline(), plan.stages(id), job.start)) {
         continue;
       }
-      plan.Lift(id);
-      const Offer held = plan.finder().LeastOverload(plan.stages(id), job.start, job.start);
-      const Offer offer =
-          plan.finder().Best(plan.stages(id), plan.earliest_start(id), job.latest_start());
-      moved |= offer.overload < held.overload;
-      plan.Put(id, offer.overload < held.overload ? offer.start : job.start);
-      if (offer.overload == 0) continue;
+      const Slot from = job.start;
+      const bool fits = plan.MayMove(id) && MoveToLessOverload(plan, id);
+      moved |= job.start != from;
+      if (fits) continue;
       left = {std::min(left.begin, job.start), std::max(left.end, SlotsOf(job).end)};
     }
     if (plan.finder().work() >= limit) break;
@@ -256,7 +333,8 @@ void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort) {
   if (!plan.timeline().HasOverload(range)) return;
   const SlotRange left = MoveSingly(plan, range, plan.finder().work() + effort.work);
   if (left.begin >= left.end) return;
-  Packing packing(plan, Neighbours(plan, left, effort));
+  const std::vector<JobId> ids = Neighbours(plan, left, effort);
+  Packing packing(plan, ids, ToleratedOverload(plan, ids));
   const int64_t overload = packing.PresentOverload();
   if (overload == 0 || !packing.Search(overload, effort.work)) return;
   packing.Commit();

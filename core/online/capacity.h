@@ -37,7 +37,8 @@ std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort);
 // before. None if the job never fits. Nothing moves.
 std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& effort);
 
-// Removes as much overload in `range` as it can.
+// Removes as much overload in `range` as it can, without overloading a slot that holds load and
+// was sound, or one that has room for the job alone.
 void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort);
 
 }  // namespace gridlevel

@@ -50,10 +50,24 @@ void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, S
   timeline_.Add(profile.stages(), start, claim);
 }
 
-void Plan::Lift(JobId id) { timeline_.Remove(stages(id), jobs_[id].start, ClaimOf(jobs_[id])); }
+bool Plan::MayMoveConfirming(JobId id) {
+  const PlannedJob& job = jobs_[id];
+  const bool awaits_confirmation = job.start == job.reported_start && other_starts_.Of(id);
+  const bool may_move = !awaits_confirmation && is_present_ && is_present_(id);
+  held_back_ |= !may_move;
+  return may_move;
+}
+
+void Plan::Lift(JobId id) {
+  timeline_.Remove(stages(id), jobs_[id].start, ClaimOf(jobs_[id]));
+  if (jobs_[id].confirms) other_starts_.Lift(id);
+}
 
 void Plan::Put(JobId id, Slot start) {
   PlannedJob& job = jobs_[id];
+  if (job.confirms) {
+    other_starts_.Hold(id, stages(id), start, other_starts_.Of(id).value_or(job.start));
+  }
   if (start != job.start) {
     if (job.start == job.reported_start) moved_.push_back(id);
     if (job.undecided && start < job.latest_start()) {
@@ -75,12 +89,14 @@ void Plan::Settle(JobId id, Slot start) {
 void Plan::SettleEarliest(JobId id, Slot first) {
   Lift(id);
   const PlannedJob& job = jobs_[id];
+  if (!MayMove(id)) return Settle(id, job.start);
   Settle(id, finder_.FirstFit(stages(id), first, job.latest_start()).value_or(job.start));
 }
 
 void Plan::SettleCheapest(JobId id, Slot first, Slot last) {
   Lift(id);
   const PlannedJob& job = jobs_[id];
+  if (!MayMove(id)) return Settle(id, job.start);
   Offer offer = finder_.Best(stages(id), first, last);
   if (offer.overload > 0) offer = finder_.Best(stages(id), earliest_start(id), job.latest_start());
   const bool moves = offer.overload == 0 && offer.start != job.start &&

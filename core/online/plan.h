@@ -7,10 +7,13 @@
 #include <algorithm>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <map>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "core/online/other_starts.h"
 #include "core/online/scheduler.h"
 #include "core/online/start_finder.h"
 #include "core/online/timeline.h"
@@ -42,6 +45,7 @@ struct PlannedJob : Outline {
   bool undecided = false;
   bool pinned = false;  // By an applied plan.
   bool newly_decided = false;
+  bool confirms = false;  // Its meter confirms each move.
 };
 
 class Plan {
@@ -71,6 +75,16 @@ class Plan {
   }
   bool IsUndecided(Ticket ticket) const { return IsWaiting(ticket) && jobs_[ticket.id].undecided; }
 
+  // Ask this before moving a waiting job. One that confirms its moves stays where it is while its
+  // meter is away, and from the report of a move to its confirmation.
+  bool MayMove(JobId id) { return !jobs_[id].confirms || MayMoveConfirming(id); }
+  void RequireConfirmation(JobId id) { jobs_[id].confirms = true; }
+  void SetPresence(std::function<bool(JobId)> is_present) { is_present_ = std::move(is_present); }
+  // Whether MayMove() has said no since the last call.
+  bool TakeHeldBack() { return std::exchange(held_back_, false); }
+  // Put() keeps room here for the start that a confirming job's meter knows.
+  detail::OtherStarts& other_starts() { return other_starts_; }
+
   // The waiting jobs in their order of arrival, valid until the next Book(). O(n).
   std::span<const Ticket> Waiting();
   // The same, with stale tickets among them. O(1).
@@ -90,7 +104,7 @@ class Plan {
 
   // Each settles the job at a start from `first` to `last`; if none of those fits the capacity,
   // at one in the rest of its window; and failing that, where it is. A decided job stays unless
-  // the new start is better.
+  // the new start is better, and so does one that may not move.
   void SettleEarliest(JobId id, Slot first);
   void SettleCheapest(JobId id, Slot first, Slot last);
 
@@ -103,8 +117,13 @@ class Plan {
   std::vector<JobId> TakeDecided();
 
  private:
+  bool MayMoveConfirming(JobId id);
+
   Timeline timeline_;
   StartFinder finder_;
+  detail::OtherStarts other_starts_{timeline_};
+  std::function<bool(JobId)> is_present_;
+  bool held_back_ = false;
   Slot first_open_;
   std::deque<PlannedJob> jobs_;             // By id.
   std::map<JobId, PowerProfile> profiles_;  // Of jobs with several stages.

@@ -36,6 +36,8 @@ class Policy {
   virtual void Withdraw(JobId /*id*/) {}
   // Load came or went, or jobs were moved, by no act of the policy.
   virtual void LoadChanged() {}
+  // Jobs that could not move may do so again.
+  virtual void JobsFreed() {}
   virtual void FollowNewGrid() = 0;
 
   // The next open slot in which there is something to decide, or kEndOfTime. The outcome must not

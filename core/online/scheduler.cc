@@ -74,7 +74,10 @@ const Grid& Scheduler::grid() const { return impl_->plan.grid(); }
 
 std::variant<Slot, Rejection> Scheduler::Submit(JobId id, const Job& job, Slot now) {
   auto answer = impl_->FindStart(job, now);
-  if (Slot* start = std::get_if<Slot>(&answer)) *start = impl_->Accept(id, job, *start, true);
+  if (Slot* start = std::get_if<Slot>(&answer)) {
+    impl_->plan.other_starts().Release(id);  // Of the job that had this id before.
+    *start = impl_->Accept(id, job, *start, true);
+  }
   return answer;
 }
 
@@ -87,6 +90,7 @@ std::variant<Slot, Rejection> Scheduler::ReplaceMovable(JobId id, const Job& job
   if (Slot* start = std::get_if<Slot>(&answer)) {
     impl_->policy->Withdraw(id);
     plan.MarkReported(id);
+    plan.other_starts().Release(id);
     *start = impl_->Accept(id, job, *start, false);
   } else {
     plan.SetBooked(id, true);
@@ -99,12 +103,16 @@ std::variant<Slot, Rejection> Scheduler::ReplaceFirm(const PowerProfile& old_pro
                                                      Slot old_start, JobId id, const Job& job,
                                                      Slot now) {
   Timeline& timeline = impl_->plan.timeline();
+  detail::OtherStarts& other_starts = impl_->plan.other_starts();
+  const Slot other = other_starts.Of(id).value_or(old_start);
   timeline.Remove(old_profile.stages(), old_start, Claim::kDecided);
+  other_starts.Release(id);
   auto answer = impl_->FindStart(job, now);
   if (Slot* start = std::get_if<Slot>(&answer)) {
     *start = impl_->Accept(id, job, *start, false);
   } else {
     timeline.Add(old_profile.stages(), old_start, Claim::kDecided);
+    other_starts.Hold(id, old_profile.stages(), old_start, other);
   }
   return answer;
 }
@@ -116,6 +124,7 @@ void Scheduler::CancelMovable(JobId id) {
   impl_->policy->Withdraw(id);
   plan.MarkReported(id);
   plan.SetBooked(id, false);
+  plan.other_starts().Release(id);
   impl_->NoteFreedRoom();
 }
 
@@ -124,9 +133,10 @@ void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
   impl_->NoteFreedRoom();
 }
 
-void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {
+void Scheduler::BookFixed(JobId id, const Job& job, Slot start) {
+  const Slot last_start = std::max(start, impl_->plan.other_starts().Of(id).value_or(start));
   impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
-  RelieveOverload(impl_->plan, {start, start + job.duration()}, kEffortForRequest);
+  RelieveOverload(impl_->plan, {start, last_start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
 }
 
@@ -165,7 +175,7 @@ void Scheduler::SetGrid(Grid grid) {
   RelieveOverload(plan, {first_open(), kEndOfTime}, kEffortForZone);
   for (const Ticket ticket : plan.Waiting()) {
     const PlannedJob& job = plan.job(ticket.id);
-    if (!job.undecided || job.start == job.latest_start()) continue;
+    if (!job.undecided || job.start == job.latest_start() || !plan.MayMove(ticket.id)) continue;
     plan.Lift(ticket.id);
     const auto later = plan.finder().LastFit(plan.stages(ticket.id), job.start, job.latest_start());
     plan.Put(ticket.id, later.value_or(job.start));
@@ -187,14 +197,52 @@ void Scheduler::SetPolicy(const PolicyOptions& policy) {
   }
 }
 
-void Scheduler::ApplyPlan(std::span<const Move> plan) {
+void Scheduler::AdoptPlan(std::span<const Move> plan) {
   for (const auto [id, start] : plan) {
-    if (!impl_->plan.IsWaiting(id)) continue;
+    if (!MayMove(id)) continue;
     impl_->plan.Lift(id);
     impl_->plan.Settle(id, start);
-    impl_->plan.Pin(id);
   }
   impl_->policy->LoadChanged();
+}
+
+Slot Scheduler::FixStart(JobId id) {
+  Plan& plan = impl_->plan;
+  GRIDLEVEL_INVARIANT(plan.IsWaiting(id));
+  const PlannedJob& job = plan.job(id);
+  if (job.undecided) plan.SettleCheapest(id, plan.earliest_start(id), job.latest_start());
+  plan.MarkReported(id);
+  plan.SetBooked(id, false);
+  return job.start;
+}
+
+void Scheduler::RequireConfirmation(JobId id) {
+  GRIDLEVEL_INVARIANT(impl_->plan.IsWaiting(id));
+  impl_->plan.RequireConfirmation(id);
+}
+
+void Scheduler::SetPresence(std::function<bool(JobId)> is_present) {
+  impl_->plan.SetPresence(std::move(is_present));
+}
+
+void Scheduler::NoteReturn() {
+  if (!impl_->plan.TakeHeldBack()) return;
+  impl_->policy->JobsFreed();
+  impl_->room_was_freed |= impl_->plan.timeline().has_capacity();
+}
+
+void Scheduler::HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other) {
+  impl_->plan.other_starts().Hold(id, profile.stages(), start, other);
+}
+
+void Scheduler::ReleaseOtherStart(JobId id) {
+  impl_->plan.other_starts().Release(id);
+  impl_->policy->JobsFreed();
+  impl_->room_was_freed |= impl_->plan.timeline().has_capacity();
+}
+
+bool Scheduler::MayMove(JobId id) const {
+  return impl_->plan.IsWaiting(id) && impl_->plan.MayMove(id);
 }
 
 std::vector<Move> Scheduler::TakeMoves() { return impl_->plan.TakeMoves(); }

@@ -4,7 +4,7 @@
 // Whatever the policy does:
 //  - every accepted job has a start inside its window at all times;
 //  - a start before first_open() is firm and never moves, and no start moves to such a slot;
-//  - no start is assigned that takes a slot over its capacity;
+//  - no start is assigned that takes a slot over its capacity (but see RequireConfirmation);
 //  - the same calls give the same results.
 //
 // The scheduler owns the movable jobs, which it knows by id. A firm job is the caller's: here it is
@@ -107,8 +107,29 @@ class Scheduler {
   void SetPolicy(const PolicyOptions& policy);
 
   // Moves jobs that are not firm to starts that the caller has checked. The paper's policies then
-  // leave every job named here alone, moved or not; `replan` and `forecast` go on improving.
+  // leave every job named here alone, moved or not, until the grid changes; `replan` and `forecast`
+  // go on improving.
+  void AdoptPlan(std::span<const Move> plan);
+  // The same, but the paper's policies leave the jobs alone even then. Restore() forgets that.
   void ApplyPlan(std::span<const Move> plan);
+
+  // Makes a movable job firm at once, after giving it a real start if it has a placeholder.
+  Slot FixStart(JobId id);
+
+  // From now on, each move of this job must be confirmed. It moves only while `is_present` says so,
+  // and its start before the move keeps its room, until ReleaseOtherStart(). It does not move again
+  // before that. Only making room, relieving an overload and adopting a plan give such room to
+  // another job, which is an overload until the confirmation.
+  void RequireConfirmation(JobId id);
+  void SetPresence(std::function<bool(JobId)> is_present);
+  // Call it when `is_present` may have turned true for some job.
+  void NoteReturn();
+
+  // Keeps room for a job, firm or not, at a second start, until its id is used again.
+  void HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other);
+  void ReleaseOtherStart(JobId id);
+  // Whether the job could move now.
+  bool MayMove(JobId id) const;
 
   // The jobs whose start differs from the one last reported, each once, in a deterministic order.
   // Call it before reusing an id.

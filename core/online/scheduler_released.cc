@@ -1,6 +1,4 @@
-// The calls of release 0.1 that take a job without saying whether it is firm. They are kept for the
-// programs that use them. Those may have given a firm job's id to another job since, so only the
-// contents can tell.
+// Calls of release 0.1 that are kept for the programs that use them.
 
 #include <algorithm>
 
@@ -9,6 +7,7 @@
 namespace gridlevel {
 namespace {
 
+// The caller may have given a firm job's id to another job since, so only the contents can tell.
 bool IsMovableAs(const Plan& plan, JobId id, const Job& job, Slot start) {
   if (!plan.IsWaiting(id) || start < plan.first_open()) return false;
   const PlannedJob& planned = plan.job(id);
@@ -28,6 +27,13 @@ std::variant<Slot, Rejection> Scheduler::Replace(JobId id, const Job& old_job, S
 void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
   if (IsMovableAs(impl_->plan, id, job, start)) return CancelMovable(id);
   CancelFirm(job.profile, start);
+}
+
+void Scheduler::ApplyPlan(std::span<const Move> plan) {
+  AdoptPlan(plan);
+  for (const Move& move : plan) {
+    if (impl_->plan.IsWaiting(move.id)) impl_->plan.Pin(move.id);
+  }
 }
 
 }  // namespace gridlevel

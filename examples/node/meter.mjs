@@ -24,7 +24,7 @@ const request = {
 // Sends the request, and prints each of its states until the last.
 async function follow(client) {
   const stream = client.connect();
-  stream.write({ zone: "default", commands: [{ tag: 1, submit: { request } }] });
+  stream.write({ zone: "default", commands: [{ tag: 1, submit: { request, moves: "MOVES_CONFIRMED" } }] });
   for await (const { updates } of stream) {
     for (const { answer, event } of updates) {
       if (answer?.rejected) throw new Error(answer.rejected.rejection.message);
@@ -32,6 +32,11 @@ async function follow(client) {
       if (booking?.requestId !== request.requestId) continue;
       const start = new Date(booking.start.seconds * 1000).toISOString();
       console.log(booking.state, booking.firm ? "firm" : "planned", "start", start);
+      if (booking.previousStart) {
+        // A device says that it heard the move once its timer is set.
+        const confirm = { meterId: request.meterId, requestId: request.requestId, start: booking.start };
+        stream.write({ zone: "default", commands: [{ tag: 2, confirm }] });
+      }
       if (["STATE_DONE", "STATE_CANCELLED"].includes(booking.state)) return;
     }
   }

@@ -17,6 +17,12 @@ RETRY = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
 KEEPALIVE = [("grpc.keepalive_time_ms", 30_000), ("grpc.http2.max_pings_without_data", 0)]
 
 
+def confirmation(booking: booking_pb2.Booking) -> meter_pb2.ConnectRequest:
+    """Says that a move was heard. A device sends it once its timer is set."""
+    heard = meter_pb2.Confirmation(meter_id=booking.meter_id, request_id=booking.request_id, start=booking.start)
+    return meter_pb2.ConnectRequest(zone="default", commands=[meter_pb2.Command(tag=2, confirm=heard)])
+
+
 def follow(address: str, message: meter_pb2.ConnectRequest) -> None:
     """Sends the message, and prints each state of its request until the last."""
     outbox: queue.Queue[meter_pb2.ConnectRequest] = queue.Queue()
@@ -33,6 +39,8 @@ def follow(address: str, message: meter_pb2.ConnectRequest) -> None:
                     state = booking_pb2.State.Name(booking.state)
                     firm = "firm" if booking.firm else "planned"
                     print(state, firm, "start", booking.start.ToJsonString(), flush=True)
+                    if booking.HasField("previous_start"):
+                        outbox.put(confirmation(booking))
                     if booking.state in (booking_pb2.STATE_DONE, booking_pb2.STATE_CANCELLED):
                         return
         finally:
@@ -43,7 +51,9 @@ def main() -> None:
     address = sys.argv[1] if len(sys.argv) > 1 else "127.0.0.1:50051"
     duration, window = map(int, sys.argv[2:4] or (90 * 60, 8 * 3600))
     message = meter_pb2.ConnectRequest(zone="default")
-    request = message.commands.add(tag=1).submit.request
+    submission = message.commands.add(tag=1).submit
+    submission.moves = booking_pb2.MOVES_CONFIRMED
+    request = submission.request
     request.meter_id = "house-17"
     request.request_id = f"dishes-{uuid.uuid4()}"
     request.deadline.FromSeconds(int(time.time()) + window)

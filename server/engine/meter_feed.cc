@@ -23,6 +23,7 @@ struct Ids {
 // An unset field reads as empty, so other commands have empty ids.
 Ids IdsOf(const v1::Command& command) {
   if (command.has_cancel()) return {command.cancel().meter_id(), command.cancel().request_id()};
+  if (command.has_confirm()) return {command.confirm().meter_id(), command.confirm().request_id()};
   if (command.has_report_start())
     return {command.report_start().meter_id(), command.report_start().request_id()};
   return {command.submit().request().meter_id(), command.submit().request().request_id()};
@@ -30,7 +31,8 @@ Ids IdsOf(const v1::Command& command) {
 
 bool IsCommandEvent(v1::EventType type) {
   return type == v1::EVENT_TYPE_ACCEPTED || type == v1::EVENT_TYPE_REPLACED ||
-         type == v1::EVENT_TYPE_CANCELLED || type == v1::EVENT_TYPE_START_REPORTED;
+         type == v1::EVENT_TYPE_CANCELLED || type == v1::EVENT_TYPE_START_REPORTED ||
+         type == v1::EVENT_TYPE_CONFIRMED;
 }
 
 }  // namespace
@@ -52,6 +54,8 @@ MeterFeed::MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics)
       rate_(limits.commands_per_second, limits.command_burst),
       counted_handed_to_g_(zone.handed_to_g()) {
   zone_.set_listener([this](const Event& event) { OnEvent(event); });
+  zone_.set_presence(
+      [this](const std::string& meter_id) { return subscriptions_.First(meter_id) != nullptr; });
 }
 
 void MeterFeed::Execute(const v1::ConnectRequest& request, const Identity& caller,
@@ -105,13 +109,21 @@ Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& call
   if (auto rejection = CheckId("request_id", ids.request)) return *std::move(rejection);
   const BookingKey key{ids.meter, ids.request};
   if (command.has_cancel()) return zone_.Cancel(key);
+  if (command.has_confirm()) {
+    if (!command.confirm().has_start()) return Rejection{Reason::kMissingField, "start is not set"};
+    return zone_.Confirm(key, FromProto(command.confirm().start()));
+  }
   if (command.has_report_start()) {
     const v1::StartReport& report = command.report_start();
     return zone_.ReportStart(key, report.has_start() ? FromProto(report.start()) : zone_.now());
   }
+  if (!v1::Moves_IsValid(command.submit().moves())) {
+    return Rejection{Reason::kMissingField, "moves has no value that this server knows"};
+  }
   std::variant<TimedRequest, Rejection> request = FromProto(command.submit().request());
   if (auto* rejection = std::get_if<Rejection>(&request)) return std::move(*rejection);
-  return zone_.Submit(key, std::get<TimedRequest>(request), command.submit().replace());
+  return zone_.Submit(key, std::get<TimedRequest>(request), command.submit().replace(),
+                      command.submit().moves());
 }
 
 std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, const Identity& caller,
@@ -154,6 +166,7 @@ std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Ide
                                   " meters of a zone; open another")};
   }
   subscriptions_.Add(meter_id, commanding_, commanding_->meters);
+  zone_.NoteReturn();
   return std::nullopt;
 }
 

@@ -3,12 +3,18 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/online/other_starts.h"
+
 namespace gridlevel {
 namespace {
 
 bool HasRun(const Booking& booking) { return booking.is_open() || booking.state == v1::STATE_DONE; }
 
 Ledger::Kind KindOf(const Booking& booking) { return booking.firm ? &Load::firm : &Load::movable; }
+
+PowerProfile SpareOf(const Booking& booking) {
+  return detail::ExtraAt(booking.other_start(), booking.job.profile.stages(), booking.start);
+}
 
 }  // namespace
 
@@ -17,11 +23,24 @@ Accounts::Accounts(const Balance& balance, Slot current) : balance_(balance) {
 }
 
 void Accounts::AddRun(const Booking& booking) {
-  if (HasRun(booking)) ledger_.Add(KindOf(booking), booking.job.profile, booking.start);
+  if (!HasRun(booking)) return;
+  ledger_.Add(KindOf(booking), booking.job.profile, booking.start);
+  if (booking.other_start_slots != 0)
+    ledger_.Add(&Load::spare, SpareOf(booking), booking.other_start());
 }
 
 void Accounts::RemoveRun(const Booking& booking) {
-  if (HasRun(booking)) ledger_.Remove(KindOf(booking), booking.job.profile, booking.start);
+  if (!HasRun(booking)) return;
+  ledger_.Remove(KindOf(booking), booking.job.profile, booking.start);
+  if (booking.other_start_slots != 0)
+    ledger_.Remove(&Load::spare, SpareOf(booking), booking.other_start());
+}
+
+void Accounts::BeginBy(Slot slot, const Grid& grid) {
+  const Slot began = *balance_.first_release;
+  if (slot >= began) return;
+  balance_.first_release = slot;
+  Accumulate({slot, std::min(began, ledger_.cursor())}, grid, 1);
 }
 
 void Accounts::AddRequest(const Job& job) {

@@ -44,6 +44,8 @@ class Accounts {
   void AddRequest(const Job& job);
   void RemoveRequest(const Job& job, const Grid& grid);
 
+  // Makes the totals reach back to `slot`, for a start reported before the first request's release.
+  void BeginBy(Slot slot, const Grid& grid);
   // Calls `change`, and corrects the totals for what it does to ended slots from `from` on.
   void AmendPast(Slot from, const Grid& grid, absl::FunctionRef<void()> change);
 

@@ -10,9 +10,13 @@ void ToProto(const Booking& booking, const Timebase& timebase, Detail detail, v1
   out->set_state(booking.state);
   ToProto(timebase.Begin(booking.start), out->mutable_start());
   ToProto(timebase.Begin(booking.end()), out->mutable_end());
-  out->set_firm(booking.firm);
+  out->set_firm(booking.firm && !booking.may_fall_back());
   out->set_sequence(booking.sequence);
   out->set_start_reported(booking.start_reported);
+  out->set_moves(static_cast<v1::Moves>(booking.moves));
+  if (booking.awaits_confirmation()) {
+    ToProto(timebase.Begin(booking.other_start()), out->mutable_previous_start());
+  }
   if (detail == Detail::kBrief) return;
   v1::PowerRequest* request = out->mutable_request();
   request->set_meter_id(booking.meter_id);
@@ -25,6 +29,8 @@ void ToProto(const Event& event, const Timebase& timebase, Detail detail, v1::Ev
   ToProto(event.time, out->mutable_time());
   out->set_type(event.type);
   if (event.booking != nullptr) ToProto(*event.booking, timebase, detail, out->mutable_booking());
+  // Even of a move that is not confirmed, since it starts to run in the same step.
+  if (event.type == v1::EVENT_TYPE_FIRM) out->mutable_booking()->set_firm(true);
   if (event.type == v1::EVENT_TYPE_OVERLOAD)
     ToProto(event.overload, timebase, out->mutable_overload());
 }

@@ -14,11 +14,17 @@
 namespace gridlevel {
 
 struct Booking {
-  Slot end() const { return start + job.duration(); }
+  Slot other_start() const { return start + Slots(other_start_slots); }
+  Slot end() const { return (start_reported ? other_start() : start) + job.duration(); }
   // Its retention runs from here.
   Slot last_needed() const { return std::max(job.deadline, end()); }
   bool is_open() const { return state == v1::STATE_SCHEDULED || state == v1::STATE_RUNNING; }
   bool is_movable() const { return state == v1::STATE_SCHEDULED && !firm; }
+  bool awaits_confirmation() const { return other_start_slots != 0 && !start_reported; }
+  // Its move is taken back if its start passes unconfirmed, so it is not yet firm to its meter.
+  bool may_fall_back() const {
+    return state == v1::STATE_SCHEDULED && awaits_confirmation() && other_start() > start;
+  }
 
   std::string meter_id;
   std::string request_id;
@@ -31,6 +37,10 @@ struct Booking {
   uint64_t previous_sequence = 0;  // and of the one before that.
   int32_t notice_slots = 0;  // From the job's release to the first slot that was open on arrival.
   v1::State state = v1::STATE_UNSPECIFIED;  // Unspecified in a free row of the table.
+  // From its start to a second one for which room is kept, or 0. That is the start before a move
+  // that is not confirmed, or the slot after a reported start that fell inside a slot.
+  int32_t other_start_slots = 0;
+  uint8_t moves = v1::MOVES_UNSPECIFIED;  // A v1::Moves, in the byte that a row has to spare.
   bool firm = false;
   bool start_reported = false;
 };

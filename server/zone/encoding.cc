@@ -19,6 +19,8 @@ void EncodeBooking(const Booking& booking, stored::Event& out) {
   out.set_start_slot(booking.start.value);
   out.set_firm(booking.firm);
   out.set_start_reported(booking.start_reported);
+  out.set_moves(booking.moves);
+  out.set_other_start_slots(booking.other_start_slots);
   out.set_notice_slots(booking.notice_slots);
   out.set_release_slot(booking.job.release.value);
   out.set_deadline_slot(booking.job.deadline.value);
@@ -52,6 +54,8 @@ Booking DecodeBooking(const stored::Event& event) {
       .previous_sequence = event.previous_sequence(),
       .notice_slots = static_cast<int32_t>(event.notice_slots()),
       .state = static_cast<v1::State>(event.state()),
+      .other_start_slots = event.other_start_slots(),
+      .moves = static_cast<uint8_t>(event.moves()),
       .firm = event.firm(),
       .start_reported = event.start_reported(),
   };

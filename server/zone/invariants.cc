@@ -9,6 +9,7 @@
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
 #include "core/online/audit.h"
+#include "core/online/other_starts.h"
 #include "server/zone/limits.h"
 
 namespace gridlevel {
@@ -20,7 +21,8 @@ absl::Status Broken(const auto&... parts) { return absl::InternalError(absl::Str
 bool IsOnTime(const Booking& booking, Slot first_open, const Timebase& timebase, absl::Time now) {
   if (booking.is_movable()) return booking.start >= first_open;
   if (booking.state == v1::STATE_SCHEDULED) {
-    return booking.start < first_open && timebase.Begin(booking.start) >= now;
+    const bool may_be_firm = booking.start < first_open || booking.moves != v1::MOVES_UNSPECIFIED;
+    return may_be_firm && timebase.Begin(booking.start) >= now;
   }
   if (booking.state == v1::STATE_CANCELLED) return true;
   const bool has_ended = timebase.Begin(booking.end()) <= now;
@@ -56,6 +58,13 @@ StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind) {
   bookings.table().ForEach([&](JobId, const Booking& booking) {
     const bool uncontrolled = kind == &Load::uncontrolled;
     if (booking.state == v1::STATE_CANCELLED) return;
+    if (kind == &Load::spare) {
+      if (booking.other_start_slots == 0) return;
+      starts.push_back(booking.other_start());
+      jobs.push_back(
+          {.profile = detail::ExtraAt(starts.back(), booking.job.profile.stages(), booking.start)});
+      return;
+    }
     if (!uncontrolled && booking.firm != (kind == &Load::firm)) return;
     jobs.push_back(booking.job);
     starts.push_back(uncontrolled ? booking.job.release : booking.start);
@@ -65,7 +74,7 @@ StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind) {
 
 absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot from) {
   absl::Status status;
-  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled}) {
+  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled, &Load::spare}) {
     const StepSeries<Watts> sum = Recount(bookings, kind);
     ledger.Walk({from, kEndOfTime}, Grid{}, [&](const Segment& segment) {
       const auto [begin, end] = segment.slots;
@@ -80,7 +89,9 @@ absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot fr
 absl::Status CheckScheduler(const Bookings& bookings, const Scheduler& scheduler, Slot current) {
   std::vector<BookedJob> jobs;
   bookings.table().ForEach([&](JobId id, const Booking& booking) {
-    if (booking.is_open()) jobs.push_back({id, &booking.job, booking.start, booking.is_movable()});
+    if (booking.state == v1::STATE_CANCELLED || booking.last_needed() <= current) return;
+    jobs.push_back({id, &booking.job, booking.start, booking.is_movable()});
+    if (booking.other_start_slots != 0) jobs.back().other_start = booking.other_start();
   });
   return detail::SchedulerAudit::CheckAgreement(scheduler, jobs, current);
 }

@@ -4,7 +4,7 @@ namespace gridlevel {
 namespace {
 
 void Shift(Load& load, const Load& change, int sign) {
-  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled}) {
+  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled, &Load::spare}) {
     (load.*kind).value += sign * (change.*kind).value;
   }
 }

@@ -19,13 +19,16 @@ struct Load {
   Watts firm;
   Watts movable;
   Watts uncontrolled;
+  Watts spare;  // Kept for bookings' second starts. It takes room, but has no energy or cost.
 };
 
 // Slots in which nothing changes.
 struct Segment {
   Watts total() const { return base + load.scheduled(); }
   // The scheduled load for which there is no room.
-  Watts excess() const { return Room<Watts>::Under(capacity, base).Excess(load.scheduled()); }
+  Watts excess() const {
+    return Room<Watts>::Under(capacity, base).Excess(load.scheduled() + load.spare);
+  }
 
   SlotRange slots;
   Load load;

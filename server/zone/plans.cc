@@ -10,14 +10,24 @@ void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) 
   snapshot.sources.push_back({id, booking.first_sequence, booking.meter_id, booking.request_id});
 }
 
-// Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load.
+// Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load, and
+// without the room that is kept for second starts.
 void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
   problem.grid = {zone.grid().objective, zone.grid().cost};
   ledger.Walk(Horizon(problem.jobs), zone.grid(), [&](const Segment& segment) {
     problem.grid.base_load.Append(segment.slots.begin, segment.base + segment.load.firm);
     problem.grid.price.Append(segment.slots.begin, segment.price);
-    problem.grid.capacity.Append(segment.slots.begin, segment.capacity);
+    const Watts spare = segment.capacity == kUnlimited ? Watts(0) : segment.load.spare;
+    problem.grid.capacity.Append(segment.slots.begin, segment.capacity - spare);
   });
+}
+
+// Whether the booking still asks for what the problem holds for it, wherever its window now begins.
+bool IsUnchanged(const Booking& booking, const PlanSnapshot& snapshot, size_t index) {
+  const Job& solved = snapshot.problem.jobs[index];
+  return booking.first_sequence == snapshot.sources[index].first_sequence &&
+         booking.job.release <= solved.release && booking.job.deadline == solved.deadline &&
+         booking.job.profile == solved.profile;
 }
 
 struct Verdict {
@@ -44,13 +54,18 @@ PlanSnapshot MovablePlan(const Zone& zone) {
   const auto count = static_cast<size_t>(zone.bookings().counts().movable);
   snapshot.problem.jobs.reserve(count);
   snapshot.sources.reserve(count);
+  std::optional<Ledger> staying;  // With the bookings that may not move now as firm load.
   zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
     if (!booking.is_movable()) return;
     const Job& job = booking.job;
+    if (!zone.MayMove(id)) {
+      if (!staying) staying = zone.accounts().ledger();
+      return staying->Add(&Load::firm, job.profile, booking.start);
+    }
     Include(id, booking, {std::max(job.release, zone.first_open()), job.deadline, job.profile},
             snapshot);
   });
-  SetBackground(zone, zone.accounts().ledger(), snapshot.problem);
+  SetBackground(zone, staying ? *staying : zone.accounts().ledger(), snapshot.problem);
   return snapshot;
 }
 
@@ -82,9 +97,9 @@ absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts,
     if (!zone.bookings().table().has_row(source.id)) continue;
     const Booking& booking = zone.bookings()[source.id];
     const Job& job = booking.job;
-    const bool still_possible =
-        booking.first_sequence == source.first_sequence && booking.is_movable() &&
-        starts[i] >= std::max(job.release, first_open) && starts[i] <= job.latest_start();
+    const bool still_possible = IsUnchanged(booking, snapshot, i) && zone.MayMove(source.id) &&
+                                starts[i] >= std::max(job.release, first_open) &&
+                                starts[i] <= job.latest_start();
     if (!still_possible) continue;
     plan.push_back({source.id, starts[i]});
     if (starts[i] == booking.start) continue;

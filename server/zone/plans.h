@@ -26,7 +26,7 @@ struct PlanSnapshot {
   Timebase timebase;
 };
 
-// The bookings whose start may still move.
+// The bookings whose start may move now.
 PlanSnapshot MovablePlan(const Zone& zone);
 
 // The bookings whose deadline fell in the last 24 hours, without the zone's capacity.

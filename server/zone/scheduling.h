@@ -13,8 +13,11 @@
 namespace gridlevel {
 
 // A start for `job`, in place of `old` if that is open. `now` is the first slot that has not begun.
-std::variant<Slot, Rejection> Place(JobId id, const Booking* old, const Job& job, Slot now,
-                                    Scheduler& scheduler);
+std::variant<Slot, Rejection> Place(JobId id, const Booking* old, const Job& job, v1::Moves moves,
+                                    Slot now, Scheduler& scheduler);
+
+// Books a firm booking where it is, whether it fits or not. Others make way where they can.
+void BookFixed(JobId id, const Booking& booking, Scheduler& scheduler);
 
 // The booking must not be cancelled.
 void FreeLoad(JobId id, const Booking& booking, Scheduler& scheduler);

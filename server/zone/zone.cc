@@ -10,6 +10,7 @@
 #include "core/text/quantities.h"
 #include "server/zone/invariants.h"
 #include "server/zone/scheduling.h"
+#include "server/zone/starts.h"
 #include "server/zone/validation.h"
 
 namespace gridlevel {
@@ -80,6 +81,7 @@ absl::Status Zone::LoadRecord() {
     if (booking.state != v1::STATE_CANCELLED) accounts_.AddRequest(booking.job);
     Restore(id, booking, undecided[id], current, *scheduler_);
   }
+  FirmUp();  // Those that may fall back became firm without an event.
   ForgetOldBookings();
   return absl::OkStatus();
 }
@@ -87,6 +89,7 @@ absl::Status Zone::LoadRecord() {
 void Zone::MakeScheduler(Slot first_open) {
   const SchedulerOptions options{settings_.policy, absl::ToInt64Seconds(settings_.slot_length)};
   scheduler_ = std::make_unique<Scheduler>(options, series_.ToGrid(settings_), first_open);
+  scheduler_->SetPresence([this](JobId id) { return IsPresent(id); });
 }
 
 void Zone::SaveMemory() { record_.SaveMemory(scheduler_->SaveMemory()); }
@@ -109,7 +112,8 @@ ZoneWrite Zone::TakeWrite() {
 
 // A meter's commands.
 
-Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace) {
+Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace,
+                           v1::Moves moves) {
   const Timebase slots = timebase();
   const std::optional<JobId> known = bookings_.table().Find(key);
   const Booking* old = known ? &bookings_[*known] : nullptr;
@@ -136,7 +140,7 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
 
   const Job& job = std::get<Job>(checked);
   const JobId id = known.value_or(bookings_.table().next_id());
-  std::variant<Slot, Rejection> placed = Place(id, old, job, slots.Ceil(now_), *scheduler_);
+  std::variant<Slot, Rejection> placed = Place(id, old, job, moves, slots.Ceil(now_), *scheduler_);
   if (auto* rejection = std::get_if<Rejection>(&placed)) {
     return InClockTime(std::move(*rejection), slots);
   }
@@ -149,13 +153,15 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
     booking.request = request;
     booking.job = job;
     booking.start = std::get<Slot>(placed);
-    booking.firm = booking.start < first_open();
+    booking.other_start_slots = 0;
+    booking.moves = moves;
+    booking.firm = booking.start < first_open() || moves == v1::MOVES_NEVER;
     booking.notice_slots =
         static_cast<int32_t>(std::max(Slots(0), first_open() - job.release).value);
   });
-  FollowScheduler();
+  const bool made_room_unconfirmed = FollowScheduler();
   Emit(known ? v1::EVENT_TYPE_REPLACED : v1::EVENT_TYPE_ACCEPTED, id);
-  if (swaps) ReportOverload();
+  if (swaps || made_room_unconfirmed) ReportOverload();
   return &bookings_[id];
 }
 
@@ -168,7 +174,10 @@ Zone::Outcome Zone::Cancel(BookingKey key) {
 
   FreeLoad(*id, booking, *scheduler_);
   accounts_.RemoveRequest(booking.job, grid());
-  Change(*id, [](Booking& changed) { changed.state = v1::STATE_CANCELLED; });
+  Change(*id, [](Booking& changed) {
+    changed.state = v1::STATE_CANCELLED;
+    changed.other_start_slots = 0;
+  });
   FollowScheduler();
   Emit(v1::EVENT_TYPE_CANCELLED, id);
   ReportOverload();
@@ -182,25 +191,32 @@ Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
   if (booking.state == v1::STATE_CANCELLED) {
     return Rejection{Reason::kCancelled, "the request was cancelled; submit a new one"};
   }
-  const bool is_known_start = booking.state != v1::STATE_SCHEDULED &&
-                              start != absl::InfiniteFuture() &&
-                              timebase().Floor(start) == booking.start;
-  if (is_known_start) return &booking;
+  if (IsRunningFrom(start, booking, timebase())) return &booking;
   if (auto rejection = CheckReportedStart(start, now_)) return *std::move(rejection);
 
   const Slot slot = timebase().Floor(start);
   FreeLoad(*id, booking, *scheduler_);
-  scheduler_->BookFixed(*id, booking.job, slot);
-  const auto take_report = [&](Booking& changed) {
-    changed.start = slot;
-    changed.firm = true;
-    changed.start_reported = true;
-    changed.state = changed.end() <= current_slot() ? v1::STATE_DONE : v1::STATE_RUNNING;
-  };
-  accounts_.AmendPast(std::min(slot, booking.start), grid(), [&] { Change(*id, take_report); });
+  accounts_.BeginBy(slot, grid());
+  accounts_.AmendPast(std::min(slot, booking.start), grid(), [&] {
+    Change(*id, [&](Booking& changed) { RunFrom(start, now_, timebase(), changed); });
+  });
+  BookFixed(*id, booking, *scheduler_);
   FollowScheduler();
   Emit(v1::EVENT_TYPE_START_REPORTED, id);
   ReportOverload();
+  return &booking;
+}
+
+Zone::Outcome Zone::Confirm(BookingKey key, absl::Time start) {
+  const std::optional<JobId> id = bookings_.table().Find(key);
+  if (!id) return UnknownRequest();
+  const Booking& booking = bookings_[*id];
+  if (!booking.awaits_confirmation() || start != timebase().Begin(booking.start)) return &booking;
+
+  scheduler_->ReleaseOtherStart(*id);
+  Change(*id, [](Booking& changed) { changed.other_start_slots = 0; });
+  Emit(v1::EVENT_TYPE_CONFIRMED, id);
+  if (accounts_.balance().overload.excess > Watts(0)) ReportOverload();
   return &booking;
 }
 
@@ -258,7 +274,7 @@ void Zone::FollowNewGrid() {
 }
 
 void Zone::ApplyPlan(std::span<const Move> plan) {
-  scheduler_->ApplyPlan(plan);
+  scheduler_->AdoptPlan(plan);
   FollowScheduler();
   ReportOverload();
 }
@@ -320,12 +336,17 @@ void Zone::FirmUp() {
   FollowScheduler();
   bookings_.ForEachToFirm(first_open(), [&](JobId id) {
     Change(id, [](Booking& booking) { booking.firm = true; });
-    Emit(v1::EVENT_TYPE_FIRM, id);
+    if (!bookings_[id].may_fall_back()) Emit(v1::EVENT_TYPE_FIRM, id);
   });
 }
 
 void Zone::RunAndFinish() {
   bookings_.ForEachToRun(timebase().Ceil(now_), [&](JobId id) {
+    if (bookings_[id].may_fall_back()) {
+      // A manual clock leaves a meter no time to answer, so one that is present counts as hearing.
+      if (clock_ == ClockKind::kReal || !IsPresent(id)) return TakeBackMove(id);
+      Emit(v1::EVENT_TYPE_FIRM, id);
+    }
     Change(id, [](Booking& booking) { booking.state = v1::STATE_RUNNING; });
     Emit(v1::EVENT_TYPE_RUNNING, id);
   });
@@ -333,6 +354,16 @@ void Zone::RunAndFinish() {
     Change(id, [](Booking& booking) { booking.state = v1::STATE_DONE; });
     Emit(v1::EVENT_TYPE_DONE, id);
   });
+}
+
+void Zone::TakeBackMove(JobId id) {
+  const Booking& booking = bookings_[id];
+  FreeLoad(id, booking, *scheduler_);
+  accounts_.AmendPast(booking.start, grid(), [&] { Change(id, FallBack); });
+  BookFixed(id, booking, *scheduler_);
+  ++moves_;
+  Emit(v1::EVENT_TYPE_MOVED, id);
+  FollowScheduler();
 }
 
 void Zone::ForgetOldBookings() {
@@ -361,10 +392,12 @@ void Zone::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
   accounts_.AddRun(bookings_[id]);
 }
 
-void Zone::FollowScheduler() {
+bool Zone::FollowScheduler() {
+  bool unconfirmed = false;
   const uint64_t before_moves = journal().last_sequence();
   for (const Move& move : scheduler_->TakeMoves()) {
-    Change(move.id, [&](Booking& booking) { booking.start = move.start; });
+    Change(move.id, [&](Booking& booking) { MoveTo(move.start, booking); });
+    unconfirmed |= bookings_[move.id].awaits_confirmation();
     ++moves_;
     Emit(v1::EVENT_TYPE_MOVED, move.id);
   }
@@ -372,6 +405,7 @@ void Zone::FollowScheduler() {
     const uint64_t sequence = bookings_[id].sequence;
     if (sequence <= before_moves) record_.SaveKeptPlaceholder(sequence);
   }
+  return unconfirmed;
 }
 
 void Zone::ReportOverload() {

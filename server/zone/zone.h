@@ -45,12 +45,20 @@ class Zone {
 
   // Called for every event, in order.
   void set_listener(std::function<void(const Event&)> listener) { listener_ = std::move(listener); }
+  // Tells whether a meter would hear of a move now; without it, none would. Call NoteReturn() when
+  // the answer may have become yes.
+  void set_presence(std::function<bool(const std::string&)> is_present) {
+    is_present_ = std::move(is_present);
+  }
+  void NoteReturn() { scheduler_->NoteReturn(); }
 
   // A meter's commands. The event of the command itself, if it has one, is its last about a
   // booking.
-  Outcome Submit(BookingKey key, const TimedRequest& request, bool replace);
+  Outcome Submit(BookingKey key, const TimedRequest& request, bool replace,
+                 v1::Moves moves = v1::MOVES_UNSPECIFIED);
   Outcome Cancel(BookingKey key);
   Outcome ReportStart(BookingKey key, absl::Time start);
+  Outcome Confirm(BookingKey key, absl::Time start);
 
   // An operator's commands.
   absl::Status Configure(const v1::ZoneSettings& patch);
@@ -83,6 +91,7 @@ class Zone {
   const TimedSeries& series(SeriesKind kind) const { return series_.Get(kind); }
   const Grid& grid() const { return scheduler_->grid(); }
   Slot first_open() const { return scheduler_->first_open(); }
+  bool MayMove(JobId id) const { return scheduler_->MayMove(id); }
   const Bookings& bookings() const { return bookings_; }
   const Accounts& accounts() const { return accounts_; }
   const Journal& journal() const { return record_.journal(); }
@@ -100,8 +109,10 @@ class Zone {
 
   // The one way in which a booking changes, so that the accounts follow it.
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
-  // The one way in which the scheduler's decisions reach the bookings.
-  void FollowScheduler();
+  // The one way in which the scheduler's decisions reach the bookings. Returns whether a move
+  // now awaits its confirmation.
+  bool FollowScheduler();
+  bool IsPresent(JobId id) const { return is_present_ && is_present_(bookings_[id].meter_id); }
   void ReportOverload();
   void Emit(v1::EventType type, std::optional<JobId> id = std::nullopt);
 
@@ -112,12 +123,14 @@ class Zone {
   void CloseDueSlots();
   void FirmUp();
   void RunAndFinish();
+  void TakeBackMove(JobId id);
   void ForgetOldBookings();
   void TrimHistory();
 
   const Limits limits_;
   const ClockKind clock_;
   std::function<void(const Event&)> listener_;
+  std::function<bool(const std::string&)> is_present_;
   absl::Time now_;
   absl::Time next_trim_ = absl::InfinitePast();
   int64_t moves_ = 0;

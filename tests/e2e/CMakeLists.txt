@@ -17,7 +17,8 @@ add_custom_command(OUTPUT ${stubs}/gridlevel/v1/meter_pb2.py DEPENDS ${protos} V
                            ${protos})
 
 gridlevel_test(e2e_test
-  SOURCES commands_test.cc examples_test.cc meter_test.cc replay_test.cc service_test.cc ${stubs}/gridlevel/v1/meter_pb2.py
+  SOURCES capacity_test.cc
+          commands_test.cc examples_test.cc meter_test.cc replay_test.cc service_test.cc ${stubs}/gridlevel/v1/meter_pb2.py
   LINK gridlevel::e2e_support gridlevel::online gridlevel::controller_commands gridlevel::replay
        gridlevel::services gridlevel::text)
 target_compile_definitions(e2e_test PRIVATE GRIDLEVEL_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"

@@ -219,7 +219,10 @@ TEST(MeterTest, NothingAcknowledgedIsLostWhenTheServerIsKilledUnderLoad) {
     if (id == "probe") continue;
     const size_t i = std::stoul(id);
     ASSERT_TRUE(meters.Hears(id, is_cancelled(i) ? State::kCancelled : State::kDone)) << id;
-    EXPECT_EQ(meters.Told(id).back(), meter::FromWire(booking));
+    // A late confirmation raises the sequence, and is no news.
+    Booking last = meters.Told(id).back();
+    EXPECT_LE(std::exchange(last.sequence, booking.sequence()), booking.sequence());
+    EXPECT_EQ(last, meter::FromWire(booking));
     EXPECT_EQ(booking.request().power_watts(), requests[i].power_watts);
     ExpectPromisesKept(requests[i], meters.Told(id));
     if (!is_cancelled(i)) watt_hours += static_cast<double>(*requests[i].power_watts);

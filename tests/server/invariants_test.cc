@@ -57,7 +57,7 @@ TEST_F(InvariantsTest, NoticeALedgerThatCountsARequestTwice) {
 }
 
 TEST_F(InvariantsTest, NoticeAMoveThatTheBookingMissed) {
-  scheduler_.ApplyPlan(std::vector<Move>{{0, Slot(9)}});
+  scheduler_.AdoptPlan(std::vector<Move>{{0, Slot(9)}});
   EXPECT_THAT(Complaint(), HasSubstr("job 0 starts at 9 and at 18"));
 }
 

@@ -1,8 +1,11 @@
-// Drives a zone with random commands, ticks, outages, restarts and failed writes, and checks every
-// promise and invariant after every step. GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N runs
-// N of them.
+// Drives a zone with random commands, ticks, outages, restarts, failed writes, and meters that go
+// away or miss events. It checks every promise and invariant after every step, and the capacity
+// against what the meters would really do. GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N
+// runs N of them.
 
 #include <gtest/gtest.h>
+
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "core/model/checker.h"
@@ -11,6 +14,7 @@
 #include "server/zone/catch_up.h"
 #include "server/zone/plans.h"
 #include "tests/server/support/stored_zone.h"
+#include "tests/server/timers.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel::testing {
@@ -30,7 +34,11 @@ class Simulation {
               seed % 2 == 0 ? ClockKind::kManual : ClockKind::kReal, now_) {}
 
   void Run() {
-    for (int step = 0; step < kSteps; ++step) Step();
+    for (int step = 0; step < kSteps; ++step) {
+      Step();
+      if (Pick(0, 2) == 0) Listen(absl::StrCat("m", Pick(0, 3)));
+      if (Pick(0, 9) == 0) ComeOrGo(absl::StrCat("m", Pick(0, 3)));
+    }
     zone_->AdvanceTo(zone_->now() + absl::Hours(20));
     zone_.Check();
     CheckTotals();
@@ -81,7 +89,10 @@ class Simulation {
     const bool was_overloaded = zone_.checker().overloaded();
     bool may_overload = false;
     std::optional<Zone::Outcome> outcome;
-    const int64_t action = sent_.empty() ? 0 : Pick(0, 99);
+    // A replacement is the command most likely to spoil a plan that is being solved.
+    const bool disturbs_solve = plan_ && Pick(0, 3) == 0;
+    const int64_t action = sent_.empty() ? 0 : disturbs_solve ? 40 : Pick(0, 99);
+    const auto moves = static_cast<v1::Moves>(std::array{0, 1, 1, 1, 0, 2}[Pick(0, 5)]);
     if (action < 35)
       sent_.push_back({absl::StrCat("m", Pick(0, 3)), absl::StrCat(sent_.size()), RandomRequest()});
     Sent& sent = action < 35
@@ -89,15 +100,15 @@ class Simulation {
                      : sent_[sent_.size() - 1 - random_() % std::min<size_t>(sent_.size(), 10)];
     const BookingKey key{sent.meter_id, sent.request_id};
     if (action < 40) {
-      outcome = zone_->Submit(key, sent.request, false);
+      outcome = zone_->Submit(key, sent.request, false, moves);
     } else if (action < 46) {
       // Ids that the zone has forgotten would be accepted anew, which is no double booking.
       if (zone_->bookings().table().Find(key))
-        outcome = zone_->Submit(key, sent.request = RandomRequest(), true);
+        outcome = zone_->Submit(key, sent.request = RandomRequest(), true, moves);
     } else if (action < 51) {
       outcome = zone_->Cancel(key);
     } else if (action < 55) {
-      outcome = zone_->ReportStart(key, now_ - Minutes(Pick(-2, 90)));
+      outcome = ReportStart(key, now_ - Minutes(Pick(-2, 90)));
       may_overload = true;
     } else if (action < 58) {
       Must(zone_->Configure(RandomSettings()));
@@ -115,25 +126,88 @@ class Simulation {
                             : -absl::Hours(1);
       zone_->AdvanceTo(now_);
     }
-    Must(zone_->Audit());  // Also of a step whose write is about to be lost.
     Settle(outcome);
-    if (zone_.checker().overloaded() && !was_overloaded && !may_overload) {
-      throw std::runtime_error(absl::StrCat("action ", action, " took the zone over its capacity"));
+    if (!zone_.checker().overloaded() || was_overloaded || may_overload) return;
+    // Only a move that is not yet confirmed may be the cause.
+    Must(PromiseChecker().CheckRuns(BookedRuns(), zone_->grid(), current_slot()));
+  }
+
+  Slot current_slot() { return zone_->timebase().Floor(zone_->now()); }
+
+  // As if every meter had heard every move.
+  std::vector<Job> BookedRuns() {
+    std::vector<Job> runs;
+    for (const auto& [key, booking] : zone_.checker().bookings()) {
+      if (booking.state() == v1::STATE_CANCELLED) continue;
+      const Slot start = zone_->timebase().Floor(FromProto(booking.start()));
+      const TimedStages stages = std::get<TimedRequest>(FromProto(booking.request())).stages;
+      const PowerProfile profile = ToProfile(stages, zone_->timebase());
+      runs.push_back({start, start + profile.duration(), profile});
     }
+    return runs;
+  }
+
+  Zone::Outcome ReportStart(BookingKey key, absl::Time start) {
+    timers_.NoteReport(start);
+    return zone_->ReportStart(key, start);
+  }
+
+  void ComeOrGo(const std::string& meter_id) {
+    if (away_.insert(meter_id).second) return;
+    away_.erase(meter_id);
+    zone_->NoteReturn();
+  }
+
+  // The meter reads its bookings and acts on each move, though a confirmation may get lost.
+  void Listen(const std::string& meter_id) {
+    if (away_.contains(meter_id)) return;
+    for (const auto& [key, booking] : zone_.checker().bookings()) {
+      if (key.first != meter_id || !booking.has_previous_start()) continue;
+      const absl::Time start = FromProto(booking.start());
+      absl::Time& timer = timers_[key];
+      if (timer != start && timer < zone_->now()) {
+        Settle(ReportStart({key.first, key.second}, timer));
+      } else if (timer == start || start >= zone_->now()) {
+        timer = start;
+        if (Pick(0, 4) > 0) Settle(zone_->Confirm({key.first, key.second}, start));
+      }
+    }
+  }
+
+  void TellWhoIsAway() {
+    zone_->set_presence([this](const std::string& meter_id) { return !away_.contains(meter_id); });
   }
 
   // The write is lost, or stored with its confirmation lost, or acknowledged.
   void Settle(const std::optional<Zone::Outcome>& outcome) {
+    Must(zone_->Audit());  // Also of a step whose write is about to be lost.
     const int64_t fate = Pick(0, 99);
     std::optional<Booking> acknowledged;
     if (fate >= 6 && outcome && outcome->index() == 0) acknowledged = *std::get<0>(*outcome);
     if (fate >= 3) zone_.Commit();
     if (fate < 9) zone_.Restart();
+    TellWhoIsAway();
+    const size_t seen = zone_.checker().history().size();
     zone_.Check();
+    CheckMovesFrom(seen);
+    timers_.Follow(zone_.checker().history());
+    Must(zone_.checker().CheckRuns(timers_.Runs(zone_.checker(), zone_->timebase()), zone_->grid(),
+                                   current_slot()));
     if (!acknowledged) return;
     Must(zone_.checker().CheckAcknowledged(acknowledged->meter_id, acknowledged->request_id,
                                            zone_->timebase().Begin(acknowledged->start),
                                            acknowledged->sequence));
+  }
+
+  void CheckMovesFrom(size_t first_event) {
+    for (const v1::Event& event : std::span(zone_.checker().history()).subspan(first_event)) {
+      const v1::Booking& booking = event.booking();
+      const bool falls_back = booking.firm() && booking.has_previous_start();
+      if (event.type() == v1::EVENT_TYPE_MOVED && booking.moves() == v1::MOVES_CONFIRMED &&
+          !falls_back && away_.contains(booking.meter_id())) {
+        throw std::runtime_error("a start moved while its meter was away");
+      }
+    }
   }
 
   void ChangeSeries() {
@@ -179,19 +253,11 @@ class Simulation {
 
   void CheckTotals() {
     double watt_slots = 0;
-    const Slot first = zone_->accounts().balance().first_release.value_or(Slot());
     for (const auto& [key, booking] : zone_.checker().bookings()) {
-      if (booking.state() == v1::STATE_CANCELLED) continue;
-      if (booking.state() != v1::STATE_DONE)
-        throw std::runtime_error("never finished: " + booking.DebugString());
-      TimedRequest request = std::get<TimedRequest>(FromProto(booking.request()));
-      request.release = FromProto(booking.start());
-      request.deadline = FromProto(booking.end());
-      const Job job = std::get<Job>(ToJob(request, zone_->timebase()));
-      const StepSeries<Watts> load = ScheduledLoad({&job, 1}, {&job.release, 1});
-      for (Slot slot = std::max(first, job.release); slot < job.deadline; ++slot)
-        watt_slots += static_cast<double>(load.At(slot).value);
+      if (booking.state() == v1::STATE_CANCELLED || booking.state() == v1::STATE_DONE) continue;
+      throw std::runtime_error("never finished: " + booking.DebugString());
     }
+    for (const Job& run : BookedRuns()) watt_slots += run.profile.energy();
     if (watt_slots != zone_->accounts().balance().totals.energy_watt_slots)
       throw std::runtime_error("the energy does not add up");
   }
@@ -200,6 +266,8 @@ class Simulation {
   absl::Time now_;
   StoredZone zone_;
   std::vector<Sent> sent_;
+  std::set<std::string> away_;
+  Timers timers_;
   std::optional<std::pair<PlanSnapshot, Schedule>> plan_;
 };
 

@@ -31,6 +31,7 @@ absl::Status WithRemote(const RemoteArguments& arguments,
 struct SubmitArguments {
   std::string meter, id, power, duration, energy, profile, after, by;
   bool replace = false;
+  bool never_move = false;
   std::string wait;  // "firm" or "done".
 };
 absl::Status Submit(const Remote& remote, const SubmitArguments& arguments);

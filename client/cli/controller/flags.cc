@@ -113,6 +113,7 @@ class Builder {
         Text(command, "--id", arguments.id, "ID", "The request's id (default a random one)");
     command.add_flag("--replace", arguments.replace, "Take the place of the request with this id")
         ->needs(id);
+    command.add_flag("--never-move", arguments.never_move, "Get a start that is firm at once");
     command
         .add_option("--wait", arguments.wait,
                     "Print each change until the start is firm, or the load is done")

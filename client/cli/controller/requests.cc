@@ -120,7 +120,8 @@ absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) 
                                                                  .zone = remote.zone,
                                                                  .meter_ids = {booking.meter_id()},
                                                                  .on_change = wake,
-                                                                 .on_connection = wake}));
+                                                                 .on_connection = wake,
+                                                                 .confirm_moves = false}));
   v1::GetBookingsRequest request;
   request.set_zone(remote.zone);
   request.set_meter_id(booking.meter_id());
@@ -165,6 +166,7 @@ absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
   v1::SubmitRequest call;
   call.set_zone(remote.zone);
   call.mutable_submission()->set_replace(arguments.replace);
+  if (arguments.never_move) call.mutable_submission()->set_moves(v1::MOVES_NEVER);
   v1::PowerRequest& request = *call.mutable_submission()->mutable_request();
   GRIDLEVEL_TRY(SetLoad(arguments, request));
   request.set_meter_id(MeterOrHost(arguments.meter));

@@ -101,6 +101,7 @@ double ReplanPolicy::Margin(JobId id, Slot start, const Offer& offer) const {
 }
 
 ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
+  if (!plan_.MayMove(id)) return Outcome::kStayed;
   const Slot start = plan_.job(id).start;
   const Stages stages = plan_.stages(id);
   plan_.Lift(id);
@@ -169,6 +170,7 @@ void ReplanPolicy::MoveInGroups() {
       if (std::ranges::find(group, id) == group.end()) group.push_back(id);
     }
     std::swap(group[0], group[random() % group.size()]);
+    std::erase_if(group, [&](JobId id) { return !plan_.MayMove(id); });
     if (group.size() > 1) Regroup(group);
   }
 }
@@ -192,7 +194,10 @@ void ReplanPolicy::Regroup(std::span<const JobId> group) {
     if (offer.start != start) margin = std::min(margin, Margin(id, start, offer));
     plan_.Put(id, offer.start);
   }
-  if (offered.overload == 0 && Improves(offered, held, margin)) {
+  // One of the group may have taken the start that another's meter still knows.
+  const auto is_safe = [&](JobId id) { return plan_.other_starts().Fits(id); };
+  if (offered.overload == 0 && Improves(offered, held, margin) &&
+      std::ranges::all_of(group, is_safe)) {
     GRIDLEVEL_INVARIANT(ChangedCost(plan_, undo, offered.cost - held.cost));
     return;
   }
@@ -212,7 +217,7 @@ void ReplanPolicy::StartUnderRecentPeak() {
   for (const Ticket ticket : plan_.Waiting()) {
     const PlannedJob& job = plan_.job(ticket.id);
     if (job.start == now) continue;
-    if (job.release <= now) later.push_back(ticket.id);
+    if (job.release <= now && plan_.MayMove(ticket.id)) later.push_back(ticket.id);
     DecideBy(job.release > now ? job.release : job.start);
   }
   std::ranges::stable_sort(later, {}, [&](JobId id) { return plan_.job(id).latest_start(); });

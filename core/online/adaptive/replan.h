@@ -25,6 +25,7 @@ class ReplanPolicy : public GreedyPolicy {
 
   void Add(const Arrival& job) override;
   void LoadChanged() final;
+  void JobsFreed() final { DecideBy(plan_.first_open()); }
   void FollowNewGrid() override;
   Slot NextDecision() const override {
     return std::max({next_decision_, rests_until_, plan_.first_open()});

@@ -46,6 +46,10 @@ class SessionTest : public ::testing::Test {
       if (command.has_resume()) {
         sent.push_back(resume.has_after_sequence() ? absl::StrCat("after ", resume.after_sequence())
                                                    : "snapshot");
+      } else if (command.has_confirm()) {
+        sent.push_back(absl::StrCat("confirm ", command.confirm().start().seconds()));
+      } else if (command.has_report_start()) {
+        sent.push_back(absl::StrCat("report ", command.report_start().start().seconds()));
       } else {
         const char* verb = command.has_cancel()         ? "cancel "
                            : command.submit().replace() ? "replace "
@@ -106,6 +110,72 @@ class SessionTest : public ::testing::Test {
   std::deque<uint64_t> tags_;
   std::vector<Notice> notices_;
 };
+
+// A booking that is told the start 600 first. Times are in seconds.
+class MovesTest : public SessionTest {
+ protected:
+  MovesTest() {
+    Submit("a");
+    Sent();
+    Reply(
+        "booking {meter_id:'m' request_id:'a' sequence:1 state:STATE_SCHEDULED "
+        "start{seconds:600}}");
+    Told();
+  }
+
+  static std::string Moved(int sequence, int previous, int start) {
+    return absl::StrFormat(
+        "{meter_id:'m' request_id:'a' sequence:%d state:STATE_SCHEDULED "
+        "previous_start{seconds:%d} start{seconds:%d}}",
+        sequence, previous, start);
+  }
+  void Hear(int time, const std::string& booking) {
+    Update(absl::StrCat("event {time{seconds:", time, "} booking ", booking, "}"));
+  }
+  void ReturnAt(int now, const std::vector<std::string>& missed) {
+    const std::string resumed = absl::StrCat("resumed {sequence:9 now{seconds:", now, "}}");
+    Reconnect();
+    Sent();
+    for (const std::string& booking : missed) Hear(0, booking);
+    Reply(resumed);
+    Sent();
+    Update("snapshot " + missed.back());
+    Reply(resumed);
+    session_.SendConfirmations();
+  }
+};
+
+TEST_F(MovesTest, AMoveIsConfirmedOnlyAfterTheCallerIsTold) {
+  Hear(100, Moved(2, 600, 200));
+  EXPECT_THAT(Told(), ElementsAre("change a@2"));
+  EXPECT_THAT(Sent(), IsEmpty());
+  session_.SendConfirmations();
+  EXPECT_THAT(Sent(), ElementsAre("confirm 200"));
+  Reply(
+      "booking {meter_id:'m' request_id:'a' sequence:3 state:STATE_SCHEDULED start{seconds:200}}");
+  EXPECT_THAT(Told(), IsEmpty());
+}
+
+TEST_F(MovesTest, AMissedMoveThatWasTakenBackIsNeverTold) {
+  ReturnAt(500, {Moved(2, 600, 200), Moved(3, 200, 600)});
+  EXPECT_THAT(Told(), ElementsAre("change a@3"));
+  EXPECT_THAT(Sent(), ElementsAre("confirm 600"));
+}
+
+TEST_F(MovesTest, ALoadThatRanBeforeItHeardOfAMoveReportsItsStart) {
+  ReturnAt(700, {Moved(2, 600, 900)});
+  EXPECT_THAT(Told(), IsEmpty());
+  EXPECT_THAT(Sent(), ElementsAre("report 600"));
+}
+
+TEST_F(MovesTest, ALoadWhoseConfirmationWasLostDoesNotRunTwice) {
+  Hear(100, Moved(2, 600, 200));
+  session_.SendConfirmations();
+  Told();
+  ReturnAt(500, {Moved(3, 200, 600)});
+  EXPECT_THAT(Told(), IsEmpty());
+  EXPECT_THAT(Sent(), ElementsAre("report 200"));
+}
 
 TEST_F(SessionTest, BatchesUpToTheServersLimit) {
   for (int i = 0; i < 1500; ++i) Submit(absl::StrCat(i));

@@ -124,6 +124,34 @@ TEST(Curtailment, ThatCannotBeMetLeavesTheLeastOverload) {
   }
 }
 
+TEST(Curtailment, OverloadsNoSoundSlotButOneTooSmallForAJobAlone) {
+  std::mt19937_64 random(3);
+  int relieved = 0;
+  for (int round = 0; round < 3000; ++round) {
+    const Problem problem = RandomProblem(random, {.stages = true, .capacity = true});
+    Scheduler scheduler({{AllPolicies()[round % AllPolicies().size()]}}, {}, Slot(0));
+    Schedule starts = SendAtOnce(scheduler, problem.jobs);
+    const StepSeries<Watts> before = ScheduledLoad(problem.jobs, starts);
+    scheduler.SetGrid(problem.grid);
+    FollowMoves(scheduler, starts);
+    const StepSeries<Watts> after = ScheduledLoad(problem.jobs, starts);
+    relieved += after != before ? 1 : 0;
+    // With no limit on the slots that may be overloaded, the new starts must fit.
+    Problem sound = {problem.jobs};
+    for (Slot slot(0); slot < Horizon(problem.jobs).end; ++slot) {
+      const Watts capacity = problem.grid.capacity.At(slot);
+      bool too_small = false;
+      for (size_t i = 0; i < starts.size(); ++i) {
+        too_small |= ScheduledLoad({&problem.jobs[i], 1}, {&starts[i], 1}).At(slot) > capacity;
+      }
+      sound.grid.capacity.Append(slot,
+                                 before.At(slot) > capacity || too_small ? kUnlimited : capacity);
+    }
+    ASSERT_EQ(CheckSchedule(sound, starts).status(), absl::OkStatus()) << Describe(problem);
+  }
+  EXPECT_GT(relieved, 300);
+}
+
 TEST(Curtailment, ACancellationRelievesWhatWasLeftOver) {
   for (const PolicyOptions& policy : OnlineVariants()) {
     Scheduler scheduler({policy}, {}, Slot(0));

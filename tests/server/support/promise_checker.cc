@@ -25,6 +25,8 @@ bool MayFollow(v1::EventType type, const v1::Booking& before) {
       return waits && !before.firm();
     case v1::EVENT_TYPE_RUNNING:
       return waits && before.firm();
+    case v1::EVENT_TYPE_CONFIRMED:
+      return before.has_previous_start();
     case v1::EVENT_TYPE_DONE:
       return before.state() == v1::STATE_RUNNING;
     case v1::EVENT_TYPE_CANCELLED:
@@ -34,6 +36,46 @@ bool MayFollow(v1::EventType type, const v1::Booking& before) {
     default:
       return type == v1::EVENT_TYPE_START_REPORTED && before.state() != v1::STATE_CANCELLED;
   }
+}
+
+// The highest power that the booking may draw in each slot.
+Job Envelope(const v1::Booking& booking, const Timebase& timebase) {
+  const PowerProfile profile =
+      ToProfile(std::get<TimedRequest>(FromProto(booking.request())).stages, timebase);
+  // A reported start inside a slot shows as an end that is one slot late.
+  Schedule starts = {timebase.Floor(FromProto(booking.start())),
+                     timebase.Floor(FromProto(booking.end())) - profile.duration()};
+  if (booking.has_previous_start()) {
+    starts.push_back(timebase.Floor(FromProto(booking.previous_start())));
+  }
+  std::ranges::sort(starts);
+  Job envelope{starts.front(), starts.back() + profile.duration()};
+  std::vector<Watts> highest(envelope.window().value);
+  for (const Slot start : starts) {
+    auto slot = highest.begin() + (start - starts.front()).value;
+    for (const Stage& stage : profile.stages()) {
+      for (int64_t i = 0; i < stage.duration.value; ++i, ++slot)
+        *slot = std::max(*slot, stage.power);
+    }
+  }
+  for (const Watts power : highest) envelope.profile.Append({Slots(1), power});
+  return envelope;
+}
+
+absl::Status Fits(const std::vector<Job>& runs, const Grid& grid, Slot current) {
+  Problem problem{.grid = grid};
+  Schedule starts;
+  for (const Job& run : runs) {
+    if (run.deadline <= current) continue;
+    problem.jobs.push_back(run);
+    starts.push_back(run.release);
+  }
+  // The past cannot be changed, so no capacity applies to it.
+  problem.grid.capacity = StepSeries<Watts>(kUnlimited);
+  for (Slot slot = current; slot < kEndOfTime; slot = grid.capacity.NextChange(slot)) {
+    problem.grid.capacity.Append(slot, grid.capacity.At(slot));
+  }
+  return CheckSchedule(problem, starts).status();
 }
 
 }  // namespace
@@ -68,8 +110,16 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   if (!is_new && !MayFollow(type, before)) return Broken("a step out of turn", event);
   if (!by_meter && moved != (type == v1::EVENT_TYPE_MOVED))
     return Broken("a move and its event disagree", event);
-  if (type == v1::EVENT_TYPE_MOVED && std::min(start, FromProto(before.start())) < now + notice_) {
+  if (type == v1::EVENT_TYPE_MOVED && before.has_previous_start()) {
+    const bool falls_back = start == FromProto(before.previous_start()) &&
+                            FromProto(before.start()) < std::min(start, now);
+    if (!falls_back) return Broken("a second move before the first was confirmed", event);
+  } else if (type == v1::EVENT_TYPE_MOVED &&
+             std::min(start, FromProto(before.start())) < now + notice_) {
     return Broken("a move without full notice", event);
+  }
+  if (booking.moves() == v1::MOVES_NEVER && !booking.firm()) {
+    return Broken("a start that must never move is not firm", event);
   }
   if (booking.start_reported()) return absl::OkStatus();
   if (by_meter && start < now) return Broken("a start in the past", event);
@@ -117,29 +167,23 @@ absl::Status PromiseChecker::CheckListing(const std::vector<v1::Booking>& listed
 absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot_length,
                                            absl::Time now) const {
   const Timebase timebase(slot_length);
-  const Slot current = timebase.Floor(now);
-  Problem problem{.grid = grid};
-  Schedule starts;
+  std::vector<Job> envelopes;
   for (const auto& [key, booking] : bookings_) {
-    if (booking.state() == v1::STATE_CANCELLED ||
-        FromProto(booking.end()) <= timebase.Begin(current))
-      continue;
-    TimedRequest request = std::get<TimedRequest>(FromProto(booking.request()));
-    request.release = FromProto(booking.start());
-    request.deadline = FromProto(booking.end());
-    problem.jobs.push_back(std::get<Job>(ToJob(request, timebase)));
-    starts.push_back(problem.jobs.back().release);
+    if (booking.state() != v1::STATE_CANCELLED) envelopes.push_back(Envelope(booking, timebase));
   }
-  // The past cannot be changed, so no capacity applies to it.
-  problem.grid.capacity = StepSeries<Watts>(kUnlimited);
-  for (Slot slot = current; slot < kEndOfTime; slot = grid.capacity.NextChange(slot)) {
-    problem.grid.capacity.Append(slot, grid.capacity.At(slot));
-  }
-  const absl::Status fits = CheckSchedule(problem, starts).status();
+  const absl::Status fits = Fits(envelopes, grid, timebase.Floor(now));
   if (fits.ok() != overloaded_) return absl::OkStatus();
   return absl::FailedPreconditionError(overloaded_ ? "an overload that is over was not cleared"
                                                    : "capacity does not hold: " +
                                                          std::string(fits.message()));
+}
+
+absl::Status PromiseChecker::CheckRuns(const std::vector<Job>& runs, const Grid& grid,
+                                       Slot current) const {
+  const absl::Status fits = Fits(runs, grid, current);
+  if (fits.ok() || overloaded_) return absl::OkStatus();
+  return absl::FailedPreconditionError("the real load passes the capacity unreported: " +
+                                       std::string(fits.message()));
 }
 
 }  // namespace gridlevel::testing

@@ -11,6 +11,7 @@
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "core/model/grid.h"
+#include "core/model/job.h"
 #include "gridlevel/v1/booking.pb.h"
 
 namespace gridlevel::testing {
@@ -29,8 +30,11 @@ class PromiseChecker {
   // A listing holds every open request, and each booking as its last event left it.
   absl::Status CheckListing(const std::vector<v1::Booking>& listed) const;
 
-  // From `now` on the plan fits the grid's capacity, unless an event has said that it does not.
+  // From `now` on the plan fits the grid's capacity whichever of its possible starts each booking
+  // takes, exactly unless an event has said that it does not.
   absl::Status CheckCapacity(const Grid& grid, absl::Duration slot_length, absl::Time now) const;
+  // The same for these runs, each of which starts at its release, unless an overload is reported.
+  absl::Status CheckRuns(const std::vector<Job>& runs, const Grid& grid, Slot current) const;
 
   const std::vector<v1::Event>& history() const { return history_; }
   const std::map<std::pair<std::string, std::string>, v1::Booking>& bookings() const {
