@@ -36,10 +36,11 @@ class Simulation {
   void Run() {
     for (int step = 0; step < kSteps; ++step) {
       Step();
+      if (plan_ && Pick(0, 9) == 0) OutgrowThePlan();
       if (Pick(0, 2) == 0) Listen(absl::StrCat("m", Pick(0, 3)));
       if (Pick(0, 9) == 0) ComeOrGo(absl::StrCat("m", Pick(0, 3)));
     }
-    zone_->AdvanceTo(zone_->now() + absl::Hours(20));
+    zone_->AdvanceTo(zone_->now() + absl::Hours(24 * 20));
     zone_.Check();
     CheckTotals();
   }
@@ -89,9 +90,7 @@ class Simulation {
     const bool was_overloaded = zone_.checker().overloaded();
     bool may_overload = false;
     std::optional<Zone::Outcome> outcome;
-    // A replacement is the command most likely to spoil a plan that is being solved.
-    const bool disturbs_solve = plan_ && Pick(0, 3) == 0;
-    const int64_t action = sent_.empty() ? 0 : disturbs_solve ? 40 : Pick(0, 99);
+    const int64_t action = sent_.empty() ? 0 : Pick(0, 99);
     const auto moves = static_cast<v1::Moves>(std::array{0, 1, 1, 1, 0, 2}[Pick(0, 5)]);
     if (action < 35)
       sent_.push_back({absl::StrCat("m", Pick(0, 3)), absl::StrCat(sent_.size()), RandomRequest()});
@@ -229,6 +228,25 @@ class Simulation {
     if (!solution.ok()) return;
     Must(CheckSchedule(snapshot.problem, solution->starts));
     plan_.emplace(std::move(snapshot), solution->starts);
+  }
+
+  // During a solve, a request grows so that its planned start would reach a cut in the capacity,
+  // just past the slots that were solved.
+  void OutgrowThePlan() {
+    const auto& [snapshot, starts] = *plan_;
+    if (starts.empty()) return;
+    const size_t index = random_() % starts.size();
+    const absl::Time start = snapshot.timebase.Begin(starts[index]);
+    const absl::Time cut = snapshot.timebase.Begin(Horizon(snapshot.problem.jobs).end);
+    Must(zone_->SetSeries(SeriesKind::kCapacity, {{cut, 0}, {cut + Minutes(15), std::nullopt}}));
+    Settle(std::nullopt);
+
+    Sent& sent = sent_[std::stoul(snapshot.sources[index].request_id)];
+    const BookingKey key{sent.meter_id, sent.request_id};
+    if (!zone_->bookings().table().Find(key)) return;
+    const absl::Duration duration = cut - start + Minutes(15);
+    sent.request = {start, cut + duration + Minutes(15), {{duration, Watts(100)}}};
+    Settle(zone_->Submit(key, sent.request, true));
   }
 
   void Resume() {
