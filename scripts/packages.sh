@@ -10,7 +10,7 @@ BUILD_PACKAGES=(
   libcsv-dev libjemalloc-dev libicu-dev libjs-chart.js
 )
 TEST_PACKAGES=(
-  chromium curl openssl postgresql libgmock-dev libgtest-dev
+  chromium curl openssl pgbouncer postgresql libgmock-dev libgtest-dev
   prometheus python3-yaml
   python3 python3-grpcio python3-protobuf
 )
@@ -36,7 +36,7 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
   # Debian starts these as services. The tests run their own, so what was just installed stays off.
   for package in "${missing[@]}"; do
-    if [[ $package =~ ^(postgresql|prometheus)$ && -d /run/systemd/system ]]; then
+    if [[ $package =~ ^(pgbouncer|postgresql|prometheus)$ && -d /run/systemd/system ]]; then
       "${as_root[@]}" systemctl disable --now --quiet "$package"
     fi
   done

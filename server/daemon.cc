@@ -5,6 +5,7 @@
 #include "server/cluster/replica.h"
 #include "server/log/log.h"
 #include "server/rpc/credentials.h"
+#include "server/storage/leases.h"
 #include "server/storage/postgres_store.h"
 #include "server/storage/sqlite_store.h"
 
@@ -19,6 +20,7 @@ std::optional<absl::Time> LastPoint(const TimedSeries& series) {
 
 absl::Status CheckFiles(const Config& config) {
   if (!config.token_file.empty()) GRIDLEVEL_TRY(TokenFile::Open(config.token_file).status());
+  if (!config.database.empty()) GRIDLEVEL_TRY(CheckDatabaseUrl(config.database));
   return CheckTlsFiles(config);
 }
 
@@ -37,6 +39,8 @@ absl::StatusOr<std::unique_ptr<Daemon>> Daemon::Start(Config config) {
   Engine& engine = *daemon->engine_;
   for (const std::string& zone : engine.Zones()) {
     const absl::Status loaded = engine.Call(zone, [](LiveZone&) { return absl::OkStatus(); });
+    // The other zones of a shared database go on, and the engine has logged the damage.
+    if (absl::IsDataLoss(loaded) && !daemon->config_.database.empty()) continue;
     if (engine.Hosts(zone)) GRIDLEVEL_TRY(loaded);
   }
   daemon->started_ = true;
@@ -66,11 +70,13 @@ absl::Status Daemon::OpenStorage() {
   const bool shared = !config_.database.empty();
   // New for each process, so that a replica that restarts is never taken for its former self.
   const std::string replica = NewSecret().substr(0, 16);
-  GRIDLEVEL_TRY_ASSIGN(store_, shared ? OpenPostgresStore(config_.database, replica)
+  const PgDatabase database(config_.database);
+  const int store_connections = config_.database_connections - Leases::kConnections;
+  GRIDLEVEL_TRY_ASSIGN(store_, shared ? OpenPostgresStore(database, replica, store_connections)
                                       : OpenSqliteStore(config_.data_dir));
   engine_ = std::make_unique<Engine>(*store_, clock_, metrics_, options);
-  cluster_ = shared ? MakeReplica(config_.database, replica, *engine_)
-                    : MakeSingleServer(*store_, *engine_);
+  cluster_ =
+      shared ? MakeReplica(database, replica, *engine_) : MakeSingleServer(*store_, *engine_);
   return absl::OkStatus();
 }
 
@@ -116,6 +122,7 @@ absl::Status Daemon::ApplyConfiguration(Zone& zone) const {
 }
 
 absl::Status Daemon::Ready() const {
+  if (started_) GRIDLEVEL_TRY(cluster_->Serving());
   return started_ ? engine_->Serving() : absl::UnavailableError("starting or stopping");
 }
 

@@ -15,7 +15,7 @@
 
 namespace gridlevel {
 
-// Checks the files that `config` names, and touches neither storage nor the network.
+// Checks the files and the URL that `config` names, and touches neither storage nor the network.
 absl::Status CheckFiles(const Config& config);
 
 class Daemon {

@@ -1,2 +1,3 @@
 gridlevel_library(cluster SOURCES cluster.cc replica.cc
-                  PUBLIC absl::statusor PRIVATE gridlevel::engine gridlevel::log gridlevel::sync)
+                  PUBLIC absl::statusor gridlevel::storage
+                  PRIVATE gridlevel::engine gridlevel::log gridlevel::sync)

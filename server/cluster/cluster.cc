@@ -13,7 +13,12 @@ class SingleServer final : public Cluster {
 
   absl::StatusOr<std::shared_ptr<const Peer>> Locate(const std::string& zone) const override {
     if (engine_.Hosts(zone)) return nullptr;
-    return serving_ ? UnknownZone(zone)
+    GRIDLEVEL_TRY(Serving());
+    return UnknownZone(zone);
+  }
+
+  absl::Status Serving() const override {
+    return serving_ ? absl::OkStatus()
                     : absl::UnavailableError("the server is starting or stopping");
   }
 

@@ -47,22 +47,24 @@ std::vector<std::string> ZonesOf(const std::string& replica, const Leases::Assig
 
 class Replica final : public Cluster {
  public:
-  Replica(const std::string& url, const std::string& id, Engine& engine)
-      : id_(id), leases_(url, id, kLease), engine_(engine) {
+  Replica(const PgDatabase& database, const std::string& id, Engine& engine)
+      : id_(id), leases_(database, id, kLease), engine_(engine) {
     engine_.SetLease({});
   }
 
   absl::StatusOr<std::shared_ptr<const Peer>> Locate(const std::string& zone) const override {
     const MutexLock lock(mutex_);
-    if (SteadyClock::now() >= lease_until_ || !has_view_) {
-      return absl::UnavailableError(
-          "this replica cannot reach the database, or is starting or stopping");
-    }
+    GRIDLEVEL_TRY(ServingLocked());
     const auto owner = owners_.find(zone);
     if (owner == owners_.end()) return UnknownZone(zone);
     if (owner->second == id_) return nullptr;
     if (const auto peer = peers_.find(owner->second); peer != peers_.end()) return peer->second;
     return absl::UnavailableError("the zone is between owners; try again in a moment");
+  }
+
+  absl::Status Serving() const override {
+    const MutexLock lock(mutex_);
+    return ServingLocked();
   }
 
   std::vector<std::shared_ptr<const Peer>> Peers() const override {
@@ -115,6 +117,12 @@ class Replica final : public Cluster {
   }
 
  private:
+  absl::Status ServingLocked() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (SteadyClock::now() < lease_until_ && has_view_) return absl::OkStatus();
+    return absl::UnavailableError(
+        "this replica cannot reach the database, or is starting or stopping");
+  }
+
   absl::Status Renew() {
     // Taken before the database reads its own clock, so this replica gives up first.
     const SteadyClock::time_point asked = SteadyClock::now();
@@ -134,6 +142,8 @@ class Replica final : public Cluster {
     engine_.SetLease(until);
     const MutexLock lock(mutex_);
     if (SteadyClock::now() >= lease_until_) {
+      // Renewals that are slow but succeed leave no other trace.
+      if (has_view_) Log(LogLevel::kWarning, "the lease ran out before the database renewed it");
       lease_since_ = SteadyClock::now();
       has_view_ = false;
     }
@@ -181,9 +191,9 @@ class Replica final : public Cluster {
     has_view_ = true;
   }
 
-  // Logs when an activity begins to fail, and when it works again.
-  static void Report(const char* activity, const absl::Status& status, bool& was_ok) {
-    if (std::exchange(was_ok, status.ok()) == status.ok()) return;
+  // Logs when an activity begins to fail, when the cause changes, and when it works again.
+  static void Report(const char* activity, const absl::Status& status, absl::Status& last) {
+    if (std::exchange(last, status) == status) return;
     Log(status.ok() ? LogLevel::kInfo : LogLevel::kError, activity,
         {{"result", status.ToString()}});
   }
@@ -193,8 +203,8 @@ class Replica final : public Cluster {
   std::string address_;
   Leases leases_;
   Engine& engine_;
-  bool renewing_ = true;
-  bool balancing_ = true;
+  absl::Status renewing_;
+  absl::Status balancing_;
 
   Mutex refresh_mutex_;
   bool left_ ABSL_GUARDED_BY(refresh_mutex_) = false;
@@ -212,9 +222,9 @@ class Replica final : public Cluster {
 
 }  // namespace
 
-std::unique_ptr<Cluster> MakeReplica(const std::string& url, const std::string& replica,
+std::unique_ptr<Cluster> MakeReplica(const PgDatabase& database, const std::string& replica,
                                      Engine& engine) {
-  return std::make_unique<Replica>(url, replica, engine);
+  return std::make_unique<Replica>(database, replica, engine);
 }
 
 }  // namespace gridlevel

@@ -11,10 +11,11 @@
 #include <string>
 
 #include "server/cluster/cluster.h"
+#include "server/storage/postgres_database.h"
 
 namespace gridlevel {
 
-std::unique_ptr<Cluster> MakeReplica(const std::string& url, const std::string& replica,
+std::unique_ptr<Cluster> MakeReplica(const PgDatabase& database, const std::string& replica,
                                      Engine& engine);
 
 }  // namespace gridlevel

@@ -30,7 +30,8 @@ struct Config {
   Address listen{"127.0.0.1", 50051};
   Address http{"127.0.0.1", 9464};
   std::string data_dir = "gridlevel-data";
-  std::string database;  // A PostgreSQL URL, which may hold a password.
+  std::string database;          // A PostgreSQL URL, which may hold a password.
+  int database_connections = 5;  // So that four replicas fit PgBouncer's default pool of 20.
   std::optional<Address> advertise;
   bool manual_clock = false;
   std::string log_level = "info";

@@ -60,6 +60,13 @@ absl::StatusOr<std::string> DatabaseUrl(const std::string& text) {
   return absl::InvalidArgumentError("expected a URL that begins with postgresql://");
 }
 
+// Two connections keep the lease and share the zones, and commits need at least one more.
+absl::StatusOr<int> ConnectionCount(const std::string& text) {
+  int count = 0;
+  if (absl::SimpleAtoi(text, &count) && count >= 3 && count <= 1000) return count;
+  return Expected("a whole number from 3 to 1000", text);
+}
+
 // Parses the text, and hands the value to `store`.
 template <typename Parse, typename Store>
 auto With(Parse parse, Store store) {
@@ -134,6 +141,8 @@ std::vector<Option<Config>> ServerOptions() {
        Into(Text, &Config::data_dir)},
       {"database", "URL", "Keep zones in PostgreSQL, shared with other replicas",
        Into(DatabaseUrl, &Config::database)},
+      {"database-connections", "COUNT", "The most connections to PostgreSQL (default 5)",
+       Into(ConnectionCount, &Config::database_connections)},
       {"advertise", "ADDRESS", "Where other replicas reach this one (default --listen)",
        Into(Address::Parse, &Config::advertise)},
       {"clock", "KIND", "real (default) or manual", Into(IsManual, &Config::manual_clock)},

@@ -17,6 +17,8 @@ constexpr int kCommandsPerTurn = 2048;
 constexpr size_t kZonesPerCommit = 128;
 constexpr auto kGatherTime = std::chrono::milliseconds(2);
 constexpr auto kRecoveryInterval = std::chrono::milliseconds(250);
+// Each try reads the whole journal, on a connection that sound zones need.
+constexpr auto kDamagedZoneInterval = std::chrono::seconds(5);
 constexpr absl::Duration kTickInterval = absl::Milliseconds(40);
 
 absl::Status NotHere() {
@@ -35,7 +37,8 @@ struct Engine::Hosted {
   std::unique_ptr<LiveZone>
       live;  // Touched only in a turn. Null until loaded, and after a failure.
 
-  bool damage_logged = false;
+  absl::Status damage;  // Found by the last load.
+  Deadline reread_damaged_after;
 
   std::deque<ZoneTask> mailbox ABSL_GUARDED_BY(&Engine::mutex_);
   int64_t queued_commands ABSL_GUARDED_BY(&Engine::mutex_) = 0;
@@ -243,6 +246,7 @@ void Engine::RunTurn(Turn& turn) {
 }
 
 absl::Status Engine::Load(Hosted& hosted) {
+  if (SteadyClock::now() < hosted.reread_damaged_after) return hosted.damage;
   absl::Status status = [&] {
     GRIDLEVEL_TRY_ASSIGN(const int64_t epoch, store_.BeginEpoch(hosted.name));
     GRIDLEVEL_TRY_ASSIGN(auto zone,
@@ -258,7 +262,10 @@ absl::Status Engine::Load(Hosted& hosted) {
   // One whose lease has just gone is served elsewhere, and the caller should go there.
   if (absl::IsAborted(status)) return NotHere();
   if (absl::IsUnavailable(status)) NoteStorage(status);
-  if (absl::IsDataLoss(status) && !std::exchange(hosted.damage_logged, true)) {
+  if (status.ok()) hosted.damage = status;
+  if (!absl::IsDataLoss(status)) return status;
+  hosted.reread_damaged_after = SteadyClock::now() + kDamagedZoneInterval;
+  if (std::exchange(hosted.damage, status) != status) {
     Log(LogLevel::kError, "cannot load a zone",
         {{"zone", hosted.name}, {"cause", std::string(status.message())}});
   }
@@ -329,6 +336,9 @@ void Engine::Tick() {
       storage_ = absl::OkStatus();
       Log(LogLevel::kInfo, "storage has recovered");
     }
+    if (std::exchange(last_recovery_, recovered) != recovered && !recovered.ok())
+      Log(LogLevel::kError, "storage cannot recover",
+          {{"cause", std::string(recovered.message())}});
   }
   const bool serving = ServingLocked().ok();
   const bool real_clock = clock_.kind() == ClockKind::kReal;

@@ -116,6 +116,7 @@ class Engine {
   std::deque<std::shared_ptr<Hosted>> ready_ ABSL_GUARDED_BY(mutex_);
   absl::Status storage_ ABSL_GUARDED_BY(mutex_);
   int64_t failures_ ABSL_GUARDED_BY(mutex_) = 0;
+  absl::Status last_recovery_ ABSL_GUARDED_BY(mutex_);
   Deadline next_recovery_ ABSL_GUARDED_BY(mutex_);
   Deadline lease_ ABSL_GUARDED_BY(mutex_) = Deadline::max();
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;

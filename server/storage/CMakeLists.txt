@@ -7,9 +7,9 @@ set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 gridlevel_protoc(stored_sources ${PROJECT_SOURCE_DIR} ${generated} FILES server/storage/stored.proto)
 
 gridlevel_library(storage
-  SOURCES ${stored_sources} directory_lock.cc leases.cc postgres.cc postgres_store.cc
-          sqlite_store.cc store.cc
+  SOURCES ${stored_sources} directory_lock.cc leases.cc postgres.cc postgres_database.cc
+          postgres_pool.cc postgres_schema.cc postgres_store.cc sqlite_store.cc store.cc
   PUBLIC absl::function_ref absl::statusor absl::time gridlevel::sync protobuf::libprotobuf
   PRIVATE ${SQLITECPP_LIBRARY} PostgreSQL::PostgreSQL SQLite::SQLite3 ZLIB::ZLIB absl::strings
-          gridlevel::model)
+          gridlevel::log gridlevel::model)
 target_include_directories(gridlevel_storage SYSTEM PUBLIC ${generated})

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "server/storage/postgres.h"
+#include "server/storage/postgres_pool.h"
 
 namespace gridlevel {
 
@@ -23,9 +23,13 @@ class Leases {
     std::vector<std::pair<std::string, std::string>> owners;  // By zone; empty for none.
   };
 
+  // One for the lease alone, so that a renewal waits for nothing else, and one for the zones.
+  static constexpr int kConnections = 2;
+
   // The store must have created the tables.
-  Leases(const std::string& url, std::string replica, absl::Duration length)
-      : pool_(url, length),
+  Leases(const PgDatabase& database, std::string replica, absl::Duration length)
+      : lease_pool_(database, length),
+        zones_pool_(database, length),
         replica_(std::move(replica)),
         length_ms_(absl::ToInt64Milliseconds(length)) {}
 
@@ -42,7 +46,8 @@ class Leases {
   absl::Status Free(const std::vector<std::string>& zones);
 
  private:
-  PgPool pool_;
+  PgPool lease_pool_;
+  PgPool zones_pool_;
   const std::string replica_;
   const int64_t length_ms_;
 };

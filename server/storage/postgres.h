@@ -3,16 +3,18 @@
 #ifndef GRIDLEVEL_SERVER_STORAGE_POSTGRES_H_
 #define GRIDLEVEL_SERVER_STORAGE_POSTGRES_H_
 
+#include <chrono>
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "server/storage/idle_pool.h"
+#include "server/storage/postgres_database.h"
 
 struct pg_conn;
 struct pg_result;
@@ -48,6 +50,7 @@ class PgRows {
   int size() const;
   std::string Text(int row, int column) const;  // Or bytes; empty for NULL.
   int64_t Int8(int row, int column) const;
+  std::vector<std::string> FirstColumn() const;
 
  private:
   std::shared_ptr<pg_result> result_;
@@ -55,37 +58,37 @@ class PgRows {
 
 class PgConnection {
  public:
-  static absl::StatusOr<std::unique_ptr<PgConnection>> Open(const std::string& url,
+  // `timeout` is how long the database may stay silent in a call.
+  static absl::StatusOr<std::unique_ptr<PgConnection>> Open(PgDatabase database,
                                                             absl::Duration timeout);
   ~PgConnection();
 
-  // One statement. After an error, throw the connection away.
+  // One statement. Text that the database cannot hold is INVALID_ARGUMENT, and damage that it
+  // notices is DATA_LOSS. Any other error is UNAVAILABLE: throw the connection away.
   absl::StatusOr<PgRows> Run(const char* sql, std::initializer_list<PgValue> values = {});
 
- private:
-  PgConnection(pg_conn* connection, absl::Duration timeout)
-      : connection_(connection), timeout_(timeout) {}
+  // Has the database end a statement that is still running when this connection closes.
+  absl::Status EndStatementsOnClose();
 
+  // For a connection that has been idle: false if it was closed, or leads nowhere any more.
+  bool StillWorks();
+  bool InTransaction() const;
+
+ private:
+  PgConnection(pg_conn* connection, PgDatabase database, absl::Duration timeout)
+      : connection_(connection), database_(std::move(database)), timeout_(timeout) {}
+
+  absl::Status SetUpSession();
+  absl::Status Set(const std::string& setting, const std::string& value);
   absl::Status Await(int events);
+  bool ServerWasReplaced() const;
 
   pg_conn* const connection_;
-  const absl::Duration timeout_;
-};
-
-// Thread-safe.
-class PgPool {
- public:
-  // `timeout` is how long the database may stay silent in a call.
-  PgPool(std::string url, absl::Duration timeout) : url_(std::move(url)), timeout_(timeout) {}
-
-  // Lends a connection to `body`, and keeps it only if that succeeds.
-  absl::Status With(absl::FunctionRef<absl::Status(PgConnection&)> body);
-  absl::StatusOr<PgRows> Run(const char* sql, std::initializer_list<PgValue> values = {});
-
- private:
-  const std::string url_;
-  const absl::Duration timeout_;
-  IdlePool<PgConnection> idle_;
+  PgDatabase database_;
+  absl::Duration timeout_;
+  std::optional<int64_t> server_start_;
+  std::chrono::steady_clock::time_point last_used_;
+  bool standby_was_skipped_ = false;
 };
 
 }  // namespace gridlevel

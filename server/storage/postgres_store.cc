@@ -4,31 +4,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
-#include "server/storage/postgres.h"
+#include "server/storage/postgres_pool.h"
+#include "server/storage/postgres_schema.h"
 
 namespace gridlevel {
 namespace {
 
 constexpr absl::Duration kTimeout = absl::Seconds(20);
 constexpr int kEntriesPerQuery = 512;
-
-constexpr const char* kSchema[] = {
-    "CREATE TABLE gridlevel_format (version int8 NOT NULL)",
-    "CREATE SEQUENCE gridlevel_epochs",
-    R"(CREATE TABLE gridlevel_replicas (id text PRIMARY KEY, address text NOT NULL, secret text NOT NULL,
-                                        expires_at timestamptz NOT NULL))",
-    // Deleting a replica's row frees all its zones in the same step.
-    R"(CREATE TABLE gridlevel_zones (name text COLLATE "C" PRIMARY KEY,
-                                     owner text REFERENCES gridlevel_replicas ON DELETE SET NULL,
-                                     epoch int8 NOT NULL DEFAULT nextval('gridlevel_epochs')))",
-    R"(CREATE TABLE gridlevel_parts (zone text COLLATE "C", name text, checksum int8 NOT NULL,
-                                     data bytea NOT NULL, PRIMARY KEY (zone, name)))",
-    R"(CREATE TABLE gridlevel_journal (zone text COLLATE "C", last_sequence int8, first_sequence int8 NOT NULL,
-                                       checksum int8 NOT NULL, data bytea NOT NULL,
-                                       PRIMARY KEY (zone, last_sequence)))",
-    // Compressing would cost more time than the rest of a commit.
-    "ALTER TABLE gridlevel_journal ALTER data SET STORAGE EXTERNAL",
-};
 
 // One statement, so that a replica cannot be paused while it holds the zones' locks. Those locks
 // make a change of owner or epoch wait for the write, or the write see the change.
@@ -52,13 +35,6 @@ constexpr char kWrite[] = R"(
     WHERE held.trim_through > 0 AND j.zone = held.name AND j.last_sequence <= held.trim_through
   )
   SELECT name FROM unnest($2::text[]) AS name WHERE name NOT IN (SELECT name FROM held))";
-
-std::vector<std::string> FirstColumn(const PgRows& rows) {
-  std::vector<std::string> texts;
-  texts.reserve(rows.size());
-  for (int row = 0; row < rows.size(); ++row) texts.push_back(rows.Text(row, 0));
-  return texts;
-}
 
 // Returns the zones that were fenced. An empty `owner` matches a zone that has none.
 absl::StatusOr<PgRows> Write(PgConnection& connection, const std::string& owner,
@@ -113,32 +89,17 @@ absl::Status NotOwner() { return absl::AbortedError("this replica no longer owns
 
 class PostgresStore final : public Store {
  public:
-  PostgresStore(const std::string& url, std::string replica)
-      : pool_(url, kTimeout), replica_(std::move(replica)) {}
-
-  absl::Status CreateOrVerify() {
-    return Transact("BEGIN", [](PgConnection& connection) {
-      GRIDLEVEL_TRY(
-          connection.Run("SELECT pg_advisory_xact_lock(hashtext('gridlevel schema'))").status());
-      GRIDLEVEL_TRY_ASSIGN(const PgRows tables,
-                           connection.Run("SELECT 1 FROM pg_tables WHERE tablename = "
-                                          "'gridlevel_format' AND schemaname = current_schema()"));
-      if (tables.size() == 0) {
-        for (const char* statement : kSchema) GRIDLEVEL_TRY(connection.Run(statement).status());
-        GRIDLEVEL_TRY(
-            connection.Run("INSERT INTO gridlevel_format VALUES ($1::int8)", {kFormatVersion})
-                .status());
-      }
-      GRIDLEVEL_TRY_ASSIGN(const PgRows version,
-                           connection.Run("SELECT max(version) FROM gridlevel_format"));
-      return CheckFormatVersion(version.Int8(0, 0));
-    });
-  }
+  // Deleting much of a large journal can outlast the timeout, and would never end if it were
+  // undone.
+  PostgresStore(PgDatabase database, std::string replica, int connections)
+      : pool_(std::move(database), kTimeout,
+              {.size = connections, .finish_abandoned_statements = true}),
+        replica_(std::move(replica)) {}
 
   absl::StatusOr<std::vector<std::string>> ListZones() override {
     GRIDLEVEL_TRY_ASSIGN(const PgRows rows,
                          pool_.Run("SELECT name FROM gridlevel_zones ORDER BY name"));
-    return FirstColumn(rows);
+    return rows.FirstColumn();
   }
 
   absl::Status CreateZone(const ZoneWrite& contents) override {
@@ -186,11 +147,15 @@ class PostgresStore final : public Store {
     GRIDLEVEL_TRY(pool_.With([&](PgConnection& connection) {
       return (fenced = Write(connection, replica_, writes)).status();
     }));
-    return FirstColumn(*fenced);
+    return fenced->FirstColumn();
   }
 
   absl::Status Recover() override {
-    return pool_.Run("UPDATE gridlevel_format SET version = version").status();
+    // Writes nothing, but needs the same locks and rights as any commit.
+    GRIDLEVEL_TRY(Commit({}).status());
+    // A row's lock goes into the log, so this waits for the disk and the standby. Unlike an update,
+    // it needs no primary key under a publication.
+    return pool_.Run("SELECT FROM gridlevel_format FOR UPDATE").status();
   }
 
   absl::Status ReadZone(const std::string& zone, PartsVisitor visit_parts,
@@ -231,7 +196,7 @@ class PostgresStore final : public Store {
   }
 
  private:
-  // After an error the pool drops the connection, which rolls the transaction back.
+  // After an error the pool rolls the transaction back.
   absl::Status Transact(const char* begin, absl::FunctionRef<absl::Status(PgConnection&)> body) {
     return pool_.With([&](PgConnection& connection) {
       GRIDLEVEL_TRY(connection.Run(begin).status());
@@ -244,16 +209,23 @@ class PostgresStore final : public Store {
   const std::string replica_;
 };
 
+absl::Status Prepare(PgDatabase& database) {
+  GRIDLEVEL_TRY_ASSIGN(const auto connection, PgConnection::Open(database, kTimeout));
+  GRIDLEVEL_TRY_ASSIGN(std::string schema, PrepareTables(*connection));
+  database.set_schema(std::move(schema));
+  return absl::OkStatus();
+}
+
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Store>> OpenPostgresStore(const std::string& url,
-                                                         const std::string& replica) {
-  auto store = std::make_unique<PostgresStore>(url, replica);
-  const absl::Status status = store->CreateOrVerify();
+absl::StatusOr<std::unique_ptr<Store>> OpenPostgresStore(PgDatabase database,
+                                                         const std::string& replica,
+                                                         int connections) {
+  const absl::Status status = Prepare(database);
   if (!status.ok())
     return absl::Status(status.code(),
                         absl::StrCat("cannot open the database: ", status.message()));
-  return store;
+  return std::make_unique<PostgresStore>(std::move(database), replica, connections);
 }
 
 }  // namespace gridlevel

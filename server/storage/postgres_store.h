@@ -6,14 +6,17 @@
 #include <memory>
 #include <string>
 
+#include "server/storage/postgres_database.h"
 #include "server/storage/store.h"
 
 namespace gridlevel {
 
 // Creates the tables if they are missing, which is safe when replicas start together. The store
-// can begin an epoch only for zones that the database assigns to `replica`.
-absl::StatusOr<std::unique_ptr<Store>> OpenPostgresStore(const std::string& url,
-                                                         const std::string& replica);
+// can begin an epoch only for zones that the database assigns to `replica`, and opens at most
+// `connections` at once.
+absl::StatusOr<std::unique_ptr<Store>> OpenPostgresStore(PgDatabase database,
+                                                         const std::string& replica,
+                                                         int connections = 1);
 
 }  // namespace gridlevel
 

@@ -199,6 +199,10 @@ class SqliteStore final : public Store {
     std::unique_ptr<Writer> writer;
     GRIDLEVEL_TRY(Catching([&] {
       writer = std::make_unique<Writer>(path_);
+      // A restored file may be in another mode, in which any reader holds up every commit.
+      if (writer->database.execAndGet("PRAGMA journal_mode = WAL").getString() != "wal") {
+        return absl::UnavailableError("storage failed: the database cannot be put in WAL mode");
+      }
       // A commit whose sync failed, or whose process was killed, may be readable yet not on disk.
       // The checkpoint writes it again and syncs it.
       if (writer->database.execAndGet("PRAGMA wal_checkpoint(TRUNCATE)").getInt() != 0) {

@@ -12,3 +12,13 @@ gridlevel_test(fault_test
   LINK gridlevel::auth gridlevel::fault_support gridlevel::services)
 target_compile_definitions(fault_test PRIVATE GRIDLEVEL_DISK_SHIM="$<TARGET_FILE:disk_shim>")
 add_dependencies(fault_test disk_shim gridlevel gridleveld)
+
+add_library(many_cores_shim MODULE many_cores_shim.cc)
+gridlevel_own_code(many_cores_shim)
+
+gridlevel_test(storage_fault_test
+  SOURCES database_connections_test.cc database_contents_test.cc database_standby_test.cc
+          forgetful_nat.cc storage_setup_test.cc
+  LINK gridlevel::fault_support)
+target_compile_definitions(storage_fault_test PRIVATE GRIDLEVEL_MANY_CORES_SHIM="$<TARGET_FILE:many_cores_shim>")
+add_dependencies(storage_fault_test gridlevel gridleveld many_cores_shim)

@@ -1,11 +1,13 @@
 file(GLOB postgres_directories /usr/lib/postgresql/*/bin)
 find_path(POSTGRES_BIN initdb HINTS ${postgres_directories} REQUIRED)
+find_program(PGBOUNCER pgbouncer HINTS /usr/sbin REQUIRED)
 
 gridlevel_library(server_test_support
   SOURCES support/databases.cc support/promise_checker.cc support/stored_zone.cc
   PUBLIC gridlevel::process gridlevel::zone)
 target_compile_options(gridlevel_server_test_support PRIVATE -O1)
-target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTGRES_BIN="${POSTGRES_BIN}")
+target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTGRES_BIN="${POSTGRES_BIN}"
+                           GRIDLEVEL_PGBOUNCER="${PGBOUNCER}")
 
 gridlevel_test(server_test
   SOURCES invariants_test.cc simulation_test.cc store_test.cc zone_test.cc
