@@ -14,6 +14,8 @@ namespace {
 
 constexpr absl::Duration kPatience = absl::Seconds(60);
 
+std::string PostgresProgram(const std::string& name) { return GRIDLEVEL_POSTGRES_BIN "/" + name; }
+
 // PostgreSQL and PgBouncer refuse to run as root.
 std::unique_ptr<Process> RunUnprivileged(std::vector<std::string> arguments) {
   if (geteuid() == 0) {
@@ -50,27 +52,27 @@ void AwaitConnection(const std::string& url, Process& server) {
 
 Postgres::Postgres() {
   HandOver(directory_);
-  RunTool({GRIDLEVEL_POSTGRES_BIN "/initdb", "--no-sync", "--auth=trust", "--username=postgres",
+  RunTool({PostgresProgram("initdb"), "--no-sync", "--auth=trust", "--username=postgres",
            "--encoding=UTF8", "--no-locale", directory_.Path("data")});
   Start();
 }
 
 Postgres::Postgres(const Postgres* primary) {
   HandOver(directory_);
-  RunTool({GRIDLEVEL_POSTGRES_BIN "/pg_basebackup", "--no-sync", "--checkpoint=fast",
+  RunTool({PostgresProgram("pg_basebackup"), "--no-sync", "--checkpoint=fast",
            "--write-recovery-conf", "--dbname", primary->url(), "--pgdata",
            directory_.Path("data")});
   Start();
 }
 
 void Postgres::Start() {
-  process_ = RunUnprivileged({GRIDLEVEL_POSTGRES_BIN "/postgres", "-D", directory_.Path("data"),
-                              "-k", socket_directory(), "-h", ""});
+  process_ = RunUnprivileged({PostgresProgram("postgres"), "-D", directory_.Path("data"), "-k",
+                              socket_directory(), "-h", ""});
   AwaitConnection(url(), *process_);
 }
 
 void Postgres::Crash() {
-  // The postmaster comes last, since it reaps the others.
+  // A paused process would not act on the signal below.
   for (const pid_t id : std::exchange(frozen_, {})) kill(id, SIGCONT);
   process_->Signal(SIGQUIT);
   process_->Wait(kPatience);
