@@ -1,4 +1,4 @@
-foreach(part IN ITEMS log storage zone auth metrics engine cluster config api rpc http)
+foreach(part IN ITEMS log storage zone auth metrics engine cluster config net api rpc http)
   add_subdirectory(${part})
 endforeach()
 

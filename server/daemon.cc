@@ -116,7 +116,9 @@ absl::Status Daemon::ApplyConfiguration(Zone& zone) const {
 }
 
 absl::Status Daemon::Ready() const {
-  return started_ ? engine_->Serving() : absl::UnavailableError("starting or stopping");
+  if (!started_) return absl::UnavailableError("starting or stopping");
+  GRIDLEVEL_TRY(engine_->Serving());
+  return rpc_->Accepting();
 }
 
 std::string Daemon::RenderMetrics() {
@@ -141,9 +143,20 @@ std::string Daemon::RenderMetrics() {
   return metrics_.Render(Ready().ok(), gathered.reports);
 }
 
+void Daemon::AnnounceReadiness() {
+  const absl::Status ready = Ready();
+  const std::optional<absl::Status> before = std::exchange(announced_readiness_, ready);
+  if (before == ready || !started_) return;
+  rpc_->SetServing(ready.ok());
+  if (!ready.ok()) {
+    Log(LogLevel::kError, "not ready", {{"cause", std::string(ready.message())}});
+  } else if (before) {
+    Log(LogLevel::kInfo, "ready again");
+  }
+}
+
 void Daemon::Supervise() {
-  const bool ready = Ready().ok();
-  if (std::exchange(announced_ready_, ready) != ready) rpc_->SetServing(ready);
+  AnnounceReadiness();
   if (tokens_ == nullptr) return;
   const absl::StatusOr<bool> reloaded = tokens_->ReloadIfChanged();
   if (!reloaded.ok()) {

@@ -36,6 +36,7 @@ class Daemon {
   absl::Status ApplyConfiguration(Zone& zone) const;
   absl::Status Ready() const;
   std::string RenderMetrics();
+  void AnnounceReadiness();
   void Supervise();
 
   const Config config_;
@@ -43,7 +44,7 @@ class Daemon {
   Clock clock_;
   Metrics metrics_;
   std::atomic<bool> started_ = false;
-  bool announced_ready_ = false;
+  std::optional<absl::Status> announced_readiness_;
   std::unique_ptr<TokenFile> tokens_;
   std::unique_ptr<Store> store_;
   std::unique_ptr<Engine> engine_;

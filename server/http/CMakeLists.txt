@@ -11,7 +11,7 @@ add_custom_command(OUTPUT page_files.inc DEPENDS embed.cmake ${page_files} VERBA
                    COMMAND ${CMAKE_COMMAND} "-DFILES=${page_files}" -DOUTPUT=page_files.inc
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 
-gridlevel_library(http SOURCES http_server.cc page_data.cc page_files.inc
+gridlevel_library(http SOURCES connections.cc http_server.cc page_data.cc page_files.inc router.cc
   PUBLIC gridlevel::api gridlevel::config
-  PRIVATE gridlevel::auth nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
+  PRIVATE gridlevel::auth gridlevel::net gridlevel::sync nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
 target_include_directories(gridlevel_http SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,16 +1,16 @@
 #include "server/http/http_server.h"
 
-#include <httplib.h>
-
-#include <cstring>
-#include <thread>
+#include <optional>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "core/model/status_macros.h"
 #include "server/auth/token_file.h"
+#include "server/http/connections.h"
 #include "server/http/page_data.h"
+#include "server/http/router.h"
 
 namespace gridlevel {
 namespace {
@@ -19,7 +19,6 @@ using httplib::Request;
 using httplib::Response;
 
 constexpr char kPlainText[] = "text/plain; charset=utf-8";
-constexpr size_t kThreads = 16;
 constexpr char kContentSecurityPolicy[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -33,8 +32,6 @@ constexpr PageFile kPageFiles[] = {
 #include "page_files.inc"
 };
 
-// httplib compresses application/* types only if they name no charset. That is as well: it does so
-// for each response anew, at Brotli's slowest setting.
 constexpr char kJson[] = "application/json; charset=utf-8";
 const char* ContentType(std::string_view name) {
   if (name.ends_with(".js")) return "application/javascript; charset=utf-8";
@@ -70,20 +67,15 @@ bool IsViewer(const TokenFile& tokens, const Request& request) {
   return identity && identity->role == Role::kViewer;
 }
 
+bool IsProbe(std::string_view request) {
+  const std::string_view target = request.substr(request.find(' ') + 1);
+  const std::string_view path = target.substr(0, target.find_first_of(" ?"));
+  return path == "/healthz" || path == "/readyz";
+}
+
 class HttplibServer final : public HttpServer {
  public:
   explicit HttplibServer(Sources sources) : sources_(std::move(sources)) {
-    server_.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
-    // The default sets SO_REUSEPORT, which would let two controllers share a port unnoticed.
-    server_.set_socket_options([](socket_t socket) {
-      const int on = 1;
-      setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-    });
-    // An idle connection holds a thread, and would delay a stop.
-    server_.set_keep_alive_max_count(1)
-        .set_keep_alive_timeout(2)
-        .set_read_timeout(2)
-        .set_payload_max_length(0);
     server_.set_default_headers({{"Cache-Control", "no-store"},
                                  {"Content-Security-Policy", kContentSecurityPolicy},
                                  {"X-Content-Type-Options", "nosniff"}});
@@ -105,25 +97,15 @@ class HttplibServer final : public HttpServer {
     ServePage();
   }
 
-  ~HttplibServer() override {
-    if (!thread_.joinable()) return;
-    server_.stop();
-    thread_.join();
-  }
-
   absl::Status Listen(const Address& address) {
-    errno = 0;
-    port_ = address.port == 0
-                ? server_.bind_to_any_port(address.host)
-                : (server_.bind_to_port(address.host, address.port) ? address.port : -1);
-    if (port_ < 0) {
-      return absl::UnavailableError(
-          "cannot serve HTTP on " + address.ToString() + ": " +
-          (errno != 0 ? std::strerror(errno) : "the address cannot be resolved"));
+    absl::StatusOr<Listener> listener = Listener::Open(address);
+    if (!listener.ok()) {
+      return absl::UnavailableError(absl::StrCat("cannot serve HTTP on ", address.ToString(), ": ",
+                                                 listener.status().message()));
     }
-    thread_ = std::thread([this] { server_.listen_after_bind(); });
-    // Until then, stop() would do nothing.
-    while (!server_.is_running()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    port_ = listener->port;
+    const auto respond = [this](std::string_view request) { return server_.Respond(request); };
+    connections_.emplace(*std::move(listener), HttpConnections::Handlers{IsProbe, respond});
     return absl::OkStatus();
   }
 
@@ -167,8 +149,8 @@ class HttplibServer final : public HttpServer {
   }
 
   const Sources sources_;
-  httplib::Server server_;
-  std::thread thread_;
+  Router server_;
+  std::optional<HttpConnections> connections_;
   int port_ = 0;
 };
 

@@ -3,6 +3,8 @@
 #include "absl/strings/match.h"
 #include "core/model/status_macros.h"
 #include "proto/keepalive.h"
+#include "server/rpc/credentials.h"
+#include "server/rpc/tls_files.h"
 
 namespace gridlevel {
 namespace {
@@ -74,6 +76,9 @@ absl::StatusOr<std::shared_ptr<const Peer>> Backend::Route(const std::string& zo
 
 std::shared_ptr<grpc::Channel> Backend::ChannelTo(const Peer& peer) {
   const MutexLock lock(channels_mutex);
+  // A channel trusts the same authorities for life. Calls under way keep theirs.
+  const std::shared_ptr<const TlsTexts> texts = tls != nullptr ? tls->texts() : nullptr;
+  if (std::exchange(channels_tls, texts) != texts) channels.clear();
   // By secret, so that a replica that restarts at the same address does not inherit a backoff.
   if (const auto found = channels.find(peer.secret); found != channels.end()) return found->second;
   const std::vector<std::shared_ptr<const Peer>> live = cluster.Peers();
@@ -89,10 +94,12 @@ std::shared_ptr<grpc::Channel> Backend::ChannelTo(const Peer& peer) {
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveIntervalMs);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveTimeoutMs);
+  // By default pings stop after two on an idle stream, and a dead link then goes unnoticed.
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(-1);
   if (!config.tls_peer_name.empty()) arguments.SetSslTargetNameOverride(config.tls_peer_name);
   return channels[peer.secret] =
-             grpc::CreateCustomChannel(peer.address, peer_credentials, arguments);
+             grpc::CreateCustomChannel(peer.address, MakePeerCredentials(texts.get()), arguments);
 }
 
 void SpeakFor(const Caller& caller, const Peer& peer, grpc::ClientContext& context) {

@@ -19,6 +19,9 @@
 
 namespace gridlevel {
 
+class TlsFiles;
+struct TlsTexts;
+
 struct Caller {
   Identity identity;
   std::string token_digest;  // If a token proved the identity.
@@ -48,12 +51,14 @@ struct Backend {
   Engine& engine;
   Cluster& cluster;
   const TokenFile* const tokens;  // May be null.
-  const std::shared_ptr<grpc::ChannelCredentials> peer_credentials;
+  const TlsFiles* const tls;      // Null without TLS.
 
   const std::string own_secret = NewSecret();
   std::atomic<bool> stopping = false;
   Mutex channels_mutex;
   std::map<std::string, std::shared_ptr<grpc::Channel>> channels ABSL_GUARDED_BY(channels_mutex);
+  // What those channels were made with.
+  std::shared_ptr<const TlsTexts> channels_tls ABSL_GUARDED_BY(channels_mutex);
 };
 
 // Makes a call to `peer` on behalf of the caller.

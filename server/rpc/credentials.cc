@@ -1,59 +1,66 @@
 #include "server/rpc/credentials.h"
 
+#include <grpc/grpc.h>
+#include <grpc/grpc_security.h>
 #include <grpcpp/security/credentials.h>
 #include <grpcpp/security/server_credentials.h>
-#include <openssl/ssl.h>
 
-#include <fstream>
-#include <sstream>
+#include "server/rpc/tls_files.h"
 
 namespace gridlevel {
+namespace {
 
-absl::Status CheckTlsFiles(const Config& config) {
-  if (config.tls_cert.empty()) return absl::OkStatus();
-  const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> trial(SSL_CTX_new(TLS_method()),
-                                                                SSL_CTX_free);
-  // Without this, an encrypted key would prompt on the terminal.
-  SSL_CTX_set_default_passwd_cb(trial.get(), [](char*, int, int, void*) { return 0; });
-  if (SSL_CTX_use_certificate_chain_file(trial.get(), config.tls_cert.c_str()) != 1) {
-    return absl::InvalidArgumentError("cannot read a PEM certificate from " + config.tls_cert);
-  }
-  if (SSL_CTX_use_PrivateKey_file(trial.get(), config.tls_key.c_str(), SSL_FILETYPE_PEM) != 1 ||
-      SSL_CTX_check_private_key(trial.get()) != 1) {
-    return absl::InvalidArgumentError("cannot read that certificate's unencrypted PEM key from " +
-                                      config.tls_key);
-  }
-  for (const std::string& authority : {config.tls_client_ca, config.tls_peer_ca}) {
-    if (!authority.empty() &&
-        SSL_CTX_load_verify_locations(trial.get(), authority.c_str(), nullptr) != 1) {
-      return absl::InvalidArgumentError("cannot read a PEM certificate from " + authority);
-    }
-  }
-  return absl::OkStatus();
-}
+// gRPC's C++ API renews only from paths. Its C API can ask before each handshake.
+class RenewingCredentials final : public grpc::ServerCredentials {
+ public:
+  explicit RenewingCredentials(const TlsFiles& files) : files_(files) {}
 
-std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(const Config& config) {
-  if (config.tls_cert.empty()) return grpc::InsecureServerCredentials();
-  grpc::experimental::TlsServerCredentialsOptions options(
-      std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
-          config.tls_key, config.tls_cert, config.tls_client_ca, 1));
-  options.watch_identity_key_cert_pairs();
-  if (!config.tls_client_ca.empty()) {
-    options.watch_root_certs();
+  void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {}
+
+ private:
+  int AddPortToServer(const std::string& address, grpc_server* server) override {
     // Not required in the handshake: tokens, replicas and health checks come without one.
-    options.set_cert_request_type(GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY);
+    const auto client_certificate = files_.texts()->client_ca.empty()
+                                        ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                        : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY;
+    grpc_server_credentials* credentials = grpc_ssl_server_credentials_create_with_options(
+        grpc_ssl_server_credentials_create_options_using_config_fetcher(client_certificate, Fetch,
+                                                                        this));
+    const int port = grpc_server_add_http2_port(server, address.c_str(), credentials);
+    grpc_server_credentials_release(credentials);
+    return port;
   }
-  return grpc::experimental::TlsServerCredentials(options);
+
+  // Called once as the server is built, and from then on only by the Acceptor's thread.
+  static grpc_ssl_certificate_config_reload_status Fetch(
+      void* credentials, grpc_ssl_server_certificate_config** config) {
+    auto& self = *static_cast<RenewingCredentials*>(credentials);
+    const std::shared_ptr<const TlsTexts> texts = self.files_.texts();
+    if (std::exchange(self.given_, texts) == texts)
+      return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
+    const grpc_ssl_pem_key_cert_pair pair{texts->key.c_str(), texts->chain.c_str()};
+    // gRPC asserts that there are roots, even where it asks no client for a certificate.
+    const std::string& roots = texts->client_ca.empty() ? texts->chain : texts->client_ca;
+    *config = grpc_ssl_server_certificate_config_create(roots.c_str(), &pair, 1);
+    return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
+  }
+
+  const TlsFiles& files_;
+  std::shared_ptr<const TlsTexts> given_;
+};
+
+}  // namespace
+
+absl::Status CheckTlsFiles(const Config& config) { return TlsFiles::Open(config).status(); }
+
+std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(const TlsFiles* files) {
+  if (files == nullptr) return grpc::InsecureServerCredentials();
+  return std::make_shared<RenewingCredentials>(*files);
 }
 
-std::shared_ptr<grpc::ChannelCredentials> MakePeerCredentials(const Config& config) {
-  if (config.tls_cert.empty()) return grpc::InsecureChannelCredentials();
-  grpc::SslCredentialsOptions options;
-  if (!config.tls_peer_ca.empty()) {
-    options.pem_root_certs =
-        (std::ostringstream() << std::ifstream(config.tls_peer_ca).rdbuf()).str();
-  }
-  return grpc::SslCredentials(options);
+std::shared_ptr<grpc::ChannelCredentials> MakePeerCredentials(const TlsTexts* texts) {
+  if (texts == nullptr) return grpc::InsecureChannelCredentials();
+  return grpc::SslCredentials({.pem_root_certs = texts->peer_ca});
 }
 
 }  // namespace gridlevel

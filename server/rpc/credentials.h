@@ -15,12 +15,15 @@ class ServerCredentials;
 
 namespace gridlevel {
 
-// gRPC would start with files that it cannot use, and then fail every handshake.
+class TlsFiles;
+struct TlsTexts;
+
 absl::Status CheckTlsFiles(const Config& config);
 
-// The server reads its certificate, key and client authority again every second.
-std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(const Config& config);
-std::shared_ptr<grpc::ChannelCredentials> MakePeerCredentials(const Config& config);
+// Null means no TLS. Each handshake uses what is then in force in `files`. Both `files` and the
+// result must outlive the server.
+std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(const TlsFiles* files);
+std::shared_ptr<grpc::ChannelCredentials> MakePeerCredentials(const TlsTexts* texts);
 
 }  // namespace gridlevel
 

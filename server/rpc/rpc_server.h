@@ -35,6 +35,8 @@ class RpcServer : public ZoneReader {
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const Parts& parts);
 
   virtual int port() const = 0;
+  // Why a new client cannot connect, if it cannot.
+  virtual absl::Status Accepting() const = 0;
   virtual void SetServing(bool serving) = 0;
 };
 

@@ -1,0 +1,1 @@
+gridlevel_library(net SOURCES listener.cc PUBLIC gridlevel::config)
