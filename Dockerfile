@@ -10,13 +10,14 @@ ARG CMAKE_FLAGS=
 RUN CCACHE_BASEDIR=/src scripts/package $CMAKE_FLAGS
 
 FROM $BASE
+# Copied, though it then stays in a layer, because mounting it would need BuildKit.
+COPY --from=build /src/build/packages/gridlevel_*.deb /packages/
 # The package brings in the libraries that it needs. The id is fixed for the sake of volumes.
-RUN --mount=type=bind,from=build,source=/src/build/packages,target=/packages \
-    useradd --uid 10001 --user-group --home-dir /var/lib/gridlevel --shell /usr/sbin/nologin gridlevel \
+RUN useradd --uid 10001 --user-group --home-dir /var/lib/gridlevel --shell /usr/sbin/nologin gridlevel \
  && apt-get update -qq \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /packages/gridlevel_*.deb \
  && apt-get clean \
- && rm -rf /var/lib/apt/lists/*
+ && rm -rf /packages /var/lib/apt/lists/*
 COPY deploy/container/gridlevel-health /usr/local/bin/
 
 # Listening beyond loopback, the server starts only with credentials or --insecure.

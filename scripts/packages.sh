@@ -11,7 +11,7 @@ BUILD_PACKAGES=(
 )
 TEST_PACKAGES=(
   chromium curl openssl postgresql libgmock-dev libgtest-dev
-  prometheus python3-yaml
+  nginx-light prometheus python3-yaml
   python3 python3-grpcio python3-protobuf
 )
 PACKAGING_PACKAGES=(dpkg-dev file)
@@ -36,8 +36,8 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
   # Debian starts these as services. The tests run their own, so what was just installed stays off.
   for package in "${missing[@]}"; do
-    if [[ $package =~ ^(postgresql|prometheus)$ && -d /run/systemd/system ]]; then
-      "${as_root[@]}" systemctl disable --now --quiet "$package"
+    if [[ $package =~ ^(nginx-light|postgresql|prometheus)$ && -d /run/systemd/system ]]; then
+      "${as_root[@]}" systemctl disable --now --quiet "${package%-light}"
     fi
   done
 }

@@ -60,8 +60,9 @@ spec:
               exec: {command: [sleep, "5"]}
           resources:
             # No CPU limit: a throttled replica could miss its lease.
-            requests: {cpu: "1", memory: 1Gi}
-            limits: {memory: 2Gi}
+            # The memory goes with max-streams in gridleveld.toml.
+            requests: {cpu: "1", memory: 4Gi}
+            limits: {memory: 4Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

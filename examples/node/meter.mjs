@@ -37,6 +37,9 @@ async function follow(client) {
   }
 }
 
+// A proxy that resets an idle stream causes one of the last three.
+const RETRY = ["UNAVAILABLE", "RESOURCE_EXHAUSTED", "CANCELLED", "INTERNAL", "UNKNOWN"];
+
 // The same request again books nothing and returns its current state, so resending resumes.
 const client = new MeterService(address, grpc.credentials.createInsecure(), {
   "grpc.keepalive_time_ms": 30_000,
@@ -47,7 +50,7 @@ for (;;) {
     process.exit(0);
   } catch (error) {
     console.error(error.message);
-    if (![grpc.status.UNAVAILABLE, grpc.status.RESOURCE_EXHAUSTED].includes(error.code)) process.exit(1);
+    if (!RETRY.includes(grpc.status[error.code])) process.exit(1);
     await sleep(500 + 1500 * Math.random());
   }
 }

@@ -11,6 +11,7 @@ gridlevel_deploy_test(PrometheusConfig ${PROMTOOL} check config --lint-fatal ${d
 gridlevel_deploy_test(ComposePrometheusConfig ${PROMTOOL} check config --syntax-only ${deploy}/compose/prometheus.yml)
 gridlevel_deploy_test(PrometheusRules ${PROMTOOL} test rules rules_test.yml)
 gridlevel_deploy_test(Monitoring /usr/bin/python3 -B monitoring_test.py)
+gridlevel_deploy_test(Dockerfile /usr/bin/python3 -B dockerfile_test.py)
 gridlevel_deploy_test(Settings /usr/bin/python3 -B settings_test.py)
 # Sanitized libraries do not link into a plain program.
 if(NOT GRIDLEVEL_SANITIZE)

@@ -15,6 +15,7 @@ add_custom_command(OUTPUT ${stubs}/gridlevel/v1/meter_pb2.py DEPENDS ${protos} V
                    COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR}/proto --python_out=${stubs}
                            --grpc_out=${stubs} --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_python_plugin>
                            ${protos})
+add_custom_target(python_stubs DEPENDS ${stubs}/gridlevel/v1/meter_pb2.py)
 
 gridlevel_test(e2e_test
   SOURCES commands_test.cc examples_test.cc meter_test.cc replay_test.cc service_test.cc ${stubs}/gridlevel/v1/meter_pb2.py
@@ -22,4 +23,4 @@ gridlevel_test(e2e_test
        gridlevel::services gridlevel::text)
 target_compile_definitions(e2e_test PRIVATE GRIDLEVEL_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
                                             GRIDLEVEL_PYTHON_STUBS="${stubs}")
-add_dependencies(e2e_test example_meter gridlevel gridleveld)
+add_dependencies(e2e_test example_meter gridlevel gridleveld python_stubs)
