@@ -4,3 +4,5 @@ gridlevel_program(reading_bench SOURCES reading_bench.cc LINK gridlevel::files a
 gridlevel_program(year_bench SOURCES year_bench.cc LINK gridlevel::server_test_support gridlevel::synthetic)
 gridlevel_program(replica_bench SOURCES replica_bench.cc LINK gridlevel::fault_support gridlevel::server_bench)
 add_dependencies(replica_bench gridleveld)
+gridlevel_program(fairness_bench SOURCES fairness_bench.cc LINK gridlevel::costly_input)
+add_dependencies(fairness_bench gridleveld)

@@ -1,7 +1,6 @@
 #include "server/daemon.h"
 
 #include "core/model/status_macros.h"
-#include "core/sync/mutex.h"
 #include "server/cluster/replica.h"
 #include "server/log/log.h"
 #include "server/rpc/credentials.h"
@@ -9,13 +8,6 @@
 #include "server/storage/sqlite_store.h"
 
 namespace gridlevel {
-namespace {
-
-std::optional<absl::Time> LastPoint(const TimedSeries& series) {
-  return series.size() > 1 ? std::optional(series.back().time) : std::nullopt;
-}
-
-}  // namespace
 
 absl::Status CheckFiles(const Config& config) {
   if (!config.token_file.empty()) GRIDLEVEL_TRY(TokenFile::Open(config.token_file).status());
@@ -120,25 +112,12 @@ absl::Status Daemon::Ready() const {
 }
 
 std::string Daemon::RenderMetrics() {
-  struct {
-    Mutex mutex;
-    std::vector<ZoneReport> reports ABSL_GUARDED_BY(mutex);
-  } gathered;
-  // A zone that cannot answer has no gauges in this scrape.
-  engine_
-      ->CallEach(engine_->Zones(),
-                 [&](LiveZone& live) {
-                   ZoneReport report{
-                       .base_load_until = LastPoint(live.zone->series(SeriesKind::kBaseLoad)),
-                       .price_until = LastPoint(live.zone->series(SeriesKind::kPrice))};
-                   live.Describe(&report.zone);
-                   const MutexLock lock(gathered.mutex);
-                   gathered.reports.push_back(std::move(report));
-                   return absl::OkStatus();
-                 })
-      .IgnoreError();
-  const MutexLock lock(gathered.mutex);
-  return metrics_.Render(Ready().ok(), gathered.reports);
+  std::vector<ZoneReport> reports;
+  // A zone that is not loaded has no gauges in this scrape.
+  for (const std::string& zone : engine_->Zones()) {
+    if (auto report = engine_->Report(zone)) reports.push_back(*std::move(report));
+  }
+  return metrics_.Render(Ready().ok(), reports);
 }
 
 void Daemon::Supervise() {

@@ -1,6 +1,6 @@
 gridlevel_library(online CHECKED
   SOURCES admission.cc audit.cc capacity.cc plan.cc policy.cc policy_options.cc scheduler.cc
-          scheduler_released.cc simulate.cc start_finder.cc timeline.cc
+          scheduler_released.cc simulate.cc start_finder.cc start_sampler.cc timeline.cc
           adaptive/day_weights.cc adaptive/demand_history.cc adaptive/forecast.cc adaptive/replan.cc
           adaptive/stand_ins.cc
           paper/ad.cc paper/adversary.cc paper/block_queue.cc paper/g.cc paper/machines.cc

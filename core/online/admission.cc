@@ -15,6 +15,7 @@ constexpr int64_t kRoomWorkPerSlot = 8'000'000;
 std::variant<Slot, Rejection> Admission::FindStart(const Job& job, Slot now,
                                                    Policy::FirstStart wanted) {
   const Slot open = plan_.first_open();
+  plan_.finder().BeginStep();
   plan_.timeline().ForgetBefore(std::min(now, open));
   const Slot soonest = std::max(job.release, plan_.timeline().begin());
   if (const std::optional<Slot> start = StartThatFits(job, soonest, wanted)) return *start;

@@ -17,6 +17,10 @@ constexpr size_t kFifthsOfPlace[] = {0, 3, 1, 4, 2};
 constexpr int kHomingPasses = 3;
 // Jobs further off than this, through each other's windows, are left where they are.
 constexpr int kNeighbourRings = 4;
+// Ordinary jobs need less for the whole search for a deadline. Past it, the best so far is named.
+constexpr int64_t kDeadlineWork = 4'000'000;
+// A repacked job is lifted and put down many times, so on average each may have this many stages.
+constexpr size_t kStagesPerRepackedJob = 100;
 
 bool Meet(SlotRange a, SlotRange b) { return a.begin < b.end && b.begin < a.end; }
 
@@ -168,10 +172,13 @@ std::vector<JobId> Neighbours(Plan& plan, SlotRange range, const Effort& effort)
     }
   }
   std::vector<JobId> found;
+  size_t stages = 0;
   for (int ring = 0; ring < kNeighbourRings; ++ring) {
     const SlotRange inner = range;
     std::erase_if(others, [&](JobId id) {
       if (found.size() == effort.jobs_repacked || !Meet(SlotsOf(plan.job(id)), inner)) return false;
+      if (stages / kStagesPerRepackedJob >= effort.jobs_repacked) return false;
+      stages += plan.stages(id).size();
       range = {std::min(range.begin, plan.earliest_start(id)),
                std::max(range.end, plan.job(id).deadline)};
       found.push_back(id);
@@ -240,7 +247,8 @@ std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& e
   Slot fails = std::max(job.deadline, job.release + job.duration() - Slots(1));
   // A bisection, but it first tries one slot less: in a full zone, moving others gains nothing.
   Job trial = {job.release, fits - Slots(1), job.profile};
-  while (trial.deadline > fails) {
+  const int64_t limit = plan.finder().work() + kDeadlineWork;
+  while (trial.deadline > fails && plan.finder().work() < limit) {
     if (FindRoom(plan, trial, effort)) {
       fits = trial.deadline;
     } else {

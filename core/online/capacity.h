@@ -34,7 +34,7 @@ inline constexpr Effort kEffortInFlood = {64, 6, 1000};
 std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort);
 
 // For a job that MakeRoom() failed: a deadline with which it succeeds, while it fails with the one
-// before. None if the job never fits. Nothing moves.
+// before, unless the search runs out of work. None if the job never fits. Nothing moves.
 std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& effort);
 
 // Removes as much overload in `range` as it can.

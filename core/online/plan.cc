@@ -98,6 +98,7 @@ void Plan::OpenFrom(Slot slot) {
     }
   }
   first_open_ = slot;
+  finder_.BeginStep();
 }
 
 void Plan::MarkReported(JobId id) {

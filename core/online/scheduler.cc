@@ -126,6 +126,7 @@ void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
 
 void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {
   impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
+  impl_->plan.finder().BeginStep();
   RelieveOverload(impl_->plan, {start, start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
 }
@@ -161,6 +162,7 @@ void Scheduler::SkipTo(Slot slot) {
 
 void Scheduler::SetGrid(Grid grid) {
   Plan& plan = impl_->plan;
+  plan.finder().BeginStep();
   plan.timeline().SetGrid(std::move(grid));
   RelieveOverload(plan, {first_open(), kEndOfTime}, kEffortForZone);
   for (const Ticket ticket : plan.Waiting()) {
@@ -207,6 +209,10 @@ std::vector<JobId> Scheduler::TakeDecided() { return impl_->plan.TakeDecided(); 
 
 int64_t Scheduler::handed_to_g() const {
   return impl_->handed_by_earlier_policies + impl_->policy->handed_to_g();
+}
+
+int64_t Scheduler::work() const {
+  return impl_->plan.finder().work() + impl_->plan.timeline().work();
 }
 
 std::string Scheduler::SaveMemory() const {

@@ -122,6 +122,9 @@ class Scheduler {
   // How many jobs broke the assumption of V, UV, UU or AD and went to G.
   int64_t handed_to_g() const;
 
+  // The work done so far, in units of a few nanoseconds that are counted alike on every machine.
+  int64_t work() const;
+
   // To continue after a restart: RestoreMemory(), then Restore() for each job whose deadline or end
   // lies ahead, firm ones too, in their order of arrival. Restoring moves nothing. `job.release`
   // must be no earlier than first_open() was when the job arrived, unless its start is.

@@ -7,6 +7,7 @@
 #include "core/model/invariant.h"
 #include "core/model/room.h"
 #include "core/online/audit.h"
+#include "core/online/start_sampler.h"
 
 namespace gridlevel {
 namespace {
@@ -19,6 +20,16 @@ constexpr double kCostRounding = 1e-13;
 // however short it is.
 constexpr Slots kFirstReach{kWorkPerQuery};
 
+// Up to this much work, a query always tries every start: 64 stages in 1,440 busy slots.
+constexpr int64_t kSmallQuery = 100'000;
+// A larger one does so up to this much, which covers one stage in the longest window at any α.
+constexpr int64_t kLargeQuery = 2'000'000;
+// Past this much in large queries, the rest of a step gets only small samples.
+constexpr int64_t kLargeWorkPerStep = 3'000'000;
+// For a job of the most stages, these are some hundreds of starts, and the two ends.
+constexpr int64_t kFullSample = 1'000'000;
+constexpr int64_t kSmallSample = 10'000;
+
 bool Beats(const Offer& offer, const Offer& best, double rounding) {
   if (offer.overload != best.overload) return offer.overload < best.overload;
   if (offer.peak != best.peak) return offer.peak < best.peak;
@@ -26,6 +37,35 @@ bool Beats(const Offer& offer, const Offer& best, double rounding) {
 }
 
 }  // namespace
+
+std::vector<Offer> StartFinder::SampleIfTooLarge(Stages stages, Slot first, Slot last,
+                                                 Query query) {
+  const int64_t stage_count = std::ssize(stages);
+  const SlotRange range{first, last + DurationOf(stages)};
+  const int64_t slots = range.length().value;
+  const bool needs_power = query == Query::kCost && timeline_.grid().cost.alpha != 2;
+  const int64_t per_run = needs_power ? kWorkPerPower : 0;
+  // Most queries are small even if each slot is a run and a start.
+  if (stage_count * slots * (4 + per_run) <= kSmallQuery) return {};
+
+  const int64_t runs = std::ssize(timeline_.View(range));
+  const int64_t starts = std::min((last - first).value + 1, (runs - 1) * (stage_count + 1) + 2);
+  const int64_t work =
+      stage_count * (per_run * runs + (runs == slots ? runs : 2 * (runs + starts)));
+  if (work <= kSmallQuery) return {};
+  const bool has_allowance = large_work_in_step_ < kLargeWorkPerStep;
+  if (has_allowance && work <= kLargeQuery && first < last) {
+    large_work_in_step_ += work;
+    return {};
+  }
+  StartSampler sampler(timeline_, stages, first, last);
+  std::vector<Offer> offers = sampler.Offers(
+      query == Query::kCost ? StartSampler::Rating::kFull : StartSampler::Rating::kOverloadOnly,
+      has_allowance ? kFullSample : kSmallSample);
+  work_ += sampler.work();
+  large_work_in_step_ += sampler.work();
+  return offers;
+}
 
 void StartFinder::ListStarts(Stages stages, Slot first, Slot last) {
   first_ = first;
@@ -153,6 +193,11 @@ void StartFinder::RatePeaks(Stages stages) {
 }
 
 Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
+  if (const auto sample = SampleIfTooLarge(stages, first, last, Query::kCost); !sample.empty()) {
+    return std::ranges::min(sample, [](const Offer& a, const Offer& b) {
+      return Beats(a, b, kCostRounding * std::abs(b.cost));
+    });
+  }
   ListStarts(stages, first, last);
   const bool limited = timeline_.has_capacity();
   const bool for_peak = timeline_.grid().objective == Objective::kPeak;
@@ -182,6 +227,8 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
 }
 
 Offer StartFinder::LeastOverload(Stages stages, Slot first, Slot last) {
+  const std::vector<Offer> sample = SampleIfTooLarge(stages, first, last, Query::kOverload);
+  if (!sample.empty()) return std::ranges::min(sample, {}, &Offer::overload);
   ListStarts(stages, first, last);
   RateOverloads(stages);
   const auto least = std::ranges::min_element(overloads_);
@@ -202,10 +249,17 @@ std::optional<Slot> StartFinder::FirstFit(Stages stages, Slot first, Slot last) 
 std::optional<Slot> StartFinder::LastFit(Stages stages, Slot first, Slot last) {
   if (first <= last && !timeline_.has_capacity()) return last;
   for (Slots reach = DurationOf(stages) + kFirstReach; first <= last; reach += reach) {
-    ListStarts(stages, std::max(first, last - reach), last);
-    RateOverloads(stages);
-    for (size_t i = count_; i-- > 0;) {
-      if (overloads_[i] == 0) return StartAt(i);
+    const Slot from = std::max(first, last - reach);
+    const std::vector<Offer> sample = SampleIfTooLarge(stages, from, last, Query::kOverload);
+    for (size_t i = sample.size(); i-- > 0;) {
+      if (sample[i].overload == 0) return sample[i].start;
+    }
+    if (sample.empty()) {
+      ListStarts(stages, from, last);
+      RateOverloads(stages);
+      for (size_t i = count_; i-- > 0;) {
+        if (overloads_[i] == 0) return StartAt(i);
+      }
     }
     last = last - reach - Slots(1);
   }

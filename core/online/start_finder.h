@@ -3,6 +3,8 @@
 // What a start adds in cost, and in overload, is linear between the starts at which a stage's edge
 // meets a run's edge, so only those are tried, with prefix sums. A job of one stage takes O(r) for
 // the r runs in its window, however long that is; k stages take O(k) for each start tried.
+// A query that would take too much work that way goes to the StartSampler, which may miss the best
+// start, or the only one that fits.
 
 #ifndef GRIDLEVEL_CORE_ONLINE_START_FINDER_H_
 #define GRIDLEVEL_CORE_ONLINE_START_FINDER_H_
@@ -41,7 +43,14 @@ class StartFinder {
   // Grows by about one for each run looked at: a clock that is the same on every machine.
   int64_t work() const { return work_; }
 
+  // A step is one command, or the decisions of one slot. Its large queries share an allowance.
+  void BeginStep() { large_work_in_step_ = 0; }
+
  private:
+  enum class Query { kOverload, kCost };
+
+  // A sample of offers by their starts, or none if every start can be tried.
+  std::vector<Offer> SampleIfTooLarge(Stages stages, Slot first, Slot last, Query query);
   void ListStarts(Stages stages, Slot first, Slot last);
   Slot StartAt(size_t index) const { return dense_ ? first_ + Slots(index) : starts_[index]; }
   template <typename T, typename PerSlot>
@@ -53,6 +62,7 @@ class StartFinder {
 
   Timeline& timeline_;
   int64_t work_ = 0;
+  int64_t large_work_in_step_ = 0;
 
   // The query in hand. The vectors are members only to spare their allocation.
   std::span<const Run> runs_;

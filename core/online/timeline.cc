@@ -6,6 +6,12 @@
 #include "core/model/room.h"
 
 namespace gridlevel {
+namespace {
+
+// Each split shifts all later runs, so a job with more stages than this makes its splits together.
+constexpr size_t kStagesSplitSingly = 4;
+
+}  // namespace
 
 Slots DurationOf(Stages stages) {
   Slots sum;
@@ -41,6 +47,7 @@ void Timeline::SetGrid(Grid grid) {
     }
   }
   next.first_expected_ = first_expected_;
+  next.work_ += work_;
   *this = std::move(next);
 }
 
@@ -68,18 +75,35 @@ size_t Timeline::SplitAt(Slot slot) {
   if (runs_[index].begin == slot) return index;
   Run rest = runs_[index];
   rest.begin = slot;
+  work_ += std::ssize(runs_) - static_cast<int64_t>(index);
   runs_.insert(runs_.begin() + index + 1, rest);
   return index + 1;
+}
+
+void Timeline::SplitAtStages(Stages stages, Slot start) {
+  std::vector<Run> added;
+  for (const Stage& stage : stages) {
+    start += stage.duration;
+    if (start <= begin_) continue;
+    Run rest = runs_[IndexOf(start)];
+    if (std::exchange(rest.begin, start) != start) added.push_back(rest);
+  }
+  if (added.empty()) return;
+  work_ += std::ssize(runs_);
+  const auto first_added = runs_.insert(runs_.end(), added.begin(), added.end());
+  std::ranges::inplace_merge(runs_, first_added, {}, &Run::begin);
 }
 
 std::span<Run> Timeline::Isolate(SlotRange range) {
   if (range.end <= begin_) return {};
   const size_t first = SplitAt(std::max(range.begin, begin_));
   const size_t end = SplitAt(range.end);
+  work_ += static_cast<int64_t>(end - first);
   return std::span(runs_).subspan(first, end - first);
 }
 
 void Timeline::Change(Stages stages, Slot start, Claim claim, int sign) {
+  if (stages.size() > kStagesSplitSingly) SplitAtStages(stages, start);
   for (const Stage& stage : stages) {
     const Watts power(sign * stage.power.value);
     const double load = claim == Claim::kDecided ? static_cast<double>(power.value) : 0;
@@ -105,6 +129,7 @@ bool Timeline::HasOverload(SlotRange range) {
   range.begin = std::max(range.begin, begin_);
   if (!has_capacity_ || range.begin >= range.end) return false;
   for (size_t i = IndexOf(range.begin); i < runs_.size() && runs_[i].begin < range.end; ++i) {
+    ++work_;
     if (Room(runs_[i].room).overloaded()) return true;
   }
   return false;

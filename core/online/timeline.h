@@ -5,6 +5,7 @@
 #define GRIDLEVEL_CORE_ONLINE_TIMELINE_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -58,10 +59,14 @@ class Timeline {
   // differ, each slot gets a run of its own, which lets callers index them.
   std::span<const Run> View(SlotRange range);
 
+  // Spent on changes and on looking for overloads, in the units of StartFinder::work().
+  int64_t work() const { return work_; }
+
  private:
   Run EmptyRun(Slot begin) const;
   size_t IndexOf(Slot slot);
   size_t SplitAt(Slot slot);
+  void SplitAtStages(Stages stages, Slot start);
   std::span<Run> Isolate(SlotRange range);
   void Change(Stages stages, Slot start, Claim claim, int sign);
 
@@ -72,6 +77,7 @@ class Timeline {
   Slot next_grid_change_;  // The grid is copied into runs only as far as it is needed.
   Slot first_expected_ = kEndOfTime;
   size_t last_found_ = 0;
+  int64_t work_ = 0;
 };
 
 }  // namespace gridlevel

@@ -5,6 +5,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
+#include "proto/convert.h"
+#include "server/engine/fair_queue.h"
+#include "server/engine/queue_shares.h"
 #include "server/log/log.h"
 #include "server/zone/views.h"
 
@@ -13,14 +16,21 @@ namespace {
 
 using SteadyClock = std::chrono::steady_clock;
 
-constexpr int kCommandsPerTurn = 2048;
 constexpr size_t kZonesPerCommit = 128;
 constexpr auto kGatherTime = std::chrono::milliseconds(2);
 constexpr auto kRecoveryInterval = std::chrono::milliseconds(250);
 constexpr absl::Duration kTickInterval = absl::Milliseconds(40);
+// A report walks the whole plan. One that takes more work than this would slow the meters down, so
+// their commands renew it only at intervals.
+constexpr int64_t kQuickReportWork = 10'000;
+constexpr auto kSlowReportInterval = std::chrono::milliseconds(250);
 
 absl::Status NotHere() {
   return absl::UnavailableError("this server no longer serves the zone; connect again");
+}
+
+std::optional<absl::Time> LastPoint(const TimedSeries& series) {
+  return series.size() > 1 ? std::optional(series.back().time) : std::nullopt;
 }
 
 }  // namespace
@@ -37,9 +47,15 @@ struct Engine::Hosted {
 
   bool damage_logged = false;
 
-  std::deque<ZoneTask> mailbox ABSL_GUARDED_BY(&Engine::mutex_);
-  int64_t queued_commands ABSL_GUARDED_BY(&Engine::mutex_) = 0;
-  bool busy ABSL_GUARDED_BY(&Engine::mutex_) = false;  // Ready, or in a turn.
+  // Touched only in a turn, which begins by moving the mailbox here.
+  FairQueue<ZoneTask> backlog;
+  Deadline next_slow_report;
+
+  std::shared_ptr<const ZoneReport> report ABSL_GUARDED_BY(&Engine::mutex_);
+  Deadline report_due ABSL_GUARDED_BY(&Engine::mutex_) = Deadline::max();
+  std::vector<ZoneTask> mailbox ABSL_GUARDED_BY(&Engine::mutex_);
+  QueueShares queued ABSL_GUARDED_BY(&Engine::mutex_);  // In the mailbox or the backlog.
+  bool busy ABSL_GUARDED_BY(&Engine::mutex_) = false;   // Ready, or in a turn.
   bool loaded ABSL_GUARDED_BY(&Engine::mutex_) = false;
   bool evicted ABSL_GUARDED_BY(&Engine::mutex_) = false;
   absl::Time wake_after ABSL_GUARDED_BY(&Engine::mutex_) = absl::InfinitePast();
@@ -49,8 +65,10 @@ struct Engine::Hosted {
 
 struct Engine::Turn {
   std::shared_ptr<Hosted> hosted;
-  std::vector<ZoneTask> tasks;
-  size_t tasks_run = 0;
+  std::vector<ZoneTask> arrivals;
+  std::vector<ZoneTask> finished;
+  bool ran_commands = false;
+  bool behind_clock = false;
   absl::Status status;
 };
 
@@ -120,11 +138,9 @@ void Engine::Post(const std::string& zone, ZoneTask task) {
     if (found == zones_.end()) {
       refusal = NotHere();
     } else if (Hosted& hosted = *found->second;
-               task.commands > 0 &&
-               hosted.queued_commands + task.commands > options_.limits.queued_commands) {
+               !hosted.queued.TryAdd(task.sender, task.commands, options_.limits.queued_commands)) {
       refusal = absl::ResourceExhaustedError("the zone is overloaded; wait, then send again");
     } else {
-      hosted.queued_commands += task.commands;
       hosted.mailbox.push_back(std::move(task));
       return ScheduleLocked(found->second);
     }
@@ -153,6 +169,21 @@ absl::Status Engine::CallEach(const std::vector<std::string>& zones,
   pending->wait();
   for (const absl::Status& result : results) GRIDLEVEL_TRY(result);
   return absl::OkStatus();
+}
+
+std::optional<ZoneReport> Engine::Report(const std::string& zone) const {
+  MutexLock lock(mutex_);
+  const auto found = zones_.find(zone);
+  if (found == zones_.end() || found->second->report == nullptr) return std::nullopt;
+  const std::shared_ptr<const ZoneReport> published = found->second->report;
+  lock.Unlock();
+  ZoneReport report = *published;
+  // An idle zone has a turn only once or twice in a slot, and nothing else changes in between.
+  if (clock_.kind() == ClockKind::kReal) {
+    v1::ZoneStatus& status = *report.zone.mutable_status();
+    ToProto(std::max(clock_.Now(), FromProto(status.now())), status.mutable_now());
+  }
+  return report;
 }
 
 bool Engine::AwaitEvent(const std::string& zone, uint64_t after_sequence, absl::Duration timeout) {
@@ -223,23 +254,29 @@ Engine::Turn Engine::BeginTurnLocked() {
   ready_.pop_front();
   Hosted& hosted = *turn.hosted;
   turn.status = hosted.evicted ? NotHere() : ServingLocked();
-  for (int commands = 0; !hosted.mailbox.empty() && commands < kCommandsPerTurn;
-       hosted.mailbox.pop_front()) {
-    commands += std::max(1, hosted.mailbox.front().commands);
-    hosted.queued_commands -= hosted.mailbox.front().commands;
-    turn.tasks.push_back(std::move(hosted.mailbox.front()));
-  }
+  turn.arrivals = std::exchange(hosted.mailbox, {});
   return turn;
 }
 
 void Engine::RunTurn(Turn& turn) {
   Hosted& hosted = *turn.hosted;
+  for (ZoneTask& task : turn.arrivals) {
+    const size_t sender = task.sender;
+    hosted.backlog.Push(sender, std::move(task));
+  }
   if (turn.status.ok() && hosted.live == nullptr) turn.status = Load(hosted);
   if (!turn.status.ok()) return;
   LiveZone& live = *hosted.live;
-  live.zone->AdvanceTo(clock_.Now());
-  while (turn.tasks_run < turn.tasks.size() && !live.retired)
-    turn.tasks[turn.tasks_run++].run(live);
+  turn.behind_clock = !live.zone->AdvanceTowards(clock_.Now(), kWorkPerTurn);
+  if (turn.behind_clock) return;
+  live.feed.BeginTurn();
+  while (!hosted.backlog.empty() && !live.retired && !live.feed.TurnIsSpent()) {
+    ZoneTask& task = hosted.backlog.Next();
+    task.run(live);
+    if (task.commands == 0) live.feed.CountTask();
+    turn.ran_commands |= task.commands > 0;
+    if (!task.has_more || !task.has_more()) turn.finished.push_back(hosted.backlog.Pop());
+  }
 }
 
 absl::Status Engine::Load(Hosted& hosted) {
@@ -291,18 +328,56 @@ void Engine::Commit(std::vector<Turn>& turns) {
   }
 }
 
+void Engine::Publish(const Turn& turn) {
+  Hosted& hosted = *turn.hosted;
+  if (turn.status.ok() && turn.ran_commands && SteadyClock::now() < hosted.next_slow_report) {
+    const MutexLock lock(mutex_);
+    hosted.report_due = hosted.next_slow_report;
+    return;
+  }
+  std::shared_ptr<ZoneReport> report;
+  if (turn.status.ok()) {
+    const Zone& zone = *hosted.live->zone;
+    const int64_t work_before = zone.work();
+    report = std::make_shared<ZoneReport>();
+    hosted.live->Describe(&report->zone);
+    report->base_load_until = LastPoint(zone.series(SeriesKind::kBaseLoad));
+    report->price_until = LastPoint(zone.series(SeriesKind::kPrice));
+    if (zone.work() - work_before > kQuickReportWork) {
+      hosted.next_slow_report = SteadyClock::now() + kSlowReportInterval;
+    }
+  }
+  const MutexLock lock(mutex_);
+  hosted.report = std::move(report);
+  hosted.report_due = Deadline::max();
+}
+
 void Engine::EndTurn(Turn& turn) {
   Hosted& hosted = *turn.hosted;
   const bool retired = turn.status.ok() && hosted.live->retired;
+  std::vector<ZoneTask> dropped;
+  while ((retired || !turn.status.ok()) && !hosted.backlog.empty()) {
+    hosted.backlog.Next();
+    dropped.push_back(hosted.backlog.Pop());
+  }
+  {
+    const MutexLock lock(mutex_);
+    for (const ZoneTask& task : turn.finished) hosted.queued.Remove(task.sender, task.commands);
+    for (const ZoneTask& task : dropped) hosted.queued.Remove(task.sender, task.commands);
+  }
+  // First, so that whoever has an answer finds its effect in the report.
+  Publish(turn);
   if (turn.status.ok()) hosted.live->feed.Flush();
   if (hosted.live != nullptr && (retired || !turn.status.ok())) {
     hosted.live->feed.CloseAll(retired ? NotHere() : turn.status);
     hosted.live.reset();
   }
   if (retired) Evict(hosted.name);
-  for (size_t i = 0; i < turn.tasks.size(); ++i) {
-    if (turn.tasks[i].done)
-      turn.tasks[i].done(!turn.status.ok() || i < turn.tasks_run ? turn.status : NotHere());
+  for (const ZoneTask& task : turn.finished) {
+    if (task.done) task.done(turn.status);
+  }
+  for (const ZoneTask& task : dropped) {
+    if (task.done) task.done(retired ? NotHere() : turn.status);
   }
 
   const MutexLock lock(mutex_);
@@ -314,7 +389,8 @@ void Engine::EndTurn(Turn& turn) {
   } else {
     hosted.retry_after = SteadyClock::now() + kRecoveryInterval;
   }
-  if (!hosted.mailbox.empty() || (hosted.evicted && hosted.loaded)) ScheduleLocked(turn.hosted);
+  const bool has_work = !hosted.mailbox.empty() || !hosted.backlog.empty() || turn.behind_clock;
+  if (has_work || (hosted.evicted && hosted.loaded)) ScheduleLocked(turn.hosted);
 }
 
 void Engine::Tick() {
@@ -338,7 +414,7 @@ void Engine::Tick() {
     // A turn while not serving unloads the zone, which tells its meters to look elsewhere.
     const bool due = hosted->loaded ? !serving || (real_clock && now > hosted->wake_after)
                                     : serving && steady_now >= hosted->retry_after;
-    if (due) ScheduleLocked(hosted);
+    if (due || steady_now >= hosted->report_due) ScheduleLocked(hosted);
   }
 }
 

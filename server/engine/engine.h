@@ -1,9 +1,9 @@
 // Runs zones on a few threads. Thread-safe.
 //
 // Each zone has a bounded mailbox, and is on at most one thread at a time. A thread gives several
-// zones a turn of bounded length, commits all their writes together, and only then lets their
+// zones a turn of bounded work, commits all their writes together, and only then lets their
 // answers out. So the busier the server, the more each sync carries, and no zone can starve
-// another.
+// another. Within a zone the senders take turns, so no meter can starve another.
 //
 // After a failed commit the zones in it are thrown away, and the engine serves nothing until the
 // store has recovered. They are then loaded again, from whatever the store really holds.
@@ -49,6 +49,10 @@ struct ZoneTask {
   // Called exactly once, after the commit. With an error, what `run` did may or may not be stored.
   std::function<void(const absl::Status&)> done;
   int commands = 0;  // Only meters' commands count towards the mailbox's bound.
+  // One sender's tasks run in their order. Those of the server and its operators share the default.
+  size_t sender = 0;
+  // If set, it is asked after each `run`. While it says true, `run` is called again later.
+  std::function<bool()> has_more;
 };
 
 struct EngineOptions {
@@ -80,6 +84,9 @@ class Engine {
   absl::Status CallEach(const std::vector<std::string>& zones,
                         const std::function<absl::Status(LiveZone&)>& run);
 
+  // The zone as of a recent commit, without waiting for it. None unless it is loaded here.
+  std::optional<ZoneReport> Report(const std::string& zone) const;
+
   // Waits until the zone has committed a later event or is no longer served. False if time ran out.
   bool AwaitEvent(const std::string& zone, uint64_t after_sequence, absl::Duration timeout);
 
@@ -101,6 +108,7 @@ class Engine {
   void RunTurn(Turn& turn);
   absl::Status Load(Hosted& hosted);
   void Commit(std::vector<Turn>& turns);
+  void Publish(const Turn& turn);
   void EndTurn(Turn& turn);
   void Tick();
 

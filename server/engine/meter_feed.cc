@@ -46,6 +46,14 @@ void Reject(const v1::Command& command, Reason reason, const std::string& messag
   rejected.mutable_rejection()->set_message(message);
 }
 
+size_t SenderOf(const Identity& caller, const v1::Command& command) {
+  const size_t sender = std::hash<std::string>()(caller.uri);
+  if (caller.role == Role::kMeter) return sender;
+  const bool resumes = !command.resume().meter_ids().empty();
+  const std::string& meter_id = resumes ? command.resume().meter_ids(0) : IdsOf(command).meter;
+  return absl::Hash<std::pair<size_t, size_t>>()({sender, std::hash<std::string>()(meter_id)});
+}
+
 MeterFeed::MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics)
     : zone_(zone),
       metrics_(metrics),
@@ -54,30 +62,37 @@ MeterFeed::MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics)
   zone_.set_listener([this](const Event& event) { OnEvent(event); });
 }
 
-void MeterFeed::Execute(const v1::ConnectRequest& request, const Identity& caller,
-                        const std::shared_ptr<Subscriber>& subscriber,
-                        std::chrono::steady_clock::time_point received) {
-  received_.push_back(received);
+int MeterFeed::Execute(const v1::ConnectRequest& request, int first, const Identity& caller,
+                       const std::shared_ptr<Subscriber>& subscriber,
+                       std::chrono::steady_clock::time_point received) {
   Session& session = sessions_[subscriber.get()];
   if (session.subscriber == nullptr) session.subscriber = subscriber;
   commanding_ = &session;
-  for (const v1::Command& command : request.commands()) {
+  int next = first;
+  do {
     // The answer joins the outbox last, behind the events that the command causes.
     auto answer = std::make_unique<v1::Answer>();
-    Execute(command, caller, *answer);
+    Execute(request.commands(next++), caller, *answer);
     AddUpdate(session)->set_allocated_answer(answer.release());
-  }
+  } while (next < request.commands_size() && !TurnIsSpent());
   commanding_ = nullptr;
+  if (next == request.commands_size()) received_.push_back(received);
+  return next;
 }
 
 void MeterFeed::Execute(const v1::Command& command, const Identity& caller, v1::Answer& answer) {
   answer.set_tag(command.tag());
+  own_work_ += kWorkPerCommand + kWorkPerStageSent * StagesIn(command);
   std::optional<Rejection> rejection;
   if (command.has_resume()) {
     rejection = Resume(command.resume(), caller, answer);
   } else {
     const uint64_t sequence_before = zone_.journal().last_sequence();
+    const int64_t work_before = zone_.work();
     Zone::Outcome outcome = Change(command, caller);
+    if (const int64_t charge = (zone_.work() - work_before) / kWorkPerCharge; charge > 0) {
+      rate_.Charge(IdsOf(command).meter, zone_.now(), charge);
+    }
     if (const auto* booking = std::get_if<const Booking*>(&outcome)) {
       ToProto(**booking, zone_.timebase(), Detail::kBrief, answer.mutable_booking());
       tally_.resent_requests +=
@@ -169,11 +184,13 @@ void MeterFeed::OnEvent(const Event& event) {
 }
 
 v1::Update* MeterFeed::AddUpdate(Session& session) {
+  own_work_ += kWorkPerUpdate;
   if (session.outbox.empty()) {
     with_mail_.push_back(session.subscriber.get());
   } else {
-    session.last_response_size +=
-        1 + session.outbox.back().updates().rbegin()->snapshot().request().stages_size() / 16;
+    const int stages = session.outbox.back().updates().rbegin()->snapshot().request().stages_size();
+    session.last_response_size += 1 + stages / 16;
+    own_work_ += kWorkPerStageSent * stages;
   }
   if (session.outbox.empty() || session.last_response_size >= kResponseSize) {
     session.outbox.emplace_back().set_zone(zone_.name());

@@ -14,6 +14,7 @@
 #include "server/auth/identity.h"
 #include "server/engine/rate_limiter.h"
 #include "server/engine/subscriptions.h"
+#include "server/engine/work.h"
 #include "server/metrics/metrics.h"
 #include "server/zone/zone.h"
 
@@ -31,18 +32,33 @@ class Subscriber {
 void Reject(const v1::Command& command, Reason reason, const std::string& message,
             v1::Answer* answer);
 
+inline int StagesIn(const v1::Command& command) { return command.submit().request().stages_size(); }
+
+// In a zone's queue, this many stages count as one more command: they take as much memory as a few.
+inline constexpr int kStagesPerQueuedCommand = 32;
+
+// Names whose queue in a zone a command joins: a meter's own, or for a caller that speaks for many,
+// that of the meter which the command names.
+size_t SenderOf(const Identity& caller, const v1::Command& command);
+
 class MeterFeed {
  public:
   MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics);
 
-  // Also subscribes to the meters that the commands name.
-  void Execute(const v1::ConnectRequest& request, const Identity& caller,
-               const std::shared_ptr<Subscriber>& subscriber,
-               std::chrono::steady_clock::time_point received);
+  // Carries out the commands from `first` on, until the turn's work is spent, and returns the index
+  // of the next. Also subscribes to the meters that they name.
+  int Execute(const v1::ConnectRequest& request, int first, const Identity& caller,
+              const std::shared_ptr<Subscriber>& subscriber,
+              std::chrono::steady_clock::time_point received);
   // One command. A resumption needs a stream.
   void Execute(const v1::Command& command, const Identity& caller, v1::Answer& answer);
 
   void Unsubscribe(const Subscriber* subscriber);
+
+  // A turn is spent once its commands, and the other tasks counted here, have done enough work.
+  void BeginTurn() { turn_ends_at_ = work() + kWorkPerTurn; }
+  void CountTask() { own_work_ += kWorkPerCommand; }
+  bool TurnIsSpent() const { return work() >= turn_ends_at_; }
 
   // After a commit: sends what was held back, and counts it.
   void Flush();
@@ -57,6 +73,7 @@ class MeterFeed {
     size_t last_response_size = 0;
   };
 
+  int64_t work() const { return own_work_ + zone_.work(); }
   Zone::Outcome Change(const v1::Command& command, const Identity& caller);
   std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
                                   v1::Answer& answer);
@@ -67,6 +84,8 @@ class MeterFeed {
   Zone& zone_;
   ZoneMetrics& metrics_;
   RateLimiter rate_;
+  int64_t own_work_ = 0;
+  int64_t turn_ends_at_ = 0;
   Tally tally_;
   std::vector<std::chrono::steady_clock::time_point> received_;
   int64_t counted_handed_to_g_;

@@ -19,8 +19,7 @@ class RateLimiter {
         depth_(interval_ * (static_cast<double>(burst) + 0.01)) {}
 
   bool Allow(const std::string& meter_id, absl::Time time) {
-    if (!origin_) origin_ = time;
-    const double now = absl::ToDoubleSeconds(time - *origin_);
+    const double now = SecondsAt(time);
     if (full_at_.size() >= sweep_at_size_) {
       absl::erase_if(full_at_, [&](const auto& bucket) { return bucket.second <= now; });
       sweep_at_size_ = 2 * full_at_.size() + 1024;
@@ -32,7 +31,19 @@ class RateLimiter {
     return true;
   }
 
+  // Takes tokens for what is already done, even if that leaves the meter in debt.
+  void Charge(const std::string& meter_id, absl::Time time, int64_t tokens) {
+    const double now = SecondsAt(time);
+    double& full_at = full_at_.try_emplace(absl::Hash<std::string>()(meter_id), now).first->second;
+    full_at = std::max(full_at, now) + interval_ * static_cast<double>(tokens);
+  }
+
  private:
+  double SecondsAt(absl::Time time) {
+    if (!origin_) origin_ = time;
+    return absl::ToDoubleSeconds(time - *origin_);
+  }
+
   // In seconds from the origin. The depth has a little room for rounding.
   const double interval_;
   const double depth_;

@@ -85,6 +85,8 @@ absl::Status Administration::CreateZone(const Caller& caller, const v1::CreateZo
     Log(LogLevel::kInfo, "zone created", {{"zone", name}, {"by", caller.identity.uri}});
     GRIDLEVEL_TRY(RefreshAll(caller));
   }
+  // If it is served here, waits until it has loaded, so that the next listing describes it.
+  backend_.engine.Call(name, [](LiveZone&) { return absl::OkStatus(); }).IgnoreError();
   v1::Zone& zone = *response.mutable_zone();
   zone.set_name(name);
   *zone.mutable_settings() = ToProto(settings);
@@ -138,13 +140,9 @@ absl::Status Administration::ListZones(const Caller& caller, const v1::ListZones
     if (found == names.end() || *found != name) return nullptr;
     return response.mutable_zones(static_cast<int>(found - names.begin()));
   };
-  backend_.engine
-      .CallEach(names,
-                [&](LiveZone& live) {
-                  live.Describe(row(live.zone->name()));
-                  return absl::OkStatus();
-                })
-      .IgnoreError();
+  for (const std::string& name : names) {
+    if (auto report = backend_.engine.Report(name)) *row(name) = std::move(report->zone);
+  }
   if (caller.forwarded) return absl::OkStatus();
   for (const std::shared_ptr<const Peer>& peer : backend_.cluster.Peers()) {
     v1::ListZonesResponse theirs;

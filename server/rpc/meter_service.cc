@@ -87,7 +87,8 @@ class MeterService final : public v1::MeterService::CallbackService {
                             [=](const absl::Status& unrouted) {
                               Reject(*command, *ReasonFor(unrouted),
                                      std::string(unrouted.message()), response->mutable_answer());
-                            }});
+                            },
+                            command.get()});
   }
 
   void Forget(MeterStream* stream) {

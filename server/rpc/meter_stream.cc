@@ -8,6 +8,8 @@ namespace gridlevel {
 namespace {
 
 constexpr int64_t kMaxUnanswered = 4096;
+// A stage that waits for its zone takes about 100 bytes, so reading also pauses above this many.
+constexpr int64_t kQueuedStagesToPause = 100'000;
 // Reading pauses above the first. Above the second, which one slot of a large concentrator can
 // reach, the stream is cut off however fast it reads.
 constexpr int64_t kQueuedUpdatesToPause = 4096;
@@ -80,14 +82,32 @@ void MeterStream::Dispatch(v1::ConnectRequest request) {
 
 void MeterStream::PostToZone(const std::string& zone, v1::ConnectRequest request) {
   const int commands = request.commands_size();
-  backend_.engine.Post(zone, {[self = self_, request = std::move(request),
-                               received = SteadyClock::now()](LiveZone& live) {
-                                live.feed.Execute(request, self->caller_.identity, self, received);
-                              },
-                              [self = self_](const absl::Status& committed) {
-                                if (!committed.ok()) self->Close(committed);
-                              },
-                              commands});
+  // Fixed for the stream's life, so that its commands keep their order.
+  if (!sender_) sender_ = SenderOf(caller_.identity, request.commands(0));
+  int stages = 0;
+  for (const v1::Command& command : request.commands()) stages += StagesIn(command);
+  CountQueuedStages(stages);
+  const auto next = std::make_shared<int>(0);
+  auto run = [self = self_, request = std::move(request), next,
+              received = SteadyClock::now()](LiveZone& live) {
+    *next = live.feed.Execute(request, *next, self->caller_.identity, self, received);
+  };
+  const auto done = [self = self_, stages](const absl::Status& committed) {
+    if (!committed.ok()) self->Close(committed);
+    self->CountQueuedStages(-stages);
+  };
+  backend_.engine.Post(zone, {.run = std::move(run),
+                              .done = done,
+                              .commands = commands + stages / kStagesPerQueuedCommand,
+                              .sender = *sender_,
+                              .has_more = [next, commands] { return *next < commands; }});
+}
+
+void MeterStream::CountQueuedStages(int64_t change) {
+  if (change == 0) return;
+  const MutexLock lock(mutex_);
+  queued_stages_ += change;
+  if (change < 0) ProceedLocked();
 }
 
 void MeterStream::RejectAll(const v1::ConnectRequest& request, Reason reason,
@@ -171,7 +191,7 @@ void MeterStream::ProceedLocked() {
     finished_ = true;
     Finish(record_.End(*closing_));
   } else if (!reading_ && !half_closed_ && unanswered_ < kMaxUnanswered &&
-             queued_updates_ < kQueuedUpdatesToPause) {
+             queued_updates_ < kQueuedUpdatesToPause && queued_stages_ < kQueuedStagesToPause) {
     reading_ = true;
     StartRead(&incoming_);
   }
@@ -186,7 +206,9 @@ void MeterStream::OnDone() {
   for (const auto& [peer, relay] : relays) relay->Cancel();
   for (const auto& [zone, owner] : owners) {
     if (owner != nullptr) continue;
-    backend_.engine.Post(zone, {[self](LiveZone& live) { live.feed.Unsubscribe(self.get()); }});
+    backend_.engine.Post(zone,
+                         {.run = [self](LiveZone& live) { live.feed.Unsubscribe(self.get()); },
+                          .sender = sender_.value_or(0)});
   }
   on_done_(this);
 }

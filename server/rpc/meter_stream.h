@@ -43,6 +43,7 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
 
   void Dispatch(v1::ConnectRequest request);
   void PostToZone(const std::string& zone, v1::ConnectRequest request);
+  void CountQueuedStages(int64_t change);
   void RejectAll(const v1::ConnectRequest& request, Reason reason, const std::string& message);
   void CutOffLocked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Starts whatever can start now: a read, a write, or the end.
@@ -56,6 +57,7 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
   // These need no lock: gRPC has one read in flight at most, and ends it before OnDone().
   std::shared_ptr<MeterStream> self_;
   v1::ConnectRequest incoming_;
+  std::optional<size_t> sender_;
 
   Mutex mutex_;
   // The zones used so far, and who served them. A stream never follows a zone to a new owner, since
@@ -66,6 +68,7 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
   std::deque<v1::ConnectResponse> outgoing_ ABSL_GUARDED_BY(mutex_);
   int64_t queued_updates_ ABSL_GUARDED_BY(mutex_) = 0;
   int64_t unanswered_ ABSL_GUARDED_BY(mutex_) = 0;
+  int64_t queued_stages_ ABSL_GUARDED_BY(mutex_) = 0;
   SteadyClock::time_point write_began_ ABSL_GUARDED_BY(mutex_);
   bool reading_ ABSL_GUARDED_BY(mutex_) = false;
   bool writing_ ABSL_GUARDED_BY(mutex_) = false;

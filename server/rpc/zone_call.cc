@@ -60,15 +60,19 @@ grpc::ServerUnaryReactor* Serve(Backend& backend, ZoneCall call) {
     Forward(backend, call, *caller, **peer, finish);
   } else {
     const auto result = std::make_shared<absl::Status>();
+    const v1::Command& command = call.command ? *call.command : v1::Command::default_instance();
+    const size_t sender = call.from_meter ? SenderOf(caller->identity, command) : 0;
     ZoneMetrics* admissions = call.reject ? &backend.metrics.ForZone(zone) : nullptr;
-    backend.engine.Post(zone, {[result, run = std::move(call.run), identity = caller->identity](
-                                   LiveZone& live) { *result = run(live, identity); },
-                               [result, finish, record, admissions](const absl::Status& committed) {
-                                 if (committed.ok() && admissions != nullptr)
-                                   admissions->RecordAdmission(record.elapsed());
-                                 finish(committed.ok() ? *result : committed);
-                               },
-                               call.from_meter ? 1 : 0});
+    backend.engine.Post(
+        zone, {[result, run = std::move(call.run), identity = caller->identity](LiveZone& live) {
+                 *result = run(live, identity);
+               },
+               [result, finish, record, admissions](const absl::Status& committed) {
+                 if (committed.ok() && admissions != nullptr)
+                   admissions->RecordAdmission(record.elapsed());
+                 finish(committed.ok() ? *result : committed);
+               },
+               call.from_meter ? 1 + StagesIn(command) / kStagesPerQueuedCommand : 0, sender});
   }
   return reactor;
 }

@@ -24,6 +24,7 @@ struct ZoneCall {
   std::function<absl::Status(LiveZone&, const Identity&)> run;
   // If set, answers in the response when the zone is unknown or forbidden.
   std::function<void(const absl::Status&)> reject;
+  const v1::Command* command = nullptr;  // If the call carries one.
 };
 
 grpc::ServerUnaryReactor* Serve(Backend& backend, ZoneCall call);

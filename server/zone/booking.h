@@ -26,7 +26,7 @@ struct Booking {
   // Its release is never before its arrival: it is where the job would start without control.
   Job job;
   Slot start;  // As promised by its last event. While it is movable, the scheduler chooses it.
-  uint64_t first_sequence = 0;     // Of its first event,
+  uint64_t first_sequence = 0;     // Of the event that last renewed it,
   uint64_t sequence = 0;           // of its last,
   uint64_t previous_sequence = 0;  // and of the one before that.
   int32_t notice_slots = 0;  // From the job's release to the first slot that was open on arrival.
@@ -51,6 +51,13 @@ struct Event {
   Overload overload;
   bool undecided = false;  // The booking's start is a placeholder, which the policy has yet to set.
 };
+
+// Whether the event gives its booking a new end, and so a new retention. The booking's earlier
+// events need not be kept for as long, or renewing it again and again would keep them for ever.
+inline bool Renews(v1::EventType type) {
+  return type == v1::EVENT_TYPE_ACCEPTED || type == v1::EVENT_TYPE_REPLACED ||
+         type == v1::EVENT_TYPE_START_REPORTED;
+}
 
 enum class Detail { kBrief, kWithRequest };
 

@@ -50,10 +50,10 @@ void Bookings::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
   Track(id);
 }
 
-void Bookings::NoteEvent(JobId id, uint64_t sequence) {
+void Bookings::NoteEvent(JobId id, const Event& event) {
   Booking& booking = table_[id];
-  if (booking.first_sequence == 0) booking.first_sequence = sequence;
-  booking.previous_sequence = std::exchange(booking.sequence, sequence);
+  if (Renews(event.type)) booking.first_sequence = event.sequence;
+  booking.previous_sequence = std::exchange(booking.sequence, event.sequence);
 }
 
 void Bookings::ForEachToFirm(Slot first_open, Visitor visit) {
@@ -92,7 +92,7 @@ JobId Bookings::Load(const Event& event) {
   const JobId id = known ? *known : table_.Add(key);
   Booking& booking = table_[id];
   // Ids that were forgotten can be used again.
-  const bool is_new = !known || event.type == v1::EVENT_TYPE_ACCEPTED;
+  const bool is_new = !known || Renews(event.type);
   const uint64_t first_sequence = is_new ? event.sequence : booking.first_sequence;
   booking = *event.booking;
   booking.first_sequence = first_sequence;

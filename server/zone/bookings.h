@@ -38,7 +38,7 @@ class Bookings {
   JobId Add(BookingKey key) { return table_.Add(key); }
   // `change` must leave the ids and the sequences alone.
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
-  void NoteEvent(JobId id, uint64_t sequence);
+  void NoteEvent(JobId id, const Event& event);
 
   // Each visits the bookings that are due, and `visit` must take them to their next state.
   void ForEachToFirm(Slot first_open, Visitor visit);

@@ -9,6 +9,32 @@ void Shift(Load& load, const Load& change, int sign) {
   }
 }
 
+// Reads a series forwards, without a search for each slot.
+template <typename T>
+class SeriesReader {
+ public:
+  SeriesReader(const StepSeries<T>& series, Slot from)
+      : value_(series.At(from)),
+        ahead_(std::ranges::upper_bound(series.steps(), from, {}, &Step::from),
+               series.steps().end()) {}
+
+  T value() const { return value_; }
+  Slot next_change() const { return ahead_.empty() ? kEndOfTime : ahead_.front().from; }
+
+  // `slot` must not be after the next change.
+  void MoveTo(Slot slot) {
+    if (ahead_.empty() || ahead_.front().from != slot) return;
+    value_ = ahead_.front().value;
+    ahead_ = ahead_.subspan(1);
+  }
+
+ private:
+  using Step = typename StepSeries<T>::Step;
+
+  T value_;
+  std::span<const Step> ahead_;
+};
+
 }  // namespace
 
 void Ledger::Change(Kind kind, const PowerProfile& profile, Slot start, int sign) {
@@ -42,11 +68,17 @@ void Ledger::Walk(SlotRange range, const Grid& grid,
   if (range.begin >= range.end) return;
   Load load = At(range.begin);
   auto change = changes_.upper_bound(range.begin);
-  for (Slot slot = range.begin; slot < range.end;) {
+  SeriesReader base(grid.base_load, range.begin);
+  SeriesReader capacity(grid.capacity, range.begin);
+  SeriesReader price(grid.price, range.begin);
+  for (Slot slot = range.begin; slot < range.end; ++segments_walked_) {
     const Slot next_change = change == changes_.end() ? kEndOfTime : change->first;
-    const Slot next = std::min({range.end, next_change, grid.NextChange(slot)});
-    visit(
-        {{slot, next}, load, grid.base_load.At(slot), grid.capacity.At(slot), grid.price.At(slot)});
+    const Slot next = std::min(
+        {range.end, next_change, base.next_change(), capacity.next_change(), price.next_change()});
+    visit({{slot, next}, load, base.value(), capacity.value(), price.value()});
+    base.MoveTo(next);
+    capacity.MoveTo(next);
+    price.MoveTo(next);
     if (change != changes_.end() && next == next_change) Shift(load, (change++)->second, 1);
     slot = next;
   }

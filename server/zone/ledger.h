@@ -53,6 +53,9 @@ class Ledger {
   // Frees the history before `slot`, which must not be after the cursor.
   void Forget(Slot slot);
 
+  // How many segments all walks have visited.
+  int64_t segments_walked() const { return segments_walked_; }
+
  private:
   void Change(Kind kind, const PowerProfile& profile, Slot start, int sign);
   Load At(Slot slot) const;
@@ -60,6 +63,7 @@ class Ledger {
   absl::btree_map<Slot, Load> changes_;
   Slot cursor_{-kEndOfTime.value};
   Load at_cursor_;
+  mutable int64_t segments_walked_ = 0;
 };
 
 }  // namespace gridlevel

@@ -22,6 +22,12 @@ constexpr int kLeadsPerSlot = 4;
 // Trimming looks at every booking.
 constexpr absl::Duration kTrimInterval = absl::Hours(1);
 
+// Work, in the scheduler's units.
+constexpr int64_t kWorkPerSegment = 4;        // Of a walk through the ledger.
+constexpr int64_t kWorkPerEventStage = 200;   // To enter it in the ledger, and to store it.
+constexpr int64_t kWorkPerSlot = 200;         // To live through one in which nothing happens.
+constexpr int64_t kWorkPerDecision = 50'000;  // For what a policy does besides searching.
+
 Rejection UnknownRequest() {
   return {Reason::kUnknownRequest, "the zone has no request with these ids"};
 }
@@ -171,7 +177,8 @@ Zone::Outcome Zone::Cancel(BookingKey key) {
   Change(*id, [](Booking& changed) { changed.state = v1::STATE_CANCELLED; });
   FollowScheduler();
   Emit(v1::EVENT_TYPE_CANCELLED, id);
-  ReportOverload();
+  // Less load makes no overload, and looking for one takes a walk through the whole plan.
+  if (accounts_.balance().overload.excess > Watts(0)) ReportOverload();
   return &booking;
 }
 
@@ -276,12 +283,14 @@ absl::Time Zone::NextWake() const {
                   slots.Begin(slots.Ceil(now_)));
 }
 
-void Zone::AdvanceTo(absl::Time time) {
+void Zone::AdvanceTo(absl::Time time) { AdvanceTowards(time, INT64_MAX); }
+
+bool Zone::AdvanceTowards(absl::Time time, int64_t max_work) {
   time = std::max(time, now_);
   const Slot slot_before = current_slot();
   const Slot open_before = first_open();
   const bool was_set = clock_ == ClockKind::kManual && time != now_;
-  if (clock_ == ClockKind::kManual) LiveThroughSlotsUntil(time);
+  if (clock_ == ClockKind::kManual && !LiveThroughSlotsUntil(time, max_work)) return false;
   SetTime(time);
   CloseDueSlots();
   RunAndFinish();
@@ -290,17 +299,22 @@ void Zone::AdvanceTo(absl::Time time) {
     ForgetOldBookings();
   }
   if (time >= next_trim_) TrimHistory();
+  return true;
 }
 
-void Zone::LiveThroughSlotsUntil(absl::Time time) {
+bool Zone::LiveThroughSlotsUntil(absl::Time time, int64_t max_work) {
+  const int64_t work_before = work();
   while (bookings_.counts().movable > 0) {
     const absl::Time closes = timebase().Begin(first_open()) - settings_.notice;
     if (closes >= time) break;
+    if (work() - work_before > max_work) return false;
+    own_work_ += scheduler_->NextDecision() <= first_open() ? kWorkPerDecision : kWorkPerSlot;
     SetTime(std::max(closes, now_));
     RunAndFinish();
     scheduler_->CloseSlotsBefore(first_open() + Slots(1));
     FirmUp();
   }
+  return true;
 }
 
 void Zone::SetTime(absl::Time time) {
@@ -355,6 +369,10 @@ void Zone::TrimHistory() {
 
 // What commands and time share.
 
+int64_t Zone::work() const {
+  return own_work_ + scheduler_->work() + kWorkPerSegment * accounts_.ledger().segments_walked();
+}
+
 void Zone::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
   accounts_.RemoveRun(bookings_[id]);
   bookings_.Change(id, change);
@@ -384,7 +402,8 @@ void Zone::Emit(v1::EventType type, std::optional<JobId> id) {
   Event event{journal().last_sequence() + 1, now_, type};
   if (type == v1::EVENT_TYPE_OVERLOAD) event.overload = accounts_.balance().overload;
   if (id) {
-    bookings_.NoteEvent(*id, event.sequence);
+    bookings_.NoteEvent(*id, event);
+    own_work_ += kWorkPerEventStage * std::ssize(bookings_[*id].request.stages);
     event.booking = &bookings_[*id];
     event.undecided = scheduler_->IsUndecided(*id);
   }

@@ -63,6 +63,9 @@ class Zone {
 
   // Does nothing if `time` is not ahead of the zone's own.
   void AdvanceTo(absl::Time time);
+  // The same, but on a manual clock it stops on the way after about `max_work`, and returns false.
+  // However the way is cut, the events are the same.
+  bool AdvanceTowards(absl::Time time, int64_t max_work);
   // Nothing happens by itself until after this time.
   absl::Time NextWake() const;
 
@@ -89,6 +92,8 @@ class Zone {
   // Both count since the zone was loaded.
   int64_t moves() const { return moves_; }
   int64_t handed_to_g() const { return scheduler_->handed_to_g(); }
+  // Grows with what commands and time cost, in the units of Scheduler::work().
+  int64_t work() const;
 
  private:
   Zone(const std::string& name, Store& store, const Limits& limits, ClockKind clock)
@@ -107,7 +112,7 @@ class Zone {
 
   Slot current_slot() const { return timebase().Floor(now_); }
   absl::Duration Lead() const;
-  void LiveThroughSlotsUntil(absl::Time time);
+  bool LiveThroughSlotsUntil(absl::Time time, int64_t max_work);
   void SetTime(absl::Time time);
   void CloseDueSlots();
   void FirmUp();
@@ -121,6 +126,7 @@ class Zone {
   absl::Time now_;
   absl::Time next_trim_ = absl::InfinitePast();
   int64_t moves_ = 0;
+  int64_t own_work_ = 0;  // What the scheduler and the ledger do not count.
 
   ZoneSettings settings_;
   SeriesSet series_;

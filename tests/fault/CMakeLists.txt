@@ -3,6 +3,13 @@ gridlevel_library(fault_support SOURCES replicas.cc traffic.cc
                   PRIVATE GTest::gtest)
 target_compile_options(gridlevel_fault_support PRIVATE -O0)
 
+gridlevel_library(costly_input SOURCES costly_input.cc PUBLIC gridlevel::fault_support)
+target_compile_options(gridlevel_costly_input PRIVATE -O1)
+
+gridlevel_test(bounded_work_test SOURCES bounded_work_test.cc trimming_test.cc
+               LINK gridlevel::costly_input)
+add_dependencies(bounded_work_test gridleveld)
+
 add_library(disk_shim MODULE disk_shim.cc)
 target_compile_features(disk_shim PRIVATE cxx_std_20)
 gridlevel_own_code(disk_shim)

@@ -67,10 +67,10 @@ class EngineTest : public ::testing::Test {
       request.mutable_duration()->set_seconds(900 * (1 + n % 7));
       request.set_power_watts(1000 + n);
       const auto execute = [&](LiveZone& live) {
-        live.feed.Execute(message, caller, stream, std::chrono::steady_clock::now());
+        live.feed.Execute(message, 0, caller, stream, std::chrono::steady_clock::now());
         if (n % 10 == 0) live.feed.Unsubscribe(stream.get());
         if (n % 10 == 0)
-          live.feed.Execute(message, caller, stream, std::chrono::steady_clock::now());
+          live.feed.Execute(message, 0, caller, stream, std::chrono::steady_clock::now());
         return absl::OkStatus();
       };
       for (int attempt = 0; !engine_.Call(ZoneName(n), execute).ok(); ++attempt) {

@@ -115,7 +115,7 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
     const bool nothing_expected = plan_.timeline().first_expected() >= plan_.job(id).deadline;
     if (Improves(offer, held, Margin(id, start, offer))) {
       outcome = Outcome::kGained;
-    } else if (nothing_expected && start - offer.start >= worthwhile) {
+    } else if (nothing_expected && start - offer.start >= worthwhile && !Improves(held, offer)) {
       // With no forecast, earlier is better: requests still to come can only want later slots.
       outcome = Improves(offer, held) ? Outcome::kGained : Outcome::kTied;
     } else if (Improves(offer, held)) {

@@ -1,0 +1,175 @@
+// How long a neighbour waits while one meter of its zone sends the costliest input that the limits
+// allow, beside how long it waits in the quiet zone just before. Each case has a controller of its
+// own, on the real clock, with default limits and 1 GB of address space.
+//
+//   fairness_bench [SECONDS [PART_OF_A_NAME]]
+//
+// It exits with 1 if a p99 passes 100 ms, or if the controller fails.
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <future>
+
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/synchronization/mutex.h"
+#include "absl/time/clock.h"
+#include "tests/fault/costly_input.h"
+#include "tests/fault/traffic.h"
+
+namespace gridlevel::testing {
+namespace {
+
+constexpr char kZone[] = "shared";
+constexpr rlim_t kAddressSpaceBytes = rlim_t{1} << 30;
+constexpr double kTargetMilliseconds = 100;
+constexpr absl::Duration kPause = absl::Milliseconds(5);  // Between the neighbour's requests.
+constexpr int kRequestsPerMessage = 100;  // With the most stages, nearly half the largest message.
+// Rounding to slots can lengthen a window, so these stay a little under the limits.
+constexpr absl::Duration kLongestWindow = absl::Hours(14 * 24 - 1);
+constexpr absl::Duration kMostSlotsOfASecond = absl::Seconds(199'000);
+
+enum class Then { kNothing, kCancel, kReportStart };
+
+struct Case {
+  const char* name;
+  const char* settings;
+  CostlyShape shape;
+  int64_t capacity_watts;
+  bool longest_prices = false;
+  Then then = Then::kNothing;  // What the meter does with each request.
+};
+
+constexpr CostlyShape kMinutes = {1440, absl::Minutes(1), kLongestWindow};
+constexpr CostlyShape kSeconds = {1440, absl::Seconds(1), kMostSlotsOfASecond};
+constexpr Case kCases[] = {
+    {"1,440 stages, full zone", "", kMinutes, 8000},
+    {"600 stages, full zone", "", {600, absl::Minutes(15), kLongestWindow}, 8000},
+    {"1,440 stages, peak at alpha 2.5", "policy:'replan' alpha:2.5 objective:OBJECTIVE_PEAK",
+     kMinutes, 80'000, true},
+    {"1 s slots, g", "", kSeconds, 8000, true},
+    {"1 s slots, forecast", "policy:'forecast'", kSeconds, 8000, true},
+    {"cancellations", "", {1, absl::Seconds(10), kLongestWindow}, 8000, true, Then::kCancel},
+    {"reported starts", "", kMinutes, 8000, false, Then::kReportStart},
+};
+
+struct Waits {
+  double Percentile(size_t percent) {
+    std::ranges::sort(milliseconds);
+    return milliseconds[(milliseconds.size() - 1) * percent / 100];
+  }
+  void Time(const std::function<void()>& call) {
+    const absl::Time began = absl::Now();
+    call();
+    milliseconds.push_back(absl::ToDoubleMilliseconds(absl::Now() - began));
+  }
+
+  std::vector<double> milliseconds;
+};
+
+struct Neighbour {
+  Waits requests;
+  Waits reports;
+};
+
+Neighbour MeasureNeighbour(const Server& server, const std::string& name, absl::Duration time) {
+  const OperatorClient controller = server.controller();
+  OpenStream stream(server);
+  Neighbour waits;
+  int number = 0;
+  for (const absl::Time end = absl::Now() + time; absl::Now() < end; absl::SleepFor(kPause)) {
+    const v1::Command request = HourRequest(name, ++number, absl::Now(), absl::Hours(8), 1);
+    waits.requests.Time([&] {
+      stream.Write(MessageOf({request}, kZone));
+      if (stream.ReadAnswers().empty()) throw std::runtime_error("no answer: " + server.log());
+    });
+    waits.reports.Time([&] {
+      OrThrow(controller.Call(v1::ListZonesRequest()));
+      OrThrow(server.HttpGet("/metrics"));
+    });
+  }
+  return waits;
+}
+
+// Sends as fast as the controller reads, until the stream is cancelled.
+void SendCostlyInput(const Case& input, OpenStream& stream) {
+  for (int number = 0;;) {
+    std::vector<v1::Command> commands;
+    for (int i = 0; i < kRequestsPerMessage; ++i, ++number) {
+      commands.push_back(StagedRequest(number, absl::Now(), input.shape));
+      if (input.then == Then::kCancel) commands.push_back(CancellationOf(number));
+      if (input.then == Then::kReportStart) commands.push_back(StartReportOf(number));
+    }
+    if (!stream.Write(MessageOf(commands, kZone))) return;
+  }
+}
+
+// Leaves out the commands that were refused for their rate, which cost next to nothing.
+int CountCarriedOut(OpenStream& stream) {
+  int count = 0;
+  for (auto answers = stream.ReadAnswers(); !answers.empty(); answers = stream.ReadAnswers()) {
+    for (const v1::Answer& answer : answers) {
+      count += int{answer.rejected().rejection().reason() != v1::REASON_RATE_LIMITED};
+    }
+  }
+  return count;
+}
+
+bool MeetsTarget(const Case& input, absl::Duration time) {
+  const Server server(Arguments{});
+  const rlimit limit = {kAddressSpaceBytes, kAddressSpaceBytes};
+  if (prlimit(server.pid(), RLIMIT_AS, &limit, nullptr) != 0) {
+    throw std::runtime_error("cannot limit the address space");
+  }
+  const absl::Duration slot = input.shape.stage_length;
+  CreateZone(
+      server, kZone,
+      absl::StrCat(input.settings, " slot_length{seconds:", absl::ToInt64Seconds(slot), "}"));
+  SetCapacity(server, kZone, input.capacity_watts);
+  if (input.longest_prices) SetLongestPrices(server, kZone, absl::Now(), slot);
+  Neighbour quiet = MeasureNeighbour(server, "before", time / 2);
+
+  OpenStream costly(server);
+  auto sent = std::async(std::launch::async, [&] { SendCostlyInput(input, costly); });
+  auto carried_out = std::async(std::launch::async, [&] { return CountCarriedOut(costly); });
+  Neighbour beside = MeasureNeighbour(server, "beside", time);
+  costly.Cancel();
+
+  const double p99 = beside.requests.Percentile(99);
+  std::printf("%-32s %9.1f %7.1f %7.1f %7.1f %7.1f %8zu %11.1f %8d\n", input.name,
+              quiet.requests.Percentile(99), beside.requests.Percentile(50), p99,
+              beside.requests.Percentile(100), p99 / quiet.requests.Percentile(99),
+              beside.requests.milliseconds.size(), beside.reports.Percentile(99),
+              carried_out.get());
+  return std::max(p99, beside.reports.Percentile(99)) < kTargetMilliseconds;
+}
+
+}  // namespace
+}  // namespace gridlevel::testing
+
+int main(int argc, char** argv) {
+  namespace testing = gridlevel::testing;
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  int seconds = 6;
+  if (argc > 3 || (argc > 1 && (!absl::SimpleAtoi(argv[1], &seconds) || seconds < 1))) {
+    std::fputs("usage: fairness_bench [SECONDS [PART_OF_A_NAME]]\n", stderr);
+    return 2;
+  }
+  std::printf("%-32s %9s %7s %7s %7s %7s %8s %11s %8s\n", "A neighbour's wait, in ms", "quiet p99",
+              "median", "p99", "most", "ratio", "requests", "reports p99", "commands");
+  bool all_met = true;
+  for (const testing::Case& input : testing::kCases) {
+    if (argc > 2 && !absl::StrContains(input.name, argv[2])) continue;
+    try {
+      all_met &= testing::MeetsTarget(input, absl::Seconds(seconds));
+    } catch (const std::exception& error) {
+      std::printf("%-32s failed: %s\n", input.name, error.what());
+      all_met = false;
+    }
+  }
+  return all_met ? 0 : 1;
+}

@@ -1,0 +1,26 @@
+// What a zone's turn may spend, and what its meters pay. Work is counted, never timed, so it is the
+// same on every machine. A unit is the scheduler's: a few nanoseconds.
+
+#ifndef GRIDLEVEL_SERVER_ENGINE_WORK_H_
+#define GRIDLEVEL_SERVER_ENGINE_WORK_H_
+
+#include <cstdint>
+
+namespace gridlevel {
+
+// Decoding, checking and answering a command, whatever else it causes.
+inline constexpr int64_t kWorkPerCommand = 2000;
+// Encoding one update for a stream, and each stage that a command or an update carries.
+inline constexpr int64_t kWorkPerUpdate = 100;
+inline constexpr int64_t kWorkPerStageSent = 20;
+
+// About 2,000 plain commands: enough to spread the cost of a commit, and over in about 10 ms.
+inline constexpr int64_t kWorkPerTurn = 2048 * kWorkPerCommand;
+
+// This much work counts as one more command towards a meter's rate. At the default rate, a meter
+// can then keep about a tenth of a core busy.
+inline constexpr int64_t kWorkPerCharge = 250'000;
+
+}  // namespace gridlevel
+
+#endif  // GRIDLEVEL_SERVER_ENGINE_WORK_H_
