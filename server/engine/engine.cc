@@ -273,7 +273,7 @@ void Engine::RunTurn(Turn& turn) {
   while (!hosted.backlog.empty() && !live.retired && !live.feed.TurnIsSpent()) {
     ZoneTask& task = hosted.backlog.Next();
     task.run(live);
-    if (task.commands == 0) live.feed.CountTask();
+    if (task.commands == 0) live.feed.CountWork(kWorkPerCommand);
     turn.ran_commands |= task.commands > 0;
     if (!task.has_more || !task.has_more()) turn.finished.push_back(hosted.backlog.Pop());
   }

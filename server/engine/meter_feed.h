@@ -55,9 +55,9 @@ class MeterFeed {
 
   void Unsubscribe(const Subscriber* subscriber);
 
-  // A turn is spent once its commands, and the other tasks counted here, have done enough work.
+  // A turn is spent once its commands, and what else is counted here, have done enough work.
   void BeginTurn() { turn_ends_at_ = work() + kWorkPerTurn; }
-  void CountTask() { own_work_ += kWorkPerCommand; }
+  void CountWork(int64_t work) { own_work_ += work; }
   bool TurnIsSpent() const { return work() >= turn_ends_at_; }
 
   // After a commit: sends what was held back, and counts it.
