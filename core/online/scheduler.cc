@@ -136,6 +136,7 @@ void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
 void Scheduler::BookFixed(JobId id, const Job& job, Slot start) {
   const Slot last_start = std::max(start, impl_->plan.other_starts().Of(id).value_or(start));
   impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
+  impl_->plan.finder().BeginStep();
   RelieveOverload(impl_->plan, {start, last_start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
 }
@@ -171,6 +172,7 @@ void Scheduler::SkipTo(Slot slot) {
 
 void Scheduler::SetGrid(Grid grid) {
   Plan& plan = impl_->plan;
+  plan.finder().BeginStep();
   plan.timeline().SetGrid(std::move(grid));
   RelieveOverload(plan, {first_open(), kEndOfTime}, kEffortForZone);
   for (const Ticket ticket : plan.Waiting()) {
@@ -255,6 +257,10 @@ std::vector<JobId> Scheduler::TakeDecided() { return impl_->plan.TakeDecided(); 
 
 int64_t Scheduler::handed_to_g() const {
   return impl_->handed_by_earlier_policies + impl_->policy->handed_to_g();
+}
+
+int64_t Scheduler::work() const {
+  return impl_->plan.finder().work() + impl_->plan.timeline().work();
 }
 
 std::string Scheduler::SaveMemory() const {

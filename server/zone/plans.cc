@@ -22,14 +22,6 @@ void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
   });
 }
 
-// Whether the booking still asks for what the problem holds for it, wherever its window now begins.
-bool IsUnchanged(const Booking& booking, const PlanSnapshot& snapshot, size_t index) {
-  const Job& solved = snapshot.problem.jobs[index];
-  return booking.first_sequence == snapshot.sources[index].first_sequence &&
-         booking.job.release <= solved.release && booking.job.deadline == solved.deadline &&
-         booking.job.profile == solved.profile;
-}
-
 struct Verdict {
   Score score{0, -kUnlimited};
   bool fits = true;
@@ -97,7 +89,8 @@ absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts,
     if (!zone.bookings().table().has_row(source.id)) continue;
     const Booking& booking = zone.bookings()[source.id];
     const Job& job = booking.job;
-    const bool still_possible = IsUnchanged(booking, snapshot, i) && zone.MayMove(source.id) &&
+    const bool was_replaced = booking.first_sequence != source.first_sequence;
+    const bool still_possible = !was_replaced && zone.MayMove(source.id) &&
                                 starts[i] >= std::max(job.release, first_open) &&
                                 starts[i] <= job.latest_start();
     if (!still_possible) continue;
