@@ -54,6 +54,9 @@ struct Booking {
   bool firm = false;            // The start will not move again.
   bool start_reported = false;  // The start is one that the meter reported.
   uint64_t sequence = 0;        // The number of the zone's event that last changed the booking.
+  // An operator cancelled the booking, or cut it short: switch the load off, or leave it off.
+  bool cancelled_by_operator = false;
+  bool ended_early = false;  // The booking is done, though its load had not run in full.
 };
 
 struct Answer {

@@ -69,7 +69,9 @@ bool KnownBookings::Audit(const Booking& booking) {
     entry.verdict = Verdict::kAgrees;
     return false;
   }
-  if (CanResubmit(entry) || entry.booking.state == State::kCancelled) {
+  // What an operator ended was not lost, and must not be repaired.
+  const bool repairable = CanResubmit(entry) || entry.booking.state == State::kCancelled;
+  if (repairable && !booking.cancelled_by_operator) {
     entry.verdict = Verdict::kDiffers;
     return false;
   }

@@ -77,7 +77,9 @@ Booking FromWire(const v1::Booking& booking) {
           .end = FromProto(booking.end()),
           .firm = booking.firm(),
           .start_reported = booking.start_reported(),
-          .sequence = booking.sequence()};
+          .sequence = booking.sequence(),
+          .cancelled_by_operator = booking.cancelled_by_operator(),
+          .ended_early = booking.ended_early()};
 }
 
 Answer FromWire(const v1::Rejection& rejection) {

@@ -110,6 +110,11 @@ absl::StatusOr<v1::ListBookingsResponse> OperatorClient::Call(
   return stubs_->Call(*stubs_->operators, &OperatorStub::ListBookings, request);
 }
 
+absl::StatusOr<v1::CancelBookingsResponse> OperatorClient::Call(
+    const v1::CancelBookingsRequest& request) const {
+  return stubs_->Call(*stubs_->operators, &OperatorStub::CancelBookings, request);
+}
+
 absl::StatusOr<v1::GetLoadResponse> OperatorClient::Call(const v1::GetLoadRequest& request) const {
   return stubs_->Call(*stubs_->operators, &OperatorStub::GetLoad, request);
 }

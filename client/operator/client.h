@@ -42,6 +42,7 @@ class OperatorClient {
   absl::StatusOr<v1::SetSeriesResponse> Call(const v1::SetSeriesRequest& request) const;
   absl::StatusOr<v1::GetSeriesResponse> Call(const v1::GetSeriesRequest& request) const;
   absl::StatusOr<v1::ListBookingsResponse> Call(const v1::ListBookingsRequest& request) const;
+  absl::StatusOr<v1::CancelBookingsResponse> Call(const v1::CancelBookingsRequest& request) const;
   absl::StatusOr<v1::GetLoadResponse> Call(const v1::GetLoadRequest& request) const;
   absl::StatusOr<v1::AdvanceClockResponse> Call(const v1::AdvanceClockRequest& request) const;
 

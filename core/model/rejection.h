@@ -34,8 +34,10 @@ enum class Reason {
   kRateLimited = 19,
   kNotPermitted = 20,
   kBatchTooLarge = 21,
+  kMeterPower = 22,
+  kTooManyStages = 23,
 };
-inline constexpr int kReasonCount = 21;
+inline constexpr int kReasonCount = 23;
 
 // A stable name in snake case, for JSON and metric labels.
 std::string_view ReasonName(Reason reason);

@@ -78,6 +78,8 @@ class Scheduler {
 
   void CancelMovable(JobId id);
   void CancelFirm(const PowerProfile& profile, Slot start);
+  // After a cancellation: the job will never run, so the policy unlearns it.
+  void Forget(JobId id);
 
   // For a caller that does not track which jobs are firm: these find out, and do one of the above.
   std::variant<Slot, Rejection> Replace(JobId id, const Job& old_job, Slot old_start,

@@ -111,7 +111,10 @@ Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& call
   }
   std::variant<TimedRequest, Rejection> request = FromProto(command.submit().request());
   if (auto* rejection = std::get_if<Rejection>(&request)) return std::move(*rejection);
-  return zone_.Submit(key, std::get<TimedRequest>(request), command.submit().replace());
+  const std::string_view concentrator =
+      caller.role == Role::kConcentrator ? std::string_view(caller.name) : "";
+  return zone_.Submit(key, std::get<TimedRequest>(request), command.submit().replace(),
+                      concentrator);
 }
 
 std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, const Identity& caller,

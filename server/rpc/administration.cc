@@ -12,6 +12,7 @@
 #include "server/log/log.h"
 #include "server/rpc/peer.grpc.pb.h"
 #include "server/storage/sqlite_store.h"
+#include "server/zone/cancelling.h"
 #include "server/zone/validation.h"
 #include "server/zone/views.h"
 
@@ -102,12 +103,21 @@ absl::Status Administration::DeleteZone(const Caller& caller,
     return Ask(*owner, caller, &OperatorStub::DeleteZone, request, response);
   }
   const MutexLock lock(zones_mutex_);
+  if (request.force()) {
+    // A turn of its own, whose events reach the meters.
+    GRIDLEVEL_TRY(backend_.engine.Call(name, [](LiveZone& live) {
+      CancelAllBookings(*live.zone);
+      return absl::OkStatus();
+    }));
+  }
   // In the zone's own turn, so that no request can slip in between the check and the deletion.
   GRIDLEVEL_TRY(backend_.engine.Call(name, [&](LiveZone& live) {
     const Bookings::Counts& counts = live.zone->bookings().counts();
-    if (const int64_t open = counts.movable + counts.firm + counts.running; open > 0) {
+    if (const int64_t open = counts.movable + counts.firm + counts.running;
+        open > 0 && !request.force()) {
       return absl::FailedPreconditionError(
-          absl::StrCat("the zone has ", open, " open requests; cancel them or let them finish"));
+          absl::StrCat("the zone has ", open,
+                       " open requests; cancel them, let them finish, or force the deletion"));
     }
     const absl::Status deleted = backend_.store.DeleteZone(name, live.epoch);
     backend_.engine.NoteStorage(deleted);

@@ -4,6 +4,7 @@
 #include "gridlevel/v1/meter.grpc.pb.h"
 #include "server/rpc/meter_stream.h"
 #include "server/rpc/services.h"
+#include "server/rpc/stream_shares.h"
 #include "server/rpc/zone_call.h"
 #include "server/zone/views.h"
 
@@ -30,10 +31,17 @@ class MeterService final : public v1::MeterService::CallbackService {
       caller = absl::ResourceExhaustedError(
           absl::StrCat("the server has reached its limit of ", streams_.size(), " streams"));
     }
+    if (caller.ok()) {
+      const absl::Status counted = shares_.Open(caller->identity, backend_.config.limits);
+      if (!counted.ok()) caller = counted;
+    }
     if (!caller.ok())
       return new RefusedStream(CallRecord(backend_.metrics, "Connect").End(caller.status()));
-    const std::shared_ptr<MeterStream> stream = MeterStream::Start(
-        backend_, context, *std::move(caller), [this](MeterStream* done) { Forget(done); });
+    const auto forget = [this, identity = caller->identity](MeterStream* done) {
+      Forget(done, identity);
+    };
+    const std::shared_ptr<MeterStream> stream =
+        MeterStream::Start(backend_, context, *std::move(caller), forget);
     streams_.emplace(stream.get(), stream);
     backend_.metrics.SetOpenStreams(std::ssize(streams_));
     return stream.get();
@@ -90,9 +98,10 @@ class MeterService final : public v1::MeterService::CallbackService {
                             }});
   }
 
-  void Forget(MeterStream* stream) {
+  void Forget(MeterStream* stream, const Identity& identity) {
     const MutexLock lock(mutex_);
     streams_.erase(stream);
+    shares_.Close(identity);
     backend_.metrics.SetOpenStreams(std::ssize(streams_));
   }
 
@@ -112,6 +121,7 @@ class MeterService final : public v1::MeterService::CallbackService {
   Backend& backend_;
   Mutex mutex_;
   absl::flat_hash_map<MeterStream*, std::shared_ptr<MeterStream>> streams_ ABSL_GUARDED_BY(mutex_);
+  StreamShares shares_ ABSL_GUARDED_BY(mutex_);
   Ticker inspector_{absl::Milliseconds(250), [this] { InspectStreams(); }};
 };
 

@@ -6,6 +6,7 @@
 #include "server/log/log.h"
 #include "server/rpc/administration.h"
 #include "server/rpc/services.h"
+#include "server/zone/cancelling.h"
 #include "server/zone/views.h"
 
 namespace gridlevel {
@@ -78,6 +79,19 @@ class OperatorService final : public v1::OperatorService::CallbackService {
     return InZone("ListBookings", context, request, response, [=](LiveZone& live, const Identity&) {
       return gridlevel::ListBookings(*live.zone, *request, response);
     });
+  }
+
+  Reactor* CancelBookings(Context* context, const v1::CancelBookingsRequest* request,
+                          v1::CancelBookingsResponse* response) override {
+    return InZone("CancelBookings", context, request, response,
+                  [=](LiveZone& live, const Identity& caller) {
+                    GRIDLEVEL_TRY(gridlevel::CancelBookings(*live.zone, *request, response));
+                    Log(LogLevel::kInfo, "cancelling bookings",
+                        {{"zone", live.zone->name()},
+                         {"count", absl::StrCat(response->cancelled())},
+                         {"by", caller.uri}});
+                    return absl::OkStatus();
+                  });
   }
 
   Reactor* GetLoad(Context* context, const v1::GetLoadRequest* request,

@@ -13,6 +13,8 @@ void ToProto(const Booking& booking, const Timebase& timebase, Detail detail, v1
   out->set_firm(booking.firm);
   out->set_sequence(booking.sequence);
   out->set_start_reported(booking.start_reported);
+  out->set_cancelled_by_operator(booking.cancelled_by_operator);
+  out->set_ended_early(booking.ended_early);
   if (detail == Detail::kBrief) return;
   v1::PowerRequest* request = out->mutable_request();
   request->set_meter_id(booking.meter_id);

@@ -33,6 +33,8 @@ struct Booking {
   v1::State state = v1::STATE_UNSPECIFIED;  // Unspecified in a free row of the table.
   bool firm = false;
   bool start_reported = false;
+  bool cancelled_by_operator = false;
+  bool ended_early = false;  // Then the job is only what ran, and the booking is done.
 };
 
 struct Overload {

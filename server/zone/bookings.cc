@@ -4,27 +4,11 @@
 #include <utility>
 
 namespace gridlevel {
-namespace {
-
-size_t HashOf(std::string_view meter_id) { return std::hash<std::string_view>()(meter_id); }
-
-}  // namespace
-
-int64_t Bookings::OpenRequestsOf(std::string_view meter_id) const {
-  const auto found = open_requests_.find(HashOf(meter_id));
-  return found == open_requests_.end() ? 0 : found->second;
-}
 
 int64_t* Bookings::CountOf(const Booking& booking) {
   if (booking.state == v1::STATE_RUNNING) return &counts_.running;
   if (booking.state != v1::STATE_SCHEDULED) return nullptr;
   return booking.firm ? &counts_.firm : &counts_.movable;
-}
-
-void Bookings::CountOpen(const Booking& booking, int change) {
-  const auto count = open_requests_.try_emplace(HashOf(booking.meter_id)).first;
-  count->second += change;
-  if (count->second == 0) open_requests_.erase(count);
 }
 
 void Bookings::Track(JobId id) {
@@ -43,10 +27,10 @@ void Bookings::Track(JobId id) {
 
 void Bookings::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
   Booking& booking = table_[id];
-  const bool was_open = booking.is_open();
+  const Holding before = HoldingOf(booking);
   if (int64_t* count = CountOf(booking)) --*count;
   change(booking);
-  if (booking.is_open() != was_open) CountOpen(booking, was_open ? -1 : 1);
+  holdings_.Add(booking.meter_id, HoldingOf(booking) - before);
   Track(id);
 }
 
@@ -82,6 +66,7 @@ void Bookings::ForgetBefore(Slot slot) {
     const bool closed = booking.state == v1::STATE_DONE || booking.state == v1::STATE_CANCELLED;
     if (!closed || booking.last_needed() >= slot) return;
     forgotten_through_ = std::max(forgotten_through_, booking.sequence);
+    holdings_.Add(booking.meter_id, Holding() - HoldingOf(booking));
     table_.Remove(id);
   });
 }
@@ -104,13 +89,14 @@ std::vector<JobId> Bookings::FinishLoading(uint64_t trimmed_through) {
   std::vector<std::pair<uint64_t, JobId>> by_arrival;
   by_arrival.reserve(table_.size());
   table_.ForEach([&](JobId id, const Booking& booking) {
-    by_arrival.emplace_back(booking.start_reported ? 0 : booking.first_sequence, id);
+    const bool is_fixed = booking.start_reported || booking.ended_early;
+    by_arrival.emplace_back(is_fixed ? 0 : booking.first_sequence, id);
   });
   std::ranges::sort(by_arrival);
   std::vector<JobId> ids;
   ids.reserve(by_arrival.size());
   for (const auto& [first_sequence, id] : by_arrival) {
-    if (table_[id].is_open()) CountOpen(table_[id], 1);
+    holdings_.Add(table_[id].meter_id, HoldingOf(table_[id]));
     Track(id);
     ids.push_back(id);
   }

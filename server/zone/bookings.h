@@ -6,13 +6,12 @@
 
 #include <cstdint>
 #include <optional>
-#include <string_view>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "server/zone/agenda.h"
 #include "server/zone/booking_table.h"
+#include "server/zone/holdings.h"
 
 namespace gridlevel {
 
@@ -30,7 +29,7 @@ class Bookings {
   const BookingTable& table() const { return table_; }
   const Booking& operator[](JobId id) const { return table_[id]; }
   const Counts& counts() const { return counts_; }
-  int64_t OpenRequestsOf(std::string_view meter_id) const;
+  const Holdings& holdings() const { return holdings_; }
   // No booking that is forgotten had an event after this one.
   uint64_t forgotten_through() const { return forgotten_through_; }
 
@@ -48,20 +47,18 @@ class Bookings {
   void ForgetBefore(Slot slot);
 
   // To load: Load() for each stored event about a booking, in order, and then FinishLoading(). That
-  // returns all rows, reported starts first, and the rest in their order of arrival.
+  // returns all rows, reported starts and early ends first, and the rest in order of arrival.
   JobId Load(const Event& event);
   std::vector<JobId> FinishLoading(uint64_t trimmed_through);
 
  private:
   int64_t* CountOf(const Booking& booking);
-  void CountOpen(const Booking& booking, int change);
   // Counts the booking in its state, and files it under the slot in which that state ends.
   void Track(JobId id);
 
   BookingTable table_;
   Counts counts_;
-  // By a 64-bit hash of the meter's id. Two that collided would merely share a limit.
-  absl::flat_hash_map<size_t, int64_t> open_requests_;
+  Holdings holdings_;
   Agenda to_firm_;
   Agenda to_run_;
   Agenda to_finish_;

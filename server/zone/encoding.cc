@@ -19,6 +19,8 @@ void EncodeBooking(const Booking& booking, stored::Event& out) {
   out.set_start_slot(booking.start.value);
   out.set_firm(booking.firm);
   out.set_start_reported(booking.start_reported);
+  out.set_cancelled_by_operator(booking.cancelled_by_operator);
+  out.set_ended_early(booking.ended_early);
   out.set_notice_slots(booking.notice_slots);
   out.set_release_slot(booking.job.release.value);
   out.set_deadline_slot(booking.job.deadline.value);
@@ -54,6 +56,8 @@ Booking DecodeBooking(const stored::Event& event) {
       .state = static_cast<v1::State>(event.state()),
       .firm = event.firm(),
       .start_reported = event.start_reported(),
+      .cancelled_by_operator = event.cancelled_by_operator(),
+      .ended_early = event.ended_early(),
   };
   for (int i = 0; i + 1 < event.profile_size(); i += 2) {
     booking.job.profile.Append({Slots(event.profile(i)), Watts(event.profile(i + 1))});

@@ -23,7 +23,7 @@ bool IsOnTime(const Booking& booking, Slot first_open, const Timebase& timebase,
     return booking.start < first_open && timebase.Begin(booking.start) >= now;
   }
   if (booking.state == v1::STATE_CANCELLED) return true;
-  const bool has_ended = timebase.Begin(booking.end()) <= now;
+  const bool has_ended = booking.ended_early || timebase.Begin(booking.end()) <= now;
   return booking.firm && has_ended == (booking.state == v1::STATE_DONE);
 }
 
@@ -31,7 +31,7 @@ absl::Status CheckStates(const Bookings& bookings, Slot first_open, const Timeba
                          absl::Time now) {
   absl::Status status;
   Bookings::Counts counts;
-  std::map<std::string_view, int64_t> open_by_meter;
+  std::map<std::string_view, Holding> by_meter;
   bookings.table().ForEach([&](JobId id, const Booking& booking) {
     if (!IsOnTime(booking, first_open, timebase, now)) {
       status.Update(Broken("booking ", id, " is not in the state that is due"));
@@ -39,12 +39,12 @@ absl::Status CheckStates(const Bookings& bookings, Slot first_open, const Timeba
     counts.movable += booking.is_movable() ? 1 : 0;
     counts.firm += booking.state == v1::STATE_SCHEDULED && booking.firm ? 1 : 0;
     counts.running += booking.state == v1::STATE_RUNNING ? 1 : 0;
-    open_by_meter[booking.meter_id] += booking.is_open() ? 1 : 0;
+    by_meter[booking.meter_id] += HoldingOf(booking);
   });
   GRIDLEVEL_TRY(status);
   if (counts != bookings.counts()) return Broken("the counts are not those of the bookings");
-  for (const auto& [meter_id, open] : open_by_meter) {
-    if (open != bookings.OpenRequestsOf(meter_id)) return Broken("a meter's count is wrong");
+  for (const auto& [meter_id, held] : by_meter) {
+    if (held != bookings.holdings().OfMeter(meter_id)) return Broken("a meter's count is wrong");
   }
   return absl::OkStatus();
 }
@@ -80,7 +80,8 @@ absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot fr
 absl::Status CheckScheduler(const Bookings& bookings, const Scheduler& scheduler, Slot current) {
   std::vector<BookedJob> jobs;
   bookings.table().ForEach([&](JobId id, const Booking& booking) {
-    if (booking.is_open()) jobs.push_back({id, &booking.job, booking.start, booking.is_movable()});
+    const bool holds_room = booking.is_open() || (booking.ended_early && booking.end() > current);
+    if (holds_room) jobs.push_back({id, &booking.job, booking.start, booking.is_movable()});
   });
   return detail::SchedulerAudit::CheckAgreement(scheduler, jobs, current);
 }

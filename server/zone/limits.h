@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "absl/time/time.h"
+#include "core/model/grid.h"
 #include "core/model/input_limits.h"
 #include "core/model/job.h"
 
@@ -28,14 +29,23 @@ struct Limits {
   Watts power = kMaxPower;
   int64_t open_requests_per_meter = 10'000;
   int64_t requests_per_zone = 10'000'000;  // Retained ones too: they are all in memory.
-  int64_t commands_per_second = 100;       // For each meter.
+  int64_t requests_per_meter = 200'000;    // Its open ones anew each day, for over two weeks.
+  // A retained stage takes about 60 bytes, so these are 15 MB and 300 MB.
+  int64_t stages_per_meter = 250'000;
+  int64_t stages_per_zone = 5'000'000;
+  Watts power_per_meter = kUnlimited;  // Only the operator knows what a meter's wiring carries.
+  int64_t commands_per_second = 100;   // For each meter.
   int64_t command_burst = 10'000;
   int64_t queued_commands = 100'000;  // For each zone.
   int64_t streams = 50'000;
+  int64_t streams_per_meter = 100;  // It needs one, but a lost one lingers until its keepalive.
   int64_t zones = 10'000;
   int64_t solves = 2;
   absl::Duration solve_time = absl::Minutes(5);
 };
+
+// What one meter or concentrator may take of a limit that it shares with others: half, rounded up.
+constexpr int64_t ShareOf(int64_t limit) { return limit - limit / 2; }
 
 }  // namespace gridlevel
 

@@ -21,7 +21,9 @@ void FreeLoad(JobId id, const Booking& booking, Scheduler& scheduler) {
 
 void Restore(JobId id, const Booking& booking, bool undecided, Slot current, Scheduler& scheduler) {
   if (booking.state == v1::STATE_CANCELLED || booking.last_needed() <= current) return;
-  if (booking.start_reported) return scheduler.BookFixed(id, booking.job, booking.start);
+  if (booking.start_reported || booking.ended_early) {
+    return scheduler.BookFixed(id, booking.job, booking.start);
+  }
   Job job = booking.job;
   job.release = std::min(booking.start, job.release + Slots(booking.notice_slots));
   scheduler.Restore(id, job, booking.start, undecided);

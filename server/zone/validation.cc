@@ -88,21 +88,6 @@ std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Tim
   return result;
 }
 
-std::optional<Rejection> CheckQuotas(int64_t open_requests, std::optional<size_t> retained_others,
-                                     const Limits& limits) {
-  if (open_requests >= limits.open_requests_per_meter) {
-    return Rejection{Reason::kTooManyRequests,
-                     absl::StrCat("the meter has reached its limit of ",
-                                  limits.open_requests_per_meter, " open requests")};
-  }
-  if (retained_others && std::cmp_greater_equal(*retained_others, limits.requests_per_zone)) {
-    return Rejection{Reason::kTooManyRequests,
-                     absl::StrCat("the zone has reached its limit of ", limits.requests_per_zone,
-                                  " retained requests")};
-  }
-  return std::nullopt;
-}
-
 std::optional<Rejection> CheckReportedStart(absl::Time start, absl::Time now) {
   if (start <= now + kReportAhead && start >= now - kReportBehind) return std::nullopt;
   return Rejection{Reason::kInvalidTime,

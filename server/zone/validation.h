@@ -19,11 +19,6 @@ std::optional<Rejection> CheckId(const char* field, std::string_view id);
 std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Time now,
                                           const Timebase& timebase, const Limits& limits);
 
-// Whether a meter with `open_requests` may open another. `retained_others` is how many bookings the
-// zone keeps beside this one, or none if it takes the place of a cancelled one.
-std::optional<Rejection> CheckQuotas(int64_t open_requests, std::optional<size_t> retained_others,
-                                     const Limits& limits);
-
 std::optional<Rejection> CheckReportedStart(absl::Time start, absl::Time now);
 
 }  // namespace gridlevel

@@ -9,6 +9,7 @@
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 #include "server/zone/invariants.h"
+#include "server/zone/quotas.h"
 #include "server/zone/scheduling.h"
 #include "server/zone/validation.h"
 
@@ -24,6 +25,10 @@ constexpr absl::Duration kTrimInterval = absl::Hours(1);
 
 Rejection UnknownRequest() {
   return {Reason::kUnknownRequest, "the zone has no request with these ids"};
+}
+
+Rejection CancelledByOperator() {
+  return {Reason::kCancelled, "an operator cancelled the request, so it cannot change or start"};
 }
 
 Rejection AlreadyStarted(const Booking& booking, const Timebase& timebase) {
@@ -109,12 +114,14 @@ ZoneWrite Zone::TakeWrite() {
 
 // A meter's commands.
 
-Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace) {
+Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace,
+                           std::string_view concentrator) {
   const Timebase slots = timebase();
   const std::optional<JobId> known = bookings_.table().Find(key);
   const Booking* old = known ? &bookings_[*known] : nullptr;
   if (old != nullptr) {
     if (old->request == request) return old;
+    if (old->cancelled_by_operator) return CancelledByOperator();
     if (!replace) {
       return Rejection{
           Reason::kIdInUse,
@@ -128,13 +135,12 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
 
   std::variant<Job, Rejection> checked = JobOnArrival(request, now_, slots, limits_);
   if (auto* rejection = std::get_if<Rejection>(&checked)) return std::move(*rejection);
-  if (!swaps) {
-    const auto others = known ? std::nullopt : std::optional(bookings_.table().size());
-    auto rejection = CheckQuotas(bookings_.OpenRequestsOf(key.meter_id), others, limits_);
-    if (rejection) return *std::move(rejection);
+  const Job& job = std::get<Job>(checked);
+  const Holding growth = HoldingIfOpen(request, job) - (known ? HoldingOf(*old) : Holding());
+  if (auto rejection = CheckQuotas({key.meter_id, concentrator}, growth, bookings_, limits_)) {
+    return *std::move(rejection);
   }
 
-  const Job& job = std::get<Job>(checked);
   const JobId id = known.value_or(bookings_.table().next_id());
   std::variant<Slot, Rejection> placed = Place(id, old, job, slots.Ceil(now_), *scheduler_);
   if (auto* rejection = std::get_if<Rejection>(&placed)) {
@@ -186,7 +192,15 @@ Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
                               start != absl::InfiniteFuture() &&
                               timebase().Floor(start) == booking.start;
   if (is_known_start) return &booking;
+  if (booking.cancelled_by_operator) return CancelledByOperator();
   if (auto rejection = CheckReportedStart(start, now_)) return *std::move(rejection);
+  // A booking that is done can open again.
+  if (timebase().Floor(start) + booking.job.duration() > current_slot()) {
+    const Holding growth = HoldingIfOpen(booking.request, booking.job) - HoldingOf(booking);
+    if (auto rejection = CheckQuotas({key.meter_id}, growth, bookings_, limits_)) {
+      return *std::move(rejection);
+    }
+  }
 
   const Slot slot = timebase().Floor(start);
   FreeLoad(*id, booking, *scheduler_);

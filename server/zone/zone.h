@@ -47,8 +47,9 @@ class Zone {
   void set_listener(std::function<void(const Event&)> listener) { listener_ = std::move(listener); }
 
   // A meter's commands. The event of the command itself, if it has one, is its last about a
-  // booking.
-  Outcome Submit(BookingKey key, const TimedRequest& request, bool replace);
+  // booking. `concentrator` is the prefix of the one that sent the command, if any.
+  Outcome Submit(BookingKey key, const TimedRequest& request, bool replace,
+                 std::string_view concentrator = {});
   Outcome Cancel(BookingKey key);
   Outcome ReportStart(BookingKey key, absl::Time start);
 
@@ -60,6 +61,8 @@ class Zone {
   absl::Status SetSeries(SeriesKind kind, TimedSeries series);
   // The caller has checked that these bookings are movable, and the starts open and feasible.
   void ApplyPlan(std::span<const Move> plan);
+  // Cancels these open bookings for good, and cuts short those that have begun. In endings.cc.
+  void Revoke(std::span<const JobId> ids);
 
   // Does nothing if `time` is not ahead of the zone's own.
   void AdvanceTo(absl::Time time);
@@ -97,6 +100,9 @@ class Zone {
   absl::Status LoadRecord();
   void MakeScheduler(Slot first_open);
   void FollowNewGrid();
+
+  // Ends a running booking before `end`, which lies after its start. The caller emits the event.
+  void CutShort(JobId id, Slot end);
 
   // The one way in which a booking changes, so that the accounts follow it.
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);

@@ -36,6 +36,12 @@ struct SubmitArguments {
 absl::Status Submit(const Remote& remote, const SubmitArguments& arguments);
 absl::Status Cancel(const Remote& remote, const std::string& meter, const std::string& id);
 
+struct RevokeArguments {
+  std::string meter, id;
+  bool all = false;
+};
+absl::Status Revoke(const Remote& remote, const RevokeArguments& arguments);
+
 struct ListArguments {
   std::string meter;
   std::vector<std::string> states;
@@ -66,7 +72,7 @@ absl::Status ListZones(const Remote& remote);
 absl::Status ShowZone(const Remote& remote);
 absl::Status CreateZone(const Remote& remote, const ZoneArguments& arguments);
 absl::Status SetZone(const Remote& remote, const ZoneArguments& arguments);
-absl::Status DeleteZone(const Remote& remote);
+absl::Status DeleteZone(const Remote& remote, bool force);
 
 struct SeriesArguments {
   SeriesKind kind{};

@@ -23,6 +23,7 @@ class Builder {
     AddReplay();
     AddSubmit();
     AddCancel();
+    AddRevoke();
     AddList();
     AddWatch();
     AddLoad();
@@ -132,6 +133,14 @@ class Builder {
     Text(command, "--meter", arguments.meter, "ID", "The meter (default this host's name)");
   }
 
+  void AddRevoke() {
+    CLI::App& command = Command("revoke", "As an operator, cancel a booking even if it is running");
+    auto& arguments = Bind<RevokeArguments>(command, Revoke);
+    CLI::Option* id = Text(command, "id,--id", arguments.id, "ID", "The request's id");
+    Text(command, "--meter", arguments.meter, "ID", "The meter")->required();
+    command.add_flag("--all", arguments.all, "All of the meter's open bookings")->excludes(id);
+  }
+
   void AddList() {
     CLI::App& command = Command("list", "List the open requests, in the order of their starts");
     auto& arguments = Bind<ListArguments>(command, List);
@@ -191,8 +200,8 @@ class Builder {
     AddZoneFlags(create, Bind<ZoneArguments>(create, CreateZone));
     CLI::App& set = named("set", "Change a live zone's settings; no firm start moves", false);
     AddZoneFlags(set, Bind<ZoneArguments>(set, SetZone));
-    Bind(named("delete", "Remove a zone that has no open requests, with its history", true),
-         DeleteZone);
+    CLI::App& remove = named("delete", "Remove a zone, with its history", true);
+    remove.add_flag("--force", Bind<bool>(remove, DeleteZone), "Cancel its open bookings first");
   }
 
   void AddSeries() {

@@ -1,4 +1,4 @@
-// submit, cancel, list and watch.
+// submit, cancel, revoke, list and watch.
 
 #include <unistd.h>
 
@@ -38,6 +38,8 @@ std::string StateText(const v1::Booking& booking) {
 std::string Describe(const Remote& remote, const v1::Booking& booking) {
   std::string state = absl::StrCat(booking.request_id(), " of meter ", booking.meter_id(), ": ",
                                    StateText(booking));
+  if (booking.ended_early()) state += ", cut short";
+  if (booking.cancelled_by_operator()) state += " by an operator";
   if (booking.state() == v1::STATE_CANCELLED) return state;
   return absl::StrCat(state, ", ", remote.Text(booking.start()), " to ",
                       remote.Text(booking.end()));
@@ -200,6 +202,27 @@ absl::Status Cancel(const Remote& remote, const std::string& meter, const std::s
     return status;
   return absl::NotFoundError(absl::StrCat("meter ", call.cancellation().meter_id(),
                                           " has no request ", id, "; name its meter with --meter"));
+}
+
+absl::Status Revoke(const Remote& remote, const RevokeArguments& arguments) {
+  if (arguments.id.empty() && !arguments.all) {
+    return absl::InvalidArgumentError("give a request's id, or --all");
+  }
+  v1::CancelBookingsRequest call;
+  call.set_zone(remote.zone);
+  call.set_meter_id(arguments.meter);
+  call.set_request_id(arguments.id);
+  call.set_all(arguments.all);
+  GRIDLEVEL_TRY_ASSIGN(const v1::CancelBookingsResponse response, remote.controller.Call(call));
+  if (remote.json) {
+    remote.PrintJson(response);
+  } else if (response.has_booking()) {
+    Print(remote, response.booking());
+  } else {
+    std::cout << "Cancelled " << response.cancelled() << " of meter " << arguments.meter
+              << "'s bookings; none is open.\n";
+  }
+  return absl::OkStatus();
 }
 
 absl::Status List(const Remote& remote, const ListArguments& arguments) {

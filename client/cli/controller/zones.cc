@@ -161,9 +161,10 @@ absl::Status SetZone(const Remote& remote, const ZoneArguments& arguments) {
   return Configure<v1::UpdateZoneRequest>(remote, arguments);
 }
 
-absl::Status DeleteZone(const Remote& remote) {
+absl::Status DeleteZone(const Remote& remote, bool force) {
   v1::DeleteZoneRequest request;
   request.set_zone(remote.zone);
+  request.set_force(force);
   GRIDLEVEL_TRY(remote.controller.Call(request).status());
   std::cout << (remote.json ? remote.Json(request) : "Deleted zone " + remote.zone + ".") << '\n';
   return absl::OkStatus();

@@ -17,7 +17,8 @@ bool IsOpen(const v1::Booking& booking) {
   return booking.state() == v1::STATE_SCHEDULED || booking.state() == v1::STATE_RUNNING;
 }
 
-bool MayFollow(v1::EventType type, const v1::Booking& before) {
+bool MayFollow(v1::EventType type, const v1::Booking& before, const v1::Booking& after) {
+  if (before.cancelled_by_operator()) return false;
   const bool waits = before.state() == v1::STATE_SCHEDULED;
   switch (type) {
     case v1::EVENT_TYPE_MOVED:
@@ -28,12 +29,23 @@ bool MayFollow(v1::EventType type, const v1::Booking& before) {
     case v1::EVENT_TYPE_DONE:
       return before.state() == v1::STATE_RUNNING;
     case v1::EVENT_TYPE_CANCELLED:
-      return waits;
+      return waits || (IsOpen(before) && after.cancelled_by_operator());
     case v1::EVENT_TYPE_REPLACED:
       return waits || before.state() == v1::STATE_CANCELLED;
     default:
       return type == v1::EVENT_TYPE_START_REPORTED && before.state() != v1::STATE_CANCELLED;
   }
+}
+
+// The part of the request that fits before its deadline.
+Job WhatRan(const TimedRequest& request, const Timebase& timebase) {
+  Job job{timebase.Floor(request.release), timebase.Floor(request.deadline)};
+  const PowerProfile whole = ToProfile(request.stages, timebase);
+  for (const Stage& stage : whole.stages()) {
+    const Slots left = job.window() - job.duration();
+    if (left > Slots(0)) job.profile.Append({std::min(left, stage.duration), stage.power});
+  }
+  return job;
 }
 
 }  // namespace
@@ -65,11 +77,22 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   const bool moved = start != FromProto(before.start());
   if (!by_meter && before.firm() && (moved || !booking.firm()))
     return Broken("a firm start moved", event);
-  if (!is_new && !MayFollow(type, before)) return Broken("a step out of turn", event);
+  if (!is_new && !MayFollow(type, before, booking)) return Broken("a step out of turn", event);
   if (!by_meter && moved != (type == v1::EVENT_TYPE_MOVED))
     return Broken("a move and its event disagree", event);
   if (type == v1::EVENT_TYPE_MOVED && std::min(start, FromProto(before.start())) < now + notice_) {
     return Broken("a move without full notice", event);
+  }
+  if (type == v1::EVENT_TYPE_CANCELLED && start < now) {
+    return Broken("a load that had begun was cancelled, not cut short", event);
+  }
+  if (booking.ended_early()) {
+    const absl::Time end = FromProto(booking.end());
+    const bool keeps_what_ran = end > start && end >= now && end <= FromProto(before.end());
+    if (type == v1::EVENT_TYPE_DONE && booking.cancelled_by_operator() && keeps_what_ran) {
+      return absl::OkStatus();
+    }
+    return Broken("a load was cut short wrongly", event);
   }
   if (booking.start_reported()) return absl::OkStatus();
   if (by_meter && start < now) return Broken("a start in the past", event);
@@ -127,7 +150,8 @@ absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot
     TimedRequest request = std::get<TimedRequest>(FromProto(booking.request()));
     request.release = FromProto(booking.start());
     request.deadline = FromProto(booking.end());
-    problem.jobs.push_back(std::get<Job>(ToJob(request, timebase)));
+    problem.jobs.push_back(booking.ended_early() ? WhatRan(request, timebase)
+                                                 : std::get<Job>(ToJob(request, timebase)));
     starts.push_back(problem.jobs.back().release);
   }
   // The past cannot be changed, so no capacity applies to it.

@@ -1,0 +1,62 @@
+// The zone's commands that end a booking before its time.
+
+#include <algorithm>
+
+#include "server/zone/scheduling.h"
+#include "server/zone/zone.h"
+
+namespace gridlevel {
+namespace {
+
+PowerProfile FirstSlots(const PowerProfile& profile, Slots length) {
+  PowerProfile part;
+  for (const Stage& stage : profile.stages()) {
+    if (part.duration() == length) break;
+    part.Append({std::min(stage.duration, length - part.duration()), stage.power});
+  }
+  return part;
+}
+
+}  // namespace
+
+void Zone::Revoke(std::span<const JobId> ids) {
+  // A load holds every slot that it touches.
+  const Slot end = timebase().Ceil(now_);
+  for (const JobId id : ids) {
+    const Booking& booking = bookings_[id];
+    const bool has_begun = booking.start < end;
+    if (has_begun) {
+      CutShort(id, end);
+    } else {
+      FreeLoad(id, booking, *scheduler_);
+      accounts_.RemoveRequest(booking.job, grid());
+    }
+    Change(id, [&](Booking& changed) {
+      changed.cancelled_by_operator = true;
+      if (!has_begun) changed.state = v1::STATE_CANCELLED;
+    });
+    FollowScheduler();
+    Emit(has_begun ? v1::EVENT_TYPE_DONE : v1::EVENT_TYPE_CANCELLED, id);
+  }
+  if (!ids.empty()) ReportOverload();
+}
+
+void Zone::CutShort(JobId id, Slot end) {
+  const Booking& booking = bookings_[id];
+  Job ran = booking.job;
+  ran.profile = FirstSlots(ran.profile, end - booking.start);
+  FreeLoad(id, booking, *scheduler_);
+  scheduler_->BookFixed(id, ran, booking.start);
+  // No control is credited with the same energy, so that the two stay comparable.
+  accounts_.RemoveRequest(booking.job, grid());
+  accounts_.AmendPast(std::min(ran.release, booking.start), grid(), [&] {
+    accounts_.AddRequest(ran);
+    Change(id, [&](Booking& changed) {
+      changed.job = ran;
+      changed.state = v1::STATE_DONE;
+      changed.ended_early = true;
+    });
+  });
+}
+
+}  // namespace gridlevel

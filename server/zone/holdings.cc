@@ -1,0 +1,71 @@
+#include "server/zone/holdings.h"
+
+namespace gridlevel {
+namespace {
+
+size_t HashOf(std::string_view meter_id) { return std::hash<std::string_view>()(meter_id); }
+
+Holding HoldingIfClosed(const TimedRequest& request) {
+  return {.retained = 1, .stages = request.stages.size() > 1 ? std::ssize(request.stages) : 0};
+}
+
+}  // namespace
+
+Holding& Holding::operator+=(const Holding& other) {
+  retained += other.retained;
+  stages += other.stages;
+  open += other.open;
+  power += other.power;
+  return *this;
+}
+
+Holding operator-(const Holding& left, const Holding& right) {
+  return {left.retained - right.retained, left.stages - right.stages, left.open - right.open,
+          left.power - right.power};
+}
+
+Holding HoldingIfOpen(const TimedRequest& request, const Job& job) {
+  Holding holding = HoldingIfClosed(request);
+  holding.open = 1;
+  holding.power = job.profile.peak();
+  return holding;
+}
+
+Holding HoldingOf(const Booking& booking) {
+  if (booking.state == v1::STATE_UNSPECIFIED) return {};
+  return booking.is_open() ? HoldingIfOpen(booking.request, booking.job)
+                           : HoldingIfClosed(booking.request);
+}
+
+void Holdings::Add(std::string_view meter_id, const Holding& change) {
+  if (change == Holding()) return;
+  zone_ += change;
+  const auto meter = meters_.try_emplace(HashOf(meter_id)).first;
+  meter->second += change;
+  if (meter->second.retained == 0) meters_.erase(meter);
+  for (const size_t length : prefix_lengths_) {
+    if (length > meter_id.size()) break;
+    const auto found = concentrators_.find(absl::string_view(meter_id.data(), length));
+    if (found != concentrators_.end()) found->second += change;
+  }
+}
+
+Holding Holdings::OfMeter(std::string_view meter_id) const {
+  const auto found = meters_.find(HashOf(meter_id));
+  return found == meters_.end() ? Holding() : found->second;
+}
+
+Holding Holdings::OfConcentrator(std::string_view prefix, const BookingTable& table) const {
+  const auto [found, is_new] = concentrators_.try_emplace(std::string(prefix));
+  Holding& sum = found->second;
+  if (!is_new) return sum;
+  prefix_lengths_.insert(prefix.size());
+  table.Scan({prefix, ""}, [&](const Booking& booking) {
+    if (!booking.meter_id.starts_with(prefix)) return false;
+    sum += HoldingOf(booking);
+    return true;
+  });
+  return sum;
+}
+
+}  // namespace gridlevel
