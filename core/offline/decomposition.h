@@ -36,8 +36,7 @@ struct Part {
   double peak_bound = -kInfinity;
   Prices prices;                     // The Lagrange multipliers for the cost,
   std::vector<double> peak_weights;  // and for the peak.
-  bool searched =
-      false;  // Whether the schedule comes from search, rather than from an exact method.
+  bool exact = false;  // The dynamic program ran to its end, and search has gained nothing since.
 };
 
 struct Decomposition {

@@ -15,6 +15,7 @@
 #include "core/offline/conversions.h"
 #include "core/offline/decomposition.h"
 #include "core/offline/rounds.h"
+#include "core/offline/search/descent.h"
 #include "core/offline/search/merging.h"
 #include "core/offline/search/sparse_search.h"
 #include "core/offline/tolerances.h"
@@ -108,6 +109,22 @@ void KeepCurrentStarts(const Schedule& starts, Part& part, Budget& budget) {
   part.starts = schedule.starts();
 }
 
+// At a high α, what a small job costs can be less than the rounding of its part's total, so that no
+// comparison of schedules sees it. Descent does, as it judges each job by its own cost.
+void LevelSmallJobs(Part& part, Budget& budget) {
+  const offline::Instance& instance = part.instance;
+  if (instance.quadratic() || instance.flatness_weight == 0) return;
+  const auto is_drowned = [&](const offline::Block& block) {
+    return instance.Flatness(block.power) < part.tolerance;
+  };
+  if (std::ranges::none_of(instance.blocks, is_drowned)) return;
+  WorkingSchedule schedule(instance, part.starts);
+  Descend(schedule, budget);
+  if (schedule.starts() == part.starts) return;
+  part.starts = schedule.starts();
+  part.exact = false;
+}
+
 void CollectStarts(const SolveOptions& options, double reserved_seconds, Decomposition& split,
                    Schedule& starts) {
   // Tidying takes a few sweeps, so only time limits it.
@@ -115,6 +132,7 @@ void CollectStarts(const SolveOptions& options, double reserved_seconds, Decompo
   Budget budget(tidying, reserved_seconds);
   for (Part& part : split.parts) {
     if (options.current) KeepCurrentStarts(starts, part, budget);
+    LevelSmallJobs(part, budget);
     const Schedule restored = part.timeline.Restore(part.instance, part.starts);
     for (size_t task = 0; task < restored.size(); ++task) starts[part.jobs[task]] = restored[task];
   }
@@ -159,9 +177,8 @@ bool IsProven(Objective objective, double value, double bound, const Decompositi
 
 std::string_view MethodName(SolverKind solver, bool optimal, const Decomposition& split) {
   if (!optimal || !split.sprawling.empty()) return kSearchName;
-  if (solver != SolverKind::kAuto) return kSolverNames[static_cast<int>(solver)];
-  if (std::ranges::any_of(split.parts, &Part::searched)) return kSearchName;
-  return kSolverNames[static_cast<int>(SolverKind::kEPlus)];
+  if (split.parts.empty() || !std::ranges::all_of(split.parts, &Part::exact)) return kSearchName;
+  return kSolverNames[static_cast<int>(solver == SolverKind::kAuto ? SolverKind::kEPlus : solver)];
 }
 
 }  // namespace

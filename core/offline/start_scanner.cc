@@ -7,6 +7,39 @@
 
 namespace gridlevel::offline {
 
+// Cut into pieces of a block's length, each run is the tail of one piece and the head of the next.
+std::span<double> StartScanner::SteepCosts(const Instance& instance, const Task& task,
+                                           const double* load) {
+  const int count = task.start_count();
+  if (std::ssize(prefix_) <= task.window()) {
+    prefix_.resize(task.window() + 1);
+    sums_.resize(task.window());
+  }
+  double* const terms = prefix_.data() + 1;  // Scan() counts on a first element of zero.
+  std::fill_n(sums_.begin(), count, 0.0);
+  for (const Block& block : instance.BlocksOf(task)) {
+    const int from = task.release + block.begin;
+    const int length = block.end - block.begin;
+    for (int i = 0; i < count + length - 1; ++i) {
+      terms[i] = instance.Added(from + i, load[from + i], block.power);
+    }
+    for (int piece = 0; piece < count; piece += length) {
+      const int next = piece + length;
+      double tail = 0;
+      for (int start = next - 1; start >= piece; --start) {
+        tail += terms[start];
+        if (start < count) sums_[start] += tail;
+      }
+      double head = 0;
+      for (int start = piece + 1; start < std::min(next, count); ++start) {
+        head += terms[start + length - 1];
+        sums_[start] += head;
+      }
+    }
+  }
+  return {sums_.data(), static_cast<size_t>(count)};
+}
+
 std::span<double> StartScanner::Costs(const Instance& instance, const Task& task,
                                       const double* load) {
   if (instance.one_sided) {
@@ -19,10 +52,7 @@ std::span<double> StartScanner::Costs(const Instance& instance, const Task& task
       return 0.25 * (after * after - before * before);
     });
   }
-  if (!instance.quadratic()) {
-    return Scan(instance, task,
-                [&](int slot, double power) { return instance.Added(slot, load[slot], power); });
-  }
+  if (!instance.quadratic()) return SteepCosts(instance, task, load);
   // The solver's innermost loop: the same as Added, with nothing left to look up.
   return Scan(
       instance, task,

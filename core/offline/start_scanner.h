@@ -47,6 +47,10 @@ class StartScanner {
   std::span<double> FittingCosts(const Instance& instance, const Task& task, const double* load);
 
  private:
+  // As Scan(), but it never subtracts: at a high α, one huge term would leave nothing of the
+  // others.
+  std::span<double> SteepCosts(const Instance& instance, const Task& task, const double* load);
+
   std::vector<double> prefix_;
   std::vector<double> sums_;
 };

@@ -15,6 +15,9 @@ constexpr int64_t kWorkPerQuery = 16;  // Its fixed cost, in runs looked at.
 constexpr int64_t kWorkPerPower = 8;   // Two calls of pow().
 // Sums of costs that differ by this share of their terms' size count as equal.
 constexpr double kCostRounding = 1e-13;
+// Rounding above this share of the best cost could hide a difference that matters.
+constexpr double kHarmlessRounding = 1e-7;
+constexpr double kNoCeiling = std::numeric_limits<double>::infinity();
 // A search for a fit first looks this far beyond the job's duration, as a query costs that much
 // however short it is.
 constexpr Slots kFirstReach{kWorkPerQuery};
@@ -111,7 +114,7 @@ void StartFinder::RateOverloads(Stages stages) {
   Sum(stages, excess, overload_prefix_, overloads_);
 }
 
-double StartFinder::RateCosts(Stages stages) {
+double StartFinder::RateCosts(Stages stages, double ceiling) {
   const CostModel model = timeline_.grid().cost;
   const double price_factor = model.PriceFactor();
   if (model.alpha == 2) {
@@ -122,7 +125,7 @@ double StartFinder::RateCosts(Stages stages) {
   }
   work_ += kWorkPerPower * std::ssize(stages) * std::ssize(runs_);
   const auto added = [=](const Run& run, double power) {
-    return model.Added(run.load + run.expected, power, price_factor * run.price);
+    return std::min(ceiling, model.Added(run.load + run.expected, power, price_factor * run.price));
   };
   return kCostRounding * Sum(stages, added, cost_prefix_, costs_);
 }
@@ -152,11 +155,9 @@ void StartFinder::RatePeaks(Stages stages) {
   }
 }
 
-Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
-  ListStarts(stages, first, last);
+Offer StartFinder::Pick(double rounding) const {
   const bool limited = timeline_.has_capacity();
   const bool for_peak = timeline_.grid().objective == Objective::kPeak;
-  const double rounding = RateCosts(stages);
   Offer best;
   if (!limited && !for_peak) {
     // The common case, kept free of branches that depend on the costs.
@@ -166,8 +167,6 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
     while (costs_[first_least] > least + rounding) ++first_least;
     best = {.start = StartAt(first_least), .cost = costs_[first_least]};
   } else {
-    if (limited) RateOverloads(stages);
-    if (for_peak) RatePeaks(stages);
     const auto offer_at = [&](size_t i) {
       return Offer{StartAt(i), limited ? overloads_[i] : 0, for_peak ? peaks_[i] : 0, costs_[i]};
     };
@@ -176,6 +175,40 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
       if (const Offer offer = offer_at(i); Beats(offer, best, rounding)) best = offer;
     }
   }
+  return best;
+}
+
+Offer StartFinder::Sharpen(Stages stages, Offer best, double rounding) {
+  const CostModel model = timeline_.grid().cost;
+  if (model.alpha == 2 || model.flatness_weight == 0) return best;
+  if (rounding <= kHarmlessRounding * std::abs(best.cost)) return best;
+  double most_saved = 0;  // By one slot, where there is export or a negative price.
+  for (const Stage& stage : stages) {
+    for (const Run& run : runs_) {
+      const double added =
+          model.Added(run.load + run.expected, static_cast<double>(stage.power.value),
+                      model.PriceFactor() * run.price);
+      most_saved = std::max(most_saved, -added);
+    }
+  }
+  const double savings = most_saved * static_cast<double>(DurationOf(stages).value);
+  while (rounding > kHarmlessRounding * std::abs(best.cost)) {
+    // A start that meets this ceiling in any slot still costs more than the best.
+    const double ceiling = 2 * (std::abs(best.cost) + rounding + savings);
+    const double finer = RateCosts(stages, ceiling);
+    if (2 * finer >= rounding) break;
+    rounding = finer;
+    best = Pick(rounding);
+  }
+  return best;
+}
+
+Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
+  ListStarts(stages, first, last);
+  const double rounding = RateCosts(stages, kNoCeiling);
+  if (timeline_.has_capacity()) RateOverloads(stages);
+  if (timeline_.grid().objective == Objective::kPeak) RatePeaks(stages);
+  const Offer best = Sharpen(stages, Pick(rounding), rounding);
   GRIDLEVEL_INVARIANT(
       AddsCost(runs_, {first_, end_}, timeline_.grid().cost, stages, best.start, best.cost));
   return best;

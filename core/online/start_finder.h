@@ -48,8 +48,13 @@ class StartFinder {
   T Sum(Stages stages, PerSlot per_slot, std::vector<T>& prefix, std::vector<T>& sums);
   void RateOverloads(Stages stages);
   void RatePeaks(Stages stages);
-  // Returns the difference in cost that rounding could explain.
-  double RateCosts(Stages stages);
+  // Returns the difference in cost that rounding could explain. Unless α is 2, no slot counts for
+  // more than `ceiling`.
+  double RateCosts(Stages stages, double ceiling);
+  // The best of the starts as they are rated.
+  Offer Pick(double rounding) const;
+  // At a high α, one huge load's cost drowns the differences between the starts that avoid it.
+  Offer Sharpen(Stages stages, Offer best, double rounding);
 
   Timeline& timeline_;
   int64_t work_ = 0;
