@@ -3,5 +3,6 @@ gridlevel_library(online CHECKED
           scheduler_released.cc simulate.cc start_finder.cc timeline.cc
           adaptive/day_weights.cc adaptive/demand_history.cc adaptive/forecast.cc adaptive/replan.cc
           adaptive/stand_ins.cc
+          outliers.cc
           paper/ad.cc paper/adversary.cc paper/block_queue.cc paper/g.cc paper/machines.cc
   PUBLIC gridlevel::model gridlevel::speed)

@@ -19,6 +19,7 @@ struct Arrival : Outline {
   Stages stages;
   std::optional<Ticket> ticket;  // None if its start is firm.
   bool is_new;                   // Not restored, replaced or taken over from another policy.
+  JobId id;
 };
 
 class Policy {
@@ -34,6 +35,8 @@ class Policy {
   virtual void Add(const Arrival& job) = 0;
   // The waiting job is about to leave the plan.
   virtual void Withdraw(JobId /*id*/) {}
+  // The job, waiting or firm, has left the plan and will never run.
+  virtual void Forget(JobId /*id*/) {}
   // Load came or went, or jobs were moved, by no act of the policy.
   virtual void LoadChanged() {}
   virtual void FollowNewGrid() = 0;

@@ -38,7 +38,7 @@ Scheduler::Impl::Impl(const SchedulerOptions& initial, Grid grid, Slot first_ope
 
 void Scheduler::Impl::Book(JobId id, const Job& job, Slot release, Slot start, Claim claim,
                            bool is_new) {
-  Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new};
+  Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new, id};
   if (start >= plan.first_open() && start >= release && start <= job.latest_start()) {
     plan.Book(id, arrival, job.profile, start, claim);
     arrival.ticket = plan.ticket(id);
@@ -124,6 +124,8 @@ void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
   impl_->NoteFreedRoom();
 }
 
+void Scheduler::Forget(JobId id) { impl_->policy->Forget(id); }
+
 void Scheduler::BookFixed(JobId /*id*/, const Job& job, Slot start) {
   impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
   RelieveOverload(impl_->plan, {start, start + job.duration()}, kEffortForRequest);
@@ -183,7 +185,7 @@ void Scheduler::SetPolicy(const PolicyOptions& policy) {
   impl_->policy = MakePolicy(plan, impl_->options, impl_->references);
   RestoreMemory(memory);
   for (const Ticket ticket : plan.Waiting()) {
-    impl_->policy->Add({plan.job(ticket.id), plan.stages(ticket.id), ticket, false});
+    impl_->policy->Add({plan.job(ticket.id), plan.stages(ticket.id), ticket, false, ticket.id});
   }
 }
 

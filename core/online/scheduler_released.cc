@@ -26,8 +26,9 @@ std::variant<Slot, Rejection> Scheduler::Replace(JobId id, const Job& old_job, S
 }
 
 void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
-  if (IsMovableAs(impl_->plan, id, job, start)) return CancelMovable(id);
-  CancelFirm(job.profile, start);
+  if (!IsMovableAs(impl_->plan, id, job, start)) return CancelFirm(job.profile, start);
+  CancelMovable(id);
+  Forget(id);
 }
 
 }  // namespace gridlevel

@@ -29,6 +29,7 @@ void Zone::Revoke(std::span<const JobId> ids) {
       CutShort(id, end);
     } else {
       FreeLoad(id, booking, *scheduler_);
+      scheduler_->Forget(id);
       accounts_.RemoveRequest(booking.job, grid());
     }
     Change(id, [&](Booking& changed) {

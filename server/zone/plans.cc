@@ -61,8 +61,8 @@ PlanSnapshot LastDay(const Zone& zone) {
   Ledger others = zone.accounts().ledger();
   zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
     const Job& job = booking.job;
-    if (booking.state != v1::STATE_DONE || booking.start_reported || job.deadline <= first ||
-        job.deadline > last)
+    if (booking.state != v1::STATE_DONE || booking.start_reported || booking.ended_early ||
+        job.deadline <= first || job.deadline > last)
       return;
     Include(id, booking, job, snapshot);
     others.Remove(&Load::firm, job.profile, booking.start);

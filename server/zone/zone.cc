@@ -173,6 +173,7 @@ Zone::Outcome Zone::Cancel(BookingKey key) {
   if (booking.state != v1::STATE_SCHEDULED) return AlreadyStarted(booking, timebase());
 
   FreeLoad(*id, booking, *scheduler_);
+  scheduler_->Forget(*id);
   accounts_.RemoveRequest(booking.job, grid());
   Change(*id, [](Booking& changed) { changed.state = v1::STATE_CANCELLED; });
   FollowScheduler();

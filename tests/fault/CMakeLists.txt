@@ -12,3 +12,7 @@ gridlevel_test(fault_test
   LINK gridlevel::auth gridlevel::fault_support gridlevel::services)
 target_compile_definitions(fault_test PRIVATE GRIDLEVEL_DISK_SHIM="$<TARGET_FILE:disk_shim>")
 add_dependencies(fault_test disk_shim gridlevel gridleveld)
+
+gridlevel_test(fairness_test SOURCES cancelling_test.cc outliers_test.cc shares_test.cc
+               LINK gridlevel::fault_support gridlevel::services)
+add_dependencies(fairness_test gridlevel gridleveld)

@@ -57,6 +57,7 @@ void ExpectRolesHold(const Server& server, const OperatorClient& meter,
     for (const absl::Status& status :
          {caller->Call(FromText<v1::GetBookingsRequest>("meter_id:'flat-1'")).status(),
           caller->Call(v1::ListBookingsRequest()).status(),
+          caller->Call(v1::CancelBookingsRequest()).status(),
           caller->Call(v1::ListZonesRequest()).status(),
           caller->Call(v1::GetZoneRequest()).status(),
           caller->Call(v1::CreateZoneRequest()).status(),

@@ -143,6 +143,7 @@ absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) 
   }
   if (booking.state() == v1::STATE_CANCELLED)
     return absl::AbortedError("the request was cancelled");
+  if (booking.ended_early()) return absl::AbortedError("the load was cut short");
   return absl::OkStatus();
 }
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <tuple>
 #include <utility>
 
 #include "core/model/job.h"
@@ -23,12 +24,19 @@ float UnpackEnergy(int64_t packed) {
   return std::bit_cast<float>(static_cast<uint32_t>(packed) << kDroppedBits);
 }
 
-float MergeLoss(const Demand& a, const Demand& b) {
+// What is left of a demand, if less than this share of what was taken back, is rounding.
+constexpr float kEnergyRounding = 1e-5F;
+
+float Distance(const Demand& a, const Demand& b) {
   const auto squared = [](float x) { return x * x; };
   // A bin more or less matters most to a short window.
   const float distance =
       squared(a.lead - b.lead) + squared(a.window - b.window) + squared(a.duration - b.duration);
-  return distance / (a.window + b.window) * (a.energy / (a.energy + b.energy)) * b.energy;
+  return distance / (a.window + b.window);
+}
+
+float MergeLoss(const Demand& a, const Demand& b) {
+  return Distance(a, b) * (a.energy / (a.energy + b.energy)) * b.energy;
 }
 
 void MergeClosest(std::vector<Demand>& demands) {
@@ -51,6 +59,15 @@ void MergeClosest(std::vector<Demand>& demands) {
   demands.erase(demands.begin() + closest.second);
 }
 
+Demand Clamped(Demand demand) {
+  const float longest = DemandHistory::kMaxLength;
+  demand.lead = std::min(demand.lead, longest);
+  demand.window = std::clamp(demand.window, 1.0F, longest);
+  if (demand.duration > longest) demand.energy *= longest / demand.duration;
+  demand.duration = std::clamp(demand.duration, 1.0F, longest);
+  return demand;
+}
+
 }  // namespace
 
 void DemandHistory::AdvanceTo(int64_t bin) {
@@ -70,13 +87,23 @@ void DemandHistory::Add(int64_t bin, Demand demand) {
   }
   ++requests_;
   last_request_ = end_ - 1;
-  const float longest = kMaxLength;
-  demand.lead = std::min(demand.lead, longest);
-  demand.window = std::clamp(demand.window, 1.0F, longest);
-  if (demand.duration > longest) demand.energy *= longest / demand.duration;
-  demand.duration = std::clamp(demand.duration, 1.0F, longest);
-  bins_.back().push_back(demand);
+  bins_.back().push_back(Clamped(demand));
   if (bins_.back().size() > kDemandsPerBin) MergeClosest(bins_.back());
+}
+
+void DemandHistory::Remove(int64_t bin, Demand demand) {
+  if (bin < begin() || bin >= end_) return;
+  demand = Clamped(demand);
+  const float rounding = kEnergyRounding * demand.energy;
+  std::vector<Demand>& demands = bins_[bin - begin()];
+  const auto holder = std::ranges::min_element(demands, {}, [&](const Demand& other) {
+    const bool too_small = other.energy < demand.energy - rounding;
+    return std::tuple(too_small, Distance(other, demand), other.energy);
+  });
+  if (holder == demands.end()) return;
+  holder->energy -= demand.energy;
+  if (holder->energy <= rounding) demands.erase(holder);
+  if (--requests_ == 0) bins_.clear();
 }
 
 std::string DemandHistory::Save() const {

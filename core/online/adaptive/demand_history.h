@@ -41,6 +41,8 @@ class DemandHistory {
 
   void AdvanceTo(int64_t bin);
   void Add(int64_t bin, Demand demand);
+  // Takes back a demand that was added in `bin`, from the one that it was most likely merged into.
+  void Remove(int64_t bin, Demand demand);
 
   // At most 9 bytes for each demand, and 1 for each bin.
   std::string Save() const;

@@ -31,9 +31,7 @@ int64_t ForecastPolicy::PresentBin() const {
   return FloorDivide(plan_.first_open().value, bin_length_.value);
 }
 
-void ForecastPolicy::Add(const Arrival& job) {
-  ReplanPolicy::Add(job);
-  if (!job.is_new) return;
+void ForecastPolicy::Learn(const Arrival& job) {
   const auto bins = [&](Slots length) {
     return static_cast<float>(length.value) / static_cast<float>(bin_length_.value);
   };
@@ -41,10 +39,31 @@ void ForecastPolicy::Add(const Arrival& job) {
   for (const Stage& stage : job.stages) {
     energy += bins(stage.duration) * static_cast<float>(stage.power.value);
   }
-  history_.Add(PresentBin(), {.lead = bins(std::max(Slots(0), job.release - plan_.first_open())),
-                              .window = bins(job.deadline - job.release),
-                              .duration = bins(job.box.duration),
-                              .energy = energy});
+  const Demand demand = {.lead = bins(std::max(Slots(0), job.release - plan_.first_open())),
+                         .window = bins(job.deadline - job.release),
+                         .duration = bins(job.box.duration),
+                         .energy = energy};
+  history_.Add(PresentBin(), demand);
+  if (job.id >= lessons_.size()) lessons_.resize(job.id + 1);
+  lessons_[job.id] = {history_.last_request(), job.box.power, demand};
+}
+
+void ForecastPolicy::Unlearn(const Outliers::Request& outlier) {
+  // By now its id may be another job's.
+  if (outlier.id < lessons_.size() && lessons_[outlier.id].power == outlier.job.box.power) {
+    TakeBack(lessons_[outlier.id]);
+  }
+}
+
+void ForecastPolicy::Forget(JobId id) {
+  ReplanPolicy::Forget(id);
+  if (id < lessons_.size()) TakeBack(lessons_[id]);
+}
+
+void ForecastPolicy::TakeBack(Lesson& lesson) {
+  if (std::exchange(lesson.power, Watts(0)) == Watts(0)) return;
+  history_.Remove(lesson.bin, lesson.demand);
+  stand_ins_.DropRepeatsOf(lesson.bin);
 }
 
 void ForecastPolicy::RestoreMemory(std::string_view memory) {

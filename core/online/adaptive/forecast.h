@@ -17,11 +17,21 @@ class ForecastPolicy final : public ReplanPolicy {
  public:
   ForecastPolicy(Plan& plan, int64_t slot_seconds);
 
-  void Add(const Arrival& job) override;
+  void Forget(JobId id) override;
   std::string SaveMemory() const override { return recent_peak_.Save() + history_.Save(); }
   void RestoreMemory(std::string_view memory) override;
 
  private:
+  // What the history took from a job, to take it back.
+  struct Lesson {
+    int64_t bin = 0;
+    Watts power;  // Zero if there is none.
+    Demand demand{};
+  };
+
+  void Learn(const Arrival& job) override;
+  void Unlearn(const Outliers::Request& outlier) override;
+  void TakeBack(Lesson& lesson);
   void Replan() override;
   int64_t PresentBin() const;
   bool ForecastMatters();
@@ -30,6 +40,7 @@ class ForecastPolicy final : public ReplanPolicy {
   double bins_per_day_;
   DemandHistory history_;
   StandIns stand_ins_;
+  std::vector<Lesson> lessons_;  // By job.
   int64_t renewed_in_ = INT64_MIN;
 };
 

@@ -30,6 +30,12 @@ class RecentPeak {
     present_ = std::max<int64_t>(present_, std::llround(load));
   }
 
+  // Drops a peak that this load would make up much of.
+  void ForgetPeakOf(Watts load) {
+    if (2 * present_ >= load.value) present_ = 0;
+    if (2 * previous_ >= load.value) previous_ = 0;
+  }
+
   std::string Save() const {
     std::string bytes;
     for (const int64_t number : {period_, present_, previous_}) AppendNumber(bytes, number);

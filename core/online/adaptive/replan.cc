@@ -57,6 +57,16 @@ ReplanPolicy::ReplanPolicy(Plan& plan, int64_t slot_seconds)
 void ReplanPolicy::Add(const Arrival& job) {
   GreedyPolicy::Add(job);
   DecideBy(plan_.first_open());
+  if (job.is_new) {
+    Learn(job);
+  } else {
+    outliers_.Remove(job.id);  // What it replaces.
+  }
+  for (const Outliers::Request& outlier : outliers_.Note(job.id, job)) {
+    Unlearn(outlier);
+    const bool may_have_run = outlier.job.release < plan_.first_open();
+    if (may_have_run) recent_peak_.ForgetPeakOf(outlier.job.box.power);
+  }
 }
 
 void ReplanPolicy::LoadChanged() {
@@ -222,7 +232,7 @@ void ReplanPolicy::StartUnderRecentPeak() {
     const Offer offer = plan_.finder().Rate(plan_.stages(id), now);
     plan_.Put(id, offer.overload == 0 && offer.peak <= ceiling ? now : plan_.job(id).start);
   }
-  recent_peak_.Note(now, load_now());
+  if (!outliers_.MayExplain(now, load_now())) recent_peak_.Note(now, load_now());
   if (!later.empty()) DecideBy(plan_.timeline().NextChange(now));
 }
 

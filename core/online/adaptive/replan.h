@@ -16,6 +16,7 @@
 
 #include "core/online/adaptive/greedy.h"
 #include "core/online/adaptive/recent_peak.h"
+#include "core/online/outliers.h"
 
 namespace gridlevel {
 
@@ -24,6 +25,7 @@ class ReplanPolicy : public GreedyPolicy {
   ReplanPolicy(Plan& plan, int64_t slot_seconds);
 
   void Add(const Arrival& job) override;
+  void Forget(JobId id) override { outliers_.Remove(id); }
   void LoadChanged() final;
   void FollowNewGrid() override;
   Slot NextDecision() const override {
@@ -36,6 +38,9 @@ class ReplanPolicy : public GreedyPolicy {
  protected:
   // The search of one slot.
   virtual void Replan() { MoveSingly(); }
+  // Each new job is learned, and unlearned if it turns out to be an outlier.
+  virtual void Learn(const Arrival& /*job*/) {}
+  virtual void Unlearn(const Outliers::Request& /*outlier*/) {}
 
   void MoveSingly();
   // Lifts a few jobs at a time and puts them back in another order, which finds the swaps that
@@ -55,6 +60,7 @@ class ReplanPolicy : public GreedyPolicy {
   void Regroup(std::span<const JobId> group);
   void StartUnderRecentPeak();
 
+  Outliers outliers_;
   int64_t work_per_slot_;
   Slots near_;  // A start this far off needs the full margin.
   Slot rests_until_;

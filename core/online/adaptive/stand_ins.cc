@@ -51,6 +51,13 @@ void StandIns::Update(const DemandHistory& history, int64_t now) {
   for (size_t i = 1; i < expected_.size(); ++i) expected_[i] += expected_[i - 1];
 }
 
+void StandIns::DropRepeatsOf(int64_t source) {
+  for (int days = 1; days <= DayWeights::kDays; ++days) {
+    const int64_t ahead = source + std::llround(days * bins_per_day_) - first_bin_;
+    if (ahead >= 0 && ahead < std::ssize(by_arrival_)) by_arrival_[ahead].clear();
+  }
+}
+
 // Enters the bin's load in `expected_` as differences.
 void StandIns::UpdateBin(const DemandHistory& history, const DayWeights& days, size_t ahead) {
   std::vector<StandIn>& stand_ins = by_arrival_[ahead];

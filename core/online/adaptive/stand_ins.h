@@ -24,6 +24,8 @@ class StandIns {
 
   // Drops the stand-ins up to bin `now`, where the history ends, and adds and weighs those ahead.
   void Update(const DemandHistory& history, int64_t now);
+  // The history of this bin has changed, so the next Update() reads it again.
+  void DropRepeatsOf(int64_t source);
 
   // Moves a share of the stand-ins to their best starts, and tells the timeline their load.
   void Level(Timeline& timeline);

@@ -33,6 +33,16 @@ bool BlockQueue::Add(const Arrival& job) {
   return true;
 }
 
+void BlockQueue::Dequeue(JobId id, const Outline& job) {
+  const auto due = by_deadline_.find(WorkOf(job).deadline);
+  if (due == by_deadline_.end()) return;
+  std::vector<Ticket>& tickets = due->second.tickets;
+  const auto waiting = tickets.begin() + static_cast<ptrdiff_t>(due->second.served);
+  tickets.erase(
+      std::remove_if(waiting, tickets.end(), [&](Ticket ticket) { return ticket.id == id; }),
+      tickets.end());
+}
+
 Slot BlockQueue::NextBlock() const { return Slot(BlockFrom(plan_.first_open()) * width_.value); }
 
 bool BlockQueue::HasNewlyMissedJobs() const {

@@ -27,6 +27,8 @@ class BlockQueue {
   // counts only toward the speed. Returns false for an undecided job whose last block has passed.
   bool Add(const Arrival& job);
   void Withdraw(const Outline& job) { speed_->Withdraw(WorkOf(job)); }
+  // For a job that stays undecided, and goes to another queue.
+  void Dequeue(JobId id, const Outline& job);
 
   Slot NextDecision() const;
   void Decide();

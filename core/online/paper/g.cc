@@ -52,7 +52,7 @@ BlockQueue* GPolicy::QueueInG(const Outline& job) {
 GPolicy::Route GPolicy::RouteOf(const Outline& job, Stages /*stages*/) { return {QueueInG(job)}; }
 
 Arrival GPolicy::ArrivalOf(Ticket ticket, bool is_new) const {
-  return {plan_.job(ticket.id), plan_.stages(ticket.id), ticket, is_new};
+  return {plan_.job(ticket.id), plan_.stages(ticket.id), ticket, is_new, ticket.id};
 }
 
 void GPolicy::Add(const Arrival& job) {
@@ -67,12 +67,42 @@ void GPolicy::Add(const Arrival& job) {
 void GPolicy::Release(const Arrival& job) {
   const Route route = RouteOf(job, job.stages);
   if (route.handed_to_g && job.is_new) ++handed_to_g_;
-  if (route.queue != nullptr && route.queue->Add(job)) return;
+  set_apart_.erase(job.id);
+  if (route.queue != nullptr && route.queue->Add(job)) {
+    if (route.queue != own_queue_.get()) SetOutliersApart(job);
+    return;
+  }
   if (!job.ticket || !plan_.IsUndecided(*job.ticket)) return;
   if (job.is_new) {
     PlaceTight(job.ticket->id);
   } else {
     overdue_.push_back(*job.ticket);
+  }
+}
+
+BlockQueue& GPolicy::OutlierQueue(Slots width) {
+  std::unique_ptr<BlockQueue>& queue = outlier_queues_[width];
+  if (!queue) queue = MakeQueue(width.value, width, options_.reference);
+  return *queue;
+}
+
+void GPolicy::SetOutliersApart(const Arrival& job) {
+  // BKP′ cannot take work back, and YDS is made beforehand for whole classes.
+  const bool can_withdraw =
+      options_.reference == Reference::kAvr || options_.reference == Reference::kOa;
+  if (options_.placement == Placement::kPaper || !can_withdraw) return;
+  for (const Outliers::Request& outlier : outliers_.Note(job.id, job)) {
+    BlockQueue& shared = *QueueInG(outlier.job);
+    shared.Withdraw(outlier.job);
+    if (!plan_.IsWaiting(outlier.id)) continue;
+    const PlannedJob& planned = plan_.job(outlier.id);
+    // By now its id may be another job's.
+    const bool is_same = planned.box == outlier.job.box && planned.release == outlier.job.release &&
+                         planned.deadline == outlier.job.deadline;
+    if (!is_same || !planned.undecided) continue;
+    if (!OutlierQueue(shared.width()).Add(ArrivalOf(plan_.ticket(outlier.id), false))) continue;
+    shared.Dequeue(outlier.id, outlier.job);
+    set_apart_.insert(outlier.id);
   }
 }
 
@@ -87,7 +117,17 @@ void GPolicy::PlaceTight(JobId id) {
 void GPolicy::Withdraw(JobId id) {
   const PlannedJob& job = plan_.job(id);
   if (!job.undecided || unreleased_.contains(job.release)) return;
-  if (BlockQueue* queue = RouteOf(job, plan_.stages(id)).queue) queue->Withdraw(job);
+  BlockQueue* queue = RouteOf(job, plan_.stages(id)).queue;
+  if (queue == nullptr) return;
+  if (set_apart_.erase(id) > 0) queue = &OutlierQueue(queue->width());
+  queue->Withdraw(job);
+  outliers_.Remove(id);
+}
+
+// Withdraw() has seen to an undecided job.
+void GPolicy::Forget(JobId id) {
+  const std::optional<Outliers::Request> strong = outliers_.Remove(id);
+  if (strong && !strong->is_outlier) QueueInG(strong->job)->Withdraw(strong->job);
 }
 
 void GPolicy::FollowNewGrid() {

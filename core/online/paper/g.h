@@ -7,6 +7,9 @@
 // The proof allows a tight job any start, and a loose job any start inside its block. The paper
 // takes the first; cheapest placement takes the one that adds least to the zone's whole load.
 //
+// With cheapest placement, outliers of power have classes of their own. The proof holds for any
+// split into classes, and a giant's speed would otherwise start all the others at once.
+//
 // O(log^α K)-competitive for durations within a factor K, which is the best possible. O(log n) for
 // each job, plus its placement. Liu, Liu and Wong, §4, Theorems 11 and 24.
 //
@@ -17,8 +20,10 @@
 
 #include <map>
 #include <memory>
+#include <set>
 #include <vector>
 
+#include "core/online/outliers.h"
 #include "core/online/paper/block_queue.h"
 #include "core/online/policy.h"
 
@@ -31,6 +36,7 @@ class GPolicy : public Policy {
   FirstStart first_start() const final { return FirstStart::kPlaceholder; }
   void Add(const Arrival& job) final;
   void Withdraw(JobId id) final;
+  void Forget(JobId id) final;
   void FollowNewGrid() final;
   Slot NextDecision() const override;
   void Decide() override;
@@ -67,12 +73,18 @@ class GPolicy : public Policy {
   BlockQueue* QueueInG(const Outline& job);
   std::unique_ptr<BlockQueue> MakeQueue(int64_t key, Slots width, Reference reference);
   void PlaceTight(JobId id);
+  BlockQueue& OutlierQueue(Slots width);
+  // `job` has just joined its class's queue.
+  void SetOutliersApart(const Arrival& job);
 
   PolicyOptions options_;
   ReferenceFactory references_;
   std::vector<Slots> class_widths_;
   std::vector<std::unique_ptr<BlockQueue>> class_queues_;  // Null until a class is needed.
   std::unique_ptr<BlockQueue> own_queue_;
+  Outliers outliers_;  // Among the jobs in the classes' queues.
+  std::map<Slots, std::unique_ptr<BlockQueue>> outlier_queues_;
+  std::set<JobId> set_apart_;
   std::vector<BlockQueue*> queues_;  // All that exist, widest first: short jobs then fill the gaps.
   std::map<Slot, std::vector<Unreleased>> unreleased_;
   std::vector<Ticket> overdue_;  // Taken over undecided, with no block left to wait for.
