@@ -53,7 +53,8 @@ int64_t PeakOfCars(const Server& server, int64_t first = 0) {
 
 struct Mistake {
   int64_t day = -1;
-  std::vector<v1::Command> commands;  // Sent at noon.
+  std::vector<v1::Command> commands;
+  bool after_the_cars = false;  // Or else it is sent at noon.
 };
 
 // 40 cars come each evening. Returns their peak in the nights after `first_day` began.
@@ -65,7 +66,7 @@ int64_t PeakOfEvenings(Arguments flags, const Mistake& mistake, int64_t first_da
   const auto below = [&](int bound) { return static_cast<int64_t>(random() % bound); };
   for (int64_t day = 0; day < kDays; ++day) {
     server.AdvanceTo(absl::FromUnixSeconds((day * kDay + 48) * kSlotSeconds));
-    if (day == mistake.day) Send(server, mistake.commands);
+    if (day == mistake.day && !mistake.after_the_cars) Send(server, mistake.commands);
     for (int64_t now = day * kDay + 68; now < day * kDay + 84; now += 4) {
       server.AdvanceTo(absl::FromUnixSeconds(now * kSlotSeconds));
       std::vector<v1::Command> cars;
@@ -76,6 +77,8 @@ int64_t PeakOfEvenings(Arguments flags, const Mistake& mistake, int64_t first_da
       }
       Send(server, cars);
     }
+    server.AdvanceTo(absl::FromUnixSeconds((day * kDay + 88) * kSlotSeconds));
+    if (day == mistake.day && mistake.after_the_cars) Send(server, mistake.commands);
   }
   server.AdvanceTo(absl::FromUnixSeconds((kDays + 1) * kDay * kSlotSeconds));
   return PeakOfCars(server, first_day * kDay);
@@ -96,9 +99,10 @@ v1::Command CancelGiant() {
 }
 
 TEST(OutliersTest, ForecastForgetsWhatWasCancelled) {
-  ExpectHarmless({"--policy", "forecast"}, {2, {Giant(2, 32), CancelGiant()}});
+  ExpectHarmless({"--policy", "forecast"}, {2, {Giant(2, 32), CancelGiant()}, true});
   // Too small to be an outlier.
-  ExpectHarmless({"--policy", "forecast"}, {2, {Giant(2, 32, 18 * kCarWatts), CancelGiant()}});
+  ExpectHarmless({"--policy", "forecast"},
+                 {2, {Giant(2, 32, 18 * kCarWatts), CancelGiant()}, true});
 }
 
 TEST(OutliersTest, AGiantThatRanIsNotLearned) {
@@ -106,7 +110,7 @@ TEST(OutliersTest, AGiantThatRanIsNotLearned) {
     const Mistake brief = {
         day, {Request("giant", "g", day * kDay + 50, day * kDay + 51, 1, kGiantWatts)}};
     ExpectHarmless({"--policy", "replan", "--objective", "peak"}, brief);
-    ExpectHarmless({"--policy", "forecast"}, {day, {Giant(day, 1)}});
+    ExpectHarmless({"--policy", "forecast"}, {day, {Giant(day, 32)}, true});
   }
 }
 
