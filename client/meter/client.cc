@@ -140,7 +140,7 @@ class Client::Impl {
     while (stream.Read(&response)) {
       std::vector<Notice> notices;
       MutexLock lock(mutex_);
-      absl::Status status = session_.Receive(response, notices);
+      absl::Status status = session_.Receive(response, absl::Now(), notices);
       const bool has_message = session_.HasMessage();
       const bool owes_confirmations = session_.OwesConfirmations();
       lock.Unlock();

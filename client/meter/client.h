@@ -47,10 +47,10 @@ struct Options {
   // With this many commands unanswered, further ones fail with RESOURCE_EXHAUSTED.
   size_t max_pending = 100'000;
 
-  // Confirms each move once `on_change` has returned. The controller then moves a start only while
-  // this client is connected, and keeps room for both starts until it has confirmed. Turn it off in
-  // a program that only watches meters, since it does not set their timers. Without `on_change`,
-  // it is off.
+  // Confirms each move of a request that this client has submitted, once `on_change` has returned.
+  // The controller then moves a start only while this client is connected, and keeps room for both
+  // starts until it has confirmed. After its own restart, a program submits its requests again to
+  // go on confirming. Without `on_change` this is off, so set a request's `never_moves` then.
   bool confirm_moves = true;
 };
 
@@ -70,6 +70,7 @@ class Client {
   std::future<Answer> Submit(const Request& request);
 
   // Books a request in place of the one with the same ids. After a rejection, the old one holds.
+  // Do not switch on until the answer has come: the old start may have lost its room already.
   void Replace(const Request& request, AnswerCallback done);
   std::future<Answer> Replace(const Request& request);
 

@@ -31,13 +31,24 @@ void KnownBookings::NoteConfirmed(const Booking& booking) {
   const auto found = entries_.find({booking.meter_id, booking.request_id});
   if (found != entries_.end() && booking.sequence > found->second.seen) {
     found->second.booking.sequence = booking.sequence;
+    found->second.booking.previous_start = booking.previous_start;
   }
+}
+
+bool KnownBookings::HasNewer(const Booking& booking) const {
+  const auto found = entries_.find({booking.meter_id, booking.request_id});
+  return found != entries_.end() && found->second.seen > booking.sequence;
+}
+
+bool KnownBookings::IsOwn(const RequestKey& key) const {
+  const auto found = entries_.find(key);
+  return found != entries_.end() && found->second.own;
 }
 
 bool KnownBookings::WasToldToStartAt(const RequestKey& key, absl::Time start) const {
   const auto found = entries_.find(key);
-  return found != entries_.end() && found->second.booking.state == State::kScheduled &&
-         found->second.booking.start == start;
+  return found != entries_.end() && found->second.seen > 0 &&
+         found->second.booking.state == State::kScheduled && found->second.booking.start == start;
 }
 
 void KnownBookings::SetSubmission(const RequestKey& key, std::string serialized_command) {
@@ -82,7 +93,9 @@ bool KnownBookings::Audit(const Booking& booking) {
     entry.verdict = Verdict::kAgrees;
     return false;
   }
-  if (CanResubmit(entry) || entry.booking.state == State::kCancelled) {
+  // What an operator ended was not lost, and must not be repaired.
+  const bool repairable = CanResubmit(entry) || entry.booking.state == State::kCancelled;
+  if (repairable && !booking.cancelled_by_operator) {
     entry.verdict = Verdict::kDiffers;
     return false;
   }

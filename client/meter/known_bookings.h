@@ -22,6 +22,10 @@ class KnownBookings {
   // Call it before Update(), so that a confirmation which changed nothing else is no news.
   void NoteConfirmed(const Booking& booking);
   const Booking& Latest(const RequestKey& key) const { return entries_.at(key).booking; }
+  bool HasNewer(const Booking& booking) const;
+  // Own: submitted by this client, so that it sets the load's timer. Update() must follow.
+  void MarkOwn(const RequestKey& key) { entries_[key].own = true; }
+  bool IsOwn(const RequestKey& key) const;
   bool WasToldToStartAt(const RequestKey& key, absl::Time start) const;
 
   // Keeps what this client asked for, so that it can ask again. Empty if that no longer holds.
@@ -57,6 +61,7 @@ class KnownBookings {
     uint64_t seen = 0;  // Bookings up to this sequence are not news.
     std::string submission;
     Verdict verdict = Verdict::kAgrees;
+    bool own = false;
   };
 
   static bool CanResubmit(const Entry& entry) {

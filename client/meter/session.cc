@@ -97,9 +97,13 @@ v1::ConnectRequest Session::TakeMessage() {
   return message;
 }
 
-absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<Notice>& notices) {
+absl::Status Session::Receive(const v1::ConnectResponse& response, absl::Time wall_time,
+                              std::vector<Notice>& notices) {
+  manual_clock_ = response.manual_clock();
+  if (!manual_clock_) now_ = wall_time;
   for (const v1::Update& update : response.updates()) {
-    if (confirms_moves_ && update.snapshot().has_previous_start()) {
+    if (confirms_moves_ && update.snapshot().has_previous_start() &&
+        !known_.HasNewer(FromWire(update.snapshot()))) {
       OnBooking(update.snapshot(), notices);
     } else if (update.has_snapshot()) {
       const Booking booking = FromWire(update.snapshot());
@@ -109,7 +113,7 @@ absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<N
       }
     } else if (update.event().has_booking()) {
       const v1::Booking& booking = update.event().booking();
-      zone_time_ = std::max(zone_time_, FromProto(update.event().time()));
+      if (manual_clock_) now_ = FromProto(update.event().time());
       // Someone else's replacement must not be undone by a repair.
       if (update.event().type() == v1::EVENT_TYPE_REPLACED) {
         known_.SetSubmission({booking.meter_id(), booking.request_id()}, "");
@@ -130,7 +134,11 @@ absl::Status Session::Receive(const v1::ConnectResponse& response, std::vector<N
 void Session::OnBooking(const v1::Booking& booking, std::vector<Notice>& notices) {
   if (!confirms_moves_ || !booking.has_previous_start()) {
     if (!unconfirmed_.empty()) unconfirmed_.erase({booking.meter_id(), booking.request_id()});
-    Learn(FromWire(booking), notices);
+    // A start that has passed unheard has a later event, which may be a move.
+    const bool is_stale = !resumptions_.empty() && booking.moves() == v1::MOVES_CONFIRMED &&
+                          booking.state() == v1::STATE_SCHEDULED &&
+                          FromProto(booking.start()) < now_;
+    if (!is_stale) Learn(FromWire(booking), notices);
   } else if (resumptions_.empty()) {
     OnUnconfirmed(booking, notices);
   } else {
@@ -141,13 +149,14 @@ void Session::OnBooking(const v1::Booking& booking, std::vector<Notice>& notices
 void Session::OnUnconfirmed(const v1::Booking& booking, std::vector<Notice>& notices) {
   const RequestKey key(booking.meter_id(), booking.request_id());
   const absl::Time previous = FromProto(booking.previous_start());
+  const bool is_own = known_.IsOwn(key);
   // The load has switched on by its timer, and must not be told to run again.
-  if (previous < zone_time_ && known_.WasToldToStartAt(key, previous)) {
+  if (is_own && previous < now_ && known_.WasToldToStartAt(key, previous)) {
     return waiting_.push_back({ReportStartCommand(key, previous), key});
   }
   const Booking heard = FromWire(booking);
   Learn(heard, notices);
-  if (known_.Latest(key).start == heard.start) {
+  if (is_own && known_.Latest(key).start == heard.start) {
     confirmations_.push_back(ConfirmCommand(key, heard.start));
   }
 }
@@ -167,6 +176,7 @@ void Session::OnAnswer(const v1::Answer& answer, std::vector<Notice>& notices) {
   auto& [command, key, done] = node.mapped();
   busy_.erase(key);
   if (answer.has_booking()) {
+    if (command.has_submit()) known_.MarkOwn(key);
     if (command.has_confirm()) known_.NoteConfirmed(FromWire(answer.booking()));
     OnBooking(answer.booking(), notices);
     if (command.has_submit()) known_.SetSubmission(key, command.SerializeAsString());
@@ -190,7 +200,7 @@ absl::Status Session::OnResumed(const v1::Answer& answer, std::vector<Notice>& n
   if (!resumptions_.empty()) return absl::OkStatus();
 
   cursor_ = answer.resumed().sequence();
-  zone_time_ = FromProto(answer.resumed().now());
+  if (manual_clock_) now_ = FromProto(answer.resumed().now());
   for (const auto& [key, booking] : std::exchange(unconfirmed_, {})) {
     OnUnconfirmed(booking, notices);
     known_.Excuse(key);

@@ -43,7 +43,8 @@ class Session {
   v1::ConnectRequest TakeMessage();
 
   // An error means that the stream is of no further use.
-  absl::Status Receive(const v1::ConnectResponse& response, std::vector<Notice>& notices);
+  absl::Status Receive(const v1::ConnectResponse& response, absl::Time wall_time,
+                       std::vector<Notice>& notices);
 
   // A move is confirmed only after the caller has been told of it.
   bool OwesConfirmations() const { return !confirmations_.empty(); }
@@ -84,7 +85,9 @@ class Session {
   // While catching up, a move that is not confirmed may be long past or taken back. Only the last
   // word on each counts.
   std::map<RequestKey, v1::Booking> unconfirmed_;
-  absl::Time zone_time_ = absl::InfinitePast();  // The latest that was heard of.
+  // What the loads' timers go by: the wall clock, or the latest that was heard of a manual one.
+  absl::Time now_ = absl::InfinitePast();
+  bool manual_clock_ = false;
   std::vector<v1::Command> confirmations_;
 
   std::deque<Pending> waiting_;

@@ -86,7 +86,12 @@ Booking FromWire(const v1::Booking& booking) {
           .end = FromProto(booking.end()),
           .firm = booking.firm(),
           .start_reported = booking.start_reported(),
-          .sequence = booking.sequence()};
+          .sequence = booking.sequence(),
+          .cancelled_by_operator = booking.cancelled_by_operator(),
+          .ended_early = booking.ended_early(),
+          .previous_start = booking.has_previous_start()
+                                ? std::optional(FromProto(booking.previous_start()))
+                                : std::nullopt};
 }
 
 Answer FromWire(const v1::Rejection& rejection) {

@@ -78,7 +78,10 @@ class Plan {
   // Ask this before moving a waiting job. One that confirms its moves stays where it is while its
   // meter is away, and from the report of a move to its confirmation.
   bool MayMove(JobId id) { return !jobs_[id].confirms || MayMoveConfirming(id); }
-  void RequireConfirmation(JobId id) { jobs_[id].confirms = true; }
+  void RequireConfirmation(JobId id) {
+    jobs_[id].confirms = true;
+    held_back_ = true;  // It may have been, before a restart.
+  }
   void SetPresence(std::function<bool(JobId)> is_present) { is_present_ = std::move(is_present); }
   // Whether MayMove() has said no since the last call.
   bool TakeHeldBack() { return std::exchange(held_back_, false); }

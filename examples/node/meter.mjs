@@ -33,7 +33,8 @@ async function follow(client) {
       const start = new Date(booking.start.seconds * 1000).toISOString();
       console.log(booking.state, booking.firm ? "firm" : "planned", "start", start);
       if (booking.previousStart) {
-        // A device says that it heard the move once its timer is set.
+        // A device says that it heard the move once its timer is set. One that has already
+        // switched on sends reportStart instead, and does not run again.
         const confirm = { meterId: request.meterId, requestId: request.requestId, start: booking.start };
         stream.write({ zone: "default", commands: [{ tag: 2, confirm }] });
       }

@@ -20,7 +20,10 @@ KEEPALIVE = [("grpc.keepalive_time_ms", 30_000), ("grpc.http2.max_pings_without_
 
 
 def confirmation(booking: booking_pb2.Booking) -> meter_pb2.ConnectRequest:
-    """Says that a move was heard. A device sends it once its timer is set."""
+    """Says that a move was heard. A device sends it once its timer is set.
+
+    One that has already switched on sends a StartReport instead, and does not run again.
+    """
     heard = meter_pb2.Confirmation(meter_id=booking.meter_id, request_id=booking.request_id, start=booking.start)
     return meter_pb2.ConnectRequest(zone="default", commands=[meter_pb2.Command(tag=2, confirm=heard)])
 

@@ -137,8 +137,10 @@ Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& call
   }
   std::variant<TimedRequest, Rejection> request = FromProto(command.submit().request());
   if (auto* rejection = std::get_if<Rejection>(&request)) return std::move(*rejection);
+  const std::string_view concentrator =
+      caller.role == Role::kConcentrator ? std::string_view(caller.name) : "";
   return zone_.Submit(key, std::get<TimedRequest>(request), command.submit().replace(),
-                      command.submit().moves());
+                      command.submit().moves(), concentrator);
 }
 
 std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, const Identity& caller,
@@ -207,6 +209,7 @@ v1::Update* MeterFeed::AddUpdate(Session& session) {
   }
   if (session.outbox.empty() || session.last_response_size >= kResponseSize) {
     session.outbox.emplace_back().set_zone(zone_.name());
+    session.outbox.back().set_manual_clock(zone_.clock() == ClockKind::kManual);
     session.last_response_size = 0;
   }
   return session.outbox.back().add_updates();

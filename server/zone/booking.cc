@@ -17,6 +17,8 @@ void ToProto(const Booking& booking, const Timebase& timebase, Detail detail, v1
   if (booking.awaits_confirmation()) {
     ToProto(timebase.Begin(booking.other_start()), out->mutable_previous_start());
   }
+  out->set_cancelled_by_operator(booking.cancelled_by_operator);
+  out->set_ended_early(booking.ended_early);
   if (detail == Detail::kBrief) return;
   v1::PowerRequest* request = out->mutable_request();
   request->set_meter_id(booking.meter_id);

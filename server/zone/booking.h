@@ -43,6 +43,8 @@ struct Booking {
   uint8_t moves = v1::MOVES_UNSPECIFIED;  // A v1::Moves, in the byte that a row has to spare.
   bool firm = false;
   bool start_reported = false;
+  bool cancelled_by_operator = false;
+  bool ended_early = false;  // Then the job is only what ran, and the booking is done.
 };
 
 struct Overload {

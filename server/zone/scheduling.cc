@@ -45,7 +45,7 @@ void FreeLoad(JobId id, const Booking& booking, Scheduler& scheduler) {
 
 void Restore(JobId id, const Booking& booking, bool undecided, Slot current, Scheduler& scheduler) {
   if (booking.state == v1::STATE_CANCELLED || booking.last_needed() <= current) return;
-  if (booking.start_reported) return BookFixed(id, booking, scheduler);
+  if (booking.start_reported || booking.ended_early) return BookFixed(id, booking, scheduler);
   Job job = booking.job;
   job.release = std::min(booking.start, job.release + Slots(booking.notice_slots));
   scheduler.Restore(id, job, booking.start, undecided);

@@ -74,17 +74,28 @@ class CapacityTest : public ::testing::Test {
     return CheckSchedule(problem, starts).status();
   }
 
-  // Follows the meter "a". A client that does not confirm stands for one whose link has gone dead.
-  std::unique_ptr<meter::Client> Listen(bool confirms) {
+  // Follows the meter "a", and so makes it present. Until SubmitA() it confirms nothing, like one
+  // whose link has gone dead.
+  std::unique_ptr<meter::Client> Listen() {
     connected_ = false;
     auto client = OrThrow(meter::Client::Create(
         {.endpoint = server_.endpoint(),
          .meter_ids = {"a"},
          .on_change = [](const meter::Booking&) {},
-         .on_connection = [this](const absl::Status& status) { connected_ = status.ok(); },
-         .confirm_moves = confirms}));
+         .on_connection = [this](const absl::Status& status) { connected_ = status.ok(); }}));
     EXPECT_TRUE(Eventually([&] { return connected_.load(); }));
     return client;
+  }
+
+  // A client confirms only what it has submitted itself. For a known request, this is a resend.
+  static void SubmitA(meter::Client& client) {
+    const meter::Request request{.meter_id = "a",
+                                 .request_id = "a",
+                                 .release = Hour(0),
+                                 .deadline = Hour(8),
+                                 .duration = absl::Hours(2),
+                                 .power_watts = 11'000};
+    EXPECT_EQ(client.Submit(request).get().status, absl::OkStatus());
   }
 
   // Returns whether the plan was applied.
@@ -115,16 +126,8 @@ TEST_F(CapacityTest, AStartDoesNotMoveWhileItsMeterIsAway) {
 
 TEST_F(CapacityTest, TheLibraryConfirmsAMoveAndSoFreesTheOldStart) {
   SetCapacity({{0, 11'000}});
-  const auto client = Listen(/*confirms=*/true);
-  ASSERT_TRUE(client
-                  ->Submit({.meter_id = "a",
-                            .request_id = "a",
-                            .release = Hour(0),
-                            .deadline = Hour(8),
-                            .duration = absl::Hours(2),
-                            .power_watts = 11'000})
-                  .get()
-                  .status.ok());
+  const auto client = Listen();
+  SubmitA(*client);
   server_.AdvanceTo(Hour(2) - absl::Seconds(30));
   EXPECT_TRUE(Eventually([&] { return Booking("a").firm(); }));
   EXPECT_EQ(Booking("a").moves(), v1::MOVES_CONFIRMED);
@@ -136,7 +139,7 @@ TEST_F(CapacityTest, TheLibraryConfirmsAMoveAndSoFreesTheOldStart) {
 TEST_F(CapacityTest, AMoveThatIsNeverConfirmedKeepsBothStartsAndIsTakenBack) {
   SetCapacity({{0, 11'000}});
   Submit(Request("a", 0, 8, 2, v1::MOVES_CONFIRMED));
-  auto deaf = Listen(/*confirms=*/false);
+  auto deaf = Listen();
   server_.AdvanceTo(Hour(2) - absl::Seconds(30));
   EXPECT_EQ(StartOf("a"), Hour(2));
   EXPECT_EQ(FromProto(Booking("a").previous_start()), Hour(6));
@@ -151,7 +154,8 @@ TEST_F(CapacityTest, AMoveThatIsNeverConfirmedKeepsBothStartsAndIsTakenBack) {
   EXPECT_EQ(Booking("a").state(), v1::STATE_SCHEDULED);
   EXPECT_EQ(Submit(Request("c", 3, 4, 1)).rejected().rejection().reason(), v1::REASON_CAPACITY);
 
-  const auto back = Listen(/*confirms=*/true);
+  const auto back = Listen();
+  SubmitA(*back);
   EXPECT_TRUE(Eventually([&] { return !Booking("a").has_previous_start(); }));
   EXPECT_TRUE(Submit(Request("c", 3, 4, 1)).has_booking());
   EXPECT_EQ(CheckPlan(), absl::OkStatus());
@@ -160,12 +164,13 @@ TEST_F(CapacityTest, AMoveThatIsNeverConfirmedKeepsBothStartsAndIsTakenBack) {
 TEST_F(CapacityTest, RoomMadeByAMoveIsAnOverloadUntilTheMoveIsConfirmed) {
   SetCapacity({{0, 11'000}});
   Submit(Request("a", 0, 8, 2, v1::MOVES_CONFIRMED));
-  const auto deaf = Listen(/*confirms=*/false);
+  const auto deaf = Listen();
   ASSERT_TRUE(Submit(Request("b", 6, 8, 2)).has_booking());
   EXPECT_EQ(server_.Status().overload().excess_watts(), 11'000);
   EXPECT_EQ(FromProto(server_.Status().overload().time()), Hour(6));
 
-  const auto hearing = Listen(/*confirms=*/true);
+  const auto hearing = Listen();
+  SubmitA(*hearing);
   EXPECT_TRUE(Eventually([&] { return !server_.Status().has_overload(); }));
   EXPECT_EQ(CheckPlan(), absl::OkStatus());
 }
@@ -177,7 +182,7 @@ TEST_F(CapacityTest, AStartThatMustNeverMoveIsFirmAtOnce) {
                    "--after", "2h", "--by", "8h", "--never-move"});
   EXPECT_THAT(booked.output, HasSubstr("firm")) << booked.errors;
   const absl::Time start = StartOf("a");
-  const auto listening = Listen(/*confirms=*/true);
+  const auto listening = Listen();
   server_.Stop(SIGKILL);
   server_.Start();
   SetCapacity({{0, 0}, {5, 11'000}});

@@ -222,6 +222,7 @@ TEST(MeterTest, NothingAcknowledgedIsLostWhenTheServerIsKilledUnderLoad) {
     // A late confirmation raises the sequence, and is no news.
     Booking last = meters.Told(id).back();
     EXPECT_LE(std::exchange(last.sequence, booking.sequence()), booking.sequence());
+    last.previous_start = meter::FromWire(booking).previous_start;
     EXPECT_EQ(last, meter::FromWire(booking));
     EXPECT_EQ(booking.request().power_watts(), requests[i].power_watts);
     ExpectPromisesKept(requests[i], meters.Told(id));

@@ -29,3 +29,7 @@ gridlevel_test(storage_fault_test
   LINK gridlevel::fault_support)
 target_compile_definitions(storage_fault_test PRIVATE GRIDLEVEL_MANY_CORES_SHIM="$<TARGET_FILE:many_cores_shim>")
 add_dependencies(storage_fault_test gridlevel gridleveld many_cores_shim)
+
+gridlevel_test(fairness_test SOURCES cancelling_test.cc outliers_test.cc shares_test.cc
+               LINK gridlevel::fault_support gridlevel::services)
+add_dependencies(fairness_test gridlevel gridleveld)

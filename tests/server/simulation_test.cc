@@ -104,6 +104,9 @@ class Simulation {
       // Ids that the zone has forgotten would be accepted anew, which is no double booking.
       if (zone_->bookings().table().Find(key))
         outcome = zone_->Submit(key, sent.request = RandomRequest(), true, moves);
+    } else if (action < 48) {
+      const std::optional<JobId> id = zone_->bookings().table().Find(key);
+      if (id && zone_->bookings()[*id].is_open()) zone_->Revoke({&*id, 1});
     } else if (action < 51) {
       outcome = zone_->Cancel(key);
     } else if (action < 55) {
@@ -137,11 +140,8 @@ class Simulation {
   std::vector<Job> BookedRuns() {
     std::vector<Job> runs;
     for (const auto& [key, booking] : zone_.checker().bookings()) {
-      if (booking.state() == v1::STATE_CANCELLED) continue;
-      const Slot start = zone_->timebase().Floor(FromProto(booking.start()));
-      const TimedStages stages = std::get<TimedRequest>(FromProto(booking.request())).stages;
-      const PowerProfile profile = ToProfile(stages, zone_->timebase());
-      runs.push_back({start, start + profile.duration(), profile});
+      if (booking.state() != v1::STATE_CANCELLED)
+        runs.push_back(BookedRun(booking, zone_->timebase()));
     }
     return runs;
   }

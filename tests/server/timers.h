@@ -34,7 +34,7 @@ class Timers {
         timers_[key] = FromProto(booking.start());
       }
       if (type == v1::EVENT_TYPE_START_REPORTED) timers_[key] = reported_;
-      if (type == v1::EVENT_TYPE_CANCELLED) timers_.erase(key);
+      if (type == v1::EVENT_TYPE_CANCELLED || booking.ended_early()) timers_.erase(key);
     }
   }
 

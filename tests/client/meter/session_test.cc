@@ -63,7 +63,7 @@ class SessionTest : public ::testing::Test {
   absl::Status Receive(const std::string& update) {
     v1::ConnectResponse response;
     EXPECT_TRUE(google::protobuf::TextFormat::ParseFromString(update, response.add_updates()));
-    return session_.Receive(response, notices_);
+    return session_.Receive(response, absl::FromUnixSeconds(wall_seconds_), notices_);
   }
   void Update(const std::string& update) { EXPECT_EQ(Receive(update), absl::OkStatus()); }
   void Event(const std::string& booking) { Update("event {booking " + booking + "}"); }
@@ -107,6 +107,7 @@ class SessionTest : public ::testing::Test {
   }
 
   Session session_{"default", {}};
+  int64_t wall_seconds_ = 0;
   std::deque<uint64_t> tags_;
   std::vector<Notice> notices_;
 };
@@ -134,6 +135,7 @@ class MovesTest : public SessionTest {
   }
   void ReturnAt(int now, const std::vector<std::string>& missed) {
     const std::string resumed = absl::StrCat("resumed {sequence:9 now{seconds:", now, "}}");
+    wall_seconds_ = now;
     Reconnect();
     Sent();
     for (const std::string& booking : missed) Hear(0, booking);
@@ -154,6 +156,35 @@ TEST_F(MovesTest, AMoveIsConfirmedOnlyAfterTheCallerIsTold) {
   Reply(
       "booking {meter_id:'m' request_id:'a' sequence:3 state:STATE_SCHEDULED start{seconds:200}}");
   EXPECT_THAT(Told(), IsEmpty());
+}
+
+TEST_F(MovesTest, AMoveThatArrivesAfterTheLoadHasStartedIsNotConfirmed) {
+  wall_seconds_ = 601;
+  Hear(570, Moved(2, 600, 900));
+  session_.SendConfirmations();
+  EXPECT_THAT(Told(), IsEmpty());
+  EXPECT_THAT(Sent(), ElementsAre("report 600"));
+}
+
+TEST_F(MovesTest, AClientThatOnlyWatchesARequestConfirmsNothing) {
+  Hear(100, "{meter_id:'m' request_id:'b' sequence:2 previous_start{seconds:600}}");
+  session_.SendConfirmations();
+  EXPECT_THAT(Told(), ElementsAre("change b@2"));
+  EXPECT_THAT(Sent(), IsEmpty());
+}
+
+TEST_F(MovesTest, AStartThatPassedUnheardIsNotTold) {
+  ReturnAt(500, {"{meter_id:'m' request_id:'a' sequence:2 state:STATE_SCHEDULED "
+                 "moves:MOVES_CONFIRMED start{seconds:200}}",
+                 Moved(3, 200, 900)});
+  EXPECT_THAT(Told(), ElementsAre("change a@3"));
+  EXPECT_THAT(Sent(), ElementsAre("confirm 900"));
+}
+
+TEST_F(MovesTest, ABackupWithAnUnconfirmedMoveDoesNotUndoACancellation) {
+  Event(Booked("a", 5, "CANCELLED"));
+  CatchUp(2, {Moved(2, 600, 200)});
+  EXPECT_THAT(Sent(), ElementsAre("cancel a"));
 }
 
 TEST_F(MovesTest, AMissedMoveThatWasTakenBackIsNeverTold) {

@@ -17,7 +17,8 @@ bool IsOpen(const v1::Booking& booking) {
   return booking.state() == v1::STATE_SCHEDULED || booking.state() == v1::STATE_RUNNING;
 }
 
-bool MayFollow(v1::EventType type, const v1::Booking& before) {
+bool MayFollow(v1::EventType type, const v1::Booking& before, const v1::Booking& after) {
+  if (before.cancelled_by_operator()) return false;
   const bool waits = before.state() == v1::STATE_SCHEDULED;
   switch (type) {
     case v1::EVENT_TYPE_MOVED:
@@ -30,7 +31,7 @@ bool MayFollow(v1::EventType type, const v1::Booking& before) {
     case v1::EVENT_TYPE_DONE:
       return before.state() == v1::STATE_RUNNING;
     case v1::EVENT_TYPE_CANCELLED:
-      return waits;
+      return waits || (IsOpen(before) && after.cancelled_by_operator());
     case v1::EVENT_TYPE_REPLACED:
       return waits || before.state() == v1::STATE_CANCELLED;
     default:
@@ -40,8 +41,7 @@ bool MayFollow(v1::EventType type, const v1::Booking& before) {
 
 // The highest power that the booking may draw in each slot.
 Job Envelope(const v1::Booking& booking, const Timebase& timebase) {
-  const PowerProfile profile =
-      ToProfile(std::get<TimedRequest>(FromProto(booking.request())).stages, timebase);
+  const PowerProfile profile = BookedRun(booking, timebase).profile;
   // A reported start inside a slot shows as an end that is one slot late.
   Schedule starts = {timebase.Floor(FromProto(booking.start())),
                      timebase.Floor(FromProto(booking.end())) - profile.duration()};
@@ -80,6 +80,17 @@ absl::Status Fits(const std::vector<Job>& runs, const Grid& grid, Slot current) 
 
 }  // namespace
 
+Job BookedRun(const v1::Booking& booking, const Timebase& timebase) {
+  Job run{timebase.Floor(FromProto(booking.start())), timebase.Floor(FromProto(booking.end()))};
+  const PowerProfile whole =
+      ToProfile(std::get<TimedRequest>(FromProto(booking.request())).stages, timebase);
+  for (const Stage& stage : whole.stages()) {
+    const Slots left = run.window() - run.duration();
+    if (left > Slots(0)) run.profile.Append({std::min(left, stage.duration), stage.power});
+  }
+  return run;
+}
+
 absl::Status PromiseChecker::Observe(const v1::Event& event) {
   if (event.sequence() != history_.size() + 1 ||
       (!history_.empty() && FromProto(event.time()) < FromProto(history_.back().time()))) {
@@ -107,7 +118,7 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   const bool moved = start != FromProto(before.start());
   if (!by_meter && before.firm() && (moved || !booking.firm()))
     return Broken("a firm start moved", event);
-  if (!is_new && !MayFollow(type, before)) return Broken("a step out of turn", event);
+  if (!is_new && !MayFollow(type, before, booking)) return Broken("a step out of turn", event);
   if (!by_meter && moved != (type == v1::EVENT_TYPE_MOVED))
     return Broken("a move and its event disagree", event);
   if (type == v1::EVENT_TYPE_MOVED && before.has_previous_start()) {
@@ -120,6 +131,17 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   }
   if (booking.moves() == v1::MOVES_NEVER && !booking.firm()) {
     return Broken("a start that must never move is not firm", event);
+  }
+  if (type == v1::EVENT_TYPE_CANCELLED && start < now) {
+    return Broken("a load that had begun was cancelled, not cut short", event);
+  }
+  if (booking.ended_early()) {
+    const absl::Time end = FromProto(booking.end());
+    const bool keeps_what_ran = end > start && end >= now && end <= FromProto(before.end());
+    if (type == v1::EVENT_TYPE_DONE && booking.cancelled_by_operator() && keeps_what_ran) {
+      return absl::OkStatus();
+    }
+    return Broken("a load was cut short wrongly", event);
   }
   if (booking.start_reported()) return absl::OkStatus();
   if (by_meter && start < now) return Broken("a start in the past", event);

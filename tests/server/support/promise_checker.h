@@ -12,9 +12,13 @@
 #include "absl/time/time.h"
 #include "core/model/grid.h"
 #include "core/model/job.h"
+#include "core/model/timebase.h"
 #include "gridlevel/v1/booking.pb.h"
 
 namespace gridlevel::testing {
+
+// The booking's load from its start, which is the job's release, up to its end.
+Job BookedRun(const v1::Booking& booking, const Timebase& timebase);
 
 class PromiseChecker {
  public:
