@@ -22,7 +22,9 @@ namespace {
 
 constexpr int64_t kWeekSeconds = 7 * 24 * 3600;
 constexpr int64_t kLongestPeriodSeconds = 1024 * kWeekSeconds;
-constexpr size_t kJobsPerMeter = 1000;  // Well under a meter's limits.
+// Both well under a meter's limits, on what it keeps and on the work that it causes at one time.
+constexpr size_t kJobsPerMeter = 1000;
+constexpr size_t kStagesPerMeter = 50'000;
 constexpr absl::Duration kPatience = absl::Seconds(10);
 constexpr absl::Duration kRetryInterval = absl::Milliseconds(100);
 
@@ -89,9 +91,12 @@ class Replayer {
  private:
   // The zone's sequence number keeps the meters of one replay apart from those of the last.
   void NameJobs(std::span<const std::string> ids) {
+    size_t stages = 0;
     for (size_t i = 0; i < ids.size(); ++i) {
-      meter::RequestKey key(
-          absl::StrCat("replay-", zone_.status().sequence(), "-", i / kJobsPerMeter), ids[i]);
+      stages += jobs_[i].profile.stages().size() - 1;
+      const size_t number = i / kJobsPerMeter + stages / kStagesPerMeter;
+      meter::RequestKey key(absl::StrCat("replay-", zone_.status().sequence(), "-", number),
+                            ids[i]);
       if (key.second.empty() || !meter::CanSendId(key.second) ||
           std::ranges::any_of(key.second, absl::ascii_iscntrl) || index_.contains(key)) {
         key = {absl::StrCat(key.first, "-renamed"), absl::StrCat("request-", i + 1)};

@@ -49,7 +49,7 @@ std::vector<Offer> StartFinder::SampleIfTooLarge(Stages stages, Slot first, Slot
   const bool needs_power = query == Query::kCost && timeline_.grid().cost.alpha != 2;
   const int64_t per_run = needs_power ? kWorkPerPower : 0;
   // Most queries are small even if each slot is a run and a start.
-  if (stage_count * slots * (4 + per_run) <= kSmallQuery) return {};
+  if (!has_steps_ || stage_count * slots * (4 + per_run) <= kSmallQuery) return {};
 
   const int64_t runs = std::ssize(timeline_.View(range));
   const int64_t starts = std::min((last - first).value + 1, (runs - 1) * (stage_count + 1) + 2);

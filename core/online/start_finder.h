@@ -44,7 +44,11 @@ class StartFinder {
   int64_t work() const { return work_; }
 
   // A step is one command, or the decisions of one slot. Its large queries share an allowance.
-  void BeginStep() { large_work_in_step_ = 0; }
+  // A finder that is never told of steps samples nothing.
+  void BeginStep() {
+    has_steps_ = true;
+    large_work_in_step_ = 0;
+  }
 
  private:
   enum class Query { kOverload, kCost };
@@ -67,6 +71,7 @@ class StartFinder {
 
   Timeline& timeline_;
   int64_t work_ = 0;
+  bool has_steps_ = false;
   int64_t large_work_in_step_ = 0;
 
   // The query in hand. The vectors are members only to spare their allocation.

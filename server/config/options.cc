@@ -174,7 +174,7 @@ std::vector<Option<Config>> ServerOptions() {
        Into(Count, &Limits::open_requests_per_meter)},
       {"max-meter-retained", "COUNT", "Retained requests of one meter (default 200000)",
        Into(Count, &Limits::requests_per_meter)},
-      {"max-meter-stages", "COUNT", "Stages in one meter's retained profiles (default 250000)",
+      {"max-meter-stages", "COUNT", "Stages in one meter's retained profiles (default 1000000)",
        Into(Count, &Limits::stages_per_meter)},
       {"max-meter-power", "POWER", "The sum of one meter's open requests (default no limit)",
        Into(Power, &Limits::power_per_meter)},

@@ -90,6 +90,11 @@ void MeterStream::PostToZone(const std::string& zone, v1::ConnectRequest request
   const auto next = std::make_shared<int>(0);
   auto run = [self = self_, request = std::move(request), next,
               received = SteadyClock::now()](LiveZone& live) {
+    // The client resends what was not answered, and these must not run after what follows that.
+    if (self->IsClosing()) {
+      *next = request.commands_size();
+      return;
+    }
     *next = live.feed.Execute(request, *next, self->caller_.identity, self, received);
   };
   const auto done = [self = self_, stages](const absl::Status& committed) {
@@ -101,6 +106,11 @@ void MeterStream::PostToZone(const std::string& zone, v1::ConnectRequest request
                               .commands = commands + stages / kStagesPerQueuedCommand,
                               .sender = *sender_,
                               .has_more = [next, commands] { return *next < commands; }});
+}
+
+bool MeterStream::IsClosing() {
+  const MutexLock lock(mutex_);
+  return closing_.has_value();
 }
 
 void MeterStream::CountQueuedStages(int64_t change) {

@@ -44,6 +44,7 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
   void Dispatch(v1::ConnectRequest request);
   void PostToZone(const std::string& zone, v1::ConnectRequest request);
   void CountQueuedStages(int64_t change);
+  bool IsClosing();
   void RejectAll(const v1::ConnectRequest& request, Reason reason, const std::string& message);
   void CutOffLocked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Starts whatever can start now: a read, a write, or the end.

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <string>
+#include <utility>
 
 #include "core/model/job.h"
 #include "core/model/timed_request.h"
@@ -46,6 +47,12 @@ struct Booking {
   bool cancelled_by_operator = false;
   bool ended_early = false;  // Then the job is only what ran, and the booking is done.
 };
+
+// Plain assignment would keep the allocation of a longer profile, which no limit then counts.
+template <typename T>
+void AssignAnew(T& target, T value) {
+  target = std::move(value);
+}
 
 struct Overload {
   friend bool operator==(const Overload&, const Overload&) = default;

@@ -79,7 +79,7 @@ JobId Bookings::Load(const Event& event) {
   // Ids that were forgotten can be used again.
   const bool is_new = !known || Renews(event.type);
   const uint64_t first_sequence = is_new ? event.sequence : booking.first_sequence;
-  booking = *event.booking;
+  AssignAnew(booking, *event.booking);
   booking.first_sequence = first_sequence;
   return id;
 }

@@ -161,8 +161,8 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
   accounts_.AddRequest(job);
   Change(id, [&](Booking& booking) {
     booking.state = v1::STATE_SCHEDULED;
-    booking.request = request;
-    booking.job = job;
+    AssignAnew(booking.request, request);
+    AssignAnew(booking.job, job);
     booking.start = std::get<Slot>(placed);
     booking.other_start_slots = 0;
     booking.moves = moves;
@@ -208,7 +208,9 @@ Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
   if (booking.cancelled_by_operator) return CancelledByOperator();
   if (auto rejection = CheckReportedStart(start, now_)) return *std::move(rejection);
   // A booking that is done can open again.
-  if (timebase().Floor(start) + booking.job.duration() > current_slot()) {
+  Booking reported = booking;
+  RunFrom(start, now_, timebase(), reported);
+  if (reported.is_open()) {
     const Holding growth = HoldingIfOpen(booking.request, booking.job) - HoldingOf(booking);
     if (auto rejection = CheckQuotas({key.meter_id}, growth, bookings_, limits_)) {
       return *std::move(rejection);

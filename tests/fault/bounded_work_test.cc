@@ -101,30 +101,31 @@ TEST(BoundedWorkTest, WorkCountsTowardsTheRateOfTheMeterThatCausedIt) {
   EXPECT_TRUE(OrThrow(AnswerTo(server, DayRequest("neighbour", "a"), "z")).has_booking());
 }
 
-// The plan spans 100,000 prices. Returns the answers in the first response to 500 cancellations.
-std::vector<v1::Answer> CancelBesideLongSeries(const Server& server, bool overloaded) {
+// The plan spans 100,000 prices.
+void BookBesideLongSeries(const Server& server) {
   CreateZone(server, "z", "slot_length{seconds:10} policy:'immediate'");
   SetLongestPrices(server, "z", kEpoch, absl::Seconds(10));
   SetCapacity(server, "z", 1'000'000);
   OrThrow(AnswerTo(server, HourRequest("last", 0, kEpoch + 12 * kDay, absl::Hours(1), 2000), "z"));
   OrThrow(server.Exchange(
       {Batch(500, [](int i) { return HourRequest(kCostlyMeter, i, kEpoch, absl::Hours(1), 1); })}));
-  if (overloaded) SetCapacity(server, "z", 1000);
-  OpenStream costly(server);
-  costly.Write(Batch(500, CancellationOf));
-  return costly.ReadAnswers();
 }
 
 TEST(BoundedWorkTest, CancellingDoesNotWalkThePlan) {
   // With a walk for each, the meter would pass its rate.
   const Server server({"--clock", "manual", "--max-meter-burst", "1050"});
-  CancelBesideLongSeries(server, false);
-  EXPECT_TRUE(Eventually([&] { return server.Status("z").movable_requests() == 1; }));
+  BookBesideLongSeries(server);
+  OrThrow(server.Exchange({Batch(500, CancellationOf)}));
+  EXPECT_EQ(server.Status("z").movable_requests(), 1);
 }
 
 TEST(BoundedWorkTest, CancellationsInAnOverloadTakeManyTurns) {
   const Server server;
-  EXPECT_LT(CancelBesideLongSeries(server, true).size(), 50);
+  BookBesideLongSeries(server);
+  SetCapacity(server, "z", 1000);
+  OpenStream costly(server);
+  costly.Write(Batch(500, CancellationOf));
+  EXPECT_LT(costly.ReadAnswers().size(), 50);
 }
 
 TEST(BoundedWorkTest, OneMeterCannotFillAZonesQueue) {

@@ -88,7 +88,7 @@ TEST_F(DatabaseContents, AReplicaThatCannotLearnTheOwnersIsNotReady) {
   postgres_.Start();
   ASSERT_TRUE(EventuallyLogs(server_, "level=info msg=\"renewing the lease\""));
   EXPECT_FALSE(IsReady(server_));
-  EXPECT_THAT(server_.log(), HasSubstr("gridlevel_zones"));
+  EXPECT_TRUE(EventuallyLogs(server_, "gridlevel_zones"));
   postgres_.Run("ALTER TABLE mislaid RENAME TO gridlevel_zones");
   EXPECT_TRUE(Eventually([&] { return IsReady(server_); }));
 }

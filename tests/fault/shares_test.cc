@@ -48,7 +48,7 @@ int AcceptedProfiles(const Server& server, const std::string& meter_id, int coun
 }
 
 TEST(SharesTest, AMetersStagesAreLimitedUntilTheyAreForgotten) {
-  Server server;
+  Server server({"--clock", "manual", "--max-meter-stages", "250000"});
   EXPECT_EQ(AcceptedProfiles(server, "hog", 180), 250'000 / 1440);
   EXPECT_EQ(AcceptedProfiles(server, "neighbour", 1), 1);
   EXPECT_TRUE(OrThrow(AnswerTo(server, DayRequest("hog", "plain"))).has_booking());

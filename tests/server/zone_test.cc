@@ -206,6 +206,28 @@ TEST_F(ZoneTest, RevokingKeepsTheInvariants) {
   zone.Check();
 }
 
+TEST_F(ZoneTest, AReplacedProfileKeepsNoMemoryThatTheLimitsDoNotCount) {
+  StoredZone zone = Make(ClockKind::kManual);
+  TimedRequest large = Request(0, 100, 1);
+  for (int stage = 1; stage < 300; ++stage) large.stages.push_back({Hours(0.25), Watts(stage)});
+  Booked(zone->Submit({"m", "a"}, large, false));
+  EXPECT_LT(Booked(zone->Submit({"m", "a"}, Request(0, 100, 1), true)).request.stages.capacity(),
+            10);
+  zone.Commit();
+  zone.Restart();
+  EXPECT_LT(zone->bookings()[0].request.stages.capacity(), 10);
+}
+
+TEST_F(ZoneTest, AReportThatReachesIntoThePresentSlotIsHeldToTheMetersLimits) {
+  StoredZone zone =
+      Make(ClockKind::kManual, PolicyKind::kImmediate, {.open_requests_per_meter = 1});
+  Booked(zone->Submit({"m", "done"}, Request(0, 5, 1), false));
+  zone->AdvanceTo(Hour(3));
+  Booked(zone->Submit({"m", "open"}, Request(3, 9, 1), false));
+  EXPECT_TRUE(std::holds_alternative<Rejection>(zone->ReportStart({"m", "done"}, Hour(2.1))));
+  zone.Check();
+}
+
 TEST_F(ZoneTest, ConfigurationAppliesOnlyWhenItChanges) {
   StoredZone zone = Make(ClockKind::kManual);
   const auto policy = [](const char* name) {
