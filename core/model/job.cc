@@ -38,13 +38,14 @@ std::optional<Rejection> CheckJob(const Job& job) {
     }
   }
   if (job.profile.stages().empty()) return Rejection{Reason::kMissingField, "no duration is given"};
+  const Watts peak = job.profile.peak();
   for (const Stage& stage : job.profile.stages()) {
     if (stage.duration <= Slots(0) || stage.duration > kMaxWindow) {
       return Rejection{Reason::kInvalidDuration,
                        absl::StrCat("the duration must be 1 to ", kMaxWindow.value, " slots, not ",
                                     stage.duration.value)};
     }
-    if (auto rejection = CheckStagePower(stage.power, job.profile.peak())) return rejection;
+    if (auto rejection = CheckStagePower(stage.power, peak)) return rejection;
   }
   if (job.window() > kMaxWindow) {
     return Rejection{Reason::kWindowTooLong,

@@ -19,6 +19,9 @@ constexpr size_t kFifthsOfPlace[] = {0, 3, 1, 4, 2};
 constexpr int kHomingPasses = 3;
 // Jobs further off than this, through each other's windows, are left where they are.
 constexpr int kNeighbourRings = 4;
+// Every job in an overload should get one try. This allows thousands of ordinary ones even within
+// the effort for one request, but only a few of the most costly.
+constexpr int64_t kFirstPassFactor = 10;
 // Ordinary jobs need less for the whole search for a deadline. Past it, the best so far is named.
 constexpr int64_t kDeadlineWork = 4'000'000;
 // A repacked job is lifted and put down many times, so on average each may have this many stages.
@@ -283,8 +286,10 @@ bool MoveToLessOverload(Plan& plan, JobId id) {
 }
 
 // Moves each job in an overload to its best start. Returns the slots of those that are still in
-// one, or an empty range. The first pass is made whatever the limit.
-SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
+// one, or an empty range. The first pass may go far beyond `work`.
+SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t work) {
+  const int64_t limit = plan.finder().work() + work;
+  const int64_t hard_limit = plan.finder().work() + kFirstPassFactor * work;
   SlotRange left;
   for (bool moved = true; moved;) {
     moved = false;
@@ -297,7 +302,8 @@ SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t limit) {
         continue;
       }
       const Slot from = job.start;
-      const bool fits = plan.MayMove(id) && MoveToLessOverload(plan, id);
+      const bool fits =
+          plan.finder().work() < hard_limit && plan.MayMove(id) && MoveToLessOverload(plan, id);
       moved |= job.start != from;
       if (fits) continue;
       left = {std::min(left.begin, job.start), std::max(left.end, SlotsOf(job).end)};
@@ -339,14 +345,14 @@ std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& e
 void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort) {
   range.begin = std::max(range.begin, plan.first_open());
   if (!plan.timeline().HasOverload(range)) return;
-  const SlotRange left = MoveSingly(plan, range, plan.finder().work() + effort.work);
+  const SlotRange left = MoveSingly(plan, range, effort.work);
   if (left.begin >= left.end) return;
   const std::vector<JobId> ids = Neighbours(plan, left, effort);
   Packing packing(plan, ids, ToleratedOverload(plan, ids));
   const int64_t overload = packing.PresentOverload();
   if (overload == 0 || !packing.Search(overload, effort.work)) return;
   packing.Commit();
-  MoveSingly(plan, range, plan.finder().work() + effort.work);
+  MoveSingly(plan, range, effort.work);
 }
 
 }  // namespace gridlevel

@@ -41,8 +41,16 @@ bool Beats(const Offer& offer, const Offer& best, double rounding) {
 
 }  // namespace
 
-std::vector<Offer> StartFinder::SampleIfTooLarge(Stages stages, Slot first, Slot last,
-                                                 Query query) {
+// Most queries are of one stage in a short window, and must pay nothing for the sampling.
+inline std::vector<Offer> StartFinder::SampleIfTooLarge(Stages stages, Slot first, Slot last,
+                                                        Query query) {
+  const int64_t slots = (last - first + stages.front().duration).value;
+  if (stages.size() == 1 && slots * (4 + kWorkPerPower) <= kSmallQuery) return {};
+  return SampleIfCountedTooLarge(stages, first, last, query);
+}
+
+std::vector<Offer> StartFinder::SampleIfCountedTooLarge(Stages stages, Slot first, Slot last,
+                                                        Query query) {
   const int64_t stage_count = std::ssize(stages);
   const SlotRange range{first, last + DurationOf(stages)};
   const int64_t slots = range.length().value;
@@ -195,7 +203,7 @@ void StartFinder::RatePeaks(Stages stages) {
   }
 }
 
-Offer StartFinder::Pick(double rounding) const {
+inline Offer StartFinder::Pick(double rounding) const {
   const bool limited = timeline_.has_capacity();
   const bool for_peak = timeline_.grid().objective == Objective::kPeak;
   Offer best;
@@ -220,7 +228,7 @@ Offer StartFinder::Pick(double rounding) const {
 
 Offer StartFinder::Sharpen(Stages stages, Offer best, double rounding) {
   const CostModel model = timeline_.grid().cost;
-  if (model.alpha == 2 || model.flatness_weight == 0) return best;
+  if (model.flatness_weight == 0) return best;
   if (rounding <= kHarmlessRounding * std::abs(best.cost)) return best;
   double most_saved = 0;  // By one slot, where there is export or a negative price.
   for (const Stage& stage : stages) {
@@ -253,7 +261,8 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
   const double rounding = RateCosts(stages, kNoCeiling);
   if (timeline_.has_capacity()) RateOverloads(stages);
   if (timeline_.grid().objective == Objective::kPeak) RatePeaks(stages);
-  const Offer best = Sharpen(stages, Pick(rounding), rounding);
+  Offer best = Pick(rounding);
+  if (timeline_.grid().cost.alpha != 2) best = Sharpen(stages, best, rounding);
   GRIDLEVEL_INVARIANT(
       AddsCost(runs_, {first_, end_}, timeline_.grid().cost, stages, best.start, best.cost));
   return best;

@@ -55,6 +55,7 @@ class StartFinder {
 
   // A sample of offers by their starts, or none if every start can be tried.
   std::vector<Offer> SampleIfTooLarge(Stages stages, Slot first, Slot last, Query query);
+  std::vector<Offer> SampleIfCountedTooLarge(Stages stages, Slot first, Slot last, Query query);
   void ListStarts(Stages stages, Slot first, Slot last);
   Slot StartAt(size_t index) const { return dense_ ? first_ + Slots(index) : starts_[index]; }
   template <typename T, typename PerSlot>

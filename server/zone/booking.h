@@ -42,10 +42,10 @@ struct Booking {
   // that is not confirmed, or the slot after a reported start that fell inside a slot.
   int32_t other_start_slots = 0;
   uint8_t moves = v1::MOVES_UNSPECIFIED;  // A v1::Moves, in the byte that a row has to spare.
-  bool firm = false;
-  bool start_reported = false;
-  bool cancelled_by_operator = false;
-  bool ended_early = false;  // Then the job is only what ran, and the booking is done.
+  bool firm : 1 = false;
+  bool start_reported : 1 = false;
+  bool cancelled_by_operator : 1 = false;
+  bool ended_early : 1 = false;  // Then the job is only what ran, and the booking is done.
 };
 
 // Plain assignment would keep the allocation of a longer profile, which no limit then counts.

@@ -3,6 +3,8 @@
 namespace gridlevel {
 namespace {
 
+static_assert(UINT8_MAX * kMaxPower.value < int64_t{1} << 48, "a small holding's power must fit");
+
 size_t HashOf(std::string_view meter_id) { return std::hash<std::string_view>()(meter_id); }
 
 Holding HoldingIfClosed(const TimedRequest& request) {
@@ -40,9 +42,17 @@ Holding HoldingOf(const Booking& booking) {
 void Holdings::Add(std::string_view meter_id, const Holding& change) {
   if (change == Holding()) return;
   zone_ += change;
-  const auto meter = meters_.try_emplace(HashOf(meter_id)).first;
-  meter->second += change;
-  if (meter->second.retained == 0) meters_.erase(meter);
+  const size_t meter = HashOf(meter_id);
+  Holding held = Of(meter);
+  held += change;
+  if (!large_.empty()) large_.erase(meter);
+  if (held.retained > 0 && held.retained <= UINT8_MAX && held.stages == 0) {
+    small_[meter] = {static_cast<uint8_t>(held.retained), static_cast<uint8_t>(held.open),
+                     static_cast<uint64_t>(held.power.value)};
+  } else {
+    small_.erase(meter);
+    if (held.retained > 0) large_[meter] = held;
+  }
   for (const size_t length : prefix_lengths_) {
     if (length > meter_id.size()) break;
     const auto found = concentrators_.find(absl::string_view(meter_id.data(), length));
@@ -50,10 +60,18 @@ void Holdings::Add(std::string_view meter_id, const Holding& change) {
   }
 }
 
-Holding Holdings::OfMeter(std::string_view meter_id) const {
-  const auto found = meters_.find(HashOf(meter_id));
-  return found == meters_.end() ? Holding() : found->second;
+Holding Holdings::Of(size_t meter) const {
+  if (const auto found = small_.find(meter); found != small_.end()) {
+    const Small& small = found->second;
+    return {.retained = static_cast<int64_t>(small.retained),
+            .open = static_cast<int64_t>(small.open),
+            .power = Watts(static_cast<int64_t>(small.watts))};
+  }
+  const auto found = large_.find(meter);
+  return found == large_.end() ? Holding() : found->second;
 }
+
+Holding Holdings::OfMeter(std::string_view meter_id) const { return Of(HashOf(meter_id)); }
 
 Holding Holdings::OfConcentrator(std::string_view prefix, const BookingTable& table) const {
   const auto [found, is_new] = concentrators_.try_emplace(std::string(prefix));

@@ -38,9 +38,20 @@ class Holdings {
   Holding OfConcentrator(std::string_view prefix, const BookingTable& table) const;
 
  private:
+  // Most meters hold a few plain bookings, and a zone may have millions of them.
+  struct Small {
+    uint64_t retained : 8;
+    uint64_t open : 8;
+    uint64_t watts : 48;
+  };
+
+  Holding Of(size_t meter) const;
+
   Holding zone_;
-  // By a 64-bit hash of the meter's id. Two that collided would merely share their limits.
-  absl::flat_hash_map<size_t, Holding> meters_;
+  // Each meter is in one of these, by a 64-bit hash of its id. Two that collided would merely share
+  // their limits.
+  absl::flat_hash_map<size_t, Small> small_;
+  absl::flat_hash_map<size_t, Holding> large_;
   mutable absl::flat_hash_map<std::string, Holding> concentrators_;
   mutable std::set<size_t> prefix_lengths_;
 };

@@ -67,7 +67,7 @@ void GPolicy::Add(const Arrival& job) {
 void GPolicy::Release(const Arrival& job) {
   const Route route = RouteOf(job, job.stages);
   if (route.handed_to_g && job.is_new) ++handed_to_g_;
-  set_apart_.erase(job.id);
+  if (!set_apart_.empty()) set_apart_.erase(job.id);
   if (route.queue != nullptr && route.queue->Add(job)) {
     if (route.queue != own_queue_.get()) SetOutliersApart(job);
     return;
