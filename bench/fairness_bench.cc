@@ -137,6 +137,7 @@ bool MeetsTarget(const Case& input, absl::Duration time) {
   auto carried_out = std::async(std::launch::async, [&] { return CountCarriedOut(costly); });
   Neighbour beside = MeasureNeighbour(server, "beside", time);
   costly.Cancel();
+  sent.get();
 
   const double p99 = beside.requests.Percentile(99);
   std::printf("%-32s %9.1f %7.1f %7.1f %7.1f %7.1f %8zu %11.1f %8d\n", input.name,

@@ -55,7 +55,7 @@ void Holdings::Add(std::string_view meter_id, const Holding& change) {
   }
   for (const size_t length : prefix_lengths_) {
     if (length > meter_id.size()) break;
-    const auto found = concentrators_.find(absl::string_view(meter_id.data(), length));
+    const auto found = concentrators_.find(std::string(meter_id.substr(0, length)));
     if (found != concentrators_.end()) found->second += change;
   }
 }

@@ -245,6 +245,7 @@ TEST_F(CapacityTest, AnAppliedPlanFollowsNewPricesWithOrWithoutARestart) {
       server_.Start();
     }
     std::vector<std::pair<double, double>> prices;
+    prices.reserve(48);
     for (int quarter = 0; quarter < 48; ++quarter)
       prices.emplace_back(day + quarter / 4.0, 1000 * quarter);
     moved.push_back(SetSeries(v1::SERIES_KIND_PRICE, prices));
