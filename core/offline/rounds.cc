@@ -179,6 +179,7 @@ void MinimizePeak(std::vector<Part>& parts, double floor_watts, const SolveOptio
     Part& part = *attempt.part;
     const double before = part.peak;
     if (schedule.Peak() < part.peak) part.SetPlan(schedule);
+    if (attempt.proves) part.searched = !attempt.exact && part.peak < before;
     if (attempt.exact || part.peak < before) part.exact = attempt.exact;
     part.peak_bound = std::max(part.peak_bound, attempt.bound);
     part.peak_weights = std::move(attempt.peak_weights);
@@ -198,9 +199,11 @@ void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget&
     part.SetPlan(schedule);
     if (attempt.prices) part.prices = std::move(*attempt.prices);
     if (attempt.exact) {
+      part.searched = false;
       part.exact = true;
       part.cost_bound = part.cost;
     } else {
+      if (attempt.proves && part.cost < before) part.searched = true;
       if (part.cost < before) part.exact = false;
       part.cost_bound = std::max(part.cost_bound, attempt.bound);
     }

@@ -258,7 +258,7 @@ void UseTheSolversParts() {
   EXPECT(offline::PeakBound(best, {}, budget) == 1000);
   offline::FindFittingPlans(whole.parts, Objective::kCost, options, budget);
   offline::MinimizeCost(whole.parts, options, budget);
-  EXPECT(part.cost_proven() && part.cost == kLeastCost);
+  EXPECT(part.cost_proven() && part.cost == kLeastCost && !part.searched);
 
   Schedule starts = kStacked;
   EXPECT(offline::DescendSparsely(kProblem.jobs, std::vector{0, 1}, {}, starts, budget));
