@@ -17,6 +17,12 @@ class SingleServer final : public Cluster {
     return UnknownZone(zone);
   }
 
+  absl::StatusOr<std::vector<std::string>> Zones() const override {
+    std::vector<std::string> zones = engine_.Zones();
+    GRIDLEVEL_TRY(Serving());
+    return zones;
+  }
+
   absl::Status Serving() const override {
     return serving_ ? absl::OkStatus()
                     : absl::UnavailableError("the server is starting or stopping");

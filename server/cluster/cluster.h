@@ -28,6 +28,9 @@ class Cluster {
   // UNAVAILABLE if nobody serves it at the moment. Never blocks.
   virtual absl::StatusOr<std::shared_ptr<const Peer>> Locate(const std::string& zone) const = 0;
 
+  // The names of all zones, in order. Never blocks.
+  virtual absl::StatusOr<std::vector<std::string>> Zones() const = 0;
+
   // Why no zone can be located, or OK. Never blocks.
   virtual absl::Status Serving() const = 0;
 

@@ -62,6 +62,18 @@ class Replica final : public Cluster {
     return absl::UnavailableError("the zone is between owners; try again in a moment");
   }
 
+  absl::StatusOr<std::vector<std::string>> Zones() const override {
+    std::vector<std::string> zones;
+    {
+      const MutexLock lock(mutex_);
+      GRIDLEVEL_TRY(ServingLocked());
+      zones.reserve(owners_.size());
+      for (const auto& [zone, owner] : owners_) zones.push_back(zone);
+    }
+    std::ranges::sort(zones);
+    return zones;
+  }
+
   absl::Status Serving() const override {
     const MutexLock lock(mutex_);
     return ServingLocked();

@@ -13,7 +13,8 @@ namespace {
 
 using SteadyClock = std::chrono::steady_clock;
 
-constexpr int kWorkers = 16;
+constexpr int kOwnWorkers = 2;  // A pair of Prometheus servers may scrape at once.
+constexpr int kSharedWorkers = 16;
 // At most an eighth of the descriptors, which is half of what the gRPC port leaves free.
 constexpr int kMaxConnections = 256;
 // Room for the cookies that a browser sends to every port of a host.
@@ -36,7 +37,8 @@ HttpConnections::HttpConnections(Listener listener, Handlers handlers)
       max_connections_(static_cast<size_t>(std::clamp(DescriptorLimit() / 8, 1, kMaxConnections))),
       wake_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
   threads_.emplace_back([this] { Transfer(); });
-  for (int i = 0; i < kWorkers; ++i) threads_.emplace_back([this] { Work(); });
+  for (int i = 0; i < kOwnWorkers; ++i) threads_.emplace_back([this] { Work(own_); });
+  for (int i = 0; i < kSharedWorkers; ++i) threads_.emplace_back([this] { Work(shared_); });
 }
 
 HttpConnections::~HttpConnections() {
@@ -44,7 +46,8 @@ HttpConnections::~HttpConnections() {
     const MutexLock lock(mutex_);
     stopping_ = true;
   }
-  work_available_.NotifyAll();
+  own_.work_available.NotifyAll();
+  shared_.work_available.NotifyAll();
   Wake();
   for (std::thread& thread : threads_) thread.join();
 }
@@ -122,11 +125,13 @@ void HttpConnections::Read(Connection& connection) {
 
   connection.deadline = SteadyClock::now() + kResponseTime;
   exchange.stage = Stage::kResponding;
-  if (handlers_.is_instant(exchange.request)) return Respond(exchange);
+  const Lane lane = handlers_.lane(exchange.request);
+  if (lane == Lane::kInstant) return Respond(exchange);
+  Queue& queue = lane == Lane::kOwn ? own_ : shared_;
   const MutexLock lock(mutex_);
-  std::erase_if(waiting_, [](const auto& other) { return other.expired(); });
-  waiting_.push_back(connection.exchange);
-  work_available_.NotifyOne();
+  std::erase_if(queue.waiting, [](const auto& other) { return other.expired(); });
+  queue.waiting.push_back(connection.exchange);
+  queue.work_available.NotifyOne();
 }
 
 void HttpConnections::Write(Connection& connection) {
@@ -138,13 +143,13 @@ void HttpConnections::Write(Connection& connection) {
   if (count <= 0 || connection.sent == exchange.response.size()) exchange.stage = Stage::kOver;
 }
 
-void HttpConnections::Work() {
+void HttpConnections::Work(Queue& queue) {
   while (true) {
     MutexLock lock(mutex_);
-    while (!stopping_ && waiting_.empty()) work_available_.Wait(mutex_);
+    while (!stopping_ && queue.waiting.empty()) queue.work_available.Wait(mutex_);
     if (stopping_) return;
-    const std::shared_ptr<Exchange> exchange = waiting_.front().lock();
-    waiting_.pop_front();
+    const std::shared_ptr<Exchange> exchange = queue.waiting.front().lock();
+    queue.waiting.pop_front();
     lock.Unlock();
     if (exchange == nullptr) continue;
     Respond(*exchange);

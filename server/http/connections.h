@@ -23,10 +23,15 @@ namespace gridlevel {
 
 class HttpConnections {
  public:
+  enum class Lane {
+    kInstant,  // The response takes no waiting, and needs no worker.
+    kOwn,      // It has workers of its own, so it never queues behind the others.
+    kShared,
+  };
+
   // Both are given a request's line and headers.
   struct Handlers {
-    // Whether the response takes no waiting. Such a request does not queue for a worker.
-    std::function<bool(std::string_view)> is_instant;
+    std::function<Lane(std::string_view)> lane;
     std::function<std::string(std::string_view)> respond;
   };
 
@@ -51,6 +56,11 @@ class HttpConnections {
     size_t sent = 0;
   };
 
+  struct Queue {
+    CondVar work_available;
+    std::deque<std::weak_ptr<Exchange>> waiting ABSL_GUARDED_BY(&HttpConnections::mutex_);
+  };
+
   void Transfer();
   void WaitForSockets() const;
   void AcceptFrom(const Descriptor& listening);
@@ -58,7 +68,7 @@ class HttpConnections {
   void DropFinished();
   void Read(Connection& connection);
   static void Write(Connection& connection);
-  void Work();
+  void Work(Queue& queue);
   void Respond(Exchange& exchange) const;
   void Wake() const;
 
@@ -70,8 +80,8 @@ class HttpConnections {
   std::atomic<bool> stopping_ = false;
 
   Mutex mutex_;
-  CondVar work_available_;
-  std::deque<std::weak_ptr<Exchange>> waiting_ ABSL_GUARDED_BY(mutex_);
+  Queue own_;
+  Queue shared_;
   std::vector<std::thread> threads_;
 };
 

@@ -67,10 +67,15 @@ bool IsViewer(const TokenFile& tokens, const Request& request) {
   return identity && identity->role == Role::kViewer;
 }
 
-bool IsProbe(std::string_view request) {
+bool IsProbe(std::string_view path) { return path == "/healthz" || path == "/readyz"; }
+
+// The status page's requests wait for their zones.
+HttpConnections::Lane LaneOf(std::string_view request) {
+  using enum HttpConnections::Lane;
   const std::string_view target = request.substr(request.find(' ') + 1);
   const std::string_view path = target.substr(0, target.find_first_of(" ?"));
-  return path == "/healthz" || path == "/readyz";
+  if (IsProbe(path)) return kInstant;
+  return path == "/metrics" ? kOwn : kShared;
 }
 
 class HttplibServer final : public HttpServer {
@@ -105,7 +110,7 @@ class HttplibServer final : public HttpServer {
     }
     port_ = listener->port;
     const auto respond = [this](std::string_view request) { return server_.Respond(request); };
-    connections_.emplace(*std::move(listener), HttpConnections::Handlers{IsProbe, respond});
+    connections_.emplace(*std::move(listener), HttpConnections::Handlers{LaneOf, respond});
     return absl::OkStatus();
   }
 
@@ -139,8 +144,8 @@ class HttplibServer final : public HttpServer {
       response.status = 405;
       return true;
     }
-    const bool is_probe = request.path == "/healthz" || request.path == "/readyz";
-    if (is_probe || sources_.viewers == nullptr || IsViewer(*sources_.viewers, request))
+    if (IsProbe(request.path) || sources_.viewers == nullptr ||
+        IsViewer(*sources_.viewers, request))
       return false;
     response.status = 401;
     response.set_header("WWW-Authenticate", "Basic realm=\"gridlevel\"");

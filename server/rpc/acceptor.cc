@@ -17,12 +17,19 @@ constexpr int kReservedDescriptors = 512;
 constexpr int kSpareConnections = 1000;
 // How soon room is noticed after connections were turned away.
 constexpr int kRecheckMs = 100;
+// gRPC closes a connection that is shut down in well under a millisecond, unless it is busy.
+constexpr auto kClosingPoll = std::chrono::microseconds(200);
+constexpr int kPollsPerClosing = 250;
+// Another thread may take the descriptor that is freed.
+constexpr int kClosingsPerNewcomer = 4;
 
 }  // namespace
 
-Acceptor::Acceptor(Listener listener, int64_t max_streams, std::function<void(Descriptor)> serve)
+Acceptor::Acceptor(Listener listener, int64_t max_streams, IdleConnections& idle,
+                   std::function<void(Descriptor)> serve)
     : listener_(std::move(listener)),
       max_streams_(max_streams),
+      idle_(idle),
       serve_(std::move(serve)),
       thread_([this] { Run(); }) {}
 
@@ -45,9 +52,11 @@ void Acceptor::Run() {
   while (!stopping_) {
     absl::Status status;
     if (poll(watched.data(), watched.size(), kRecheckMs) > 0) {
-      for (const Descriptor& socket : listener_.sockets) status.Update(AcceptFrom(socket));
+      for (size_t i = 0; i < watched.size(); ++i) {
+        if (watched[i].revents != 0) status.Update(AcceptFrom(listener_.sockets[i]));
+      }
     } else if (!Accepting().ok()) {
-      status = CheckRoom(Descriptor(fcntl(watched.front().fd, F_DUPFD_CLOEXEC, 0)));
+      status = MakeRoom();
     }
     const MutexLock lock(mutex_);
     accepting_ = status;
@@ -55,6 +64,7 @@ void Acceptor::Run() {
 }
 
 absl::Status Acceptor::AcceptFrom(const Descriptor& listening) {
+  const absl::Status room = MakeRoom();
   absl::StatusOr<Descriptor> connection = Accept(listening);
   if (!connection.ok()) {
     // The connection is still queued, so polling at once would spin.
@@ -63,13 +73,26 @@ absl::Status Acceptor::AcceptFrom(const Descriptor& listening) {
         absl::StrCat("cannot accept connections: ", connection.status().message()));
   }
   if (!connection->is_open()) return absl::OkStatus();
-  GRIDLEVEL_TRY(CheckRoom(*connection));
+  GRIDLEVEL_TRY(room);
+  idle_.Add(*connection);
   serve_(*std::move(connection));
   return absl::OkStatus();
 }
 
+absl::Status Acceptor::MakeRoom() {
+  absl::Status room = CheckRoom();
+  for (int i = 0; i < kClosingsPerNewcomer && !room.ok() && idle_.ShutDownOne(); ++i) {
+    for (int polls = 0; polls < kPollsPerClosing && !room.ok(); ++polls) {
+      std::this_thread::sleep_for(kClosingPoll);
+      room = CheckRoom();
+    }
+  }
+  return room;
+}
+
 // A new descriptor gets the lowest free number, so at least that many are in use.
-absl::Status Acceptor::CheckRoom(const Descriptor& newest) const {
+absl::Status Acceptor::CheckRoom() const {
+  const Descriptor newest(fcntl(listener_.sockets.front().number(), F_DUPFD_CLOEXEC, 0));
   const int limit = DescriptorLimit();
   if (!newest.is_open() || newest.number() >= limit - std::min(kReservedDescriptors, limit / 4)) {
     return absl::UnavailableError(absl::StrCat("refusing connections near the limit of ", limit,

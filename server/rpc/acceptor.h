@@ -11,12 +11,14 @@
 
 #include "core/sync/mutex.h"
 #include "server/net/listener.h"
+#include "server/rpc/idle_connections.h"
 
 namespace gridlevel {
 
 class Acceptor {
  public:
-  Acceptor(Listener listener, int64_t max_streams, std::function<void(Descriptor)> serve);
+  Acceptor(Listener listener, int64_t max_streams, IdleConnections& idle,
+           std::function<void(Descriptor)> serve);
   ~Acceptor();
 
   // Why connections are being turned away, if they are.
@@ -25,10 +27,12 @@ class Acceptor {
  private:
   void Run();
   absl::Status AcceptFrom(const Descriptor& listening);
-  absl::Status CheckRoom(const Descriptor& newest) const;
+  absl::Status MakeRoom();
+  absl::Status CheckRoom() const;
 
   const Listener listener_;
   const int64_t max_streams_;
+  IdleConnections& idle_;
   const std::function<void(Descriptor)> serve_;
   std::atomic<bool> stopping_ = false;
   mutable Mutex mutex_;

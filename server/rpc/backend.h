@@ -16,6 +16,7 @@
 #include "server/cluster/cluster.h"
 #include "server/config/config.h"
 #include "server/engine/engine.h"
+#include "server/rpc/idle_connections.h"
 
 namespace gridlevel {
 
@@ -55,6 +56,9 @@ struct Backend {
 
   const std::string own_secret = NewSecret();
   std::atomic<bool> stopping = false;
+  // From a refusal at max-streams until a stream ends.
+  std::atomic<bool> refusing_streams = false;
+  IdleConnections idle_connections;
   Mutex channels_mutex;
   std::map<std::string, std::shared_ptr<grpc::Channel>> channels ABSL_GUARDED_BY(channels_mutex);
   // What those channels were made with.

@@ -31,6 +31,8 @@ void CallThreads::Run(const char* method, Context* context, Body body,
 
   std::thread([this, context, record, caller = *std::move(caller), body = std::move(body),
                finish = std::move(finish)] {
+    const std::string peer = context->peer();
+    backend_.idle_connections.BeginCall(peer);
     absl::Status status =
         body({caller, [&] {
                 return context->IsCancelled() || backend_.stopping || !backend_.StillValid(caller);
@@ -38,6 +40,7 @@ void CallThreads::Run(const char* method, Context* context, Body body,
     if (absl::IsCancelled(status) && backend_.stopping)
       status = absl::UnavailableError("the server is stopping");
     finish(record.End(status));
+    backend_.idle_connections.EndCall(peer);
     const MutexLock lock(mutex_);
     --running_;
     thread_ended_.NotifyAll();

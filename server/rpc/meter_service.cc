@@ -28,6 +28,7 @@ class MeterService final : public v1::MeterService::CallbackService {
     absl::StatusOr<Caller> caller = backend_.Identify(*context);
     const MutexLock lock(mutex_);
     if (caller.ok() && std::cmp_greater_equal(streams_.size(), backend_.config.limits.streams)) {
+      backend_.refusing_streams = true;
       caller = absl::ResourceExhaustedError(
           absl::StrCat("the server has reached its limit of ", streams_.size(), " streams"));
     }
@@ -37,7 +38,10 @@ class MeterService final : public v1::MeterService::CallbackService {
     }
     if (!caller.ok())
       return new RefusedStream(CallRecord(backend_.metrics, "Connect").End(caller.status()));
-    const auto forget = [this, identity = caller->identity](MeterStream* done) {
+    const std::string peer = context->peer();
+    backend_.idle_connections.BeginCall(peer);
+    const auto forget = [this, peer, identity = caller->identity](MeterStream* done) {
+      backend_.idle_connections.EndCall(peer);
       Forget(done, identity);
     };
     const std::shared_ptr<MeterStream> stream =
@@ -106,6 +110,7 @@ class MeterService final : public v1::MeterService::CallbackService {
     const MutexLock lock(mutex_);
     streams_.erase(stream);
     shares_.Close(identity);
+    backend_.refusing_streams = false;
     backend_.metrics.SetOpenStreams(std::ssize(streams_));
   }
 

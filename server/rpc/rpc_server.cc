@@ -99,6 +99,7 @@ class GrpcServer final : public RpcServer {
         backend_.metrics.DeclareMethod(descriptor->method(i)->name());
     }
     acceptor_.emplace(*std::move(listener), backend_.config.limits.streams,
+                      backend_.idle_connections,
                       [this](Descriptor connection) { HandToGrpc(std::move(connection)); });
     if (tls_ != nullptr) tls_reader_.emplace(kTlsReadInterval, [this] { tls_->Reload(); });
     return absl::OkStatus();
@@ -108,6 +109,10 @@ class GrpcServer final : public RpcServer {
 
   absl::Status Accepting() const override {
     if (tls_ != nullptr) GRIDLEVEL_TRY(tls_->InDate());
+    if (backend_.refusing_streams) {
+      return absl::UnavailableError(absl::StrCat("refusing streams at max-streams, which is ",
+                                                 backend_.config.limits.streams));
+    }
     return acceptor_->Accepting();
   }
 

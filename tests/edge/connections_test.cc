@@ -3,8 +3,13 @@
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 
+#include <deque>
+#include <filesystem>
+
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "tests/e2e/server.h"
+#include "tests/edge/idle_stream.h"
 #include "tests/edge/sockets.h"
 
 namespace gridlevel::testing {
@@ -25,6 +30,14 @@ std::vector<Socket> Connect(const Server& server, size_t count) {
   return sockets;
 }
 
+// Each on a connection of its own, until one is turned away.
+std::deque<IdleStream> OpenStreamsUntilRefused(const Server& server) {
+  std::deque<IdleStream> streams;
+  EXPECT_THROW(while (streams.size() < 300) streams.emplace_back(server.endpoint(), 2 * kPatience),
+               std::runtime_error);
+  return streams;
+}
+
 bool Logs(const Server& server, const std::string& text) {
   return Eventually([&] { return absl::StrContains(server.log(), text); });
 }
@@ -36,15 +49,13 @@ void ExpectToServeAgain(const Server& server) {
 
 TEST(ConnectionsTest, NearTheDescriptorLimitTheServerSaysSoAndRecovers) {
   const Server server;
-  const OperatorClient connected = server.controller();
-  OrThrow(connected.GetZone("default"));
   LimitDescriptors(server.pid(), 200);
   {
-    const std::vector<Socket> crowd = Connect(server, 300);
+    const std::deque<IdleStream> crowd = OpenStreamsUntilRefused(server);
     ASSERT_TRUE(Logs(server, "limit of 200 open files"));
     EXPECT_EQ(server.HttpGet("/readyz").status().message(), "HTTP 503");
     EXPECT_TRUE(server.HttpGet("/healthz").ok());
-    EXPECT_TRUE(connected.Call(FromText<v1::CreateZoneRequest>("zone:'north'")).ok());
+    EXPECT_EQ(server.Metric("gridlevel_open_streams"), crowd.size());
   }
   ExpectToServeAgain(server);
   EXPECT_TRUE(Logs(server, "ready again"));
@@ -62,15 +73,48 @@ TEST(ConnectionsTest, BothPortsOutliveHavingNoDescriptorAtAll) {
   ExpectToServeAgain(server);
 }
 
-TEST(ConnectionsTest, ConnectionsWithoutStreamsAreLimitedToo) {
-  LimitDescriptors(getpid(), 4096);
-  const Server server({"--max-streams", "10"});
+TEST(ConnectionsTest, AtMaxStreamsTheServerSaysSoAndRecovers) {
+  const Server server({"--max-streams", "3"});
   {
-    const std::vector<Socket> crowd = Connect(server, 1100);
-    ASSERT_TRUE(Logs(server, "more than max-streams"));
+    const std::deque<IdleStream> crowd = OpenStreamsUntilRefused(server);
     EXPECT_EQ(server.HttpGet("/readyz").status().message(), "HTTP 503");
+    EXPECT_TRUE(Logs(server, "refusing streams at max-streams"));
   }
   ExpectToServeAgain(server);
+}
+
+int64_t OpenDescriptors(const Server& server) {
+  const std::filesystem::directory_iterator files(absl::StrCat("/proc/", server.pid(), "/fd"));
+  return std::distance(begin(files), end(files));
+}
+
+void ExpectBareConnectionsMakeWay(const Server& server, size_t count, int64_t most_descriptors) {
+  const IdleStream earlier(server.endpoint(), kPatience);
+  Process watcher(server.CliArguments({"watch"}));
+  ASSERT_TRUE(Eventually([&] {
+    server.Cli({"submit", "--power", "1kW", "--duration", "1h", "--by", "8h"});
+    return !watcher.output().empty();
+  }));
+
+  const std::vector<Socket> crowd = Connect(server, count);
+  ASSERT_NO_THROW({
+    const IdleStream later(server.endpoint(), kPatience);
+    EXPECT_TRUE(Eventually([&] { return server.Metric("gridlevel_open_streams") == 2; }));
+  });
+  EXPECT_TRUE(server.HttpGet("/readyz").ok());
+  EXPECT_LT(OpenDescriptors(server), most_descriptors);
+  EXPECT_EQ(watcher.errors(), "");
+}
+
+TEST(ConnectionsTest, BareConnectionsMakeWayNearTheDescriptorLimit) {
+  const Server server;
+  LimitDescriptors(server.pid(), 200);
+  ExpectBareConnectionsMakeWay(server, 400, 170);
+}
+
+TEST(ConnectionsTest, BareConnectionsMakeWayPastMaxStreams) {
+  LimitDescriptors(getpid(), 4096);
+  ExpectBareConnectionsMakeWay(Server({"--max-streams", "10"}), 1300, 1030);
 }
 
 }  // namespace

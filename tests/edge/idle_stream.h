@@ -23,6 +23,8 @@ class IdleStream {
     if (!stream_->Read(&response)) throw std::runtime_error(stream_->Finish().error_message());
   }
 
+  ~IdleStream() { context_.TryCancel(); }
+
   absl::Status AwaitEnd() {
     for (v1::ConnectResponse response; stream_->Read(&response);) {
     }

@@ -2,7 +2,10 @@
 
 #include <gmock/gmock.h>
 
+#include <future>
+
 #include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
 #include "tests/fault/database_checks.h"
 #include "tests/fault/forgetful_nat.h"
 #include "tests/server/support/databases.h"
@@ -55,6 +58,30 @@ TEST(DatabaseConnections, OfFourReplicasFitPgBouncersDefaultPool) {
     EXPECT_TRUE(Eventually([&] { return Accepts(*servers[zone % 4], "r", absl::StrCat(zone)); }));
   }
   for (const auto& server : servers) EXPECT_TRUE(Eventually([&] { return IsReady(*server); }));
+}
+
+// The order of events stands in for a clock: had either waited, the commit would have timed out.
+TEST(DatabaseConnections, ThatZonesHoldDelayNeitherMetricsNorListZones) {
+  const Postgres postgres;
+  const ScopedVariable connections("GRIDLEVEL_DATABASE_CONNECTIONS", "3");
+  const Server server(OnDatabase(postgres.url()));
+  const auto locker = Must(PgConnection::Open(PgDatabase(postgres.url()), kPatience));
+  Must(locker->Run("BEGIN"));
+  Must(locker->Run("LOCK gridlevel_journal"));
+  auto accepted = std::async(std::launch::async, [&] { return Accepts(server, "r"); });
+  ASSERT_TRUE(
+      Eventually([&] { return postgres.Count(kSessions + " AND wait_event_type = 'Lock'") > 0; }));
+  std::vector<std::jthread> viewers(20);
+  for (std::jthread& viewer : viewers) {
+    viewer = std::jthread([&] { server.HttpGet("/api/zone?name=default&hours=1").IgnoreError(); });
+  }
+  absl::SleepFor(absl::Milliseconds(500));  // So that they come first.
+
+  const std::string viewed = "gridlevel_rpc_calls_total{code=\"OK\",method=\"GetZone\"}";
+  EXPECT_EQ(server.Metric(viewed), 0);
+  EXPECT_TRUE(server.Call(v1::ListZonesRequest()).zones(0).has_status());
+  Must(locker->Run("COMMIT"));
+  EXPECT_TRUE(accepted.get());
 }
 
 void ExpectAcceptsUnnoticed(const Server& server) {
