@@ -5,7 +5,10 @@ set -u
 
 ZONES=(default north south)
 
-until gridlevel zone list >/dev/null; do sleep 1; done
+until gridlevel zone list >/dev/null; do
+  ((SECONDS < 120)) || exit 1
+  sleep 1
+done
 for zone in "${ZONES[@]}"; do
   gridlevel zone show "$zone" &>/dev/null || gridlevel zone create "$zone" >/dev/null
   gridlevel zone set "$zone" --slot 5s --notice 5s --retention 1d || exit
