@@ -32,7 +32,7 @@ constexpr int kRequestsPerMessage = 100;  // With the most stages, nearly half t
 constexpr absl::Duration kLongestWindow = absl::Hours(14 * 24 - 1);
 constexpr absl::Duration kMostSlotsOfASecond = absl::Seconds(199'000);
 
-enum class Then { kNothing, kCancel, kReportStart };
+enum class Then { kNothing, kCancel, kReportStart, kStirOverload };
 
 struct Case {
   const char* name;
@@ -41,7 +41,10 @@ struct Case {
   int64_t capacity_watts;
   bool longest_prices = false;
   Then then = Then::kNothing;  // What the meter does with each request.
+  bool due_together = false;   // All are released in one slot, halfway through the run.
 };
+
+constexpr int64_t kNoCapacity = 0;
 
 constexpr CostlyShape kMinutes = {1440, absl::Minutes(1), kLongestWindow};
 constexpr CostlyShape kSeconds = {1440, absl::Seconds(1), kMostSlotsOfASecond};
@@ -54,6 +57,33 @@ constexpr Case kCases[] = {
     {"1 s slots, forecast", "policy:'forecast'", kSeconds, 8000, true},
     {"cancellations", "", {1, absl::Seconds(10), kLongestWindow}, 8000, true, Then::kCancel},
     {"reported starts", "", kMinutes, 8000, false, Then::kReportStart},
+    {"an overload in every slot",
+     "notice{}",
+     {100, absl::Seconds(1), absl::Hours(2)},
+     80'000,
+     true,
+     Then::kStirOverload},
+    {"due together: stages",
+     "notice{}",
+     {1440, absl::Seconds(1), absl::Seconds(1442)},
+     kNoCapacity,
+     true,
+     Then::kNothing,
+     true},
+    {"due together: long searches",
+     "notice{} alpha:2.5",
+     {1, absl::Seconds(2100), absl::Seconds(8000)},
+     kNoCapacity,
+     true,
+     Then::kNothing,
+     true},
+    {"due together: plain",
+     "notice{} alpha:2.5",
+     {1, absl::Seconds(65), absl::Seconds(149)},
+     kNoCapacity,
+     true,
+     Then::kNothing,
+     true},
 };
 
 struct Waits {
@@ -64,7 +94,10 @@ struct Waits {
   void Time(const std::function<void()>& call) {
     const absl::Time began = absl::Now();
     call();
-    milliseconds.push_back(absl::ToDoubleMilliseconds(absl::Now() - began));
+    // One long stall would otherwise be one sample, so the calls that it held back count too.
+    for (absl::Duration wait = absl::Now() - began; wait > absl::ZeroDuration(); wait -= kPause) {
+      milliseconds.push_back(absl::ToDoubleMilliseconds(wait));
+    }
   }
 
   std::vector<double> milliseconds;
@@ -95,13 +128,18 @@ Neighbour MeasureNeighbour(const Server& server, const std::string& name, absl::
 }
 
 // Sends as fast as the controller reads, until the stream is cancelled.
-void SendCostlyInput(const Case& input, OpenStream& stream) {
+void SendCostlyInput(const Case& input, absl::Time halfway, OpenStream& stream) {
   for (int number = 0;;) {
     std::vector<v1::Command> commands;
     for (int i = 0; i < kRequestsPerMessage; ++i, ++number) {
-      commands.push_back(StagedRequest(number, absl::Now(), input.shape));
+      commands.push_back(
+          StagedRequest(number, input.due_together ? halfway : absl::Now(), input.shape));
       if (input.then == Then::kCancel) commands.push_back(CancellationOf(number));
       if (input.then == Then::kReportStart) commands.push_back(StartReportOf(number));
+    }
+    if (input.then == Then::kStirOverload) {
+      commands.push_back(StartReportOf(number / kRequestsPerMessage * 2));
+      commands.push_back(CancellationOf(number / kRequestsPerMessage * 2 + 1));
     }
     if (!stream.Write(MessageOf(commands, kZone))) return;
   }
@@ -124,16 +162,17 @@ bool MeetsTarget(const Case& input, absl::Duration time) {
   if (prlimit(server.pid(), RLIMIT_AS, &limit, nullptr) != 0) {
     throw std::runtime_error("cannot limit the address space");
   }
-  const absl::Duration slot = input.shape.stage_length;
+  const absl::Duration slot = input.due_together ? absl::Seconds(1) : input.shape.stage_length;
   CreateZone(
       server, kZone,
       absl::StrCat(input.settings, " slot_length{seconds:", absl::ToInt64Seconds(slot), "}"));
-  SetCapacity(server, kZone, input.capacity_watts);
+  if (input.capacity_watts != kNoCapacity) SetCapacity(server, kZone, input.capacity_watts);
   if (input.longest_prices) SetLongestPrices(server, kZone, absl::Now(), slot);
   Neighbour quiet = MeasureNeighbour(server, "before", time / 2);
 
   OpenStream costly(server);
-  auto sent = std::async(std::launch::async, [&] { SendCostlyInput(input, costly); });
+  const absl::Time halfway = absl::Now() + time / 2;
+  auto sent = std::async(std::launch::async, [&] { SendCostlyInput(input, halfway, costly); });
   auto carried_out = std::async(std::launch::async, [&] { return CountCarriedOut(costly); });
   Neighbour beside = MeasureNeighbour(server, "beside", time);
   costly.Cancel();
@@ -161,7 +200,7 @@ int main(int argc, char** argv) {
     return 2;
   }
   std::printf("%-32s %9s %7s %7s %7s %7s %8s %11s %8s\n", "A neighbour's wait, in ms", "quiet p99",
-              "median", "p99", "most", "ratio", "requests", "reports p99", "commands");
+              "median", "p99", "most", "ratio", "samples", "reports p99", "commands");
   bool all_met = true;
   for (const testing::Case& input : testing::kCases) {
     if (argc > 2 && !absl::StrContains(input.name, argv[2])) continue;

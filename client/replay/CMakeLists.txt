@@ -1,2 +1,2 @@
 gridlevel_library(replay SOURCES replay.cc PUBLIC gridlevel::operator
-                  PRIVATE absl::flat_hash_map absl::flat_hash_set gridlevel::sync)
+                  PRIVATE absl::flat_hash_map absl::flat_hash_set gridlevel::online gridlevel::sync)

@@ -14,6 +14,7 @@
 #include "client/meter/wire.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
+#include "core/online/work_bounds.h"
 #include "core/sync/mutex.h"
 #include "proto/convert.h"
 
@@ -24,7 +25,7 @@ constexpr int64_t kWeekSeconds = 7 * 24 * 3600;
 constexpr int64_t kLongestPeriodSeconds = 1024 * kWeekSeconds;
 // Both well under a meter's limits, on what it keeps and on the work that it causes at one time.
 constexpr size_t kJobsPerMeter = 1000;
-constexpr size_t kStagesPerMeter = 50'000;
+constexpr size_t kWorkPerMeter = 4'000'000;
 constexpr absl::Duration kPatience = absl::Seconds(10);
 constexpr absl::Duration kRetryInterval = absl::Milliseconds(100);
 
@@ -91,10 +92,10 @@ class Replayer {
  private:
   // The zone's sequence number keeps the meters of one replay apart from those of the last.
   void NameJobs(std::span<const std::string> ids) {
-    size_t stages = 0;
+    size_t work = 0;
     for (size_t i = 0; i < ids.size(); ++i) {
-      stages += jobs_[i].profile.stages().size() - 1;
-      const size_t number = i / kJobsPerMeter + stages / kStagesPerMeter;
+      work += static_cast<size_t>(MostWorkToMove(jobs_[i]));
+      const size_t number = i / kJobsPerMeter + work / kWorkPerMeter;
       meter::RequestKey key(absl::StrCat("replay-", zone_.status().sequence(), "-", number),
                             ids[i]);
       if (key.second.empty() || !meter::CanSendId(key.second) ||

@@ -138,12 +138,7 @@ absl::Status detail::SchedulerAudit::CheckAgreement(const Scheduler& scheduler,
 
 bool AddsCost(std::span<const Run> runs, SlotRange range, const CostModel& model, Stages stages,
               Slot start, double predicted) {
-  StepSeries<Watts> job;
-  for (const Stage& stage : stages) {
-    job.Append(start, stage.power);
-    start += stage.duration;
-  }
-  job.Append(start, Watts(0));
+  const StepSeries<Watts> job = detail::LoadFrom(start, stages);
   return DiffersBy(predicted, CostOf(runs, range, model), CostOf(runs, range, model, job));
 }
 

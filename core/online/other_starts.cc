@@ -4,7 +4,6 @@
 #include <utility>
 
 namespace gridlevel::detail {
-namespace {
 
 StepSeries<Watts> LoadFrom(Slot start, Stages stages) {
   StepSeries<Watts> load;
@@ -15,8 +14,6 @@ StepSeries<Watts> LoadFrom(Slot start, Stages stages) {
   load.Append(start, Watts(0));
   return load;
 }
-
-}  // namespace
 
 PowerProfile ExtraAt(Slot other, Stages stages, Slot start) {
   const StepSeries<Watts> there = LoadFrom(other, stages);

@@ -12,6 +12,8 @@
 
 namespace gridlevel::detail {
 
+StepSeries<Watts> LoadFrom(Slot start, Stages stages);
+
 // What the stages draw from `other` beyond what they draw from `start`. It begins at `other`.
 PowerProfile ExtraAt(Slot other, Stages stages, Slot start);
 

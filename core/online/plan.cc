@@ -35,6 +35,14 @@ std::span<const Ticket> Plan::Waiting() {
   return tickets_;
 }
 
+void Plan::DropStaleTickets() {
+  for (auto& [start, tickets] : early_placeholders_) {
+    std::erase_if(tickets, [&](Ticket ticket) { return !IsUndecided(ticket); });
+    tickets.shrink_to_fit();
+  }
+  std::erase_if(early_placeholders_, [](const auto& due) { return due.second.empty(); });
+}
+
 void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
                 Claim claim) {
   if (tickets_.size() > 2 * tickets_after_sweep_ + kLeastSweep) Waiting();

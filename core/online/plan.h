@@ -92,6 +92,7 @@ class Plan {
   std::span<const Ticket> Waiting();
   // The same, with stale tickets among them. O(1).
   std::span<const Ticket> tickets() const { return tickets_; }
+  void DropStaleTickets();
 
   // The start must be open and inside the window.
   void Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start, Claim claim);

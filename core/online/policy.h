@@ -41,6 +41,8 @@ class Policy {
   virtual void LoadChanged() {}
   // Jobs that could not move may do so again.
   virtual void JobsFreed() {}
+  // Frees the memory of jobs that have left the plan. It is called seldom, so it may take O(n).
+  virtual void DropStaleTickets() {}
   virtual void FollowNewGrid() = 0;
 
   // The next open slot in which there is something to decide, or kEndOfTime. The outcome must not

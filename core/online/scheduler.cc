@@ -13,6 +13,8 @@ namespace gridlevel {
 namespace {
 
 constexpr char kMemoryVersion = 1;
+// Stale tickets are dropped once they may outnumber the others, but not for fewer than this.
+constexpr size_t kLeastDepartures = 1024;
 
 Outline OutlineOf(const Job& job, Slot release) {
   return {release, job.deadline, {job.duration(), job.profile.peak()}};
@@ -57,9 +59,13 @@ Slot Scheduler::Impl::Accept(JobId id, const Job& job, Slot start, bool is_new) 
   return plan.job(id).start;
 }
 
-void Scheduler::Impl::NoteFreedRoom() {
-  policy->LoadChanged();
-  room_was_freed = plan.timeline().HasOverload({plan.first_open(), kEndOfTime});
+void Scheduler::Impl::NoteFreedRoom() { room_was_freed |= plan.timeline().has_capacity(); }
+
+void Scheduler::Impl::NoteDeparture() {
+  if (++departures <= plan.tickets().size() + kLeastDepartures) return;
+  departures = 0;
+  plan.DropStaleTickets();
+  policy->DropStaleTickets();
 }
 
 Scheduler::Scheduler(const SchedulerOptions& options, Grid grid, Slot first_open,
@@ -92,6 +98,7 @@ std::variant<Slot, Rejection> Scheduler::ReplaceMovable(JobId id, const Job& job
     plan.MarkReported(id);
     plan.other_starts().Release(id);
     *start = impl_->Accept(id, job, *start, false);
+    impl_->NoteDeparture();
   } else {
     plan.SetBooked(id, true);
     plan.Put(id, plan.job(id).start);
@@ -110,6 +117,7 @@ std::variant<Slot, Rejection> Scheduler::ReplaceFirm(const PowerProfile& old_pro
   auto answer = impl_->FindStart(job, now);
   if (Slot* start = std::get_if<Slot>(&answer)) {
     *start = impl_->Accept(id, job, *start, false);
+    impl_->NoteDeparture();
   } else {
     timeline.Add(old_profile.stages(), old_start, Claim::kDecided);
     other_starts.Hold(id, old_profile.stages(), old_start, other);
@@ -125,12 +133,16 @@ void Scheduler::CancelMovable(JobId id) {
   plan.MarkReported(id);
   plan.SetBooked(id, false);
   plan.other_starts().Release(id);
+  impl_->policy->LoadChanged();
   impl_->NoteFreedRoom();
+  impl_->NoteDeparture();
 }
 
 void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
   impl_->plan.timeline().Remove(profile.stages(), start, Claim::kDecided);
+  impl_->policy->LoadChanged();
   impl_->NoteFreedRoom();
+  impl_->NoteDeparture();
 }
 
 void Scheduler::Forget(JobId id) { impl_->policy->Forget(id); }
@@ -232,7 +244,7 @@ void Scheduler::SetPresence(std::function<bool(JobId)> is_present) {
 void Scheduler::NoteReturn() {
   if (!impl_->plan.TakeHeldBack()) return;
   impl_->policy->JobsFreed();
-  impl_->room_was_freed |= impl_->plan.timeline().has_capacity();
+  impl_->NoteFreedRoom();
 }
 
 void Scheduler::HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other) {
@@ -242,7 +254,7 @@ void Scheduler::HoldOtherStart(JobId id, const PowerProfile& profile, Slot start
 void Scheduler::ReleaseOtherStart(JobId id) {
   impl_->plan.other_starts().Release(id);
   impl_->policy->JobsFreed();
-  impl_->room_was_freed |= impl_->plan.timeline().has_capacity();
+  impl_->NoteFreedRoom();
 }
 
 bool Scheduler::MayMove(JobId id) const {

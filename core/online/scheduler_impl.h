@@ -25,6 +25,8 @@ class Scheduler::Impl {
   // Books a job and tells the policy.
   void Book(JobId id, const Job& job, Slot release, Slot start, Claim claim, bool is_new);
   void NoteFreedRoom();
+  // A job was cancelled or replaced, and may have left tickets behind.
+  void NoteDeparture();
 
   SchedulerOptions options;
   ReferenceFactory references;
@@ -32,7 +34,8 @@ class Scheduler::Impl {
   Admission admission{plan};
   std::unique_ptr<Policy> policy;
   int64_t handed_by_earlier_policies = 0;
-  bool room_was_freed = false;  // During an overload, which may now be relieved.
+  bool room_was_freed = false;  // So an overload, if there is one, may now be relieved.
+  size_t departures = 0;        // Since stale tickets were last dropped.
 };
 
 }  // namespace gridlevel

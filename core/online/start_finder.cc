@@ -8,12 +8,12 @@
 #include "core/model/room.h"
 #include "core/online/audit.h"
 #include "core/online/start_sampler.h"
+#include "core/online/work_bounds.h"
 
 namespace gridlevel {
 namespace {
 
 constexpr int64_t kWorkPerQuery = 16;  // Its fixed cost, in runs looked at.
-constexpr int64_t kWorkPerPower = 8;   // Two calls of pow().
 // Sums of costs that differ by this share of their terms' size count as equal.
 constexpr double kCostRounding = 1e-13;
 // Rounding above this share of the best cost could hide a difference that matters.
@@ -23,9 +23,8 @@ constexpr double kNoCeiling = std::numeric_limits<double>::infinity();
 // however short it is.
 constexpr Slots kFirstReach{kWorkPerQuery};
 
-// Up to this much work, a query always tries every start: 64 stages in 1,440 busy slots.
-constexpr int64_t kSmallQuery = 100'000;
-// A larger one does so up to this much, which covers one stage in the longest window at any α.
+// A query beyond kSmallQuery tries every start up to this much work, which covers one stage in the
+// longest window at any α.
 constexpr int64_t kLargeQuery = 2'000'000;
 // Past this much in large queries, the rest of a step gets only small samples.
 constexpr int64_t kLargeWorkPerStep = 3'000'000;
@@ -45,7 +44,7 @@ bool Beats(const Offer& offer, const Offer& best, double rounding) {
 inline std::vector<Offer> StartFinder::SampleIfTooLarge(Stages stages, Slot first, Slot last,
                                                         Query query) {
   const int64_t slots = (last - first + stages.front().duration).value;
-  if (stages.size() == 1 && slots * (4 + kWorkPerPower) <= kSmallQuery) return {};
+  if (stages.size() == 1 && slots * kMostWorkPerStageSlot <= kSmallQuery) return {};
   return SampleIfCountedTooLarge(stages, first, last, query);
 }
 

@@ -176,6 +176,8 @@ std::vector<Option<Config>> ServerOptions() {
        Into(Count, &Limits::requests_per_meter)},
       {"max-meter-stages", "COUNT", "Stages in one meter's retained profiles (default 1000000)",
        Into(Count, &Limits::stages_per_meter)},
+      {"max-meter-work", "COUNT", "Work to move one meter's movable requests (default 10000000)",
+       Into(Count, &Limits::work_per_meter)},
       {"max-meter-power", "POWER", "The sum of one meter's open requests (default no limit)",
        Into(Power, &Limits::power_per_meter)},
       {"max-meter-streams", "COUNT", "Open streams of one meter (default 100)",

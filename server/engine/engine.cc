@@ -116,7 +116,7 @@ void Engine::Release(const std::vector<std::string>& zones) {
     live.zone->SaveMemory();
     live.retired = true;
     return absl::OkStatus();
-  }).IgnoreError();
+  });
   for (const std::string& zone : zones) Evict(zone);
 }
 
@@ -153,11 +153,11 @@ void Engine::Post(const std::string& zone, ZoneTask task) {
 
 absl::Status Engine::Call(const std::string& zone,
                           const std::function<absl::Status(LiveZone&)>& run) {
-  return CallEach({zone}, run);
+  return CallEach({zone}, run).front();
 }
 
-absl::Status Engine::CallEach(const std::vector<std::string>& zones,
-                              const std::function<absl::Status(LiveZone&)>& run) {
+std::vector<absl::Status> Engine::CallEach(const std::vector<std::string>& zones,
+                                           const std::function<absl::Status(LiveZone&)>& run) {
   std::vector<absl::Status> results(zones.size());
   // Shared, since the last task may still be inside count_down() when the wait returns.
   const auto pending = std::make_shared<std::latch>(std::ssize(zones));
@@ -170,8 +170,7 @@ absl::Status Engine::CallEach(const std::vector<std::string>& zones,
                     }});
   }
   pending->wait();
-  for (const absl::Status& result : results) GRIDLEVEL_TRY(result);
-  return absl::OkStatus();
+  return results;
 }
 
 std::optional<ZoneReport> Engine::Report(const std::string& zone) const {
@@ -271,7 +270,8 @@ void Engine::RunTurn(Turn& turn) {
   if (!turn.status.ok()) return;
   LiveZone& live = *hosted.live;
   turn.behind_clock = !live.zone->AdvanceTowards(clock_.Now(), kWorkPerTurn);
-  if (turn.behind_clock) return;
+  // On a manual clock the commands wait, so that their results never depend on the machine.
+  if (turn.behind_clock && clock_.kind() == ClockKind::kManual) return;
   live.feed.BeginTurn();
   while (!hosted.backlog.empty() && !live.retired && !live.feed.TurnIsSpent()) {
     ZoneTask& task = hosted.backlog.Next();

@@ -79,10 +79,10 @@ class Engine {
   std::vector<std::string> Zones() const;
 
   void Post(const std::string& zone, ZoneTask task);
-  // These block until the commit, so never call them in a task. The second returns the first error.
+  // These block until the commit, so never call them in a task.
   absl::Status Call(const std::string& zone, const std::function<absl::Status(LiveZone&)>& run);
-  absl::Status CallEach(const std::vector<std::string>& zones,
-                        const std::function<absl::Status(LiveZone&)>& run);
+  std::vector<absl::Status> CallEach(const std::vector<std::string>& zones,
+                                     const std::function<absl::Status(LiveZone&)>& run);
 
   // The zone as of a recent commit, without waiting for it. None unless it is loaded here.
   std::optional<ZoneReport> Report(const std::string& zone) const;

@@ -105,29 +105,53 @@ absl::Status Administration::DeleteZone(const Caller& caller,
     return Ask(*owner, caller, &OperatorStub::DeleteZone, request, response);
   }
   const MutexLock lock(zones_mutex_);
-  if (request.force()) {
-    // A turn of its own, whose events reach the meters.
-    GRIDLEVEL_TRY(backend_.engine.Call(name, [](LiveZone& live) {
-      CancelAllBookings(*live.zone);
+  const absl::Status revoked = request.force() ? RevokeAll(name) : absl::OkStatus();
+  if (absl::IsDataLoss(revoked)) {
+    GRIDLEVEL_TRY(DeleteDamaged(name));
+  } else {
+    GRIDLEVEL_TRY(revoked);
+    GRIDLEVEL_TRY(DeleteLoaded(name, request.force()));
+  }
+  Log(LogLevel::kInfo, "zone deleted", {{"zone", name}, {"by", caller.identity.uri}});
+  return RefreshAll(caller);
+}
+
+// In turns of its own, whose events reach the meters.
+absl::Status Administration::RevokeAll(const std::string& zone) {
+  for (Revocation revocation; !revocation.done();) {
+    GRIDLEVEL_TRY(backend_.engine.Call(zone, [&](LiveZone& live) {
+      do {
+        revocation.Step(*live.zone);
+        live.feed.CountWork(kWorkPerCommand);
+      } while (!revocation.done() && !live.feed.TurnIsSpent());
       return absl::OkStatus();
     }));
   }
+  return absl::OkStatus();
+}
+
+absl::Status Administration::DeleteDamaged(const std::string& zone) {
+  GRIDLEVEL_TRY_ASSIGN(const int64_t epoch, backend_.store.BeginEpoch(zone));
+  const absl::Status deleted = backend_.store.DeleteZone(zone, epoch);
+  backend_.engine.NoteStorage(deleted);
+  if (deleted.ok()) backend_.engine.Evict(zone);
+  return deleted;
+}
+
+absl::Status Administration::DeleteLoaded(const std::string& zone, bool force) {
   // In the zone's own turn, so that no request can slip in between the check and the deletion.
-  GRIDLEVEL_TRY(backend_.engine.Call(name, [&](LiveZone& live) {
+  return backend_.engine.Call(zone, [&](LiveZone& live) {
     const Bookings::Counts& counts = live.zone->bookings().counts();
-    if (const int64_t open = counts.movable + counts.firm + counts.running;
-        open > 0 && !request.force()) {
+    if (const int64_t open = counts.movable + counts.firm + counts.running; open > 0 && !force) {
       return absl::FailedPreconditionError(
           absl::StrCat("the zone has ", open,
                        " open requests; cancel them, let them finish, or force the deletion"));
     }
-    const absl::Status deleted = backend_.store.DeleteZone(name, live.epoch);
+    const absl::Status deleted = backend_.store.DeleteZone(zone, live.epoch);
     backend_.engine.NoteStorage(deleted);
     live.deleted = live.retired = deleted.ok();
     return deleted;
-  }));
-  Log(LogLevel::kInfo, "zone deleted", {{"zone", name}, {"by", caller.identity.uri}});
-  return RefreshAll(caller);
+  });
 }
 
 absl::Status Administration::ListZones(const Caller& caller, const v1::ListZonesRequest& request,
@@ -137,7 +161,7 @@ absl::Status Administration::ListZones(const Caller& caller, const v1::ListZones
   if (!absl::WebSafeBase64Unescape(request.page_token(), &after)) {
     return absl::InvalidArgumentError("the page token does not come from this listing");
   }
-  GRIDLEVEL_TRY_ASSIGN(std::vector<std::string> names, backend_.store.ListZones());
+  GRIDLEVEL_TRY_ASSIGN(std::vector<std::string> names, backend_.cluster.Zones());
   names.erase(names.begin(), std::ranges::upper_bound(names, after));
   if (std::ssize(names) > page_size) {
     names.resize(page_size);
@@ -187,8 +211,12 @@ absl::Status Administration::AdvanceClock(const Caller& caller,
       return absl::FailedPreconditionError("the clock stands at " + TimeText(now) +
                                            ", and never goes back");
     backend_.clock.AdvanceTo(target);
-    GRIDLEVEL_TRY(backend_.engine.CallEach(backend_.engine.Zones(),
-                                           [](LiveZone&) { return absl::OkStatus(); }));
+    const auto nothing = [](LiveZone&) { return absl::OkStatus(); };
+    for (const absl::Status& caught_up :
+         backend_.engine.CallEach(backend_.engine.Zones(), nothing)) {
+      // A damaged zone holds up no other, and catches up once it is mended.
+      if (!absl::IsDataLoss(caught_up)) GRIDLEVEL_TRY(caught_up);
+    }
     ToProto(target, response.mutable_now());
     ToProto(target, for_peers.mutable_time());
   }

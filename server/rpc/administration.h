@@ -34,6 +34,9 @@ class Administration {
                    const Request& request, Response& response);
   absl::Status AskToRefresh(const Peer& peer, const Caller& caller);
   // Makes every replica look at the list of zones now.
+  absl::Status RevokeAll(const std::string& zone);
+  absl::Status DeleteDamaged(const std::string& zone);
+  absl::Status DeleteLoaded(const std::string& zone, bool force);
   absl::Status RefreshAll(const Caller& caller);
 
   Backend& backend_;

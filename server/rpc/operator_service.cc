@@ -83,15 +83,18 @@ class OperatorService final : public v1::OperatorService::CallbackService {
 
   Reactor* CancelBookings(Context* context, const v1::CancelBookingsRequest* request,
                           v1::CancelBookingsResponse* response) override {
-    return InZone("CancelBookings", context, request, response,
-                  [=](LiveZone& live, const Identity& caller) {
-                    GRIDLEVEL_TRY(gridlevel::CancelBookings(*live.zone, *request, response));
-                    Log(LogLevel::kInfo, "cancelling bookings",
-                        {{"zone", live.zone->name()},
-                         {"count", absl::StrCat(response->cancelled())},
-                         {"by", caller.uri}});
-                    return absl::OkStatus();
-                  });
+    const auto call = std::make_shared<CancelBookingsCall>(*request, *response);
+    const auto step = [=](LiveZone& live, const Identity& caller) {
+      GRIDLEVEL_TRY(call->Step(*live.zone));
+      if (call->has_more()) return absl::OkStatus();
+      Log(LogLevel::kInfo, "cancelling bookings",
+          {{"zone", live.zone->name()},
+           {"count", absl::StrCat(response->cancelled())},
+           {"by", caller.uri}});
+      return absl::OkStatus();
+    };
+    return InZone("CancelBookings", context, request, response, step,
+                  [call] { return call->has_more(); });
   }
 
   Reactor* GetLoad(Context* context, const v1::GetLoadRequest* request,
@@ -159,9 +162,16 @@ class OperatorService final : public v1::OperatorService::CallbackService {
   template <typename Request>
   Reactor* InZone(const char* method, Context* context, const Request* request,
                   google::protobuf::Message* response,
-                  std::function<absl::Status(LiveZone&, const Identity&)> run) {
-    return Serve(backend_, {v1::OperatorService::service_full_name(), method, context,
-                            request->zone(), request, response, false, std::move(run)});
+                  std::function<absl::Status(LiveZone&, const Identity&)> run,
+                  std::function<bool()> has_more = {}) {
+    return Serve(backend_, {.service = v1::OperatorService::service_full_name(),
+                            .method = method,
+                            .context = context,
+                            .zone = request->zone(),
+                            .request = request,
+                            .response = response,
+                            .run = std::move(run),
+                            .has_more = std::move(has_more)});
   }
 
   // Runs `here` if this server owns the request's zone, and otherwise passes the owner's stream on.

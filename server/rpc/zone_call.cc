@@ -72,7 +72,8 @@ grpc::ServerUnaryReactor* Serve(Backend& backend, ZoneCall call) {
                    admissions->RecordAdmission(record.elapsed());
                  finish(committed.ok() ? *result : committed);
                },
-               call.from_meter ? 1 + StagesIn(command) / kStagesPerQueuedCommand : 0, sender});
+               call.from_meter ? 1 + StagesIn(command) / kStagesPerQueuedCommand : 0, sender,
+               std::move(call.has_more)});
   }
   return reactor;
 }

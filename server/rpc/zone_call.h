@@ -25,6 +25,7 @@ struct ZoneCall {
   // If set, answers in the response when the zone is unknown or forbidden.
   std::function<void(const absl::Status&)> reject;
   const v1::Command* command = nullptr;  // If the call carries one.
+  std::function<bool()> has_more;        // As for a ZoneTask.
 };
 
 grpc::ServerUnaryReactor* Serve(Backend& backend, ZoneCall call);

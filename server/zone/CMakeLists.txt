@@ -1,6 +1,7 @@
 gridlevel_library(zone CHECKED
   SOURCES accounts.cc booking.cc booking_table.cc bookings.cc cancelling.cc catch_up.cc encoding.cc
-          endings.cc holdings.cc invariants.cc journal.cc ledger.cc plans.cc quotas.cc record.cc
-          scheduling.cc series_set.cc settings.cc starts.cc validation.cc views.cc zone.cc
+          endings.cc holdings.cc invariants.cc journal.cc ledger.cc meter_commands.cc plans.cc quotas.cc
+          record.cc scheduling.cc series_set.cc settings.cc starts.cc time.cc validation.cc views.cc
+          zone.cc
   PUBLIC absl::btree absl::flat_hash_map gridlevel::messages gridlevel::online gridlevel::storage
   PRIVATE gridlevel::text)

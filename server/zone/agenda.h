@@ -1,9 +1,11 @@
-// Bookings filed under the slot at which something is due for them. Nothing is ever taken out
-// early, so whoever takes an id must check that it is still due.
+// Bookings filed under the slot at which something is due for them. Nothing is taken out early, so
+// an id may be stale by the time that it is due.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_AGENDA_H_
 #define GRIDLEVEL_SERVER_ZONE_AGENDA_H_
 
+#include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "absl/container/btree_map.h"
@@ -13,20 +15,34 @@ namespace gridlevel {
 
 class Agenda {
  public:
-  void Add(Slot slot, JobId id) { due_[slot].push_back(id); }
+  void Add(Slot slot, JobId id) {
+    due_[slot].ids.push_back(id);
+    ++size_;
+  }
 
-  // Removes and visits everything filed before `slot`.
-  template <typename Visit>
-  void TakeBefore(Slot slot, Visit visit) {
+  size_t size() const { return size_; }
+
+  // Removes the ids filed before `slot`, in their order, up to the first that is still due.
+  template <typename IsDue>
+  std::optional<JobId> TakeBefore(Slot slot, IsDue is_due) {
     while (!due_.empty() && due_.begin()->first < slot) {
-      const std::vector<JobId> ids = std::move(due_.begin()->second);
-      due_.erase(due_.begin());
-      for (const JobId id : ids) visit(id);
+      Line& line = due_.begin()->second;
+      const JobId id = line.ids[line.taken++];
+      if (line.taken == line.ids.size()) due_.erase(due_.begin());
+      --size_;
+      if (is_due(id)) return id;
     }
+    return std::nullopt;
   }
 
  private:
-  absl::btree_map<Slot, std::vector<JobId>> due_;
+  struct Line {
+    std::vector<JobId> ids;
+    size_t taken = 0;
+  };
+
+  absl::btree_map<Slot, Line> due_;
+  size_t size_ = 0;
 };
 
 }  // namespace gridlevel

@@ -21,6 +21,12 @@ struct Booking {
   Slot last_needed() const { return std::max(job.deadline, end()); }
   bool is_open() const { return state == v1::STATE_SCHEDULED || state == v1::STATE_RUNNING; }
   bool is_movable() const { return state == v1::STATE_SCHEDULED && !firm; }
+  bool is_due_to_run(Slot first_not_begun) const {
+    return state == v1::STATE_SCHEDULED && firm && start < first_not_begun;
+  }
+  bool is_due_to_finish(Slot current) const {
+    return state == v1::STATE_RUNNING && end() <= current;
+  }
   bool awaits_confirmation() const { return other_start_slots != 0 && !start_reported; }
   // Its move is taken back if its start passes unconfirmed, so it is not yet firm to its meter.
   bool may_fall_back() const {

@@ -4,6 +4,14 @@
 #include <utility>
 
 namespace gridlevel {
+namespace {
+
+// An ordinary life files a booking up to this often at a time. Beyond that, most entries are stale.
+constexpr size_t kMostEntriesPerBooking = 4;
+// So that a small zone does not refile at every few changes.
+constexpr size_t kSpareEntries = 4096;
+
+}  // namespace
 
 int64_t* Bookings::CountOf(const Booking& booking) {
   if (booking.state == v1::STATE_RUNNING) return &counts_.running;
@@ -11,9 +19,7 @@ int64_t* Bookings::CountOf(const Booking& booking) {
   return booking.firm ? &counts_.firm : &counts_.movable;
 }
 
-void Bookings::Track(JobId id) {
-  const Booking& booking = table_[id];
-  if (int64_t* count = CountOf(booking)) ++*count;
+void Bookings::File(JobId id, const Booking& booking) {
   if (booking.is_movable()) {
     to_firm_.Add(booking.start, id);
   } else if (booking.state == v1::STATE_SCHEDULED) {
@@ -31,7 +37,17 @@ void Bookings::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
   if (int64_t* count = CountOf(booking)) --*count;
   change(booking);
   holdings_.Add(booking.meter_id, HoldingOf(booking) - before);
-  Track(id);
+  if (int64_t* count = CountOf(booking)) ++*count;
+  File(id, booking);
+  DropStaleEntries();
+}
+
+// A request that is replaced again and again would otherwise take ever more memory.
+void Bookings::DropStaleEntries() {
+  const size_t entries = to_firm_.size() + to_run_.size() + to_finish_.size() + to_forget_.size();
+  if (entries <= kMostEntriesPerBooking * table_.size() + kSpareEntries) return;
+  to_firm_ = to_run_ = to_finish_ = to_forget_ = Agenda();
+  table_.ForEach([&](JobId id, const Booking& booking) { File(id, booking); });
 }
 
 void Bookings::NoteEvent(JobId id, const Event& event) {
@@ -40,35 +56,34 @@ void Bookings::NoteEvent(JobId id, const Event& event) {
   booking.previous_sequence = std::exchange(booking.sequence, event.sequence);
 }
 
-void Bookings::ForEachToFirm(Slot first_open, Visitor visit) {
-  to_firm_.TakeBefore(first_open, [&](JobId id) {
-    if (table_[id].is_movable() && table_[id].start < first_open) visit(id);
+std::optional<JobId> Bookings::TakeToFirm(Slot first_open) {
+  return to_firm_.TakeBefore(first_open, [&](JobId id) {
+    return table_[id].is_movable() && table_[id].start < first_open;
   });
 }
 
-void Bookings::ForEachToRun(Slot first_not_begun, Visitor visit) {
-  to_run_.TakeBefore(first_not_begun, [&](JobId id) {
-    const Booking& booking = table_[id];
-    const bool is_firm = booking.state == v1::STATE_SCHEDULED && booking.firm;
-    if (is_firm && booking.start < first_not_begun) visit(id);
-  });
+std::optional<JobId> Bookings::TakeToRun(Slot first_not_begun) {
+  return to_run_.TakeBefore(first_not_begun,
+                            [&](JobId id) { return table_[id].is_due_to_run(first_not_begun); });
 }
 
-void Bookings::ForEachToFinish(Slot current, Visitor visit) {
-  to_finish_.TakeBefore(current + Slots(1), [&](JobId id) {
-    if (table_[id].state == v1::STATE_RUNNING && table_[id].end() <= current) visit(id);
-  });
+std::optional<JobId> Bookings::TakeToFinish(Slot current) {
+  return to_finish_.TakeBefore(current + Slots(1),
+                               [&](JobId id) { return table_[id].is_due_to_finish(current); });
 }
 
-void Bookings::ForgetBefore(Slot slot) {
-  to_forget_.TakeBefore(slot, [&](JobId id) {
+bool Bookings::ForgetOneBefore(Slot slot) {
+  const std::optional<JobId> old = to_forget_.TakeBefore(slot, [&](JobId id) {
     const Booking& booking = table_[id];
     const bool closed = booking.state == v1::STATE_DONE || booking.state == v1::STATE_CANCELLED;
-    if (!closed || booking.last_needed() >= slot) return;
-    forgotten_through_ = std::max(forgotten_through_, booking.sequence);
-    holdings_.Add(booking.meter_id, Holding() - HoldingOf(booking));
-    table_.Remove(id);
+    return closed && booking.last_needed() < slot;
   });
+  if (!old) return false;
+  const Booking& booking = table_[*old];
+  forgotten_through_ = std::max(forgotten_through_, booking.sequence);
+  holdings_.Add(booking.meter_id, Holding() - HoldingOf(booking));
+  table_.Remove(*old);
+  return true;
 }
 
 JobId Bookings::Load(const Event& event) {
@@ -96,8 +111,10 @@ std::vector<JobId> Bookings::FinishLoading(uint64_t trimmed_through) {
   std::vector<JobId> ids;
   ids.reserve(by_arrival.size());
   for (const auto& [first_sequence, id] : by_arrival) {
-    holdings_.Add(table_[id].meter_id, HoldingOf(table_[id]));
-    Track(id);
+    const Booking& booking = table_[id];
+    holdings_.Add(booking.meter_id, HoldingOf(booking));
+    if (int64_t* count = CountOf(booking)) ++*count;
+    File(id, booking);
     ids.push_back(id);
   }
   return ids;

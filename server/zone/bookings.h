@@ -24,7 +24,6 @@ class Bookings {
     int64_t firm = 0;
     int64_t running = 0;
   };
-  using Visitor = absl::FunctionRef<void(JobId)>;
 
   const BookingTable& table() const { return table_; }
   const Booking& operator[](JobId id) const { return table_[id]; }
@@ -39,12 +38,12 @@ class Bookings {
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
   void NoteEvent(JobId id, const Event& event);
 
-  // Each visits the bookings that are due, and `visit` must take them to their next state.
-  void ForEachToFirm(Slot first_open, Visitor visit);
-  void ForEachToRun(Slot first_not_begun, Visitor visit);
-  void ForEachToFinish(Slot current, Visitor visit);
-  // Removes the done and cancelled bookings that were last needed before `slot`.
-  void ForgetBefore(Slot slot);
+  // Each gives a booking that is due, if there is one. The caller must take it to its next state.
+  std::optional<JobId> TakeToFirm(Slot first_open);
+  std::optional<JobId> TakeToRun(Slot first_not_begun);
+  std::optional<JobId> TakeToFinish(Slot current);
+  // Removes a done or cancelled booking that was last needed before `slot`. False if there is none.
+  bool ForgetOneBefore(Slot slot);
 
   // To load: Load() for each stored event about a booking, in order, and then FinishLoading(). That
   // returns all rows, reported starts and early ends first, and the rest in order of arrival.
@@ -53,8 +52,9 @@ class Bookings {
 
  private:
   int64_t* CountOf(const Booking& booking);
-  // Counts the booking in its state, and files it under the slot in which that state ends.
-  void Track(JobId id);
+  // Files the booking under the slot in which its state ends.
+  void File(JobId id, const Booking& booking);
+  void DropStaleEntries();
 
   BookingTable table_;
   Counts counts_;

@@ -1,12 +1,14 @@
 #include "server/zone/cancelling.h"
 
-#include <vector>
-
 #include "absl/strings/str_cat.h"
+#include "core/model/status_macros.h"
 #include "server/zone/validation.h"
 
 namespace gridlevel {
 namespace {
+
+// Passing over this many closed bookings takes about as long as a command.
+constexpr int kBookingsPerStep = 200;
 
 absl::Status CheckRequest(const v1::CancelBookingsRequest& request) {
   if (request.all() != request.request_id().empty()) {
@@ -17,48 +19,44 @@ absl::Status CheckRequest(const v1::CancelBookingsRequest& request) {
   return invalid ? absl::InvalidArgumentError(invalid->message) : absl::OkStatus();
 }
 
-std::vector<JobId> OpenBookingsOf(const BookingTable& table, const std::string& meter_id) {
-  std::vector<JobId> ids;
-  table.Scan({meter_id, ""}, [&](const Booking& booking) {
-    if (booking.meter_id != meter_id) return false;
-    if (!booking.is_open()) return true;
-    if (const auto id = table.Find({meter_id, booking.request_id})) ids.push_back(*id);
-    return true;
-  });
-  return ids;
-}
-
 }  // namespace
 
-absl::Status CancelBookings(Zone& zone, const v1::CancelBookingsRequest& request,
-                            v1::CancelBookingsResponse* response) {
-  if (absl::Status status = CheckRequest(request); !status.ok()) return status;
+void Revocation::Step(Zone& zone) {
   const BookingTable& table = zone.bookings().table();
-  if (request.all()) {
-    const std::vector<JobId> ids = OpenBookingsOf(table, request.meter_id());
-    zone.Revoke(ids);
-    response->set_cancelled(std::ssize(ids));
-    return absl::OkStatus();
-  }
-  const std::optional<JobId> id = table.Find({request.meter_id(), request.request_id()});
-  if (!id) {
-    return absl::NotFoundError(
-        absl::StrCat("meter ", request.meter_id(), " has no request ", request.request_id()));
-  }
-  if (table[*id].is_open()) {
-    zone.Revoke({&*id, 1});
-    response->set_cancelled(1);
-  }
-  ToProto(table[*id], zone.timebase(), Detail::kBrief, response->mutable_booking());
+  const Booking* last = nullptr;
+  int seen = 0;
+  table.Scan({last_meter_, last_request_}, [&](const Booking& booking) {
+    if (only_meter_ && booking.meter_id != *only_meter_) return false;
+    last = &booking;
+    return !booking.is_open() && ++seen < kBookingsPerStep;
+  });
+  done_ = last == nullptr;
+  if (done_) return;
+  last_meter_ = last->meter_id;
+  last_request_ = last->request_id;
+  const std::optional<JobId> id = table.Find({last_meter_, last_request_});
+  if (id && zone.Revoke(*id)) ++revoked_;
+}
+
+absl::Status CancelBookingsCall::Step(Zone& zone) {
+  GRIDLEVEL_TRY(CheckRequest(request_));
+  if (!request_.all()) return CancelOne(zone);
+  all_.Step(zone);
+  has_more_ = !all_.done();
+  response_.set_cancelled(all_.revoked());
   return absl::OkStatus();
 }
 
-void CancelAllBookings(Zone& zone) {
-  std::vector<JobId> ids;
-  zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
-    if (booking.is_open()) ids.push_back(id);
-  });
-  zone.Revoke(ids);
+absl::Status CancelBookingsCall::CancelOne(Zone& zone) {
+  const BookingTable& table = zone.bookings().table();
+  const std::optional<JobId> id = table.Find({request_.meter_id(), request_.request_id()});
+  if (!id) {
+    return absl::NotFoundError(
+        absl::StrCat("meter ", request_.meter_id(), " has no request ", request_.request_id()));
+  }
+  response_.set_cancelled(zone.Revoke(*id) ? 1 : 0);
+  ToProto(table[*id], zone.timebase(), Detail::kBrief, response_.mutable_booking());
+  return absl::OkStatus();
 }
 
 }  // namespace gridlevel

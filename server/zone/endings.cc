@@ -19,29 +19,34 @@ PowerProfile FirstSlots(const PowerProfile& profile, Slots length) {
 
 }  // namespace
 
-void Zone::Revoke(std::span<const JobId> ids) {
+bool Zone::Revoke(JobId id) {
+  BringUpToDate(id);
+  const Booking& booking = bookings_[id];
+  if (!booking.is_open()) return false;
   // A load holds every slot that it touches.
   const Slot end = timebase().Ceil(now_);
-  for (const JobId id : ids) {
-    const Booking& booking = bookings_[id];
-    const bool has_begun = booking.start < end;
-    if (has_begun) {
-      CutShort(id, end);
-    } else {
-      FreeLoad(id, booking, *scheduler_);
-      scheduler_->Forget(id);
-      accounts_.RemoveRequest(booking.job, grid());
-    }
-    Change(id, [&](Booking& changed) {
-      changed.cancelled_by_operator = true;
-      if (has_begun) return;
-      changed.state = v1::STATE_CANCELLED;
-      changed.other_start_slots = 0;
-    });
-    FollowScheduler();
-    Emit(has_begun ? v1::EVENT_TYPE_DONE : v1::EVENT_TYPE_CANCELLED, id);
+  const bool has_begun = booking.start < end;
+  if (has_begun) {
+    CutShort(id, end);
+  } else {
+    CancelBeforeStart(id);
   }
-  if (!ids.empty()) ReportOverload();
+  Change(id, [](Booking& changed) { changed.cancelled_by_operator = true; });
+  FollowScheduler();
+  Emit(has_begun ? v1::EVENT_TYPE_DONE : v1::EVENT_TYPE_CANCELLED, id);
+  ReportEasedOverload();
+  return true;
+}
+
+void Zone::CancelBeforeStart(JobId id) {
+  const Booking& booking = bookings_[id];
+  FreeLoad(id, booking, *scheduler_);
+  scheduler_->Forget(id);
+  accounts_.RemoveRequest(booking.job, grid());
+  Change(id, [](Booking& changed) {
+    changed.state = v1::STATE_CANCELLED;
+    changed.other_start_slots = 0;
+  });
 }
 
 void Zone::CutShort(JobId id, Slot end) {

@@ -1,14 +1,25 @@
 #include "server/zone/holdings.h"
 
+#include "core/online/work_bounds.h"
+
 namespace gridlevel {
 namespace {
 
-static_assert(UINT8_MAX * kMaxPower.value < int64_t{1} << 48, "a small holding's power must fit");
+// A booking that takes at most this much work to move, as one stage in a day and a half of
+// 15-minute slots does, is plain. The limit on open bookings is enough for those.
+constexpr int64_t kPlainWork = 2200;
 
 size_t HashOf(std::string_view meter_id) { return std::hash<std::string_view>()(meter_id); }
 
 Holding HoldingIfClosed(const TimedRequest& request) {
   return {.retained = 1, .stages = request.stages.size() > 1 ? std::ssize(request.stages) : 0};
+}
+
+Holding HoldingIfFirm(const TimedRequest& request, const Job& job) {
+  Holding holding = HoldingIfClosed(request);
+  holding.open = 1;
+  holding.power = job.profile.peak();
+  return holding;
 }
 
 }  // namespace
@@ -18,63 +29,79 @@ Holding& Holding::operator+=(const Holding& other) {
   stages += other.stages;
   open += other.open;
   power += other.power;
+  work += other.work;
   return *this;
 }
 
 Holding operator-(const Holding& left, const Holding& right) {
   return {left.retained - right.retained, left.stages - right.stages, left.open - right.open,
-          left.power - right.power};
+          left.power - right.power, left.work - right.work};
 }
 
-Holding HoldingIfOpen(const TimedRequest& request, const Job& job) {
-  Holding holding = HoldingIfClosed(request);
-  holding.open = 1;
-  holding.power = job.profile.peak();
+Holding HoldingIfMovable(const TimedRequest& request, const Job& job) {
+  Holding holding = HoldingIfFirm(request, job);
+  if (const int64_t work = MostWorkToMove(job); work > kPlainWork) holding.work = work;
   return holding;
 }
 
 Holding HoldingOf(const Booking& booking) {
   if (booking.state == v1::STATE_UNSPECIFIED) return {};
-  return booking.is_open() ? HoldingIfOpen(booking.request, booking.job)
-                           : HoldingIfClosed(booking.request);
+  if (booking.is_movable()) return HoldingIfMovable(booking.request, booking.job);
+  if (booking.is_open()) return HoldingIfFirm(booking.request, booking.job);
+  return HoldingIfClosed(booking.request);
+}
+
+bool Holdings::Small::CanHold(const Holding& holding) {
+  return holding.retained < 1 << 8 && holding.stages == 0 && holding.power.value < 1 << 24 &&
+         holding.work < 1 << 24;
+}
+
+Holding Holdings::Small::Unpacked() const {
+  return {.retained = static_cast<int64_t>(retained),
+          .open = static_cast<int64_t>(open),
+          .power = Watts(static_cast<int64_t>(watts)),
+          .work = static_cast<int64_t>(work)};
 }
 
 void Holdings::Add(std::string_view meter_id, const Holding& change) {
   if (change == Holding()) return;
   zone_ += change;
-  const size_t meter = HashOf(meter_id);
-  Holding held = Of(meter);
-  held += change;
-  if (!large_.empty()) large_.erase(meter);
-  if (held.retained > 0 && held.retained <= UINT8_MAX && held.stages == 0) {
-    small_[meter] = {static_cast<uint8_t>(held.retained), static_cast<uint8_t>(held.open),
-                     static_cast<uint64_t>(held.power.value)};
-  } else {
-    small_.erase(meter);
-    if (held.retained > 0) large_[meter] = held;
-  }
+  AddToMeter(HashOf(meter_id), change);
   for (const size_t length : prefix_lengths_) {
     if (length > meter_id.size()) break;
-    const auto found = concentrators_.find(std::string(meter_id.substr(0, length)));
+    const auto found = concentrators_.find(absl::string_view(meter_id.data(), length));
     if (found != concentrators_.end()) found->second += change;
   }
 }
 
-Holding Holdings::Of(size_t meter) const {
-  if (const auto found = small_.find(meter); found != small_.end()) {
-    const Small& small = found->second;
-    return {.retained = static_cast<int64_t>(small.retained),
-            .open = static_cast<int64_t>(small.open),
-            .power = Watts(static_cast<int64_t>(small.watts))};
+void Holdings::AddToMeter(size_t meter, const Holding& change) {
+  if (const auto large = large_.find(meter); large != large_.end()) {
+    large->second += change;
+    if (large->second.retained == 0) large_.erase(large);
+    return;
   }
-  const auto found = large_.find(meter);
-  return found == large_.end() ? Holding() : found->second;
+  const auto small = small_.try_emplace(meter).first;
+  Holding held = small->second.Unpacked();
+  held += change;
+  if (held.retained > 0 && Small::CanHold(held)) {
+    small->second = {static_cast<uint64_t>(held.retained), static_cast<uint64_t>(held.open),
+                     static_cast<uint64_t>(held.power.value), static_cast<uint64_t>(held.work)};
+    return;
+  }
+  small_.erase(small);
+  if (held.retained > 0) large_[meter] = held;
 }
 
-Holding Holdings::OfMeter(std::string_view meter_id) const { return Of(HashOf(meter_id)); }
+Holding Holdings::OfMeter(std::string_view meter_id) const {
+  const size_t meter = HashOf(meter_id);
+  if (const auto small = small_.find(meter); small != small_.end()) return small->second.Unpacked();
+  const auto large = large_.find(meter);
+  return large == large_.end() ? Holding() : large->second;
+}
 
 Holding Holdings::OfConcentrator(std::string_view prefix, const BookingTable& table) const {
-  const auto [found, is_new] = concentrators_.try_emplace(std::string(prefix));
+  const auto [found, is_new] =
+      concentrators_.try_emplace(absl::string_view(prefix.data(), prefix.size()));
   Holding& sum = found->second;
   if (!is_new) return sum;
   prefix_lengths_.insert(prefix.size());

@@ -21,11 +21,12 @@ struct Holding {
   int64_t retained = 0;
   int64_t stages = 0;  // Of the retained requests that have more than one.
   int64_t open = 0;
-  Watts power;  // The peaks of the open ones, summed: a meter can start them all at once.
+  Watts power;       // The peaks of the open ones, summed: a meter can start them all at once.
+  int64_t work = 0;  // To move all the movable ones but the plain.
 };
 
 Holding HoldingOf(const Booking& booking);
-Holding HoldingIfOpen(const TimedRequest& request, const Job& job);
+Holding HoldingIfMovable(const TimedRequest& request, const Job& job);
 
 class Holdings {
  public:
@@ -40,12 +41,16 @@ class Holdings {
  private:
   // Most meters hold a few plain bookings, and a zone may have millions of them.
   struct Small {
+    static bool CanHold(const Holding& holding);
+    Holding Unpacked() const;
+
     uint64_t retained : 8;
     uint64_t open : 8;
-    uint64_t watts : 48;
+    uint64_t watts : 24;
+    uint64_t work : 24;
   };
 
-  Holding Of(size_t meter) const;
+  void AddToMeter(size_t meter, const Holding& change);
 
   Holding zone_;
   // Each meter is in one of these, by a 64-bit hash of its id. Two that collided would merely share

@@ -17,25 +17,25 @@ namespace {
 
 absl::Status Broken(const auto&... parts) { return absl::InternalError(absl::StrCat(parts...)); }
 
-// Whether the booking is in the state that the time calls for.
-bool IsOnTime(const Booking& booking, Slot first_open, const Timebase& timebase, absl::Time now) {
+// Whether the booking is in the state that the time calls for, or else only late to run or finish.
+bool IsOnTime(const Booking& booking, Slot first_open, const Timebase& timebase, absl::Time now,
+              bool may_be_late) {
   if (booking.is_movable()) return booking.start >= first_open;
-  if (booking.state == v1::STATE_SCHEDULED) {
-    const bool may_be_firm = booking.start < first_open || booking.moves != v1::MOVES_UNSPECIFIED;
-    return may_be_firm && timebase.Begin(booking.start) >= now;
-  }
   if (booking.state == v1::STATE_CANCELLED) return true;
+  if (booking.state == v1::STATE_SCHEDULED)
+    return may_be_late || timebase.Begin(booking.start) >= now;
   const bool has_ended = booking.ended_early || timebase.Begin(booking.end()) <= now;
-  return booking.firm && has_ended == (booking.state == v1::STATE_DONE);
+  if (booking.state == v1::STATE_RUNNING) return booking.firm && (may_be_late || !has_ended);
+  return booking.firm && has_ended;
 }
 
 absl::Status CheckStates(const Bookings& bookings, Slot first_open, const Timebase& timebase,
-                         absl::Time now) {
+                         absl::Time now, bool may_be_late) {
   absl::Status status;
   Bookings::Counts counts;
   std::map<std::string_view, Holding> by_meter;
   bookings.table().ForEach([&](JobId id, const Booking& booking) {
-    if (!IsOnTime(booking, first_open, timebase, now)) {
+    if (!IsOnTime(booking, first_open, timebase, now, may_be_late)) {
       status.Update(Broken("booking ", id, " is not in the state that is due"));
     }
     counts.movable += booking.is_movable() ? 1 : 0;
@@ -99,8 +99,9 @@ absl::Status CheckScheduler(const Bookings& bookings, const Scheduler& scheduler
 }  // namespace
 
 absl::Status CheckInvariants(const Bookings& bookings, const Accounts& accounts,
-                             const Scheduler& scheduler, const Timebase& timebase, absl::Time now) {
-  GRIDLEVEL_TRY(CheckStates(bookings, scheduler.first_open(), timebase, now));
+                             const Scheduler& scheduler, const Timebase& timebase, absl::Time now,
+                             bool may_be_late) {
+  GRIDLEVEL_TRY(CheckStates(bookings, scheduler.first_open(), timebase, now, may_be_late));
   // Further back, the ledger may still hold bookings that are forgotten.
   GRIDLEVEL_TRY(CheckLedger(bookings, accounts.ledger(), timebase.Floor(now - kLeastRetention)));
   return CheckScheduler(bookings, scheduler, timebase.Floor(now));

@@ -10,9 +10,11 @@
 
 namespace gridlevel {
 
-// The first way in which the parts disagree, between two of a zone's steps.
+// The first way in which the parts disagree, between two of a zone's steps. Bookings
+// `may_be_late` to run or finish while the zone catches up with its time.
 absl::Status CheckInvariants(const Bookings& bookings, const Accounts& accounts,
-                             const Scheduler& scheduler, const Timebase& timebase, absl::Time now);
+                             const Scheduler& scheduler, const Timebase& timebase, absl::Time now,
+                             bool may_be_late = false);
 
 }  // namespace gridlevel
 

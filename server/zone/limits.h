@@ -30,11 +30,12 @@ struct Limits {
   int64_t open_requests_per_meter = 10'000;
   int64_t requests_per_zone = 10'000'000;  // Retained ones too: they are all in memory.
   int64_t requests_per_meter = 200'000;    // Its open ones anew each day, for over two weeks.
-  // A retained stage takes about 60 bytes, so these are 15 MB and 300 MB.
+  // A retained stage takes about 60 bytes, so these are 60 MB and 300 MB.
   int64_t stages_per_meter = 1'000'000;
   int64_t stages_per_zone = 5'000'000;
-  Watts power_per_meter = kUnlimited;  // Only the operator knows what a meter's wiring carries.
-  int64_t commands_per_second = 100;   // For each meter.
+  int64_t work_per_meter = 10'000'000;  // To move its bookings: some tens of milliseconds.
+  Watts power_per_meter = kUnlimited;   // Only the operator knows what a meter's wiring carries.
+  int64_t commands_per_second = 100;    // For each meter.
   int64_t command_burst = 10'000;
   int64_t queued_commands = 100'000;  // For each zone.
   int64_t streams = 50'000;

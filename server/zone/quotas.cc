@@ -48,7 +48,7 @@ std::optional<Rejection> CheckOpen(const Holding& held, const Holding& growth,
 std::optional<Rejection> CheckQuotas(const Holder& holder, const Holding& growth,
                                      const Bookings& bookings, const Limits& limits) {
   const Holdings& holdings = bookings.holdings();
-  const Holding meter = holdings.OfMeter(holder.meter_id);
+  const Holding& meter = holder.meter;
   const int64_t request_share = ShareOf(limits.requests_per_zone);
   const int64_t stage_share = ShareOf(limits.stages_per_zone);
   std::optional<Rejection> rejection = CheckOpen(meter, growth, limits);
@@ -67,6 +67,10 @@ std::optional<Rejection> CheckQuotas(const Holder& holder, const Holding& growth
                             request_share, stage_share);
   }
   return rejection;
+}
+
+bool MayStayMovable(const Holder& holder, const Holding& growth, const Limits& limits) {
+  return !Passes(holder.meter.work, growth.work, limits.work_per_meter);
 }
 
 }  // namespace gridlevel

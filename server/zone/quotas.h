@@ -13,13 +13,17 @@
 namespace gridlevel {
 
 struct Holder {
-  std::string_view meter_id;
+  Holding meter;
   std::string_view concentrator;  // The prefix of the one that speaks for the meter, if any.
 };
 
 // Only what grows is judged, so a meter over a limit that was lowered can still ask for less.
 std::optional<Rejection> CheckQuotas(const Holder& holder, const Holding& growth,
                                      const Bookings& bookings, const Limits& limits);
+
+// A zone moves all that fall due together in one step, while its other meters wait. So past a limit
+// on that work, a meter's further bookings get their final starts at once, at its own expense.
+bool MayStayMovable(const Holder& holder, const Holding& growth, const Limits& limits);
 
 }  // namespace gridlevel
 

@@ -4,7 +4,8 @@
 //
 // The zone only takes commands and time. Each fact has one owner among its parts: the movable
 // starts and the first open slot are the Scheduler's, what was promised is in Bookings, what that
-// adds up to is in Accounts, and what is stored is in ZoneRecord.
+// adds up to is in Accounts, and what is stored is in ZoneRecord. Its methods are in zone.cc,
+// meter_commands.cc, endings.cc and time.cc.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_ZONE_H_
 #define GRIDLEVEL_SERVER_ZONE_ZONE_H_
@@ -68,13 +69,14 @@ class Zone {
   absl::Status SetSeries(SeriesKind kind, TimedSeries series);
   // The caller has checked that these bookings are movable, and the starts open and feasible.
   void ApplyPlan(std::span<const Move> plan);
-  // Cancels these open bookings for good, and cuts short those that have begun. In endings.cc.
-  void Revoke(std::span<const JobId> ids);
+  // Cancels the booking for good, or cuts it short if it has begun. False unless it was open.
+  bool Revoke(JobId id);
 
   // Does nothing if `time` is not ahead of the zone's own.
   void AdvanceTo(absl::Time time);
-  // The same, but on a manual clock it stops on the way after about `max_work`, and returns false.
-  // However the way is cut, the events are the same.
+  // The same, but it stops after about `max_work`, and then returns false. However the way is cut,
+  // the events are the same. Commands may come in between: a booking that is late to run or finish
+  // then does so before a command touches it.
   bool AdvanceTowards(absl::Time time, int64_t max_work);
   // Nothing happens by itself until after this time.
   absl::Time NextWake() const;
@@ -114,7 +116,9 @@ class Zone {
   void MakeScheduler(Slot first_open);
   void FollowNewGrid();
 
-  // Ends a running booking before `end`, which lies after its start. The caller emits the event.
+  std::optional<JobId> FindUpToDate(BookingKey key);
+  // Both leave the event to the caller. `end` lies after the booking's start.
+  void CancelBeforeStart(JobId id);
   void CutShort(JobId id, Slot end);
 
   // The one way in which a booking changes, so that the accounts follow it.
@@ -124,17 +128,23 @@ class Zone {
   bool FollowScheduler();
   bool IsPresent(JobId id) const { return is_present_ && is_present_(bookings_[id].meter_id); }
   void ReportOverload();
+  void ReportEasedOverload();
   void Emit(v1::EventType type, std::optional<JobId> id = std::nullopt);
 
   Slot current_slot() const { return timebase().Floor(now_); }
   absl::Duration Lead() const;
-  bool LiveThroughSlotsUntil(absl::Time time, int64_t max_work);
+  // These return false once work() has passed `work_limit`.
+  bool LiveThroughSlotsUntil(absl::Time time, int64_t work_limit);
+  bool RunAndFinish(int64_t work_limit);
+  bool ForgetOldBookings(int64_t work_limit);
+  bool CountDueBooking(int64_t work_limit);
   void SetTime(absl::Time time);
   void CloseDueSlots();
   void FirmUp();
-  void RunAndFinish();
+  void BringUpToDate(JobId id);
+  void RunOrFallBack(JobId id);
+  void Finish(JobId id);
   void TakeBackMove(JobId id);
-  void ForgetOldBookings();
   void TrimHistory();
 
   const Limits limits_;
@@ -142,6 +152,7 @@ class Zone {
   std::function<void(const Event&)> listener_;
   std::function<bool(const std::string&)> is_present_;
   absl::Time now_;
+  bool catching_up_ = true;  // Bookings may be due to run or finish. So may those just loaded.
   absl::Time next_trim_ = absl::InfinitePast();
   int64_t moves_ = 0;
   int64_t own_work_ = 0;  // What the scheduler and the ledger do not count.

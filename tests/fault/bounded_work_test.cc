@@ -128,6 +128,35 @@ TEST(BoundedWorkTest, CancellationsInAnOverloadTakeManyTurns) {
   EXPECT_LT(costly.ReadAnswers().size(), 50);
 }
 
+TEST(BoundedWorkTest, ANeighbourIsServedWhileManyBookingsAreRevoked) {
+  const Server server;
+  BookBesideLongSeries(server);
+  SetCapacity(server, "z", 1000);
+  auto revoked = std::async(std::launch::async, [&] {
+    return server.Call(FromText<v1::CancelBookingsRequest>("zone:'z' meter_id:'costly' all:true"));
+  });
+  const auto cancelled = [&] {
+    return 501 - server.Call(v1::ListZonesRequest()).zones(1).status().movable_requests();
+  };
+  ASSERT_TRUE(Eventually([&] { return cancelled() > 0; }));
+  EXPECT_TRUE(AnswerTo(server, DayRequest("neighbour", "a"), "z").ok());
+  EXPECT_LT(cancelled(), 499);
+  EXPECT_EQ(revoked.get().cancelled(), 500);
+}
+
+TEST(BoundedWorkTest, WhatAClosedStreamHadQueuedIsDropped) {
+  const Server server;
+  CreateZone(server, "z", "slot_length{seconds:60}");
+  SetCapacity(server, "z", 8000);
+  OpenStream costly(server);
+  costly.Write(StagedBatch(200, kMinuteStages));
+  ASSERT_FALSE(costly.ReadAnswers().empty());
+  costly.Cancel();
+  // This queues behind what is left of them.
+  OrThrow(AnswerTo(server, CancellationOf(0), "z"));
+  EXPECT_LT(CommandsDone(server), 200);
+}
+
 TEST(BoundedWorkTest, OneMeterCannotFillAZonesQueue) {
   const Server server({"--clock", "manual", "--max-zone-queue", "2000"});
   CreateZone(server, "z", "slot_length{seconds:60}");

@@ -111,6 +111,20 @@ TEST_F(DatabaseContents, ADamagedZoneStopsNoOtherAndReturnsOnceMended) {
   EXPECT_THAT(server_.Bookings("north"), SizeIs(1));
 }
 
+TEST_F(DatabaseContents, ADamagedZoneHoldsNoClockBackAndCanBeDeleted) {
+  server_.Call(FromText<v1::CreateZoneRequest>("zone:'north'"));
+  ASSERT_TRUE(Accepts(server_, "first", "north"));
+  server_.Stop();
+  postgres_.Run("UPDATE gridlevel_journal SET checksum = checksum # 1 WHERE zone = 'north'");
+  server_.Start();
+  EXPECT_NO_THROW(server_.AdvanceTo(absl::FromUnixSeconds(60)));
+  EXPECT_THAT(server_.Cli({"zone", "delete", "north"}).errors, HasSubstr("damaged"));
+  ASSERT_EQ(server_.Cli({"zone", "delete", "north", "--force"}).exit_status, 0);
+  EXPECT_THAT(server_.Call(v1::ListZonesRequest()).zones(), SizeIs(1));
+  server_.Call(FromText<v1::CreateZoneRequest>("zone:'north'"));
+  EXPECT_TRUE(Accepts(server_, "first", "north"));
+}
+
 TEST_F(DatabaseContents, DamageThatPostgresFindsStopsNoOtherZone) {
   server_.Call(FromText<v1::CreateZoneRequest>("zone:'north'"));
   server_.Stop();

@@ -1,6 +1,7 @@
 // One meter cannot take a zone's memory, power or streams from its neighbours.
 
 #include <gmock/gmock.h>
+#include <sys/resource.h>
 
 #include <fstream>
 
@@ -59,6 +60,22 @@ TEST(SharesTest, AMetersStagesAreLimitedUntilTheyAreForgotten) {
   EXPECT_EQ(ReasonOf(AnswerTo(server, later)), v1::REASON_TOO_MANY_STAGES);
   server.AdvanceTo(absl::FromUnixSeconds(9 * 86'400));
   EXPECT_TRUE(OrThrow(AnswerTo(server, later)).has_booking());
+}
+
+TEST(SharesTest, DISABLED_SlowTheDefaultLimitsRefuseLongProfilesWithinAGigabyte) {
+  if (GRIDLEVEL_SANITIZED) GTEST_SKIP() << "a sanitizer reserves far more address space";
+  const Server server({"--clock", "manual", "--slot", "1s", "--max-meter-burst", "100000"});
+  const rlimit gigabyte = {rlim_t{1} << 30, rlim_t{1} << 30};
+  ASSERT_EQ(prlimit(server.pid(), RLIMIT_AS, &gigabyte, nullptr), 0);
+  // Together they are 7,750 requests, which is more than the zone takes.
+  int accepted = 0;
+  for (int meter = 0; meter < 10; ++meter) {
+    const int own = AcceptedProfiles(server, absl::StrCat("hog-", meter), 775);
+    EXPECT_LE(own, 1'000'000 / 1440);
+    accepted += own;
+  }
+  EXPECT_EQ(accepted, 5'000'000 / 1440);
+  EXPECT_TRUE(OrThrow(AnswerTo(server, DayRequest("neighbour", "a"))).has_booking());
 }
 
 TEST(SharesTest, AZonesStagesAreLimitedAlsoAgainstReplacements) {

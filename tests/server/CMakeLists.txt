@@ -10,7 +10,7 @@ target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTG
                            GRIDLEVEL_PGBOUNCER="${PGBOUNCER}")
 
 gridlevel_test(server_test
-  SOURCES invariants_test.cc simulation_test.cc store_test.cc zone_test.cc
+  SOURCES bounded_steps_test.cc invariants_test.cc simulation_test.cc store_test.cc zone_test.cc
   LINK gridlevel::offline_checked gridlevel::online_checked gridlevel::zone_checked
        gridlevel::server_test_support)
 target_compile_definitions(server_test PRIVATE GRIDLEVEL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

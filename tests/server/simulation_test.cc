@@ -31,7 +31,9 @@ class Simulation {
         now_(absl::FromUnixSeconds(Pick(0, 1) * Pick(0, 2'000'000'000))),
         zone_(store, absl::StrCat("seed ", seed),
               Must(Patched({.retention = absl::Hours(24)}, RandomSettings())),
-              seed % 2 == 0 ? ClockKind::kManual : ClockKind::kReal, now_) {}
+              seed % 2 == 0 ? ClockKind::kManual : ClockKind::kReal, now_,
+              // A few profiles reach this limit.
+              {.work_per_meter = seed % 3 == 0 ? 5000 : Limits().work_per_meter}) {}
 
   void Run() {
     for (int step = 0; step < kSteps; ++step) {
@@ -106,7 +108,7 @@ class Simulation {
         outcome = zone_->Submit(key, sent.request = RandomRequest(), true, moves);
     } else if (action < 48) {
       const std::optional<JobId> id = zone_->bookings().table().Find(key);
-      if (id && zone_->bookings()[*id].is_open()) zone_->Revoke({&*id, 1});
+      if (id) zone_->Revoke(*id);
     } else if (action < 51) {
       outcome = zone_->Cancel(key);
     } else if (action < 55) {
@@ -126,7 +128,12 @@ class Simulation {
       now_ += action < 97   ? absl::Seconds(Pick(1, 1500))
               : action < 99 ? absl::Hours(Pick(2, 14))
                             : -absl::Hours(1);
-      zone_->AdvanceTo(now_);
+      // On the real clock, the next commands may find the zone still catching up.
+      if (zone_->clock() == ClockKind::kReal && Pick(0, 2) == 0) {
+        zone_->AdvanceTowards(now_, 0);
+      } else {
+        zone_->AdvanceTo(now_);
+      }
     }
     Settle(outcome);
     if (!zone_.checker().overloaded() || was_overloaded || may_overload) return;

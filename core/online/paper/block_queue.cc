@@ -43,6 +43,16 @@ void BlockQueue::Dequeue(JobId id, const Outline& job) {
       tickets.end());
 }
 
+void BlockQueue::DropStaleTickets() {
+  for (auto& [deadline, line] : by_deadline_) {
+    // Those that were served are among them.
+    std::erase_if(line.tickets, [&](Ticket ticket) { return !plan_.IsUndecided(ticket); });
+    line.tickets.shrink_to_fit();
+    line.served = 0;
+  }
+  std::erase_if(by_deadline_, [](const auto& due) { return due.second.tickets.empty(); });
+}
+
 Slot BlockQueue::NextBlock() const { return Slot(BlockFrom(plan_.first_open()) * width_.value); }
 
 bool BlockQueue::HasNewlyMissedJobs() const {

@@ -29,6 +29,7 @@ class BlockQueue {
   void Withdraw(const Outline& job) { speed_->Withdraw(WorkOf(job)); }
   // For a job that stays undecided, and goes to another queue.
   void Dequeue(JobId id, const Outline& job);
+  void DropStaleTickets();
 
   Slot NextDecision() const;
   void Decide();

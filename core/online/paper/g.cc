@@ -130,6 +130,15 @@ void GPolicy::Forget(JobId id) {
   if (strong && !strong->is_outlier) QueueInG(strong->job)->Withdraw(strong->job);
 }
 
+void GPolicy::DropStaleTickets() {
+  for (auto& [release, jobs] : unreleased_) {
+    std::erase_if(jobs, [&](const Unreleased& job) { return !plan_.IsWaiting(job.ticket); });
+    jobs.shrink_to_fit();
+  }
+  std::erase_if(unreleased_, [](const auto& due) { return due.second.empty(); });
+  for (BlockQueue* queue : queues_) queue->DropStaleTickets();
+}
+
 void GPolicy::FollowNewGrid() {
   if (options_.placement == Placement::kPaper) return;
   for (const Ticket ticket : plan_.Waiting()) {

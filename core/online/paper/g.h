@@ -37,6 +37,7 @@ class GPolicy : public Policy {
   void Add(const Arrival& job) final;
   void Withdraw(JobId id) final;
   void Forget(JobId id) final;
+  void DropStaleTickets() final;
   void FollowNewGrid() final;
   Slot NextDecision() const override;
   void Decide() override;
