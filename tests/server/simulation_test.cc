@@ -42,7 +42,7 @@ class Simulation {
       if (Pick(0, 2) == 0) Listen(absl::StrCat("m", Pick(0, 3)));
       if (Pick(0, 9) == 0) ComeOrGo(absl::StrCat("m", Pick(0, 3)));
     }
-    zone_->AdvanceTo(zone_->now() + absl::Hours(24 * 20));
+    zone_->AdvanceTo(zone_->now() + Limits().ahead);
     zone_.Check();
     CheckTotals();
   }
