@@ -18,6 +18,11 @@ std::variant<Slot, Rejection> Admission::FindStart(const Job& job, Slot now,
   plan_.finder().BeginStep();
   plan_.timeline().ForgetBefore(std::min(now, open));
   const Slot soonest = std::max(job.release, plan_.timeline().begin());
+  // Without a capacity, most policies need no search.
+  if (!plan_.timeline().has_capacity() && std::max(soonest, open) <= job.latest_start()) {
+    if (wanted == Policy::FirstStart::kEarliest) return soonest;
+    if (wanted == Policy::FirstStart::kPlaceholder) return job.latest_start();
+  }
   if (const std::optional<Slot> start = StartThatFits(job, soonest, wanted)) return *start;
 
   if (std::exchange(counted_slot_, open) != open) work_in_slot_ = 0;

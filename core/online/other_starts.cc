@@ -50,6 +50,7 @@ void OtherStarts::Hold(JobId id, Stages stages, Slot start, Slot other) {
 }
 
 void OtherStarts::Release(JobId id) {
+  if (held_.empty()) return;
   Lift(id);
   held_.erase(id);
 }

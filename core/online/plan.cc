@@ -1,6 +1,7 @@
 #include "core/online/plan.h"
 
 #include <cmath>
+#include <memory>
 #include <utility>
 
 namespace gridlevel {
@@ -48,13 +49,18 @@ void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, S
   if (tickets_.size() > 2 * tickets_after_sweep_ + kLeastSweep) Waiting();
   while (jobs_.size() <= id) jobs_.emplace_back();
   PlannedJob& job = jobs_[id];
-  job = {outline, start, start, job.generation + 1};
+  const Ticket ticket{id, job.generation + 1};
+  // In place: copying a temporary that was just written stalls the processor.
+  std::construct_at(&job);
+  static_cast<Outline&>(job) = outline;
+  job.start = job.reported_start = start;
+  job.generation = ticket.generation;
   job.booked = true;
   job.has_stages = !profile.is_rectangle();
   job.undecided = claim == Claim::kPlaceholder;
   if (job.has_stages) profiles_[id] = profile;
-  tickets_.push_back(ticket(id));
-  if (job.undecided && start < job.latest_start()) early_placeholders_[start].push_back(ticket(id));
+  tickets_.push_back(ticket);
+  if (job.undecided && start < job.latest_start()) early_placeholders_[start].push_back(ticket);
   timeline_.Add(profile.stages(), start, claim);
 }
 
@@ -67,8 +73,9 @@ bool Plan::MayMoveConfirming(JobId id) {
 }
 
 void Plan::Lift(JobId id) {
-  timeline_.Remove(stages(id), jobs_[id].start, ClaimOf(jobs_[id]));
-  if (jobs_[id].confirms) other_starts_.Lift(id);
+  const PlannedJob& job = jobs_[id];
+  if (job.confirms) other_starts_.Lift(id);
+  timeline_.Remove(stages(id), job.start, ClaimOf(job));
 }
 
 void Plan::Put(JobId id, Slot start) {
@@ -132,6 +139,7 @@ void Plan::MarkReported(JobId id) {
 
 std::vector<Move> Plan::TakeMoves() {
   std::vector<Move> moves;
+  moves.reserve(moved_.size());
   for (const JobId id : moved_) {
     PlannedJob& job = jobs_[id];
     if (std::exchange(job.reported_start, job.start) != job.start) moves.push_back({id, job.start});

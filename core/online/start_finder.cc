@@ -38,6 +38,17 @@ bool Beats(const Offer& offer, const Offer& best, double rounding) {
   return offer.cost < best.cost - rounding;
 }
 
+// From both ends at once, so that no comparison waits for the one before.
+double LeastOf(std::span<const double> costs) {
+  double from_front = costs.front();
+  double from_back = costs.back();
+  for (size_t i = 1; 2 * i < costs.size(); ++i) {
+    from_front = std::min(from_front, costs[i]);
+    from_back = std::min(from_back, costs[costs.size() - 1 - i]);
+  }
+  return std::min(from_front, from_back);
+}
+
 }  // namespace
 
 // Most queries are of one stage in a short window, and must pay nothing for the sampling.
@@ -208,8 +219,7 @@ inline Offer StartFinder::Pick(double rounding) const {
   Offer best;
   if (!limited && !for_peak) {
     // The common case, kept free of branches that depend on the costs.
-    double least = costs_[0];
-    for (const double cost : costs_) least = std::min(least, cost);
+    const double least = LeastOf(costs_);
     size_t first_least = 0;
     while (costs_[first_least] > least + rounding) ++first_least;
     best = {.start = StartAt(first_least), .cost = costs_[first_least]};
@@ -260,8 +270,8 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
   const double rounding = RateCosts(stages, kNoCeiling);
   if (timeline_.has_capacity()) RateOverloads(stages);
   if (timeline_.grid().objective == Objective::kPeak) RatePeaks(stages);
-  Offer best = Pick(rounding);
-  if (timeline_.grid().cost.alpha != 2) best = Sharpen(stages, best, rounding);
+  const Offer best =
+      timeline_.grid().cost.alpha == 2 ? Pick(rounding) : Sharpen(stages, Pick(rounding), rounding);
   GRIDLEVEL_INVARIANT(
       AddsCost(runs_, {first_, end_}, timeline_.grid().cost, stages, best.start, best.cost));
   return best;

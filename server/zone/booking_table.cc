@@ -2,12 +2,13 @@
 
 namespace gridlevel {
 
-std::optional<JobId> BookingTable::Find(BookingKey key) const {
-  const auto found = ordered_.find(key);
-  return found == ordered_.end() ? std::nullopt : std::optional(*found);
+BookingTable::Place BookingTable::Locate(BookingKey key) const {
+  const auto next = ordered_.lower_bound(key);
+  if (next == ordered_.end() || ordered_.key_comp()(key, *next)) return {std::nullopt, next};
+  return {*next, next};
 }
 
-JobId BookingTable::Add(BookingKey key) {
+JobId BookingTable::Add(BookingKey key, const Place& place) {
   const JobId id = next_id();
   if (free_.empty()) {
     rows_.emplace_back();
@@ -16,7 +17,7 @@ JobId BookingTable::Add(BookingKey key) {
   }
   rows_[id].meter_id = key.meter_id;
   rows_[id].request_id = key.request_id;
-  ordered_.insert(id);
+  ordered_.insert(place.in_order, id);
   return id;
 }
 

@@ -22,29 +22,6 @@ struct BookingKey {
 };
 
 class BookingTable {
- public:
-  BookingTable() = default;
-  BookingTable(const BookingTable&) = delete;
-
-  std::optional<JobId> Find(BookingKey key) const;
-
-  // The row that the next Add() will use.
-  JobId next_id() const { return free_.empty() ? static_cast<JobId>(rows_.size()) : free_.back(); }
-  // The key must be new. The row counts as free until it is given a state.
-  JobId Add(BookingKey key);
-  void Remove(JobId id);
-
-  // References stay valid until their row is removed.
-  Booking& operator[](JobId id) { return rows_[id]; }
-  const Booking& operator[](JobId id) const { return rows_[id]; }
-  bool has_row(JobId id) const { return id < rows_.size(); }
-  size_t size() const { return ordered_.size(); }
-
-  // In no particular order, but the same one for the same history.
-  void ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit) const;
-  // In the order of ids, from just after `after`, while `visit` returns true.
-  void Scan(BookingKey after, absl::FunctionRef<bool(const Booking&)> visit) const;
-
  private:
   struct ByKey {
     using is_transparent = void;
@@ -59,10 +36,42 @@ class BookingTable {
 
     const std::deque<Booking>* rows;
   };
+  using Index = absl::btree_set<JobId, ByKey>;
 
+ public:
+  // Where a key is, or would go. It is valid until the next Add() or Remove().
+  struct Place {
+    std::optional<JobId> id;
+    Index::const_iterator in_order;
+  };
+
+  BookingTable() = default;
+  BookingTable(const BookingTable&) = delete;
+
+  Place Locate(BookingKey key) const;
+  std::optional<JobId> Find(BookingKey key) const { return Locate(key).id; }
+
+  // The row that the next Add() will use.
+  JobId next_id() const { return free_.empty() ? static_cast<JobId>(rows_.size()) : free_.back(); }
+  // The key must be new. The row counts as free until it is given a state.
+  JobId Add(BookingKey key, const Place& place);
+  void Remove(JobId id);
+
+  // References stay valid until their row is removed.
+  Booking& operator[](JobId id) { return rows_[id]; }
+  const Booking& operator[](JobId id) const { return rows_[id]; }
+  bool has_row(JobId id) const { return id < rows_.size(); }
+  size_t size() const { return ordered_.size(); }
+
+  // In no particular order, but the same one for the same history.
+  void ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit) const;
+  // In the order of ids, from just after `after`, while `visit` returns true.
+  void Scan(BookingKey after, absl::FunctionRef<bool(const Booking&)> visit) const;
+
+ private:
   std::deque<Booking> rows_;
   std::vector<JobId> free_;
-  absl::btree_set<JobId, ByKey> ordered_{ByKey{&rows_}};
+  Index ordered_{ByKey{&rows_}};
 };
 
 }  // namespace gridlevel

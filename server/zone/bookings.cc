@@ -88,11 +88,11 @@ bool Bookings::ForgetOneBefore(Slot slot) {
 
 JobId Bookings::Load(const Event& event) {
   const BookingKey key{event.booking->meter_id, event.booking->request_id};
-  const std::optional<JobId> known = table_.Find(key);
-  const JobId id = known ? *known : table_.Add(key);
+  const BookingTable::Place place = table_.Locate(key);
+  const JobId id = place.id ? *place.id : table_.Add(key, place);
   Booking& booking = table_[id];
   // Ids that were forgotten can be used again.
-  const bool is_new = !known || Renews(event.type);
+  const bool is_new = !place.id || Renews(event.type);
   const uint64_t first_sequence = is_new ? event.sequence : booking.first_sequence;
   AssignAnew(booking, *event.booking);
   booking.first_sequence = first_sequence;

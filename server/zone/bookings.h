@@ -33,7 +33,7 @@ class Bookings {
   uint64_t forgotten_through() const { return forgotten_through_; }
 
   // A row for a new key, to be filled by Change().
-  JobId Add(BookingKey key) { return table_.Add(key); }
+  JobId Add(BookingKey key, const BookingTable::Place& place) { return table_.Add(key, place); }
   // `change` must leave the ids and the sequences alone.
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
   void NoteEvent(JobId id, const Event& event);

@@ -92,6 +92,8 @@ void Holdings::AddToMeter(size_t meter, const Holding& change) {
   if (held.retained > 0) large_[meter] = held;
 }
 
+void Holdings::Prefetch(std::string_view meter_id) const { small_.prefetch(HashOf(meter_id)); }
+
 Holding Holdings::OfMeter(std::string_view meter_id) const {
   const size_t meter = HashOf(meter_id);
   if (const auto small = small_.find(meter); small != small_.end()) return small->second.Unpacked();

@@ -34,6 +34,8 @@ class Holdings {
 
   const Holding& OfZone() const { return zone_; }
   Holding OfMeter(std::string_view meter_id) const;
+  // In a large zone a meter's entry has left the cache. This fetches it while other work goes on.
+  void Prefetch(std::string_view meter_id) const;
   // Of the meters whose ids begin with `prefix`. The first call sums their rows in `table`, and
   // from then on Add() keeps that sum.
   Holding OfConcentrator(std::string_view prefix, const BookingTable& table) const;

@@ -49,7 +49,10 @@ std::optional<JobId> Zone::FindUpToDate(BookingKey key) {
 Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool replace,
                            v1::Moves moves, std::string_view concentrator) {
   const Timebase slots = timebase();
-  const std::optional<JobId> known = FindUpToDate(key);
+  bookings_.holdings().Prefetch(key.meter_id);
+  const BookingTable::Place row = bookings_.table().Locate(key);
+  const std::optional<JobId> known = row.id;
+  if (known) BringUpToDate(*known);
   const Booking* old = known ? &bookings_[*known] : nullptr;
   if (old != nullptr) {
     if (old->request == request) return old;
@@ -81,7 +84,7 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
     return InClockTime(std::move(*rejection), slots);
   }
 
-  if (!known) bookings_.Add(key);
+  if (!known) bookings_.Add(key, row);
   if (swaps) accounts_.RemoveRequest(old->job, grid());
   accounts_.AddRequest(job);
   Change(id, [&](Booking& booking) {

@@ -18,7 +18,8 @@ class InvariantsTest : public ::testing::Test {
  protected:
   InvariantsTest() {
     const Slot start = std::get<Slot>(scheduler_.Submit(0, job_, Slot(0)));
-    bookings_.Change(bookings_.Add({"m", "a"}), [&](Booking& booking) {
+    const BookingKey key{"m", "a"};
+    bookings_.Change(bookings_.Add(key, bookings_.table().Locate(key)), [&](Booking& booking) {
       booking.state = v1::STATE_SCHEDULED;
       booking.job = job_;
       booking.start = start;
