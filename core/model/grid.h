@@ -24,7 +24,7 @@ absl::StatusOr<Objective> ParseObjective(std::string_view name);
 inline constexpr Watts kUnlimited{int64_t{1} << 61};
 
 struct Grid {
-  // How much scheduled load the slot can take: none where the base load alone fills it.
+  // How much scheduled load the slot can take. Kept for release 0.1; use RoomIn() of room.h.
   Watts Headroom(Slot slot) const;
   // The first slot after `slot` in which any series changes, or kEndOfTime.
   Slot NextChange(Slot slot) const {

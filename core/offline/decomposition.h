@@ -36,7 +36,7 @@ struct Part {
   double peak_bound = -kInfinity;
   Prices prices;                     // The Lagrange multipliers for the cost,
   std::vector<double> peak_weights;  // and for the peak.
-  bool searched = false;             // Search, rather than an exact method, made the last gain.
+  bool searched = false;             // Search made the last gain. Kept for release 0.1.
   bool exact = false;  // The dynamic program ran to its end, and search has gained nothing since.
 };
 

@@ -1,4 +1,4 @@
-// Keeps a plan under its capacity by moving waiting jobs.
+// Keeps a plan under its capacity by moving movable jobs.
 //
 // Deciding whether jobs fit is NP-hard, so this is a search with a bound on its work. It packs the
 // jobs that are in each other's way, each at the first start that fits, the least free first. A job
@@ -29,7 +29,7 @@ inline constexpr Effort kEffortForRequest = {4096, 128, 200'000};
 // For one of very many requests that do not fit.
 inline constexpr Effort kEffortInFlood = {64, 6, 1000};
 
-// Moves waiting jobs so that a job that is not on the timeline fits, and returns its start. If that
+// Moves movable jobs so that a job that is not on the timeline fits, and returns its start. If that
 // fails, nothing has moved.
 std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort);
 

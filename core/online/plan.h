@@ -66,7 +66,7 @@ class Plan {
   Slot earliest_start(JobId id) const { return std::max(first_open_, jobs_[id].release); }
   Ticket ticket(JobId id) const { return {id, jobs_[id].generation}; }
 
-  // In this folder, "waiting" means movable: booked, and not firm.
+  // Whether the job is movable: booked, and not firm.
   bool IsWaiting(JobId id) const {
     return id < jobs_.size() && jobs_[id].booked && jobs_[id].start >= first_open_;
   }
@@ -75,7 +75,7 @@ class Plan {
   }
   bool IsUndecided(Ticket ticket) const { return IsWaiting(ticket) && jobs_[ticket.id].undecided; }
 
-  // Ask this before moving a waiting job. One that confirms its moves stays where it is while its
+  // Ask this before moving a movable job. One that confirms its moves stays where it is while its
   // meter is away, and from the report of a move to its confirmation.
   bool MayMove(JobId id) { return !jobs_[id].confirms || MayMoveConfirming(id); }
   void RequireConfirmation(JobId id) {
@@ -88,7 +88,7 @@ class Plan {
   // Put() keeps room here for the start that a confirming job's meter knows.
   detail::OtherStarts& other_starts() { return other_starts_; }
 
-  // The waiting jobs in their order of arrival, valid until the next Book(). O(n).
+  // The movable jobs in their order of arrival, valid until the next Book(). O(n).
   std::span<const Ticket> Waiting();
   // The same, with stale tickets among them. O(1).
   std::span<const Ticket> tickets() const { return tickets_; }

@@ -1,5 +1,5 @@
 // What the scheduler asks of an online policy. The scheduler gives each job its first start and
-// keeps the promises; a policy only moves waiting jobs within their windows, to starts that fit.
+// keeps the promises; a policy only moves movable jobs within their windows, to starts that fit.
 
 #ifndef GRIDLEVEL_CORE_ONLINE_POLICY_H_
 #define GRIDLEVEL_CORE_ONLINE_POLICY_H_
@@ -33,7 +33,7 @@ class Policy {
 
   // The job is booked. Only a new one may be moved in this call.
   virtual void Add(const Arrival& job) = 0;
-  // The waiting job is about to leave the plan.
+  // The movable job is about to leave the plan.
   virtual void Withdraw(JobId /*id*/) {}
   // The job, waiting or firm, has left the plan and will never run.
   virtual void Forget(JobId /*id*/) {}

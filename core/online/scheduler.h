@@ -81,7 +81,7 @@ class Scheduler {
   // After a cancellation: the job will never run, so the policy unlearns it.
   void Forget(JobId id);
 
-  // For a caller that does not track which jobs are firm: these find out, and do one of the above.
+  // Kept for release 0.1. These guess from the job whether it is firm, and do one of the above.
   std::variant<Slot, Rejection> Replace(JobId id, const Job& old_job, Slot old_start,
                                         const Job& job, Slot now);
   void Cancel(JobId id, const Job& job, Slot start);
@@ -112,7 +112,7 @@ class Scheduler {
   // leave every job named here alone, moved or not, until the grid changes; `replan` and `forecast`
   // go on improving.
   void AdoptPlan(std::span<const Move> plan);
-  // The same, but the paper's policies leave the jobs alone even then. Restore() forgets that.
+  // Kept for release 0.1: the paper's policies leave the jobs alone even then, until a Restore().
   void ApplyPlan(std::span<const Move> plan);
 
   // Makes a movable job firm at once, after giving it a real start if it has a placeholder.

@@ -41,7 +41,7 @@ Simulation Play(const Problem& problem, const SchedulerOptions& options, Referen
     std::ranges::stable_sort(order, {}, [&](JobId index) { return jobs[index].release; });
   }
 
-  // Ids are used again in turn, which keeps the scheduler's table as small as the waiting jobs.
+  // Ids are used again in turn, which keeps the scheduler's table as small as the movable jobs.
   std::vector<JobId> job_of_id;
   std::deque<JobId> ids_by_age;
   Scheduler scheduler(options, problem.grid, jobs[order[0]].release, std::move(yds));

@@ -2,7 +2,7 @@
 // Real jobs and stand-ins take turns to move, and only the real ones count against the capacity.
 //
 // It learns in bins of 15 minutes, or of one slot where that is longer, and renews the forecast
-// once in each. While it expects nothing within reach of a waiting job, it is replan.
+// once in each. While it expects nothing within reach of a movable job, it is replan.
 
 #ifndef GRIDLEVEL_CORE_ONLINE_ADAPTIVE_FORECAST_H_
 #define GRIDLEVEL_CORE_ONLINE_ADAPTIVE_FORECAST_H_

@@ -140,13 +140,13 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
 }
 
 void ReplanPolicy::MoveSingly() {
-  const std::span<const Ticket> waiting = plan_.Waiting();
+  const std::span<const Ticket> movable = plan_.Waiting();
   std::vector<Move> undo;
   bool gained = false;
   size_t at_rest = 0;
-  for (size_t turn = 0; turn < kPasses * waiting.size() && at_rest < waiting.size() && HasBudget();
+  for (size_t turn = 0; turn < kPasses * movable.size() && at_rest < movable.size() && HasBudget();
        ++turn) {
-    const JobId id = waiting[cursor_++ % waiting.size()].id;
+    const JobId id = movable[cursor_++ % movable.size()].id;
     const Slot start = plan_.job(id).start;
     const Outcome outcome = MoveToBest(id);
     at_rest = outcome == Outcome::kStayed ? at_rest + 1 : 1;
@@ -157,26 +157,26 @@ void ReplanPolicy::MoveSingly() {
     plan_.Lift(undo.back().id);
     plan_.Put(undo.back().id, undo.back().start);
   }
-  if (at_rest < waiting.size() && (gained || !HasBudget())) DecideBy(plan_.first_open());
+  if (at_rest < movable.size() && (gained || !HasBudget())) DecideBy(plan_.first_open());
   if (HasBudget()) cursor_ = 0;
 }
 
 void ReplanPolicy::MoveInGroups() {
-  const std::span<const Ticket> waiting = plan_.Waiting();
-  if (waiting.size() < 2) return;
+  const std::span<const Ticket> movable = plan_.Waiting();
+  if (movable.size() < 2) return;
   std::minstd_rand random(static_cast<uint32_t>(plan_.first_open().value));
   // Only the starts in this slot are about to become final, so each group holds one of them.
   std::vector<JobId> due;
-  for (const Ticket ticket : waiting) {
+  for (const Ticket ticket : movable) {
     if (plan_.job(ticket.id).start == plan_.first_open()) due.push_back(ticket.id);
   }
   std::vector<JobId> group;
-  for (size_t i = std::min(kMaxGroups, kGroupsPerJob * waiting.size()); i > 0 && HasBudget(); --i) {
+  for (size_t i = std::min(kMaxGroups, kGroupsPerJob * movable.size()); i > 0 && HasBudget(); --i) {
     group.clear();
     if (!due.empty()) group.push_back(due[random() % due.size()]);
     const size_t size = kSmallestGroup + random() % (kLargestGroup - kSmallestGroup + 1);
     for (size_t draws = size - group.size(); draws > 0; --draws) {
-      const JobId id = waiting[random() % waiting.size()].id;
+      const JobId id = movable[random() % movable.size()].id;
       if (std::ranges::find(group, id) == group.end()) group.push_back(id);
     }
     std::swap(group[0], group[random() % group.size()]);

@@ -1,4 +1,4 @@
-// Replan: greedy, and before a slot closes, the waiting jobs move in turn to their best starts.
+// Replan: greedy, and before a slot closes, the movable jobs move in turn to their best starts.
 //
 // Meters hear of every move, so a move must pay: the further off the start, the larger the gain
 // that it needs, and a slot's moves are kept only if together they improve the plan. A search has a

@@ -37,9 +37,9 @@ void BlockQueue::Dequeue(JobId id, const Outline& job) {
   const auto due = by_deadline_.find(WorkOf(job).deadline);
   if (due == by_deadline_.end()) return;
   std::vector<Ticket>& tickets = due->second.tickets;
-  const auto waiting = tickets.begin() + static_cast<ptrdiff_t>(due->second.served);
+  const auto unserved = tickets.begin() + static_cast<ptrdiff_t>(due->second.served);
   tickets.erase(
-      std::remove_if(waiting, tickets.end(), [&](Ticket ticket) { return ticket.id == id; }),
+      std::remove_if(unserved, tickets.end(), [&](Ticket ticket) { return ticket.id == id; }),
       tickets.end());
 }
 
