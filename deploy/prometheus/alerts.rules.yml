@@ -23,8 +23,8 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} cannot commit, and acknowledges nothing while that lasts."
-          action: Free disk space or bring PostgreSQL back; the log names the cause. No restart is needed.
+          summary: "{{ $labels.instance }} cannot commit, or turns meters away."
+          action: The log names the cause. Free disk space, bring PostgreSQL back, renew the certificate or raise max-streams.
       - alert: GridlevelOutOfDescriptors
         expr: process_open_fds{job="gridlevel"} / process_max_fds > 0.9
         for: 5m

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "proto/convert.h"
+#include "server/log/log.h"
 #include "server/zone/catch_up.h"
 #include "server/zone/validation.h"
 
@@ -13,7 +14,12 @@ namespace {
 constexpr size_t kMaxMetersPerStream = 1'000'000;
 // Counted in updates and their stages; it keeps a response well under a client's 4 MiB limit.
 constexpr size_t kResponseSize = 1000;
+// Catching up counts towards the meters' rate, or a few commands could keep the zone busy.
 constexpr int kUpdatesPerCommand = 10;
+// So many streams of one caller get a meter's events for free: a live one, and a lost one that
+// lingers. Each further copy counts as a command, or many streams would multiply a slot's work.
+constexpr int kFreeStreams = 2;
+constexpr absl::Duration kWarningInterval = absl::Hours(1);
 
 struct Ids {
   const std::string& meter;
@@ -27,6 +33,12 @@ Ids IdsOf(const v1::Command& command) {
   if (command.has_report_start())
     return {command.report_start().meter_id(), command.report_start().request_id()};
   return {command.submit().request().meter_id(), command.submit().request().request_id()};
+}
+
+// Not of the URI, which can be spelled in many ways.
+size_t HashOf(const Identity& caller) {
+  const size_t name = std::hash<std::string>()(caller.name);
+  return absl::Hash<std::pair<Role, size_t>>()({caller.role, name});
 }
 
 bool IsCommandEvent(v1::EventType type) {
@@ -49,7 +61,7 @@ void Reject(const v1::Command& command, Reason reason, const std::string& messag
 }
 
 size_t SenderOf(const Identity& caller, const v1::Command& command) {
-  const size_t sender = std::hash<std::string>()(caller.uri);
+  const size_t sender = HashOf(caller);
   if (caller.role == Role::kMeter) return sender;
   const bool resumes = !command.resume().meter_ids().empty();
   const std::string& meter_id = resumes ? command.resume().meter_ids(0) : IdsOf(command).meter;
@@ -70,7 +82,10 @@ int MeterFeed::Execute(const v1::ConnectRequest& request, int first, const Ident
                        const std::shared_ptr<Subscriber>& subscriber,
                        std::chrono::steady_clock::time_point received) {
   Session& session = sessions_[subscriber.get()];
-  if (session.subscriber == nullptr) session.subscriber = subscriber;
+  if (session.subscriber == nullptr) {
+    session.subscriber = subscriber;
+    session.caller = HashOf(caller);
+  }
   commanding_ = &session;
   int next = first;
   do {
@@ -95,7 +110,7 @@ void MeterFeed::Execute(const v1::Command& command, const Identity& caller, v1::
     const int64_t work_before = zone_.work();
     Zone::Outcome outcome = Change(command, caller);
     if (const int64_t charge = (zone_.work() - work_before) / kWorkPerCharge; charge > 0) {
-      rate_.Charge(IdsOf(command).meter, zone_.now(), charge);
+      rate_.Charge(IdsOf(command).meter, zone_.now(), static_cast<double>(charge));
     }
     if (const auto* booking = std::get_if<const Booking*>(&outcome)) {
       ToProto(**booking, zone_.timebase(), Detail::kBrief, answer.mutable_booking());
@@ -121,6 +136,7 @@ Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& call
   }
   const Ids ids = IdsOf(command);
   if (auto rejection = Admit(ids.meter, caller)) return *std::move(rejection);
+  if (being_deleted_) return Rejection{Reason::kUnknownZone, "the zone is being deleted"};
   if (auto rejection = CheckId("request_id", ids.request)) return *std::move(rejection);
   const BookingKey key{ids.meter, ids.request};
   if (command.has_cancel()) return zone_.Cancel(key);
@@ -150,18 +166,21 @@ std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, con
                      absl::StrCat("a resumption may name at most ", kMaxBatch, " meters")};
   }
   for (const std::string& meter_id : resumption.meter_ids()) {
+    own_work_ += kWorkPerMeterResumed;
     if (auto rejection = Admit(meter_id, caller)) return rejection;
   }
   v1::Resumed& resumed = *answer.mutable_resumed();
-  int updates = 0;
+  const int64_t work_before = zone_.work();
+  int64_t updates = 0;
   resumed.set_snapshot(CatchUp(zone_, resumption, [&] {
-    // Catching up counts towards the meters' rate, or a few commands could keep the zone busy.
-    if (++updates % kUpdatesPerCommand == 0) {
-      rate_.Allow(resumption.meter_ids(updates / kUpdatesPerCommand % resumption.meter_ids_size()),
-                  zone_.now());
-    }
+    ++updates;
     return AddUpdate(*commanding_);
   }));
+  const int64_t charge =
+      updates / kUpdatesPerCommand + (zone_.work() - work_before) / kWorkPerCharge;
+  for (const std::string& meter_id : resumption.meter_ids()) {
+    rate_.Charge(meter_id, zone_.now(), static_cast<double>(charge) / resumption.meter_ids_size());
+  }
   resumed.set_sequence(zone_.journal().last_sequence());
   ToProto(zone_.now(), resumed.mutable_now());
   return std::nullopt;
@@ -182,20 +201,55 @@ std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Ide
                      absl::StrCat("a stream may speak for at most ", kMaxMetersPerStream,
                                   " meters of a zone; open another")};
   }
-  subscriptions_.Add(meter_id, commanding_, commanding_->meters);
-  zone_.NoteReturn();
+  Follow(meter_id, *commanding_);
   return std::nullopt;
+}
+
+void MeterFeed::Follow(const std::string& meter_id, Session& session) {
+  int free_streams = 0;
+  for (const auto* next = subscriptions_.First(meter_id); next != nullptr; next = next->next) {
+    free_streams += int{next->listener->caller == session.caller && !next->listener->is_extra};
+  }
+  session.is_extra |= free_streams >= kFreeStreams;
+  subscriptions_.Add(meter_id, &session, session.meters);
+  zone_.NoteReturn();
 }
 
 void MeterFeed::OnEvent(const Event& event) {
   ++tally_.events[event.type];
   if (event.booking == nullptr) return;
-  for (const auto* next = subscriptions_.First(event.booking->meter_id); next != nullptr;
-       next = next->next) {
+  if (event.type == v1::EVENT_TYPE_ACCEPTED || event.type == v1::EVENT_TYPE_REPLACED) {
+    CountIfFirmByLimit(*event.booking);
+  }
+  const std::string& meter_id = event.booking->meter_id;
+  std::vector<Session*> over_rate;
+  for (const auto* next = subscriptions_.First(meter_id); next != nullptr; next = next->next) {
     Session* session = next->listener;
     if (session == commanding_ && IsCommandEvent(event.type)) continue;
-    ToProto(event, zone_.timebase(), Detail::kBrief, AddUpdate(*session)->mutable_event());
+    if (session->is_extra && !rate_.Allow(meter_id, zone_.now())) {
+      over_rate.push_back(session);
+    } else {
+      ToProto(event, zone_.timebase(), Detail::kBrief, AddUpdate(*session)->mutable_event());
+    }
   }
+  // At once, so that none gets a later event after the one that it missed.
+  for (Session* session : over_rate) {
+    session->subscriber->Close(absl::ResourceExhaustedError(
+        "too many streams follow one meter, and its events have passed its rate; use one stream"));
+    subscriptions_.RemoveAll(session->meters);
+    session->meters.clear();
+  }
+}
+
+// Only the limit on work makes a new booking firm unasked, in a slot that is not yet closed.
+void MeterFeed::CountIfFirmByLimit(const Booking& booking) {
+  if (!booking.firm || booking.moves == v1::MOVES_NEVER || booking.start < zone_.first_open())
+    return;
+  ++tally_.firm_by_limit;
+  if (zone_.now() < next_warning_) return;
+  next_warning_ = zone_.now() + kWarningInterval;
+  Log(LogLevel::kWarning, "a meter is past max-meter-work, so its new bookings never move",
+      {{"zone", zone_.name()}, {"meter", booking.meter_id}});
 }
 
 v1::Update* MeterFeed::AddUpdate(Session& session) {

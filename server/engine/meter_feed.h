@@ -54,6 +54,8 @@ class MeterFeed {
   void Execute(const v1::Command& command, const Identity& caller, v1::Answer& answer);
 
   void Unsubscribe(const Subscriber* subscriber);
+  // While it is set, commands that would change a booking are rejected.
+  void set_being_deleted(bool being_deleted) { being_deleted_ = being_deleted; }
 
   // A turn is spent once its commands, and what else is counted here, have done enough work.
   void BeginTurn() { turn_ends_at_ = work() + kWorkPerTurn; }
@@ -71,6 +73,8 @@ class MeterFeed {
     Subscriptions<Session>::Held meters;
     std::vector<v1::ConnectResponse> outbox;
     size_t last_response_size = 0;
+    size_t caller = 0;      // A hash of its identity.
+    bool is_extra = false;  // It came to a meter that its caller's other streams follow already.
   };
 
   int64_t work() const { return own_work_ + zone_.work(); }
@@ -78,7 +82,9 @@ class MeterFeed {
   std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
                                   v1::Answer& answer);
   std::optional<Rejection> Admit(const std::string& meter_id, const Identity& caller);
+  void Follow(const std::string& meter_id, Session& session);
   void OnEvent(const Event& event);
+  void CountIfFirmByLimit(const Booking& booking);
   v1::Update* AddUpdate(Session& session);
 
   Zone& zone_;
@@ -86,6 +92,8 @@ class MeterFeed {
   RateLimiter rate_;
   int64_t own_work_ = 0;
   int64_t turn_ends_at_ = 0;
+  bool being_deleted_ = false;
+  absl::Time next_warning_ = absl::InfinitePast();
   Tally tally_;
   std::vector<std::chrono::steady_clock::time_point> received_;
   int64_t counted_handed_to_g_;

@@ -32,10 +32,10 @@ class RateLimiter {
   }
 
   // Takes tokens for what is already done, even if that leaves the meter in debt.
-  void Charge(const std::string& meter_id, absl::Time time, int64_t tokens) {
+  void Charge(const std::string& meter_id, absl::Time time, double tokens) {
     const double now = SecondsAt(time);
     double& full_at = full_at_.try_emplace(absl::Hash<std::string>()(meter_id), now).first->second;
-    full_at = std::max(full_at, now) + interval_ * static_cast<double>(tokens);
+    full_at = std::max(full_at, now) + interval_ * tokens;
   }
 
  private:

@@ -13,8 +13,10 @@ inline constexpr int64_t kWorkPerCommand = 2000;
 // Encoding one update for a stream, and each stage that a command or an update carries.
 inline constexpr int64_t kWorkPerUpdate = 100;
 inline constexpr int64_t kWorkPerStageSent = 20;
-// Building a page of bookings, for each byte of its encoding.
-inline constexpr int64_t kWorkPerByteListed = 4;
+// Checking and following each meter that a resumption names.
+inline constexpr int64_t kWorkPerMeterResumed = 200;
+// Building a call's response, such as a page of bookings, for each byte of its encoding.
+inline constexpr int64_t kWorkPerResponseByte = 4;
 
 // About 2,000 plain commands: enough to spread the cost of a commit, and over in about 10 ms.
 inline constexpr int64_t kWorkPerTurn = 2048 * kWorkPerCommand;

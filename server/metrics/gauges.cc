@@ -93,8 +93,8 @@ std::vector<prometheus::MetricFamily> ZoneGauges(std::span<const ZoneReport> zon
 std::vector<prometheus::MetricFamily> ProcessGauges(bool serving) {
   Samples samples;
   samples.Add("gridlevel_build_info", "Always 1.", 1, {{"version", GRIDLEVEL_VERSION}});
-  samples.Add("gridlevel_serving", "1 while storage works and requests can be acknowledged.",
-              serving);
+  samples.Add("gridlevel_serving",
+              "1 while /readyz succeeds: storage works, and meters can connect.", serving);
   samples.Add("process_start_time_seconds", "When the process started, from the Unix epoch.",
               kStartSeconds);
 

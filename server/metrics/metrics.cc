@@ -43,6 +43,9 @@ struct ZoneFamilies {
         moves(Counters(registry, "gridlevel_moves_total", "Starts moved after their acceptance.")),
         handed_to_g(Counters(registry, "gridlevel_handed_to_g_total",
                              "Requests that broke the policy's assumption and went to G.")),
+        firm_by_limit(
+            Counters(registry, "gridlevel_firm_by_limit_total",
+                     "Bookings made firm at once, their meter being past max-meter-work.")),
         admission(Histograms(registry, "gridlevel_admission_duration_seconds",
                              "From receiving a meter's message to its durable answer.")),
         reoptimizations(Counters(registry, "gridlevel_reoptimizations_total",
@@ -58,6 +61,7 @@ struct ZoneFamilies {
   Family<Counter>& rejections;
   Family<Counter>& moves;
   Family<Counter>& handed_to_g;
+  Family<Counter>& firm_by_limit;
   Family<Histogram>& admission;
   Family<Counter>& reoptimizations;
   Family<Histogram>& solve_time;
@@ -71,6 +75,7 @@ class ZoneSeries final : public ZoneMetrics {
       : rejected_(Outcome(families, zone, "rejected")),
         resent_(Outcome(families, zone, "resent")),
         handed_to_g_(families.handed_to_g.Add({{"zone", zone}})),
+        firm_by_limit_(families.firm_by_limit.Add({{"zone", zone}})),
         admission_(families.admission.Add({{"zone", zone}}, LatencyBuckets())),
         applied_(families.reoptimizations.Add({{"zone", zone}, {"applied", "true"}})),
         not_applied_(families.reoptimizations.Add({{"zone", zone}, {"applied", "false"}})),
@@ -99,6 +104,7 @@ class ZoneSeries final : public ZoneMetrics {
     add(&rejected_, tally.rejected_requests);
     add(&resent_, tally.resent_requests);
     add(&handed_to_g_, tally.handed_to_g);
+    add(&firm_by_limit_, tally.firm_by_limit);
   }
 
   void RecordAdmission(absl::Duration latency) override {
@@ -122,6 +128,7 @@ class ZoneSeries final : public ZoneMetrics {
   Counter& rejected_;
   Counter& resent_;
   Counter& handed_to_g_;
+  Counter& firm_by_limit_;
   Histogram& admission_;
   Counter& applied_;
   Counter& not_applied_;

@@ -27,6 +27,7 @@ struct Tally {
   int64_t rejected_requests = 0;
   int64_t resent_requests = 0;
   int64_t handed_to_g = 0;
+  int64_t firm_by_limit = 0;
 };
 
 struct ZoneReport {

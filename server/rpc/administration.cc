@@ -120,9 +120,10 @@ absl::Status Administration::DeleteZone(const Caller& caller,
 absl::Status Administration::RevokeAll(const std::string& zone) {
   for (Revocation revocation; !revocation.done();) {
     GRIDLEVEL_TRY(backend_.engine.Call(zone, [&](LiveZone& live) {
+      // What was accepted behind the revocation would be deleted without a word to its meter.
+      live.feed.set_being_deleted(true);
       do {
         revocation.Step(*live.zone);
-        live.feed.CountWork(kWorkPerCommand);
       } while (!revocation.done() && !live.feed.TurnIsSpent());
       return absl::OkStatus();
     }));
@@ -133,7 +134,8 @@ absl::Status Administration::RevokeAll(const std::string& zone) {
 absl::Status Administration::DeleteDamaged(const std::string& zone) {
   GRIDLEVEL_TRY_ASSIGN(const int64_t epoch, backend_.store.BeginEpoch(zone));
   const absl::Status deleted = backend_.store.DeleteZone(zone, epoch);
-  backend_.engine.NoteStorage(deleted);
+  // Damage to this zone's rows is no reason to stop serving the others.
+  if (!absl::IsDataLoss(deleted)) backend_.engine.NoteStorage(deleted);
   if (deleted.ok()) backend_.engine.Evict(zone);
   return deleted;
 }
@@ -150,6 +152,7 @@ absl::Status Administration::DeleteLoaded(const std::string& zone, bool force) {
     const absl::Status deleted = backend_.store.DeleteZone(zone, live.epoch);
     backend_.engine.NoteStorage(deleted);
     live.deleted = live.retired = deleted.ok();
+    live.feed.set_being_deleted(false);
     return deleted;
   });
 }

@@ -33,10 +33,10 @@ class Administration {
   absl::Status Ask(const Peer& peer, const Caller& caller, Method<Stub, Request, Response> method,
                    const Request& request, Response& response);
   absl::Status AskToRefresh(const Peer& peer, const Caller& caller);
-  // Makes every replica look at the list of zones now.
   absl::Status RevokeAll(const std::string& zone);
   absl::Status DeleteDamaged(const std::string& zone);
   absl::Status DeleteLoaded(const std::string& zone, bool force);
+  // Makes every replica look at the list of zones now.
   absl::Status RefreshAll(const Caller& caller);
 
   Backend& backend_;

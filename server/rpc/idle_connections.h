@@ -1,6 +1,6 @@
-// Knows which of the gRPC port's connections carry neither a stream nor a long call. Those have
-// limits for each identity, but a bare connection has no identity, so when the port is full it
-// must make way. Thread-safe.
+// Knows which of the gRPC port's connections carry neither a stream nor a call of an operator
+// or a replica. Streams have limits for each identity, but a bare connection has no identity, so
+// when the port is full it must make way. Thread-safe.
 
 #ifndef GRIDLEVEL_SERVER_RPC_IDLE_CONNECTIONS_H_
 #define GRIDLEVEL_SERVER_RPC_IDLE_CONNECTIONS_H_

@@ -81,10 +81,8 @@ class MeterService final : public v1::MeterService::CallbackService {
            if (!caller.MaySpeakFor(live.zone->name(), request->meter_id())) {
              return absl::PermissionDeniedError(caller.uri + " may not speak for this meter");
            }
-           absl::Status status = gridlevel::GetBookings(*live.zone, *request, response);
-           live.feed.CountWork(kWorkPerCommand +
-                               kWorkPerByteListed * static_cast<int64_t>(response->ByteSizeLong()));
-           return status;
+           live.feed.CountWork(kWorkPerCommand);
+           return gridlevel::GetBookings(*live.zone, *request, response);
          }});
   }
 

@@ -32,21 +32,56 @@ void Forward(Backend& backend, const ZoneCall& call, const Caller& caller, const
                             });
 }
 
+size_t QueueOf(const ZoneCall& call, const Caller& caller, const v1::Command& command) {
+  if (call.from_meter) return SenderOf(caller.identity, command);
+  // One that takes many turns must not hold up the other operators, or the server itself.
+  return call.has_more ? std::hash<const void*>()(call.context) : 0;
+}
+
+void PostToZone(Backend& backend, const std::string& zone, ZoneCall call, const Caller& caller,
+                const CallRecord& record, std::function<void(const absl::Status&)> finish) {
+  const v1::Command& command = call.command ? *call.command : v1::Command::default_instance();
+  const size_t sender = QueueOf(call, caller, command);
+  const auto result = std::make_shared<absl::Status>();
+  auto run = [result, body = std::move(call.run), response = call.response,
+              identity = caller.identity](LiveZone& live) {
+    *result = body(live, identity);
+    live.feed.CountWork(kWorkPerResponseByte * static_cast<int64_t>(response->ByteSizeLong()));
+  };
+  ZoneMetrics* admissions = call.reject ? &backend.metrics.ForZone(zone) : nullptr;
+  auto done = [result, finish = std::move(finish), record,
+               admissions](const absl::Status& committed) {
+    if (committed.ok() && admissions != nullptr) admissions->RecordAdmission(record.elapsed());
+    finish(committed.ok() ? *result : committed);
+  };
+  backend.engine.Post(
+      zone, {.run = std::move(run),
+             .done = std::move(done),
+             .commands = call.from_meter ? 1 + StagesIn(command) / kStagesPerQueuedCommand : 0,
+             .sender = sender,
+             .has_more = std::move(call.has_more)});
+}
+
 }  // namespace
 
 grpc::ServerUnaryReactor* Serve(Backend& backend, ZoneCall call) {
   grpc::ServerUnaryReactor* reactor = call.context->DefaultReactor();
   const CallRecord record(backend.metrics, call.method);
-  const auto finish = [reactor, record](const absl::Status& status) {
-    reactor->Finish(record.End(status));
-  };
-
   const absl::StatusOr<Caller> caller =
       call.from_meter ? backend.Identify(*call.context) : IdentifyOperator(backend, *call.context);
   if (!caller.ok()) {
-    finish(caller.status());
+    reactor->Finish(record.End(caller.status()));
     return reactor;
   }
+  // A meter's own calls have no share, so they must not keep a connection from making way.
+  std::optional<std::string> connection;
+  if (!call.from_meter || caller->forwarded) connection = call.context->peer();
+  if (connection) backend.idle_connections.BeginCall(*connection);
+  const auto finish = [&backend, connection, reactor, record](const absl::Status& status) {
+    if (connection) backend.idle_connections.EndCall(*connection);
+    reactor->Finish(record.End(status));
+  };
+
   const std::string zone = ZoneOrDefault(call.zone);
   const auto peer = backend.Route(zone, *caller);
   if (!peer.ok()) {
@@ -59,21 +94,7 @@ grpc::ServerUnaryReactor* Serve(Backend& backend, ZoneCall call) {
   } else if (*peer != nullptr) {
     Forward(backend, call, *caller, **peer, finish);
   } else {
-    const auto result = std::make_shared<absl::Status>();
-    const v1::Command& command = call.command ? *call.command : v1::Command::default_instance();
-    const size_t sender = call.from_meter ? SenderOf(caller->identity, command) : 0;
-    ZoneMetrics* admissions = call.reject ? &backend.metrics.ForZone(zone) : nullptr;
-    backend.engine.Post(
-        zone, {[result, run = std::move(call.run), identity = caller->identity](LiveZone& live) {
-                 *result = run(live, identity);
-               },
-               [result, finish, record, admissions](const absl::Status& committed) {
-                 if (committed.ok() && admissions != nullptr)
-                   admissions->RecordAdmission(record.elapsed());
-                 finish(committed.ok() ? *result : committed);
-               },
-               call.from_meter ? 1 + StagesIn(command) / kStagesPerQueuedCommand : 0, sender,
-               std::move(call.has_more)});
+    PostToZone(backend, zone, std::move(call), *caller, record, finish);
   }
   return reactor;
 }

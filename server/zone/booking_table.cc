@@ -36,7 +36,9 @@ void BookingTable::ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit)
 }
 
 void BookingTable::Scan(BookingKey after, absl::FunctionRef<bool(const Booking&)> visit) const {
-  for (auto id = ordered_.upper_bound(after); id != ordered_.end() && visit(rows_[*id]);) ++id;
+  for (auto id = ordered_.upper_bound(after); id != ordered_.end() && visit(rows_[*id]); ++id) {
+    ++rows_scanned_;
+  }
 }
 
 }  // namespace gridlevel

@@ -67,8 +67,10 @@ class BookingTable {
   void ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit) const;
   // In the order of ids, from just after `after`, while `visit` returns true.
   void Scan(BookingKey after, absl::FunctionRef<bool(const Booking&)> visit) const;
+  int64_t rows_scanned() const { return rows_scanned_; }
 
  private:
+  mutable int64_t rows_scanned_ = 0;
   std::deque<Booking> rows_;
   std::vector<JobId> free_;
   Index ordered_{ByKey{&rows_}};

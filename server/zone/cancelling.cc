@@ -1,5 +1,7 @@
 #include "server/zone/cancelling.h"
 
+#include <vector>
+
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
 #include "server/zone/validation.h"
@@ -7,8 +9,10 @@
 namespace gridlevel {
 namespace {
 
-// Passing over this many closed bookings takes about as long as a command.
-constexpr int kBookingsPerStep = 200;
+// A step then takes a fraction of a turn. In an overload it ends with a walk through the whole
+// plan, so smaller steps would make the call much longer.
+constexpr size_t kStagesPerStep = 200;
+constexpr int kRowsPerStep = 10'000;
 
 absl::Status CheckRequest(const v1::CancelBookingsRequest& request) {
   if (request.all() != request.request_id().empty()) {
@@ -24,18 +28,23 @@ absl::Status CheckRequest(const v1::CancelBookingsRequest& request) {
 void Revocation::Step(Zone& zone) {
   const BookingTable& table = zone.bookings().table();
   const Booking* last = nullptr;
-  int seen = 0;
+  std::vector<JobId> open;
+  size_t stages = 0;
+  int rows = 0;
   table.Scan({last_meter_, last_request_}, [&](const Booking& booking) {
     if (only_meter_ && booking.meter_id != *only_meter_) return false;
     last = &booking;
-    return !booking.is_open() && ++seen < kBookingsPerStep;
+    if (booking.is_open()) {
+      if (const auto id = table.Find({booking.meter_id, booking.request_id})) open.push_back(*id);
+      stages += booking.request.stages.size();
+    }
+    return stages < kStagesPerStep && ++rows < kRowsPerStep;
   });
   done_ = last == nullptr;
   if (done_) return;
   last_meter_ = last->meter_id;
   last_request_ = last->request_id;
-  const std::optional<JobId> id = table.Find({last_meter_, last_request_});
-  if (id && zone.Revoke(*id)) ++revoked_;
+  revoked_ += zone.Revoke(open);
 }
 
 absl::Status CancelBookingsCall::Step(Zone& zone) {
@@ -54,7 +63,7 @@ absl::Status CancelBookingsCall::CancelOne(Zone& zone) {
     return absl::NotFoundError(
         absl::StrCat("meter ", request_.meter_id(), " has no request ", request_.request_id()));
   }
-  response_.set_cancelled(zone.Revoke(*id) ? 1 : 0);
+  response_.set_cancelled(zone.Revoke(std::vector<JobId>{*id}));
   ToProto(table[*id], zone.timebase(), Detail::kBrief, response_.mutable_booking());
   return absl::OkStatus();
 }

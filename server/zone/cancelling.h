@@ -19,7 +19,7 @@ class Revocation {
   Revocation() = default;
   explicit Revocation(const std::string& meter_id) : only_meter_(meter_id), last_meter_(meter_id) {}
 
-  // Revokes at most one.
+  // Revokes the next few.
   void Step(Zone& zone);
   bool done() const { return done_; }
   int64_t revoked() const { return revoked_; }

@@ -8,7 +8,7 @@ namespace {
 
 // Beyond these a snapshot is sent, since catching up runs in the zone's turn.
 constexpr size_t kMaxEvents = 10'000;
-constexpr int kMaxReads = 500;
+constexpr int kMaxReads = 100;
 
 // Follows each booking's chain of events backwards. `wanted` begins as the ends of the chains.
 std::optional<std::vector<v1::Event>> MissedEvents(const Zone& zone, std::set<uint64_t> wanted,

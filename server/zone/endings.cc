@@ -8,6 +8,8 @@
 namespace gridlevel {
 namespace {
 
+constexpr int64_t kWorkPerRevocation = 1500;  // In the scheduler's units, besides its stages.
+
 PowerProfile FirstSlots(const PowerProfile& profile, Slots length) {
   PowerProfile part;
   for (const Stage& stage : profile.stages()) {
@@ -19,7 +21,15 @@ PowerProfile FirstSlots(const PowerProfile& profile, Slots length) {
 
 }  // namespace
 
-bool Zone::Revoke(JobId id) {
+int64_t Zone::Revoke(std::span<const JobId> ids) {
+  int64_t revoked = 0;
+  for (const JobId id : ids) revoked += int{RevokeOne(id)};
+  own_work_ += kWorkPerRevocation * revoked;
+  if (revoked > 0) ReportEasedOverload();
+  return revoked;
+}
+
+bool Zone::RevokeOne(JobId id) {
   BringUpToDate(id);
   const Booking& booking = bookings_[id];
   if (!booking.is_open()) return false;
@@ -34,7 +44,6 @@ bool Zone::Revoke(JobId id) {
   Change(id, [](Booking& changed) { changed.cancelled_by_operator = true; });
   FollowScheduler();
   Emit(has_begun ? v1::EVENT_TYPE_DONE : v1::EVENT_TYPE_CANCELLED, id);
-  ReportEasedOverload();
   return true;
 }
 

@@ -40,6 +40,7 @@ absl::StatusOr<std::vector<JournalEntry>> Journal::Entries(uint64_t after_sequen
       std::ranges::upper_bound(pending_, after_sequence, {}, &JournalEntry::last_sequence);
   for (; waiting != pending_.end() && std::ssize(entries) < limit; ++waiting)
     entries.push_back(*waiting);
+  entries_read_ += std::ssize(entries);
 
   if (entries.empty() || entries.front().first_sequence > after_sequence + 1) {
     return absl::OutOfRangeError(

@@ -34,6 +34,7 @@ class Journal {
 
   // Every event of the entry that holds `sequence`.
   absl::Status ReadEntryWith(uint64_t sequence, absl::FunctionRef<void(const Event&)> visit) const;
+  int64_t entries_read() const { return entries_read_; }
 
   // A sequence up to which all events are older than `time`; at most an hour's worth too low.
   uint64_t OlderThan(absl::Time time);
@@ -52,6 +53,7 @@ class Journal {
   std::vector<JournalEntry> pending_;
   std::deque<Hour> hours_;
   uint64_t known_old_ = 0;
+  mutable int64_t entries_read_ = 0;
 };
 
 }  // namespace gridlevel

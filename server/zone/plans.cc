@@ -109,7 +109,7 @@ absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts,
   if (before.fits && !IsBetter(snapshot.problem.grid.objective, after.score, before.score)) {
     return absl::AbortedError("with what changed during the search, the plan is no better");
   }
-  zone.ApplyPlan(plan);
+  zone.AdoptPlan(plan);
   return absl::OkStatus();
 }
 

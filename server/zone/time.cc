@@ -134,9 +134,11 @@ void Zone::TakeBackMove(JobId id) {
   FreeLoad(id, booking, *scheduler_);
   accounts_.AmendPast(booking.start, grid(), [&] { Change(id, FallBack); });
   BookFixed(id, booking, *scheduler_);
-  ++moves_;
+  const int64_t moves = ++moves_;
   Emit(v1::EVENT_TYPE_MOVED, id);
   FollowScheduler();
+  // Both starts keep their room, so the load has changed only if others made way.
+  if (moves_ != moves) ReportOverload();
 }
 
 bool Zone::ForgetOldBookings(int64_t work_limit) {

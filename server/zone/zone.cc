@@ -17,6 +17,8 @@ namespace {
 // Work, in the scheduler's units.
 constexpr int64_t kWorkPerSegment = 4;       // Of a walk through the ledger.
 constexpr int64_t kWorkPerEventStage = 200;  // To enter it in the ledger, and to store it.
+constexpr int64_t kWorkPerRowScanned = 10;
+constexpr int64_t kWorkPerEntryRead = 40'000;  // A round trip to PostgreSQL, and the decoding.
 
 }  // namespace
 
@@ -138,7 +140,7 @@ void Zone::FollowNewGrid() {
   ReportOverload();
 }
 
-void Zone::ApplyPlan(std::span<const Move> plan) {
+void Zone::AdoptPlan(std::span<const Move> plan) {
   scheduler_->AdoptPlan(plan);
   FollowScheduler();
   ReportOverload();
@@ -147,7 +149,9 @@ void Zone::ApplyPlan(std::span<const Move> plan) {
 // What commands and time share.
 
 int64_t Zone::work() const {
-  return own_work_ + scheduler_->work() + kWorkPerSegment * accounts_.ledger().segments_walked();
+  return own_work_ + scheduler_->work() + kWorkPerSegment * accounts_.ledger().segments_walked() +
+         kWorkPerRowScanned * bookings_.table().rows_scanned() +
+         kWorkPerEntryRead * journal().entries_read();
 }
 
 void Zone::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {

@@ -68,9 +68,9 @@ class Zone {
   absl::Status ConfigureOnce(const v1::ZoneSettings& patch);
   absl::Status SetSeries(SeriesKind kind, TimedSeries series);
   // The caller has checked that these bookings are movable, and the starts open and feasible.
-  void ApplyPlan(std::span<const Move> plan);
-  // Cancels the booking for good, or cuts it short if it has begun. False unless it was open.
-  bool Revoke(JobId id);
+  void AdoptPlan(std::span<const Move> plan);
+  // Cancels each booking for good, or cuts it short if it has begun. Returns how many were open.
+  int64_t Revoke(std::span<const JobId> ids);
 
   // Does nothing if `time` is not ahead of the zone's own.
   void AdvanceTo(absl::Time time);
@@ -117,6 +117,7 @@ class Zone {
   void FollowNewGrid();
 
   std::optional<JobId> FindUpToDate(BookingKey key);
+  bool RevokeOne(JobId id);
   // Both leave the event to the caller. `end` lies after the booking's start.
   void CancelBeforeStart(JobId id);
   void CutShort(JobId id, Slot end);

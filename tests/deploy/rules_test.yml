@@ -83,16 +83,16 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, instance: a}
             exp_annotations:
-              summary: a cannot commit, and acknowledges nothing while that lasts.
-              action: Free disk space or bring PostgreSQL back; the log names the cause. No restart is needed.
+              summary: a cannot commit, or turns meters away.
+              action: The log names the cause. Free disk space, bring PostgreSQL back, renew the certificate or raise max-streams.
       - {alertname: GridlevelStorageFailing, eval_time: 10m}
       - alertname: GridlevelStorageFailing
         eval_time: 16m
         exp_alerts:
           - exp_labels: {severity: critical, instance: b}
             exp_annotations:
-              summary: b cannot commit, and acknowledges nothing while that lasts.
-              action: Free disk space or bring PostgreSQL back; the log names the cause. No restart is needed.
+              summary: b cannot commit, or turns meters away.
+              action: The log names the cause. Free disk space, bring PostgreSQL back, renew the certificate or raise max-streams.
 
   - name: descriptors run out
     interval: 1m

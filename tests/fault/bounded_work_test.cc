@@ -1,7 +1,7 @@
 // One meter's costly input, and an operator's long jump of the clock, hold nobody else up. These
 // tests check the order of things; bench/fairness_bench.cc measures the waiting.
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <future>
 
@@ -128,20 +128,109 @@ TEST(BoundedWorkTest, CancellationsInAnOverloadTakeManyTurns) {
   EXPECT_LT(costly.ReadAnswers().size(), 50);
 }
 
-TEST(BoundedWorkTest, ANeighbourIsServedWhileManyBookingsAreRevoked) {
+void BookHours(const Server& server, const std::string& meter_id, int thousands) {
+  for (int first = 1000; first <= 1000 * thousands; first += 1000) {
+    OrThrow(server.Exchange({Batch(1000, [&](int i) {
+      return HourRequest(meter_id, first + i, kEpoch, absl::Hours(1), 1);
+    })}));
+  }
+}
+
+TEST(BoundedWorkTest, OthersAreServedWhileManyBookingsAreRevokedInAnOverload) {
   const Server server;
   BookBesideLongSeries(server);
+  BookHours(server, kCostlyMeter, 9);
   SetCapacity(server, "z", 1000);
+  const uint64_t before = server.Status("z").sequence();
   auto revoked = std::async(std::launch::async, [&] {
     return server.Call(FromText<v1::CancelBookingsRequest>("zone:'z' meter_id:'costly' all:true"));
   });
-  const auto cancelled = [&] {
-    return 501 - server.Call(v1::ListZonesRequest()).zones(1).status().movable_requests();
+  const OperatorClient controller = server.controller();
+  bool seen_on_the_way = false;
+  while (revoked.wait_for(std::chrono::milliseconds(0)) != std::future_status::ready) {
+    const int64_t left = OrThrow(controller.GetZone("z")).status().movable_requests();
+    seen_on_the_way |= left > 1 && left < 9501;
+  }
+  EXPECT_TRUE(seen_on_the_way);
+  EXPECT_EQ(revoked.get().cancelled(), 9500);
+  EXPECT_LT(server.Status("z").sequence() - before, 9600) << "an overload event for each";
+}
+
+TEST(BoundedWorkTest, AZoneThatIsBeingDeletedAcceptsNothingThatItWouldDropUntold) {
+  const Server server;
+  CreateZone(server, "z", "");
+  for (const char* meter_id : {"m", "n", "o"}) BookHours(server, meter_id, 9);
+  OpenStream stream(server);
+  const auto submit = [&](int number) {
+    stream.Write(MessageOf({HourRequest("a", number, kEpoch, kDay, 1)}, "z"));
+    return stream.ReadAnswers();
   };
-  ASSERT_TRUE(Eventually([&] { return cancelled() > 0; }));
-  EXPECT_TRUE(AnswerTo(server, DayRequest("neighbour", "a"), "z").ok());
-  EXPECT_LT(cancelled(), 499);
-  EXPECT_EQ(revoked.get().cancelled(), 500);
+  ASSERT_TRUE(submit(0).at(0).has_booking());
+  auto deleted = std::async(std::launch::async, [&] {
+    server.Call(FromText<v1::DeleteZoneRequest>("zone:'z' force:true"));
+  });
+  ASSERT_TRUE(Eventually([&] {
+    return server.Metric("gridlevel_requests_total{outcome=\"cancelled\",zone=\"z\"}") > 0;
+  }));
+  // The stream has ended if the deletion is over.
+  for (const v1::Answer& answer : submit(1)) EXPECT_EQ(ReasonOf(answer), v1::REASON_UNKNOWN_ZONE);
+  deleted.get();
+}
+
+TEST(BoundedWorkTest, ReadingTheJournalCountsTowardsTheTurnAndTheRate) {
+  const Server server({"--clock", "manual", "--max-meter-burst", "900"});
+  CreateZone(server, "z", "");
+  SpreadOverJournal(server, "z", kEpoch, 520);
+  OpenStream costly(server);
+  costly.Write(Batch(100, [](int) { return ResumptionAfter(0); }));
+  const std::vector<v1::Answer> first = costly.ReadAnswers();
+  EXPECT_TRUE(first.at(0).resumed().snapshot());
+  EXPECT_LT(first.size(), 5);
+  costly.Finish();
+  EXPECT_EQ(ReasonOf(AnswerTo(server, CancellationOf(0), "z")), v1::REASON_RATE_LIMITED);
+}
+
+TEST(BoundedWorkTest, PassingOverClosedBookingsCountsTowardsTheTurn) {
+  const Server server;
+  CreateZone(server, "z", "");
+  BookHours(server, kCostlyMeter, 5);
+  server.AdvanceTo(kEpoch + kDay);
+  const uint64_t last = server.Status("z").sequence();
+  OpenStream costly(server);
+  costly.Write(Batch(500, [&](int) { return ResumptionAfter(last); }));
+  EXPECT_LT(costly.ReadAnswers().size(), 100);
+}
+
+TEST(BoundedWorkTest, CopiesOfEventsForAMetersExtraStreamsCountTowardsItsRate) {
+  const Server server({"--clock", "manual", "--max-meter-burst", "1100"});
+  CreateZone(server, "z", "");
+  std::deque<OpenStream> few_events = OpenFollowers(server, "z", 4, 0);
+  OrThrow(AnswerTo(server, HourRequest(kCostlyMeter, 0, kEpoch, kDay, 1), "z"));
+  for (OpenStream& stream : few_events) EXPECT_EQ(stream.Finish(), grpc::OK);
+  ASSERT_TRUE(Eventually([&] { return server.Metric("gridlevel_open_streams") == 0; }));
+
+  BookHours(server, kCostlyMeter, 1);
+  ASSERT_TRUE(Eventually([&] { return server.Metric("gridlevel_open_streams") == 0; }));
+  std::deque<OpenStream> streams = OpenFollowers(server, "z", 4, server.Status("z").sequence());
+  server.AdvanceTo(kEpoch + kDay);
+  EXPECT_EQ(streams[0].Finish(), grpc::OK);
+  EXPECT_EQ(streams[1].Finish(), grpc::OK);
+  EXPECT_EQ(streams[2].Finish(), grpc::RESOURCE_EXHAUSTED);
+  EXPECT_EQ(streams[3].Finish(), grpc::RESOURCE_EXHAUSTED);
+}
+
+TEST(BoundedWorkTest, OperatorsHearOfBookingsThatTheLimitOnWorkMadeFirm) {
+  // A week's window takes about 8,500.
+  const Server server({"--clock", "manual", "--max-meter-work", "20000"});
+  CreateZone(server, "z", "");
+  v1::ConnectRequest message =
+      Batch(5, [](int i) { return HourRequest(kCostlyMeter, i, kEpoch + kDay, 7 * kDay, 1000); });
+  message.mutable_commands(4)->mutable_submit()->set_moves(v1::MOVES_NEVER);
+  const std::vector<v1::Answer> answers = OrThrow(server.Exchange({message}));
+  for (int i = 0; i < 5; ++i) EXPECT_EQ(answers.at(i).booking().firm(), i >= 2) << i;
+  EXPECT_EQ(server.Metric("gridlevel_firm_by_limit_total{zone=\"z\"}"), 2);
+  EXPECT_THAT(server.log(), ::testing::ContainsRegex("max-meter-work.*meter=\"?costly"));
+  ExpectPromisesKept(server, 5000, absl::Minutes(15));
 }
 
 TEST(BoundedWorkTest, WhatAClosedStreamHadQueuedIsDropped) {

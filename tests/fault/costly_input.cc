@@ -6,6 +6,7 @@
 #include "absl/time/clock.h"
 #include "proto/convert.h"
 #include "server/zone/limits.h"
+#include "tests/fault/traffic.h"
 
 namespace gridlevel::testing {
 namespace {
@@ -57,6 +58,13 @@ v1::Command StartReportOf(int number) {
   return command;
 }
 
+v1::Command ResumptionAfter(uint64_t sequence) {
+  v1::Command command;
+  command.mutable_resume()->add_meter_ids(kCostlyMeter);
+  command.mutable_resume()->set_after_sequence(sequence);
+  return command;
+}
+
 void CreateZone(const Server& server, const std::string& zone, const std::string& settings) {
   server.Call(
       FromText<v1::CreateZoneRequest>(absl::StrCat("zone:'", zone, "' settings{", settings, "}")));
@@ -93,6 +101,33 @@ std::vector<v1::Answer> OpenStream::ReadAnswers() {
     }
   }
   return answers;
+}
+
+grpc::StatusCode OpenStream::Finish() {
+  stream_->WritesDone();
+  while (!ReadAnswers().empty()) {
+  }
+  return stream_->Finish().error_code();
+}
+
+std::deque<OpenStream> OpenFollowers(const Server& server, const std::string& zone, int count,
+                                     uint64_t sequence) {
+  std::deque<OpenStream> streams;
+  for (int i = 0; i < count; ++i) {
+    streams.emplace_back(server).Write(MessageOf({ResumptionAfter(sequence)}, zone));
+    if (!streams.back().ReadAnswers().at(0).has_resumed()) throw std::runtime_error("not resumed");
+  }
+  return streams;
+}
+
+void SpreadOverJournal(const Server& server, const std::string& zone, absl::Time now, int count) {
+  OpenStream stream(server);
+  for (int watts = 1; watts <= count; ++watts) {
+    v1::Command command = HourRequest(kCostlyMeter, 0, now + absl::Hours(1), absl::Hours(2), watts);
+    command.mutable_submit()->set_replace(true);
+    stream.Write(MessageOf({command}, zone));
+    if (!stream.ReadAnswers().at(0).has_booking()) throw std::runtime_error("not replaced");
+  }
 }
 
 }  // namespace gridlevel::testing

@@ -3,6 +3,7 @@
 #ifndef GRIDLEVEL_TESTS_FAULT_COSTLY_INPUT_H_
 #define GRIDLEVEL_TESTS_FAULT_COSTLY_INPUT_H_
 
+#include <deque>
 #include <memory>
 #include <string>
 
@@ -27,6 +28,7 @@ v1::Command HourRequest(const std::string& meter_id, int number, absl::Time rele
                         absl::Duration window, int64_t watts);
 v1::Command CancellationOf(int number);
 v1::Command StartReportOf(int number);
+v1::Command ResumptionAfter(uint64_t sequence);
 
 // `settings` is a ZoneSettings in text format.
 void CreateZone(const Server& server, const std::string& zone, const std::string& settings);
@@ -44,6 +46,8 @@ class OpenStream {
   bool Write(const v1::ConnectRequest& message) { return stream_->Write(message); }
   // Those of the next response that has any. None once the stream has ended.
   std::vector<v1::Answer> ReadAnswers();
+  // Ends its side, and reads what is left.
+  grpc::StatusCode Finish();
   void Cancel() { context_.TryCancel(); }
 
  private:
@@ -51,6 +55,13 @@ class OpenStream {
   grpc::ClientContext context_;
   std::unique_ptr<grpc::ClientReaderWriter<v1::ConnectRequest, v1::ConnectResponse>> stream_;
 };
+
+// Streams that follow the costly meter from `sequence` on, and then read nothing by themselves.
+std::deque<OpenStream> OpenFollowers(const Server& server, const std::string& zone, int count,
+                                     uint64_t sequence);
+
+// Replaces one booking in `count` commits, so that its events lie in as many rows of the journal.
+void SpreadOverJournal(const Server& server, const std::string& zone, absl::Time now, int count);
 
 }  // namespace gridlevel::testing
 

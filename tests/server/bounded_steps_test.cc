@@ -98,7 +98,7 @@ TEST_F(BoundedStepsTest, ACommandFindsALateBookingAsItShouldBe) {
   zone.Commit();
   zone.Restart();
   ASSERT_FALSE(zone->AdvanceTowards(kEpoch + Hours(3), kLittleWork));
-  EXPECT_FALSE(zone->Revoke(48));
+  EXPECT_EQ(zone->Revoke(std::vector<JobId>{48}), 0);
   EXPECT_EQ(Submit(zone, "m", 47, AnHour(Hours(1), Hours(1))).state, v1::STATE_DONE);
   zone.Check();
 }

@@ -98,7 +98,7 @@ TEST(ZoneDeathTest, TheTestsRunAZoneThatChecksItselfBeforeEachWrite) {
   StoredZone zone(store, "zone", {}, ClockKind::kManual);
   const absl::Time now = zone->now();
   zone->Submit({"m", "a"}, {now, now + absl::Hours(8), {{absl::Hours(1), Watts(1000)}}}, false);
-  zone->ApplyPlan(std::vector<Move>{{0, zone->first_open() - Slots(1)}});
+  zone->AdoptPlan(std::vector<Move>{{0, zone->first_open() - Slots(1)}});
   EXPECT_DEATH(zone->TakeWrite(), "broken invariant: booking 0");
 }
 

@@ -108,7 +108,7 @@ class Simulation {
         outcome = zone_->Submit(key, sent.request = RandomRequest(), true, moves);
     } else if (action < 48) {
       const std::optional<JobId> id = zone_->bookings().table().Find(key);
-      if (id) zone_->Revoke(*id);
+      if (id) zone_->Revoke(std::vector<JobId>{*id});
     } else if (action < 51) {
       outcome = zone_->Cancel(key);
     } else if (action < 55) {

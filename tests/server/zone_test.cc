@@ -200,8 +200,7 @@ TEST_F(ZoneTest, RevokingKeepsTheInvariants) {
   Booked(zone->Submit({"m", "running"}, Request(0, 9, 5), false));
   Booked(zone->Submit({"m", "waiting"}, Request(5, 9, 1), false));
   zone->AdvanceTo(zone->now() + absl::Minutes(100));
-  EXPECT_TRUE(zone->Revoke(0));
-  EXPECT_TRUE(zone->Revoke(1));
+  EXPECT_EQ(zone->Revoke(std::vector<JobId>{0, 1}), 2);
   EXPECT_TRUE(zone->bookings()[0].ended_early);
   EXPECT_EQ(zone->Audit(), absl::OkStatus());
   zone.Check();
