@@ -119,18 +119,19 @@ void ReportReplanning(PolicyKind kind) {
   const Problem history = Requests(20'000, 28 * kDay);
   for (const Job& job : history.jobs) {
     scheduler.SkipTo(job.release);
-    scheduler.Cancel(0, job, std::get<Slot>(scheduler.Submit(0, job, job.release)));
+    scheduler.Submit(0, job, job.release);
+    scheduler.CancelMovable(0);  // Without Forget(), the policy keeps what it learned.
   }
   const Slot now = scheduler.first_open();
-  Problem waiting = Requests(kFew, 1);
-  for (Job& job : waiting.jobs) job = {now, now + job.window(), job.profile};
-  const double admission = Seconds([&] { SubmitAll(scheduler, waiting); });
+  Problem movable = Requests(kFew, 1);
+  for (Job& job : movable.jobs) job = {now, now + job.window(), job.profile};
+  const double admission = Seconds([&] { SubmitAll(scheduler, movable); });
   Grid grid;
   grid.price.Append(now + Slots(kDay / 2), 10'000);
   const double follow = Seconds([&] { scheduler.SetGrid(grid); });
   const double replan = Seconds([&] { scheduler.CloseSlotsBefore(now + Slots(1)); });
   std::printf(
-      "%s, 100,000 waiting: %.3f s to follow new prices, %.3f s to close a slot (%.1f times their "
+      "%s, 100,000 movable: %.3f s to follow new prices, %.3f s to close a slot (%.1f times their "
       "admission); memory to save: %zu bytes\n",
       std::string(PolicyName(kind)).c_str(), follow, replan, replan / admission,
       scheduler.SaveMemory().size());

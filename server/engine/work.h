@@ -18,8 +18,9 @@ inline constexpr int64_t kWorkPerMeterResumed = 200;
 // Building a call's response, such as a page of bookings, for each byte of its encoding.
 inline constexpr int64_t kWorkPerResponseByte = 4;
 
-// About 2,000 plain commands: enough to spread the cost of a commit, and over in about 10 ms.
-inline constexpr int64_t kWorkPerTurn = 2048 * kWorkPerCommand;
+// About 2,000 plain commands with their events and answers: enough to spread the cost of a commit,
+// and over in about 10 ms.
+inline constexpr int64_t kWorkPerTurn = 4'750'000;
 
 // This much work counts as one more command towards a meter's rate. At the default rate, a meter
 // can then keep about a tenth of a core busy.

@@ -92,7 +92,10 @@ void Holdings::AddToMeter(size_t meter, const Holding& change) {
   if (held.retained > 0) large_[meter] = held;
 }
 
-void Holdings::Prefetch(std::string_view meter_id) const { small_.prefetch(HashOf(meter_id)); }
+// Unless it is flattened, GCC takes the call for one without effect, and drops it.
+[[gnu::flatten]] void Holdings::Prefetch(std::string_view meter_id) const {
+  small_.prefetch(HashOf(meter_id));
+}
 
 Holding Holdings::OfMeter(std::string_view meter_id) const {
   const size_t meter = HashOf(meter_id);
