@@ -33,6 +33,20 @@ Run Timeline::EmptyRun(Slot begin) const {
           .price = grid_.price.At(begin)};
 }
 
+inline size_t Timeline::IndexOf(Slot slot) {
+  // In a busy zone each slot is a run, so the distance in slots is the distance in runs.
+  const size_t guess = last_found_ + (slot - runs_[last_found_].begin).value;
+  const bool is_right = guess < runs_.size() && runs_[guess].begin == slot;
+  return last_found_ = is_right ? guess : SearchFor(slot);
+}
+
+size_t Timeline::SearchFor(Slot slot) {
+  for (; next_grid_change_ <= slot; next_grid_change_ = grid_.NextChange(next_grid_change_)) {
+    runs_.push_back(EmptyRun(next_grid_change_));
+  }
+  return std::ranges::upper_bound(runs_, slot, {}, &Run::begin) - runs_.begin() - 1;
+}
+
 void Timeline::SetGrid(Grid grid) {
   Timeline next(std::move(grid), begin_);
   for (size_t i = IndexOf(begin_); i + 1 < runs_.size(); ++i) {
@@ -58,16 +72,6 @@ void Timeline::ForgetBefore(Slot slot) {
   if (2 * past < runs_.size()) return;
   runs_.erase(runs_.begin(), runs_.begin() + past);
   last_found_ = 0;
-}
-
-size_t Timeline::IndexOf(Slot slot) {
-  for (; next_grid_change_ <= slot; next_grid_change_ = grid_.NextChange(next_grid_change_)) {
-    runs_.push_back(EmptyRun(next_grid_change_));
-  }
-  // In a busy zone each slot is a run, so the distance in slots is the distance in runs.
-  const size_t guess = last_found_ + (slot - runs_[last_found_].begin).value;
-  if (guess < runs_.size() && runs_[guess].begin == slot) return last_found_ = guess;
-  return last_found_ = std::ranges::upper_bound(runs_, slot, {}, &Run::begin) - runs_.begin() - 1;
 }
 
 size_t Timeline::SplitAt(Slot slot) {

@@ -65,6 +65,7 @@ class Timeline {
  private:
   Run EmptyRun(Slot begin) const;
   size_t IndexOf(Slot slot);
+  size_t SearchFor(Slot slot);
   size_t SplitAt(Slot slot);
   void SplitAtStages(Stages stages, Slot start);
   std::span<Run> Isolate(SlotRange range);
