@@ -35,7 +35,7 @@ class Policy {
   virtual void Add(const Arrival& job) = 0;
   // The movable job is about to leave the plan.
   virtual void Withdraw(JobId /*id*/) {}
-  // The job, waiting or firm, has left the plan and will never run.
+  // The job, movable or firm, has left the plan and will never run.
   virtual void Forget(JobId /*id*/) {}
   // Load came or went, or jobs were moved, by no act of the policy.
   virtual void LoadChanged() {}

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
 #include "proto/convert.h"
 #include "server/log/log.h"
@@ -165,9 +166,11 @@ std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, con
     return Rejection{Reason::kBatchTooLarge,
                      absl::StrCat("a resumption may name at most ", kMaxBatch, " meters")};
   }
+  const bool is_snapshot = !resumption.has_after_sequence();
   for (const std::string& meter_id : resumption.meter_ids()) {
     own_work_ += kWorkPerMeterResumed;
-    if (auto rejection = Admit(meter_id, caller)) return rejection;
+    const bool is_owed = is_snapshot && commanding_->owed_snapshots.erase(meter_id) > 0;
+    if (auto rejection = Admit(meter_id, caller, is_owed)) return rejection;
   }
   v1::Resumed& resumed = *answer.mutable_resumed();
   const int64_t work_before = zone_.work();
@@ -179,19 +182,22 @@ std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, con
   const int64_t charge =
       updates / kUpdatesPerCommand + (zone_.work() - work_before) / kWorkPerCharge;
   for (const std::string& meter_id : resumption.meter_ids()) {
-    rate_.Charge(meter_id, zone_.now(), static_cast<double>(charge) / resumption.meter_ids_size());
+    const double share = static_cast<double>(charge) / resumption.meter_ids_size();
+    const bool has_tokens = rate_.Charge(meter_id, zone_.now(), share);
+    if (!has_tokens && !is_snapshot) commanding_->owed_snapshots.insert(meter_id);
   }
   resumed.set_sequence(zone_.journal().last_sequence());
   ToProto(zone_.now(), resumed.mutable_now());
   return std::nullopt;
 }
 
-std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Identity& caller) {
+std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Identity& caller,
+                                          bool even_in_debt) {
   if (auto rejection = CheckId("meter_id", meter_id)) return rejection;
   if (!caller.MaySpeakFor(zone_.name(), meter_id)) {
     return Rejection{Reason::kNotPermitted, caller.uri + " may not speak for this meter"};
   }
-  if (!rate_.Allow(meter_id, zone_.now())) {
+  if (!even_in_debt && !rate_.Allow(meter_id, zone_.now())) {
     return Rejection{Reason::kRateLimited,
                      "the meter sends commands too fast; wait, then send this one again"};
   }
@@ -201,18 +207,9 @@ std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Ide
                      absl::StrCat("a stream may speak for at most ", kMaxMetersPerStream,
                                   " meters of a zone; open another")};
   }
-  Follow(meter_id, *commanding_);
-  return std::nullopt;
-}
-
-void MeterFeed::Follow(const std::string& meter_id, Session& session) {
-  int free_streams = 0;
-  for (const auto* next = subscriptions_.First(meter_id); next != nullptr; next = next->next) {
-    free_streams += int{next->listener->caller == session.caller && !next->listener->is_extra};
-  }
-  session.is_extra |= free_streams >= kFreeStreams;
-  subscriptions_.Add(meter_id, &session, session.meters);
+  subscriptions_.Add(meter_id, commanding_, commanding_->meters);
   zone_.NoteReturn();
+  return std::nullopt;
 }
 
 void MeterFeed::OnEvent(const Event& event) {
@@ -221,16 +218,23 @@ void MeterFeed::OnEvent(const Event& event) {
   if (event.type == v1::EVENT_TYPE_ACCEPTED || event.type == v1::EVENT_TYPE_REPLACED) {
     CountIfFirmByLimit(*event.booking);
   }
+  SendToFollowers(event);
+}
+
+void MeterFeed::SendToFollowers(const Event& event) {
   const std::string& meter_id = event.booking->meter_id;
+  absl::InlinedVector<size_t, kFreeStreams> served_free;  // The caller of each such stream.
   std::vector<Session*> over_rate;
   for (const auto* next = subscriptions_.First(meter_id); next != nullptr; next = next->next) {
     Session* session = next->listener;
     if (session == commanding_ && IsCommandEvent(event.type)) continue;
-    if (session->is_extra && !rate_.Allow(meter_id, zone_.now())) {
+    if (std::ranges::count(served_free, session->caller) < kFreeStreams) {
+      served_free.push_back(session->caller);
+    } else if (!rate_.Allow(meter_id, zone_.now())) {
       over_rate.push_back(session);
-    } else {
-      ToProto(event, zone_.timebase(), Detail::kBrief, AddUpdate(*session)->mutable_event());
+      continue;
     }
+    ToProto(event, zone_.timebase(), Detail::kBrief, AddUpdate(*session)->mutable_event());
   }
   // At once, so that none gets a later event after the one that it missed.
   for (Session* session : over_rate) {

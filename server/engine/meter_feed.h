@@ -6,6 +6,7 @@
 
 #include <chrono>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -73,17 +74,20 @@ class MeterFeed {
     Subscriptions<Session>::Held meters;
     std::vector<v1::ConnectResponse> outbox;
     size_t last_response_size = 0;
-    size_t caller = 0;      // A hash of its identity.
-    bool is_extra = false;  // It came to a meter that its caller's other streams follow already.
+    size_t caller = 0;  // A hash of its identity.
+    // Meters that catching up has left without tokens. The meter library then asks for a snapshot,
+    // and would catch up again and again if that were refused.
+    std::set<std::string> owed_snapshots;
   };
 
   int64_t work() const { return own_work_ + zone_.work(); }
   Zone::Outcome Change(const v1::Command& command, const Identity& caller);
   std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
                                   v1::Answer& answer);
-  std::optional<Rejection> Admit(const std::string& meter_id, const Identity& caller);
-  void Follow(const std::string& meter_id, Session& session);
+  std::optional<Rejection> Admit(const std::string& meter_id, const Identity& caller,
+                                 bool even_in_debt = false);
   void OnEvent(const Event& event);
+  void SendToFollowers(const Event& event);
   void CountIfFirmByLimit(const Booking& booking);
   v1::Update* AddUpdate(Session& session);
 

@@ -31,11 +31,13 @@ class RateLimiter {
     return true;
   }
 
-  // Takes tokens for what is already done, even if that leaves the meter in debt.
-  void Charge(const std::string& meter_id, absl::Time time, double tokens) {
+  // Takes tokens for what is already done, even if that leaves the meter in debt. Returns
+  // whether it has a token left.
+  bool Charge(const std::string& meter_id, absl::Time time, double tokens) {
     const double now = SecondsAt(time);
     double& full_at = full_at_.try_emplace(absl::Hash<std::string>()(meter_id), now).first->second;
     full_at = std::max(full_at, now) + interval_ * tokens;
+    return full_at + interval_ - now <= depth_;
   }
 
  private:

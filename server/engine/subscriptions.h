@@ -24,6 +24,7 @@ class Subscriptions {
   // A listener keeps its own, until it hands them to RemoveAll().
   using Held = std::deque<Subscription>;
 
+  // After the first of a meter's, they are linked from the newest to the oldest.
   const Subscription* First(const std::string& meter_id) const {
     const auto first = firsts_.find(meter_id);
     return first == firsts_.end() ? nullptr : *first;

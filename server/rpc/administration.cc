@@ -147,7 +147,7 @@ absl::Status Administration::DeleteLoaded(const std::string& zone, bool force) {
     if (const int64_t open = counts.movable + counts.firm + counts.running; open > 0 && !force) {
       return absl::FailedPreconditionError(
           absl::StrCat("the zone has ", open,
-                       " open requests; cancel them, let them finish, or force the deletion"));
+                       " open bookings; cancel them, let them finish, or force the deletion"));
     }
     const absl::Status deleted = backend_.store.DeleteZone(zone, live.epoch);
     backend_.engine.NoteStorage(deleted);

@@ -156,25 +156,30 @@ TEST(BoundedWorkTest, OthersAreServedWhileManyBookingsAreRevokedInAnOverload) {
   EXPECT_LT(server.Status("z").sequence() - before, 9600) << "an overload event for each";
 }
 
-TEST(BoundedWorkTest, AZoneThatIsBeingDeletedAcceptsNothingThatItWouldDropUntold) {
+// The deletion may be over before the request comes.
+std::string RejectionDuringDeletion() {
   const Server server;
   CreateZone(server, "z", "");
   for (const char* meter_id : {"m", "n", "o"}) BookHours(server, meter_id, 9);
-  OpenStream stream(server);
-  const auto submit = [&](int number) {
-    stream.Write(MessageOf({HourRequest("a", number, kEpoch, kDay, 1)}, "z"));
-    return stream.ReadAnswers();
-  };
-  ASSERT_TRUE(submit(0).at(0).has_booking());
   auto deleted = std::async(std::launch::async, [&] {
     server.Call(FromText<v1::DeleteZoneRequest>("zone:'z' force:true"));
   });
-  ASSERT_TRUE(Eventually([&] {
+  EXPECT_TRUE(Eventually([&] {
     return server.Metric("gridlevel_requests_total{outcome=\"cancelled\",zone=\"z\"}") > 0;
   }));
-  // The stream has ended if the deletion is over.
-  for (const v1::Answer& answer : submit(1)) EXPECT_EQ(ReasonOf(answer), v1::REASON_UNKNOWN_ZONE);
+  const absl::StatusOr<v1::Answer> answer = AnswerTo(server, DayRequest("a", "late"), "z");
   deleted.get();
+  if (!answer.ok()) return "";
+  EXPECT_EQ(ReasonOf(answer), v1::REASON_UNKNOWN_ZONE);
+  return answer->rejected().rejection().message();
+}
+
+TEST(BoundedWorkTest, AZoneThatIsBeingDeletedAcceptsNothingThatItWouldDropUntold) {
+  bool was_in_time = false;
+  for (int tries = 0; tries < 10 && !was_in_time; ++tries) {
+    was_in_time = RejectionDuringDeletion() == "the zone is being deleted";
+  }
+  EXPECT_TRUE(was_in_time);
 }
 
 TEST(BoundedWorkTest, ReadingTheJournalCountsTowardsTheTurnAndTheRate) {
@@ -188,6 +193,22 @@ TEST(BoundedWorkTest, ReadingTheJournalCountsTowardsTheTurnAndTheRate) {
   EXPECT_LT(first.size(), 5);
   costly.Finish();
   EXPECT_EQ(ReasonOf(AnswerTo(server, CancellationOf(0), "z")), v1::REASON_RATE_LIMITED);
+}
+
+// The meter library follows each resumption with one that names no sequence, and starts again from
+// the first if that is refused.
+TEST(BoundedWorkTest, AMeterThatCatchingUpLeftInDebtGetsOneSnapshot) {
+  const Server server({"--clock", "manual", "--max-meter-burst", "1050"});
+  CreateZone(server, "z", "");
+  BookHours(server, kCostlyMeter, 1);
+  v1::Command snapshot = ResumptionAfter(0);
+  snapshot.mutable_resume()->clear_after_sequence();
+  const std::vector<v1::Answer> answers = OrThrow(server.Exchange(
+      {MessageOf({ResumptionAfter(0), ResumptionAfter(0), snapshot, snapshot}, "z")}));
+  EXPECT_TRUE(answers.at(0).has_resumed());
+  EXPECT_EQ(ReasonOf(answers.at(1)), v1::REASON_RATE_LIMITED);
+  EXPECT_TRUE(answers.at(2).resumed().snapshot());
+  EXPECT_EQ(ReasonOf(answers.at(3)), v1::REASON_RATE_LIMITED);
 }
 
 TEST(BoundedWorkTest, PassingOverClosedBookingsCountsTowardsTheTurn) {
@@ -204,19 +225,18 @@ TEST(BoundedWorkTest, PassingOverClosedBookingsCountsTowardsTheTurn) {
 TEST(BoundedWorkTest, CopiesOfEventsForAMetersExtraStreamsCountTowardsItsRate) {
   const Server server({"--clock", "manual", "--max-meter-burst", "1100"});
   CreateZone(server, "z", "");
-  std::deque<OpenStream> few_events = OpenFollowers(server, "z", 4, 0);
-  OrThrow(AnswerTo(server, HourRequest(kCostlyMeter, 0, kEpoch, kDay, 1), "z"));
-  for (OpenStream& stream : few_events) EXPECT_EQ(stream.Finish(), grpc::OK);
-  ASSERT_TRUE(Eventually([&] { return server.Metric("gridlevel_open_streams") == 0; }));
-
   BookHours(server, kCostlyMeter, 1);
   ASSERT_TRUE(Eventually([&] { return server.Metric("gridlevel_open_streams") == 0; }));
-  std::deque<OpenStream> streams = OpenFollowers(server, "z", 4, server.Status("z").sequence());
+  std::deque<OpenStream> streams = OpenFollowers(server, "z", 5, server.Status("z").sequence());
+  server.Call(
+      FromText<v1::CancelRequest>("zone:'z' cancellation{meter_id:'costly' request_id:'1000'}"));
+  EXPECT_EQ(streams[1].Finish(), grpc::OK) << "a few copies are within the rate";
+
   server.AdvanceTo(kEpoch + kDay);
   EXPECT_EQ(streams[0].Finish(), grpc::OK);
-  EXPECT_EQ(streams[1].Finish(), grpc::OK);
   EXPECT_EQ(streams[2].Finish(), grpc::RESOURCE_EXHAUSTED);
   EXPECT_EQ(streams[3].Finish(), grpc::RESOURCE_EXHAUSTED);
+  EXPECT_EQ(streams[4].Finish(), grpc::OK) << "the newest is the likeliest to be alive";
 }
 
 TEST(BoundedWorkTest, OperatorsHearOfBookingsThatTheLimitOnWorkMadeFirm) {
