@@ -91,7 +91,7 @@ void MeterStream::PostToZone(const std::string& zone, v1::ConnectRequest request
   auto run = [self = self_, request = std::move(request), next,
               received = SteadyClock::now()](LiveZone& live) {
     // The client resends what was not answered, and these must not run after what follows that.
-    if (self->IsClosing()) {
+    if (self->drops_commands_) {
       *next = request.commands_size();
       return;
     }
@@ -106,11 +106,6 @@ void MeterStream::PostToZone(const std::string& zone, v1::ConnectRequest request
                               .commands = commands + stages / kStagesPerQueuedCommand,
                               .sender = *sender_,
                               .has_more = [next, commands] { return *next < commands; }});
-}
-
-bool MeterStream::IsClosing() {
-  const MutexLock lock(mutex_);
-  return closing_.has_value();
 }
 
 void MeterStream::CountQueuedStages(int64_t change) {
@@ -197,6 +192,7 @@ void MeterStream::ProceedLocked() {
   }
   if (half_closed_ && unanswered_ == 0 && !closing_) closing_ = absl::OkStatus();
   if (closing_) {
+    drops_commands_ = true;
     if (writing_) return;
     finished_ = true;
     Finish(record_.End(*closing_));

@@ -6,6 +6,7 @@
 #ifndef GRIDLEVEL_SERVER_RPC_METER_STREAM_H_
 #define GRIDLEVEL_SERVER_RPC_METER_STREAM_H_
 
+#include <atomic>
 #include <deque>
 #include <map>
 #include <memory>
@@ -44,7 +45,6 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
   void Dispatch(v1::ConnectRequest request);
   void PostToZone(const std::string& zone, v1::ConnectRequest request);
   void CountQueuedStages(int64_t change);
-  bool IsClosing();
   void RejectAll(const v1::ConnectRequest& request, Reason reason, const std::string& message);
   void CutOffLocked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Starts whatever can start now: a read, a write, or the end.
@@ -59,6 +59,10 @@ class MeterStream final : public grpc::ServerBidiReactor<v1::ConnectRequest, v1:
   std::shared_ptr<MeterStream> self_;
   v1::ConnectRequest incoming_;
   std::optional<size_t> sender_;
+
+  // Follows `closing_`. The zone reads it, and must not wait for the lock, which is held over
+  // writes.
+  std::atomic<bool> drops_commands_ = false;
 
   Mutex mutex_;
   // The zones used so far, and who served them. A stream never follows a zone to a new owner, since
