@@ -164,14 +164,15 @@ class OperatorService final : public v1::OperatorService::CallbackService {
                   google::protobuf::Message* response,
                   std::function<absl::Status(LiveZone&, const Identity&)> run,
                   std::function<bool()> has_more = {}) {
-    return Serve(backend_, {.service = v1::OperatorService::service_full_name(),
-                            .method = method,
-                            .context = context,
-                            .zone = request->zone(),
-                            .request = request,
-                            .response = response,
-                            .run = std::move(run),
-                            .has_more = std::move(has_more)});
+    ZoneCall call{.service = v1::OperatorService::service_full_name(),
+                  .method = method,
+                  .context = context,
+                  .zone = request->zone(),
+                  .request = request,
+                  .response = response};
+    call.run = std::move(run);
+    call.has_more = std::move(has_more);
+    return Serve(backend_, std::move(call));
   }
 
   // Runs `here` if this server owns the request's zone, and otherwise passes the owner's stream on.

@@ -69,7 +69,8 @@ void Holdings::Add(std::string_view meter_id, const Holding& change) {
   AddToMeter(HashOf(meter_id), change);
   for (const size_t length : prefix_lengths_) {
     if (length > meter_id.size()) break;
-    const auto found = concentrators_.find(absl::string_view(meter_id.data(), length));
+    const std::string_view prefix = meter_id.substr(0, length);
+    const auto found = concentrators_.find(absl::string_view(prefix.data(), prefix.size()));
     if (found != concentrators_.end()) found->second += change;
   }
 }
