@@ -83,7 +83,12 @@ function(gridlevel_test name)
   gridlevel_program(${name} SOURCES ${ARG_SOURCES}
                     LINK ${ARG_LINK} gridlevel::test_support GTest::gmock GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O0)
-  target_compile_definitions(${name} PRIVATE GRIDLEVEL_SANITIZED=$<BOOL:${GRIDLEVEL_SANITIZE}>)
+  # Not $<BOOL:...>, which takes the comma in "address,undefined" for a second argument.
+  set(sanitized 0)
+  if(GRIDLEVEL_SANITIZE)
+    set(sanitized 1)
+  endif()
+  target_compile_definitions(${name} PRIVATE GRIDLEVEL_SANITIZED=${sanitized})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${name})
 endfunction()
