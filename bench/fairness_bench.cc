@@ -10,7 +10,6 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cstdio>
 #include <future>
 
@@ -240,10 +239,10 @@ bool MeetsTargetWhileClockJumps(absl::Duration time) {
   CreateZone(server, "slow", "slot_length{seconds:1} policy:'forecast'");
   const Neighbour quiet = MeasureNeighbour(server, "before", time / 2);
 
-  std::atomic<bool> stop = false;
+  const absl::Time end = absl::Now() + time;
   auto jumps = std::async(std::launch::async, [&] {
     int count = 0;
-    for (absl::Time now = FromProto(server.Status().now()); !stop; now += kJump) {
+    for (absl::Time now = FromProto(server.Status().now()); absl::Now() < end; now += kJump) {
       const v1::Command late =
           HourRequest(kCostlyMeter, ++count, now + kJump - absl::Hours(24), absl::Hours(12), 1000);
       if (!OrThrow(AnswerTo(server, late, "slow")).has_booking())
@@ -253,7 +252,6 @@ bool MeetsTargetWhileClockJumps(absl::Duration time) {
     return count;
   });
   const Neighbour beside = MeasureNeighbour(server, "beside", time);
-  stop = true;
   return PrintRow(kJumps, quiet, beside, jumps.get());
 }
 

@@ -146,12 +146,19 @@ TEST(BoundedWorkTest, OthersAreServedWhileManyBookingsAreRevokedInAnOverload) {
     return server.Call(FromText<v1::CancelBookingsRequest>("zone:'z' meter_id:'costly' all:true"));
   });
   const OperatorClient controller = server.controller();
+  OpenStream neighbour(server);
+  const auto resumption = FromText<v1::Command>("resume{meter_ids:'neighbour'}");
   bool seen_on_the_way = false;
+  bool neighbour_served = false;
   while (revoked.wait_for(std::chrono::milliseconds(0)) != std::future_status::ready) {
     const int64_t left = OrThrow(controller.GetZone("z")).status().movable_requests();
     seen_on_the_way |= left > 1 && left < 9501;
+    neighbour.Write(MessageOf({resumption}, "z"));
+    const uint64_t sequence = neighbour.ReadAnswers().at(0).resumed().sequence();
+    neighbour_served |= sequence > before && sequence < before + 9500;
   }
   EXPECT_TRUE(seen_on_the_way);
+  EXPECT_TRUE(neighbour_served);
   EXPECT_EQ(revoked.get().cancelled(), 9500);
   EXPECT_LT(server.Status("z").sequence() - before, 9600) << "an overload event for each";
 }
