@@ -62,6 +62,7 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
 
   TimedRequest timed{request.has_release() ? FromProto(request.release()) : kAlways,
                      FromProto(request.deadline())};
+  timed.best_effort = request.best_effort();
   const Watts power(request.power_watts());
   if (request.has_duration()) timed.stages.push_back({FromProto(request.duration()), power});
   if (request.has_energy_watt_hours()) {
@@ -76,6 +77,7 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
 void ToProto(const TimedRequest& request, v1::PowerRequest* out) {
   if (request.release != kAlways) ToProto(request.release, out->mutable_release());
   ToProto(request.deadline, out->mutable_deadline());
+  out->set_best_effort(request.best_effort);
   const auto write = [](const TimedStage& stage, auto* message) {
     ToProto(stage.duration, message->mutable_duration());
     message->set_power_watts(stage.power.value);

@@ -19,6 +19,11 @@ void AddRequestFile(CLI::App& command, FileArguments& arguments) {
   command.add_flag("--json", arguments.json, "Print JSON")->group("Output");
 }
 
+void AddBestEffort(CLI::App& command, FileArguments& arguments) {
+  command.add_flag("--best-effort", arguments.best_effort, "Every request takes what it can get")
+      ->group("Reading");
+}
+
 void AddGrid(CLI::App& command, FileArguments& arguments) {
   const FlagGroup grid{command, "Grid"};
   AddCostFlags(grid, arguments.cost);

@@ -13,10 +13,11 @@ void AddSpellingFlags(CLI::App& command, ReadingArguments& arguments);
 
 // FILE and all flags for reading it, with --timezone and --json.
 void AddRequestFile(CLI::App& command, FileArguments& arguments);
+void AddBestEffort(CLI::App& command, FileArguments& arguments);
 void AddGrid(CLI::App& command, FileArguments& arguments);
 void AddOutput(CLI::App& command, FileArguments& arguments);
 void AddPlot(CLI::App& command, FileArguments& arguments);
-// All four.
+// All but --best-effort.
 void AddFileFlags(CLI::App& command, FileArguments& arguments);
 
 }  // namespace gridlevel::cli

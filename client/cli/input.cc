@@ -145,10 +145,12 @@ absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& argumen
         arguments.date_order == "dmy" ? files::DateOrder::kDayFirst : files::DateOrder::kMonthFirst;
   }
   if (!arguments.decimal.empty()) options.decimal_mark = arguments.decimal == "comma" ? ',' : '.';
-  GRIDLEVEL_TRY_ASSIGN(options.columns,
-                       ToMap("--column", arguments.columns,
-                             {"id", "release", "deadline", "duration", "power", "energy", "profile",
-                              "date", "time", "end", "price", "base-load", "capacity"}));
+  GRIDLEVEL_TRY_ASSIGN(
+      options.columns,
+      ToMap("--column", arguments.columns,
+            {"id", "release", "deadline", "duration", "power", "energy", "profile", "date",
+             "actual_departure", "actual_duration", "actual_energy", "best_effort", "meter", "time",
+             "end", "price", "base-load", "capacity"}));
   GRIDLEVEL_TRY_ASSIGN(options.units, ToMap("--unit", arguments.units,
                                             {"time", "duration", "power", "energy", "price",
                                              "base-load", "capacity"}));
@@ -185,9 +187,10 @@ absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
   return ForFlag("--profile", files::ParseStages(source, numbers, false));
 }
 
-absl::StatusOr<Input> LoadInput(const FileArguments& arguments) {
+absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts) {
   GRIDLEVEL_TRY(CheckOutputs(arguments));
-  files::RequestOptions options;
+  files::RequestOptions options{.reads_visits = facts == Facts::kAsLived,
+                                .best_effort = arguments.best_effort};
   GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading));
   Input input{.timebase = options.read.timebase};
   GRIDLEVEL_TRY_ASSIGN(input.problem.grid, ToGrid(arguments.cost));

@@ -30,6 +30,7 @@ struct FileArguments {
   CostArguments cost;
   std::map<SeriesKind, std::string> series;  // Each a constant or a file.
   bool json = false;
+  bool best_effort = false;
   std::string output, plot, plot_from, plot_to;
 };
 
@@ -51,7 +52,9 @@ absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string&
 absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
                                         const files::ReadOptions& options);
 
-absl::StatusOr<Input> LoadInput(const FileArguments& arguments);
+// Only a command that lives through a file learns what really happened.
+enum class Facts { kAsStated, kAsLived };
+absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts = Facts::kAsStated);
 
 template <typename T>
 absl::StatusOr<T> ForFlag(const std::string& flag, absl::StatusOr<T> parsed) {

@@ -44,13 +44,17 @@ class Writer {
         .Set("uncontrolled_peak", judged_.uncontrolled.peak.value);
     json.Set("method", outcome_.method).Set("scheduled", scheduled());
     for (const auto& [key, value] : outcome_.more_json) json.Set(key, value);
+    if (judged_.delivery) AddDelivery(*judged_.delivery, input_.timebase, json);
     Json starts = Json::Object();
+    Json ends = Json::Object();
     Json machines = Json::Object();
     ForEachScheduled([&](size_t i) {
+      if (!HasRun(i)) return;
       starts.Set(input_.file.ids[i], TimeJson(outcome_.starts[i]));
+      ends.Set(input_.file.ids[i], TimeJson(End(i)));
       if (!outcome_.machines.empty()) machines.Set(input_.file.ids[i], outcome_.machines[i] + 1);
     });
-    json.Set("starts", starts);
+    json.Set("starts", starts).Set("ends", ends);
     if (!outcome_.machines.empty()) json.Set("machine_of", machines);
     Json rejected = Json::Array();
     for (const auto& [line, id, rejection] : rejected_) {
@@ -72,10 +76,9 @@ class Writer {
                                    has_machines ? "machine" : "peak_watts", ",rejected\n");
     ForEachScheduled([&](size_t i) {
       const Job& job = input_.problem.jobs[i];
-      const Slot start = outcome_.starts[i];
       absl::StrAppend(
-          &csv, files::CsvCell(input_.file.ids[i]), ",", Time(start), ",",
-          Time(start + job.duration()), ",", Time(job.release), ",", Time(job.deadline), ",",
+          &csv, files::CsvCell(input_.file.ids[i]), ",", RunTime(i, outcome_.starts[i]), ",",
+          RunTime(i, End(i)), ",", Time(job.release), ",", Time(job.deadline), ",",
           has_machines ? static_cast<int64_t>(outcome_.machines[i]) + 1 : job.profile.peak().value,
           ",\n");
     });
@@ -92,8 +95,8 @@ class Writer {
       Rows rows = {{"id", "start", "end", has_machines ? "machine" : "power"}};
       ForEachScheduled([&](size_t i) {
         const Job& job = input_.problem.jobs[i];
-        rows.push_back({input_.file.ids[i], Time(outcome_.starts[i]),
-                        Time(outcome_.starts[i] + job.duration()),
+        rows.push_back({input_.file.ids[i], HasRun(i) ? Time(outcome_.starts[i]) : "never",
+                        RunTime(i, End(i)),
                         has_machines ? absl::StrCat(outcome_.machines[i] + 1)
                                      : WattsText(job.profile.peak())});
       });
@@ -116,6 +119,7 @@ class Writer {
                                                    static_cast<double>(uncontrolled.peak.value),
                                                    WattsText(uncontrolled.peak))});
     }
+    if (judged_.delivery) AddFacts(*judged_.delivery, facts);
     facts.insert(facts.end(), outcome_.more_facts.begin(), outcome_.more_facts.end());
     if (with_starts && !has_machines && scheduled() > kMaxRowsShown)
       facts.push_back({"starts", "pass --output FILE or --json to get them"});
@@ -129,6 +133,25 @@ class Writer {
     }
   }
 
+  Slot End(size_t i) const {
+    if (!outcome_.ends.empty()) return outcome_.ends[i];
+    return outcome_.starts[i] + input_.problem.jobs[i].duration();
+  }
+  bool HasRun(size_t i) const { return End(i) > outcome_.starts[i]; }
+  std::string RunTime(size_t i, Slot slot) const { return HasRun(i) ? Time(slot) : ""; }
+
+  void AddFacts(const Delivery& delivery, Rows& facts) const {
+    const double hours = absl::ToDoubleHours(input_.timebase.slot_length());
+    facts.push_back(
+        {"delivered", absl::StrCat(EnergyText(delivery.delivered * hours), "  (",
+                                   PercentText(delivery.delivered_share()), " of what was needed; ",
+                                   EnergyText(delivery.asked * hours), " was asked for)")});
+    facts.push_back({"served", absl::StrCat(delivery.full, " in full, ", delivery.cut_short,
+                                            " cut short, ", delivery.empty, " got nothing")});
+    const absl::Duration wait = input_.timebase.Length(delivery.waited) / delivery.requests();
+    facts.push_back({"mean wait", DurationText(absl::Trunc(wait, absl::Seconds(1)))});
+  }
+
   std::string Time(Slot slot) const {
     return input_.file.in_slots ? absl::StrCat(slot.value)
                                 : TimeText(input_.timebase.Begin(slot), input_.file.timezone);
@@ -138,6 +161,8 @@ class Writer {
   }
 
   Rejection InFilesTime(Rejection rejection) const {
+    if (rejection.reason == Reason::kWindowTooShort)
+      rejection.message = "the duration does not fit the window; --best-effort takes what fits";
     if (rejection.reason != Reason::kCapacity) return rejection;
     rejection.message = "no start in the window stays under the capacity";
     if (rejection.earliest_deadline)
@@ -170,11 +195,49 @@ absl::StatusOr<Slot> PlotBound(const char* flag, const std::string& text, const 
       input.file.timezone));
 }
 
+absl::Status FailedCheck(const absl::Status& broken) {
+  return absl::InternalError(absl::StrCat("the schedule fails its check: ", broken.message()));
+}
+
+Judged Measure(const Problem& problem, const Schedule& starts, SlotRange horizon) {
+  Schedule releases;
+  releases.reserve(starts.size());
+  for (const Job& job : problem.jobs) releases.push_back(job.release);
+  Judged judged{.load = ScheduledLoad(problem.jobs, starts),
+                .uncontrolled_load = ScheduledLoad(problem.jobs, releases)};
+  judged.score = Evaluate(problem.grid, judged.load, horizon);
+  judged.uncontrolled = Evaluate(problem.grid, judged.uncontrolled_load, horizon);
+  return judged;
+}
+
 }  // namespace
 
 std::string CostText(double cost) { return absl::StrFormat("%.7g", cost); }
 
-absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome) {
+std::string PercentText(double share) { return absl::StrFormat("%.2f%%", 100 * share); }
+
+void AddDelivery(const Delivery& delivery, const Timebase& timebase, Json& json) {
+  const double hours = absl::ToDoubleHours(timebase.slot_length());
+  json.Set("asked_watt_hours", delivery.asked * hours)
+      .Set("needed_watt_hours", delivery.needed * hours)
+      .Set("delivered_watt_hours", delivery.delivered * hours)
+      .Set("full_requests", delivery.full)
+      .Set("cut_short_requests", delivery.cut_short)
+      .Set("empty_requests", delivery.empty)
+      .Set("wait_seconds", absl::ToDoubleSeconds(timebase.Length(delivery.waited)));
+}
+
+absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome,
+                             std::span<const Visit> visits) {
+  const SlotRange horizon = Horizon(problem.jobs);
+  if (!visits.empty()) {
+    absl::StatusOr<Delivery> delivery =
+        CheckDelivery(problem, visits, outcome.starts, outcome.ends);
+    if (!delivery.ok()) return FailedCheck(delivery.status());
+    Judged judged = Measure(delivery->ran, delivery->starts, horizon);
+    judged.delivery = *std::move(delivery);
+    return judged;
+  }
   Problem accepted;
   Schedule accepted_starts;
   if (!outcome.rejected.empty()) {
@@ -192,17 +255,9 @@ absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome) {
   const Problem& checked = outcome.rejected.empty() ? problem : accepted;
   const Schedule& starts = outcome.rejected.empty() ? outcome.starts : accepted_starts;
   if (const absl::Status broken = CheckSchedule(checked, starts).status(); !broken.ok()) {
-    return absl::InternalError(absl::StrCat("the schedule fails its check: ", broken.message()));
+    return FailedCheck(broken);
   }
-  Schedule releases;
-  releases.reserve(starts.size());
-  for (const Job& job : checked.jobs) releases.push_back(job.release);
-  Judged judged{.load = ScheduledLoad(checked.jobs, starts),
-                .uncontrolled_load = ScheduledLoad(checked.jobs, releases)};
-  const SlotRange horizon = Horizon(problem.jobs);
-  judged.score = Evaluate(problem.grid, judged.load, horizon);
-  judged.uncontrolled = Evaluate(problem.grid, judged.uncontrolled_load, horizon);
-  return judged;
+  return Measure(checked, starts, horizon);
 }
 
 void WarnOfRejected(const std::string& path, const std::vector<files::RejectedRow>& rows,
@@ -236,7 +291,7 @@ absl::Status WritePlot(const FileArguments& arguments, const Input& input,
 }
 
 absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome) {
-  GRIDLEVEL_TRY_ASSIGN(const Judged judged, Judge(input.problem, outcome));
+  GRIDLEVEL_TRY_ASSIGN(const Judged judged, Judge(input.problem, outcome, input.file.visits));
   const Writer writer(input, outcome, judged);
   WarnOfRejected(arguments.path, writer.rejected(), writer.scheduled());
   if (!arguments.output.empty()) {

@@ -3,6 +3,8 @@
 #ifndef GRIDLEVEL_CLIENT_CLI_REPORT_H_
 #define GRIDLEVEL_CLIENT_CLI_REPORT_H_
 
+#include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -12,6 +14,7 @@
 #include "client/files/plot.h"
 #include "client/files/text.h"
 #include "client/files/writing.h"
+#include "core/model/delivery.h"
 
 namespace gridlevel::cli {
 
@@ -22,6 +25,8 @@ struct Outcome {
   std::vector<std::pair<std::string, files::Json>> more_json;
   Rows more_facts;
   std::vector<size_t> machines;  // If any, for each job.
+  // For a file with visits: when each job stopped, or its start if it never ran.
+  std::vector<Slot> ends;
 };
 
 struct Judged {
@@ -29,10 +34,12 @@ struct Judged {
   Score uncontrolled;  // Of the same jobs, each started at its release.
   StepSeries<Watts> load;
   StepSeries<Watts> uncontrolled_load;
+  std::optional<Delivery> delivery;  // For a file with visits. All else is then of what ran.
 };
 
 // Puts the schedule through the independent checker.
-absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome);
+absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome,
+                             std::span<const Visit> visits = {});
 
 absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome);
 
@@ -45,6 +52,10 @@ absl::Status WritePlot(const FileArguments& arguments, const Input& input,
                        std::vector<files::Plot::Curve> curves);
 
 std::string CostText(double cost);
+std::string PercentText(double share);
+
+// Adds its figures to a JSON object.
+void AddDelivery(const Delivery& delivery, const Timebase& timebase, files::Json& json);
 
 }  // namespace gridlevel::cli
 

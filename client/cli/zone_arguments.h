@@ -10,7 +10,7 @@ namespace gridlevel::cli {
 
 struct PolicyArguments {
   std::string policy, reference, placement;
-  std::optional<double> class_ratio;
+  std::optional<double> class_ratio, delivery_weight;
 };
 
 struct CostArguments {

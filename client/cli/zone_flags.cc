@@ -18,6 +18,7 @@ struct Binder {
     Add(zone_flags::kReference, arguments.reference, more_references);
     Add(zone_flags::kPlacement, arguments.placement);
     Add(zone_flags::kClassRatio, arguments.class_ratio);
+    Add(zone_flags::kDeliveryWeight, arguments.delivery_weight);
   }
 
   void AddCost(CostArguments& arguments) const {
@@ -35,6 +36,10 @@ struct Binder {
 
 void AddPolicyFlags(CLI::App& command, PolicyArguments& arguments) {
   Binder{{command, "Policy"}}.AddPolicy(arguments, "; for a file, also yds");
+}
+
+void AddDeliveryWeightFlag(CLI::App& command, PolicyArguments& arguments) {
+  Binder{{command, "Policy"}}.Add(zone_flags::kDeliveryWeight, arguments.delivery_weight);
 }
 
 void AddCostFlags(const FlagGroup& group, CostArguments& arguments) {

@@ -12,6 +12,7 @@ namespace gridlevel::cli {
 
 // For a command that schedules a file. Their help gives the defaults.
 void AddPolicyFlags(CLI::App& command, PolicyArguments& arguments);
+void AddDeliveryWeightFlag(CLI::App& command, PolicyArguments& arguments);
 void AddCostFlags(const FlagGroup& group, CostArguments& arguments);
 void AddSlotFlag(const FlagGroup& group, std::string& slot);
 

@@ -11,14 +11,15 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/dates.h"
 #include "client/files/profile_file.h"
+#include "client/files/visit_columns.h"
 #include "core/model/input_limits.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::files {
 namespace {
 
-std::vector<Field> RequestFields() {
-  return {
+std::vector<Field> RequestFields(bool with_visits) {
+  std::vector<Field> fields = {
       {"id", {"requestid", "jobid", "sessionid", "transactionid", "name", "job", "request"}, true},
       {"release",
        {"releasetime", "earliest", "earlieststart", "notbefore", "after", "from", "start",
@@ -37,13 +38,9 @@ std::vector<Field> RequestFields() {
       {"profile", {"stages", "powerprofile"}},
       {"date", {"day"}, true},
   };
+  if (with_visits) std::ranges::move(VisitFields(), std::back_inserter(fields));
+  return fields;
 }
-
-// What is wrong with a row, and whether a flag would mend it.
-struct Fault {
-  Rejection rejection;
-  bool ambiguous = false;
-};
 
 class RowReader {
  public:
@@ -77,6 +74,9 @@ class RowReader {
                  IsAmbiguous(status)};
   }
 
+  // Of the row that was read last.
+  const StatedTime& release() const { return stated_release_; }
+
  private:
   std::string_view Cell(const Column* column) const {
     const std::string_view cell = column == nullptr ? "" : table_.cell(row_, column->index);
@@ -100,9 +100,10 @@ class RowReader {
 
   absl::Status Fill(TimedRequest& request) {
     GRIDLEVEL_TRY(Fail(Reason::kConflictingFields, header_.CheckRow(table_, row_)));
-    GRIDLEVEL_TRY_ASSIGN(const StatedTime release, ReadTime("release", release_, nullptr));
-    GRIDLEVEL_TRY_ASSIGN(const StatedTime deadline, ReadTime("deadline", deadline_, &release));
-    request.release = release.first;
+    GRIDLEVEL_TRY_ASSIGN(stated_release_, ReadTime("release", release_, nullptr));
+    GRIDLEVEL_TRY_ASSIGN(const StatedTime deadline,
+                         ReadTime("deadline", deadline_, &stated_release_));
+    request.release = stated_release_.first;
     request.deadline = deadline.first;
     if (!Cell(profile_).empty()) {
       GRIDLEVEL_TRY_ASSIGN(request.stages, ReadProfileCell(Cell(profile_)));
@@ -192,6 +193,7 @@ class RowReader {
   NumberReader numbers_;
   absl::flat_hash_map<std::string, absl::StatusOr<TimedStages>> profiles_;
   size_t row_ = 0;
+  StatedTime stated_release_;
   const char* field_ = "";
   Reason reason_ = Reason::kMissingField;
 };
@@ -217,8 +219,31 @@ std::variant<Job, Rejection> ToJobInSlots(const TimedRequest& request, const Tim
   if (auto rejection = CheckStages(request.stages, timebase)) return *std::move(rejection);
   Job job{timebase.Floor(request.release), timebase.Floor(request.deadline),
           ToProfile(request.stages, timebase)};
-  if (auto rejection = CheckJob(job)) return *std::move(rejection);
-  return job;
+  std::optional<Rejection> rejection = CheckJob(job);
+  const bool may_be_short = request.best_effort && job.window() >= Slots(0);
+  if (!rejection || (may_be_short && rejection->reason == Reason::kWindowTooShort)) return job;
+  return *std::move(rejection);
+}
+
+struct Row {
+  absl::Time release;
+  Job job;
+  Visit visit;
+};
+
+std::variant<Row, Fault> ReadRow(size_t row, RowReader& requests, VisitReader* visits,
+                                 bool in_slots, const Timebase& timebase) {
+  std::variant<TimedRequest, Fault> read = requests.Read(row);
+  if (Fault* fault = std::get_if<Fault>(&read)) return std::move(*fault);
+  TimedRequest& request = std::get<TimedRequest>(read);
+  // So that a load which cannot be served in full still counts in what was needed.
+  request.best_effort = visits != nullptr;
+  std::variant<Job, Rejection> job = (in_slots ? ToJobInSlots : ToJob)(request, timebase);
+  if (Rejection* rejection = std::get_if<Rejection>(&job)) return Fault{std::move(*rejection)};
+  std::variant<Visit, Fault> visit;
+  if (visits != nullptr) visit = visits->Read(row, requests.release(), std::get<Job>(job));
+  if (Fault* fault = std::get_if<Fault>(&visit)) return std::move(*fault);
+  return Row{request.release, std::get<Job>(std::move(job)), std::get<Visit>(visit)};
 }
 
 template <typename T>
@@ -246,6 +271,7 @@ void SortByArrival(const std::vector<absl::Time>& releases, RequestFile& file) {
   Reorder(file.jobs, order);
   Reorder(file.ids, order);
   Reorder(file.lines, order);
+  if (!file.visits.empty()) Reorder(file.visits, order);
 }
 
 // A request that only lacks time was still understood.
@@ -284,13 +310,16 @@ absl::Status CheckCodePage(CodePage code_page, RequestFile& file) {
 absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOptions& options) {
   GRIDLEVEL_TRY_ASSIGN(Text text, Decode(std::move(bytes), options.read.encoding));
   GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(std::exchange(text.utf8, {})));
-  GRIDLEVEL_TRY_ASSIGN(const Header header, FindHeader(table, RequestFields(), options.read));
+  GRIDLEVEL_TRY_ASSIGN(const Header header,
+                       FindHeader(table, RequestFields(options.reads_visits), options.read));
   GRIDLEVEL_TRY(CheckColumns(header, options));
-  GRIDLEVEL_TRY_ASSIGN(
-      TimeReader times,
-      TimeReader::Create(table, header, {header.Find("release"), header.Find("deadline")},
-                         options.read));
+  std::vector<const Column*> time_columns = {header.Find("release"), header.Find("deadline")};
+  if (const Column* departure = header.Find("actual_departure")) time_columns.push_back(departure);
+  GRIDLEVEL_TRY_ASSIGN(TimeReader times,
+                       TimeReader::Create(table, header, time_columns, options.read));
   RowReader rows(table, header, times, options);
+  VisitReader visit_reader(table, header, times, options.read, options.best_effort);
+  VisitReader* visits = visit_reader.has_visits() ? &visit_reader : nullptr;
   const Column* id_column = header.Find("id");
 
   RequestFile file{.in_slots = times.in_slots(),
@@ -318,7 +347,8 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     const auto reject = [&](Rejection rejection) {
       file.rejected.push_back({table.line(row), id, std::move(rejection)});
     };
-    std::variant<TimedRequest, Fault> read = rows.Read(row);
+    std::variant<Row, Fault> read =
+        ReadRow(row, rows, visits, file.in_slots, options.read.timebase);
     if (Fault* fault = std::get_if<Fault>(&read)) {
       // The whole numbers in the same column would then be misread as watts.
       if (fault->ambiguous && file.in_slots && fault->rejection.reason == Reason::kInvalidPower) {
@@ -328,12 +358,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
       reject(std::move(fault->rejection));
       continue;
     }
-    const TimedRequest& request = std::get<TimedRequest>(read);
-    std::variant<Job, Rejection> job =
-        (file.in_slots ? ToJobInSlots : ToJob)(request, options.read.timebase);
-    if (Rejection* rejection = std::get_if<Rejection>(&job)) {
-      reject(std::move(*rejection));
-    } else if (id.size() > kMaxIdBytes) {
+    if (id.size() > kMaxIdBytes) {
       id = Quoted(id);
       reject({Reason::kInvalidId, absl::StrCat("the id is longer than ", kMaxIdBytes, " bytes")});
     } else if (id.find('\n') != std::string::npos) {
@@ -346,9 +371,11 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
         reject({Reason::kIdInUse, absl::StrCat("line ", file.lines[*earlier], " has the same id")});
         continue;
       }
-      file.jobs.push_back(std::get<Job>(std::move(job)));
+      auto& [release, job, visit] = std::get<Row>(read);
+      file.jobs.push_back(std::move(job));
+      if (visits != nullptr) file.visits.push_back(visit);
       file.lines.push_back(table.line(row));
-      releases.push_back(request.release);
+      releases.push_back(release);
     }
   }
   // One odd row is that row's fault. If it is the file's habit, nothing should be scheduled on a

@@ -10,6 +10,7 @@
 
 #include "client/files/read_options.h"
 #include "core/model/timed_request.h"
+#include "core/model/visit.h"
 
 namespace gridlevel::files {
 
@@ -25,6 +26,9 @@ struct RequestFile {
   std::vector<Job> jobs;
   std::vector<std::string> ids;
   std::vector<uint32_t> lines;
+  // Empty if all requests are ordinary and do as they said. Otherwise there is one for each job,
+  // and a window that is too short is left for the scheduler to judge.
+  std::vector<Visit> visits;
 
   std::vector<RejectedRow> rejected;
   std::vector<std::string> notes;  // What was assumed.
@@ -37,6 +41,8 @@ struct RequestOptions {
   // For rows that give no power, or no load at all.
   std::optional<double> default_watts;
   std::optional<TimedStages> default_profile;
+  bool reads_visits = false;  // Otherwise their columns are passed over.
+  bool best_effort = false;   // For every row.
   // Reads a profile file that a row names.
   std::function<absl::StatusOr<TimedStages>(const std::string&)> read_profile;
 };

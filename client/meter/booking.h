@@ -10,6 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
+#include "core/model/ending.h"
 #include "core/model/rejection.h"
 
 namespace gridlevel::meter {
@@ -30,6 +31,9 @@ struct Request {
   std::optional<int64_t> power_watts;
   std::vector<Stage> stages;
   bool never_moves = false;  // The start is firm at once, for a device that cannot listen.
+  // Take what can be had: the request waits, and then gets one run, which may be shorter than
+  // asked.
+  bool best_effort = false;
 };
 
 enum class State {
@@ -37,6 +41,7 @@ enum class State {
   kRunning = 2,
   kDone = 3,
   kCancelled = 4,
+  kWaiting = 5,  // Best effort, without a firm run: keep the load off.
   // The controller no longer knows the request, as after a restore from an older backup, and it
   // could not be booked again.
   kLost = -1,
@@ -45,14 +50,18 @@ enum class State {
 struct Booking {
   friend bool operator==(const Booking&, const Booking&) = default;
 
-  bool is_open() const { return state == State::kScheduled || state == State::kRunning; }
+  bool is_open() const { return may_run() || state == State::kWaiting; }
+  // Whether the load is to be on from `start` to `end`.
+  bool may_run() const { return state == State::kScheduled || state == State::kRunning; }
 
   std::string meter_id;
   std::string request_id;
   State state = State::kScheduled;
-  absl::Time start;  // A meter that hears nothing more switches on at this time.
-  absl::Time end;
-  bool firm = false;            // The start will not move again.
+  // A meter that hears nothing more switches on at `start`. While the booking is waiting, these are
+  // only the run that is planned. Both are InfiniteFuture() where there is no run.
+  absl::Time start;
+  absl::Time end;     // A best-effort load must stop at this time, which may still move later.
+  bool firm = false;  // The start will not move again.
   bool start_reported = false;  // The start is one that the meter reported.
   uint64_t sequence = 0;        // The number of the zone's event that last changed the booking.
   // An operator cancelled the booking, or cut it short: switch the load off, or leave it off.
@@ -61,6 +70,8 @@ struct Booking {
   // Set while a move is not confirmed: the start before it. A program that has restarted, and finds
   // that its load began then, must call ReportStart() and not run it again.
   std::optional<absl::Time> previous_start;
+  bool best_effort = false;
+  std::optional<Ending> ending;  // As reported.
 };
 
 struct Answer {

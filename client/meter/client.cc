@@ -244,6 +244,11 @@ void Client::ReportStart(const std::string& meter_id, const std::string& request
   impl_->Give(ReportStartCommand({meter_id, request_id}, start), std::move(done));
 }
 
+void Client::ReportEnd(const std::string& meter_id, const std::string& request_id, absl::Time end,
+                       Ending ending, AnswerCallback done) {
+  impl_->Give(ReportEndCommand({meter_id, request_id}, end, ending), std::move(done));
+}
+
 std::future<Answer> Client::Submit(const Request& request) {
   return AsFuture([&](AnswerCallback done) { Submit(request, std::move(done)); });
 }
@@ -260,6 +265,12 @@ std::future<Answer> Client::ReportStart(const std::string& meter_id, const std::
                                         absl::Time start) {
   return AsFuture(
       [&](AnswerCallback done) { ReportStart(meter_id, request_id, start, std::move(done)); });
+}
+
+std::future<Answer> Client::ReportEnd(const std::string& meter_id, const std::string& request_id,
+                                      absl::Time end, Ending ending) {
+  return AsFuture(
+      [&](AnswerCallback done) { ReportEnd(meter_id, request_id, end, ending, std::move(done)); });
 }
 
 }  // namespace gridlevel::meter

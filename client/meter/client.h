@@ -84,6 +84,12 @@ class Client {
   std::future<Answer> ReportStart(const std::string& meter_id, const std::string& request_id,
                                   absl::Time start);
 
+  // Says that a load has finished or gone away, which frees the rest of its run.
+  void ReportEnd(const std::string& meter_id, const std::string& request_id, absl::Time end,
+                 Ending ending, AnswerCallback done);
+  std::future<Answer> ReportEnd(const std::string& meter_id, const std::string& request_id,
+                                absl::Time end, Ending ending);
+
  private:
   class Impl;
   explicit Client(Options options);

@@ -7,6 +7,8 @@ namespace {
 
 constexpr size_t kMaxFinished = 10'000;
 
+State PlaceInLife(State state) { return state == State::kWaiting ? State::kScheduled : state; }
+
 }  // namespace
 
 void KnownBookings::Record(const Booking& booking, Entry& entry) {
@@ -100,7 +102,7 @@ bool KnownBookings::Audit(const Booking& booking) {
     return false;
   }
   // A load that has run must not be told to run again.
-  const bool news = booking.state >= entry.booking.state;
+  const bool news = PlaceInLife(booking.state) >= PlaceInLife(entry.booking.state);
   if (news) Record(booking, entry);
   entry.verdict = Verdict::kAgrees;
   return news;

@@ -65,7 +65,8 @@ class KnownBookings {
   };
 
   static bool CanResubmit(const Entry& entry) {
-    return entry.booking.state == State::kScheduled && !entry.submission.empty();
+    const State state = entry.booking.state;
+    return (state == State::kScheduled || state == State::kWaiting) && !entry.submission.empty();
   }
   void Record(const Booking& booking, Entry& entry);
 

@@ -30,6 +30,7 @@ v1::Command SubmitCommand(const Request& request, bool replace) {
   if (request.duration) ToProto(*request.duration, out->mutable_duration());
   if (request.energy_watt_hours) out->set_energy_watt_hours(*request.energy_watt_hours);
   if (request.power_watts) out->set_power_watts(*request.power_watts);
+  out->set_best_effort(request.best_effort);
   for (const Stage& stage : request.stages) {
     v1::Stage* added = out->add_stages();
     ToProto(stage.duration, added->mutable_duration());
@@ -51,6 +52,14 @@ v1::Command ReportStartCommand(const RequestKey& key, absl::Time start) {
   return command;
 }
 
+v1::Command ReportEndCommand(const RequestKey& key, absl::Time end, Ending ending) {
+  v1::Command command;
+  SetKey(key, command.mutable_report_end());
+  ToProto(end, command.mutable_report_end()->mutable_end());
+  command.mutable_report_end()->set_ending(static_cast<v1::Ending>(ending));
+  return command;
+}
+
 v1::Command ConfirmCommand(const RequestKey& key, absl::Time start) {
   v1::Command command;
   SetKey(key, command.mutable_confirm());
@@ -62,6 +71,7 @@ RequestKey KeyOf(const v1::Command& command) {
   const auto key = [](const auto& ids) { return RequestKey(ids.meter_id(), ids.request_id()); };
   if (command.has_submit()) return key(command.submit().request());
   if (command.has_confirm()) return key(command.confirm());
+  if (command.has_report_end()) return key(command.report_end());
   return command.has_cancel() ? key(command.cancel()) : key(command.report_start());
 }
 
@@ -82,8 +92,8 @@ Booking FromWire(const v1::Booking& booking) {
   return {.meter_id = booking.meter_id(),
           .request_id = booking.request_id(),
           .state = static_cast<State>(booking.state()),
-          .start = FromProto(booking.start()),
-          .end = FromProto(booking.end()),
+          .start = booking.has_start() ? FromProto(booking.start()) : absl::InfiniteFuture(),
+          .end = booking.has_end() ? FromProto(booking.end()) : absl::InfiniteFuture(),
           .firm = booking.firm(),
           .start_reported = booking.start_reported(),
           .sequence = booking.sequence(),
@@ -91,7 +101,11 @@ Booking FromWire(const v1::Booking& booking) {
           .ended_early = booking.ended_early(),
           .previous_start = booking.has_previous_start()
                                 ? std::optional(FromProto(booking.previous_start()))
-                                : std::nullopt};
+                                : std::nullopt,
+          .best_effort = booking.best_effort(),
+          .ending = booking.ending() == v1::ENDING_UNSPECIFIED
+                        ? std::nullopt
+                        : std::optional(static_cast<Ending>(booking.ending()))};
 }
 
 Answer FromWire(const v1::Rejection& rejection) {

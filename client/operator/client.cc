@@ -66,6 +66,11 @@ absl::StatusOr<v1::ReportStartResponse> OperatorClient::Call(
   return stubs_->Call(*stubs_->meter, &MeterStub::ReportStart, request);
 }
 
+absl::StatusOr<v1::ReportEndResponse> OperatorClient::Call(
+    const v1::ReportEndRequest& request) const {
+  return stubs_->Call(*stubs_->meter, &MeterStub::ReportEnd, request);
+}
+
 absl::StatusOr<v1::GetBookingsResponse> OperatorClient::Call(
     const v1::GetBookingsRequest& request) const {
   return stubs_->Call(*stubs_->meter, &MeterStub::GetBookings, request);

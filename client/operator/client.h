@@ -32,6 +32,7 @@ class OperatorClient {
   absl::StatusOr<v1::SubmitResponse> Call(const v1::SubmitRequest& request) const;
   absl::StatusOr<v1::CancelResponse> Call(const v1::CancelRequest& request) const;
   absl::StatusOr<v1::ReportStartResponse> Call(const v1::ReportStartRequest& request) const;
+  absl::StatusOr<v1::ReportEndResponse> Call(const v1::ReportEndRequest& request) const;
   absl::StatusOr<v1::GetBookingsResponse> Call(const v1::GetBookingsRequest& request) const;
 
   absl::StatusOr<v1::CreateZoneResponse> Call(const v1::CreateZoneRequest& request) const;

@@ -12,6 +12,7 @@
 #include "client/meter/client.h"
 #include "client/meter/ids.h"
 #include "client/meter/wire.h"
+#include "client/replay/due_ends.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
 #include "core/online/work_bounds.h"
@@ -42,15 +43,17 @@ int64_t Period(std::span<const Job> jobs, int64_t slot_seconds) {
 class Replayer {
  public:
   Replayer(const Endpoint& endpoint, const v1::Zone& zone, std::span<const Job> jobs,
-           const ReplayOptions& options, OperatorClient controller)
+           std::span<const Visit> visits, const ReplayOptions& options, OperatorClient controller)
       : endpoint_(endpoint),
         zone_(zone),
         jobs_(jobs),
+        visits_(visits),
         options_(options),
         controller_(std::move(controller)),
         timebase_(FromProto(zone.settings().slot_length())),
         clock_offset_(FromProto(zone.status().now()) - absl::Now()),
-        results_(jobs.size()) {}
+        results_(jobs.size()),
+        ends_(jobs, visits) {}
 
   absl::StatusOr<std::vector<Replayed>> Run(std::span<const std::string> ids) {
     NameJobs(ids);
@@ -60,14 +63,14 @@ class Replayer {
     std::ranges::sort(order, {}, [&](size_t i) { return std::pair(jobs_[i].release, i); });
     const SlotRange horizon = Horizon(jobs_);
     const Slot stop = std::min(options_.until.value_or(kEndOfTime), horizon.end);
-    paced_to_ = horizon.begin;
+    paced_to_ = lived_through_ = horizon.begin;
 
     size_t sent = 0;
     while (sent < order.size() && jobs_[order[sent]].release <= stop) {
       const Slot release = jobs_[order[sent]].release;
       GRIDLEVEL_TRY(Reach(release));
       for (; sent < order.size() && jobs_[order[sent]].release == release; ++sent) {
-        Submit(order[sent], /*again=*/false);
+        Arrive(order[sent]);
       }
       GRIDLEVEL_TRY(AwaitAnswers());
       if (options_.progress) options_.progress(sent);
@@ -75,14 +78,14 @@ class Replayer {
     if (stop == horizon.end) {
       if (zone_.status().manual_clock()) {
         GRIDLEVEL_TRY(Reach(stop));
-        GRIDLEVEL_TRY(AdvanceClock(TimeOf(stop)));
       }
+      GRIDLEVEL_TRY(LiveThrough(stop));
+      if (zone_.status().manual_clock()) GRIDLEVEL_TRY(AdvanceClock(TimeOf(stop)));
+      if (!visits_.empty()) GRIDLEVEL_TRY(CatchUp());
       GRIDLEVEL_TRY(AwaitFirmStarts());
     } else if (sent > 0) {
       GRIDLEVEL_TRY(Reach(stop));
-      // The answer to a resend comes behind every move that the clock has caused.
-      if (const std::optional<size_t> job = AnyMovable()) Submit(*job, /*again=*/true);
-      GRIDLEVEL_TRY(AwaitAnswers());
+      GRIDLEVEL_TRY(CatchUp());
     }
     client_.reset();
     const MutexLock lock(mutex_);
@@ -98,6 +101,11 @@ class Replayer {
       const size_t number = i / kJobsPerMeter + work / kWorkPerMeter;
       meter::RequestKey key(absl::StrCat("replay-", zone_.status().sequence(), "-", number),
                             ids[i]);
+      // The zone learns the habits of each meter.
+      if (IsBestEffort(i)) {
+        key.first = absl::StrCat("replay-", zone_.status().sequence(), "-meter-",
+                                 absl::Hex(visits_[i].meter.value_or(i)));
+      }
       if (key.second.empty() || !meter::CanSendId(key.second) ||
           std::ranges::any_of(key.second, absl::ascii_iscntrl) || index_.contains(key)) {
         key = {absl::StrCat(key.first, "-renamed"), absl::StrCat("request-", i + 1)};
@@ -131,13 +139,30 @@ class Replayer {
     } else if (booking.state == meter::State::kLost) {
       results_[job] = Rejection{Reason::kUnknownRequest, "the controller no longer knows it"};
     } else {
-      results_[job] = timebase_.Floor(booking.start) - options_.shift;
+      const std::optional<SlotRange> run = RunOf(booking);
+      if (booking.is_open()) ends_.Note(job, run);
+      results_[job] = WhatRuns(job, run);
+      last_booked_ = job;
     }
     if (booking.is_open() && !booking.firm) {
       movable_.insert(job);
     } else if (movable_.erase(job) > 0 && movable_.empty()) {
       changed_.NotifyOne();
     }
+  }
+
+  std::optional<SlotRange> RunOf(const meter::Booking& booking) const {
+    if (booking.state == meter::State::kWaiting || booking.start == absl::InfiniteFuture())
+      return std::nullopt;
+    return SlotRange{timebase_.Floor(booking.start) - options_.shift,
+                     timebase_.Floor(booking.end) - options_.shift};
+  }
+
+  // A replay that stops early has not yet reported every end.
+  SlotRange WhatRuns(size_t job, std::optional<SlotRange> run) const {
+    if (!run) return {};
+    if (visits_.empty()) return *run;
+    return {run->begin, std::clamp(visits_[job].EndFrom(run->begin).slot, run->begin, run->end)};
   }
 
   void OnConnection(const absl::Status& status) {
@@ -149,18 +174,47 @@ class Replayer {
 
   absl::Time TimeOf(Slot slot) const { return timebase_.Begin(slot + options_.shift); }
 
+  bool IsBestEffort(size_t index) const { return !visits_.empty() && visits_[index].best_effort; }
+
+  void Arrive(size_t index) {
+    const Job& job = jobs_[index];
+    if (IsBestEffort(index) && job.window() == Slots(0)) {
+      const MutexLock lock(mutex_);
+      results_[index] = SlotRange();
+      return;
+    }
+    Submit(index, /*again=*/false);
+    if (!visits_.empty() && visits_[index].departure == job.release)
+      ReportEnd(index, {job.release, Ending::kLeft});
+  }
+
+  void ExpectAnswer() {
+    const MutexLock lock(mutex_);
+    ++unanswered_;
+  }
+
+  void ReportEnd(size_t index, Visit::End end) {
+    ExpectAnswer();
+    const auto& [meter_id, request_id] = keys_[index];
+    client_->ReportEnd(meter_id, request_id, TimeOf(end.slot), end.ending,
+                       [this](const meter::Answer& answer) {
+                         const MutexLock answered(mutex_);
+                         if (!answer.reason) failure_.Update(answer.status);
+                         if (--unanswered_ == 0) changed_.NotifyOne();
+                       });
+  }
+
   void Submit(size_t index, bool again) {
     const Job& job = jobs_[index];
     meter::Request request = {.meter_id = keys_[index].first,
                               .request_id = keys_[index].second,
                               .release = TimeOf(job.release),
-                              .deadline = TimeOf(job.deadline)};
+                              .deadline = TimeOf(job.deadline),
+                              .best_effort = IsBestEffort(index)};
     for (const Stage& stage : job.profile.stages()) {
       request.stages.push_back({timebase_.Length(stage.duration), stage.power.value});
     }
-    MutexLock lock(mutex_);
-    ++unanswered_;
-    lock.Unlock();
+    ExpectAnswer();
     client_->Submit(request, [this, index, again](const meter::Answer& answer) {
       const MutexLock answered(mutex_);
       if (!answer.reason) {
@@ -175,9 +229,36 @@ class Replayer {
     });
   }
 
-  std::optional<size_t> AnyMovable() {
+  // The answer to a resend comes behind every event that the clock has caused.
+  absl::Status CatchUp() {
+    MutexLock lock(mutex_);
+    const std::optional<size_t> job = movable_.empty() ? last_booked_ : *movable_.begin();
+    lock.Unlock();
+    if (job) Submit(*job, /*again=*/true);
+    return AwaitAnswers();
+  }
+
+  // A load that is not yet firm may start in any slot, and end in the next.
+  Slot NextLook() {
     const MutexLock lock(mutex_);
-    return movable_.empty() ? std::nullopt : std::optional(*movable_.begin());
+    return movable_.empty() ? ends_.next() : std::min(ends_.next(), lived_through_ + Slots(1));
+  }
+
+  // Reports each end up to the beginning of `last`, at its time.
+  absl::Status LiveThrough(Slot last) {
+    if (visits_.empty()) return absl::OkStatus();
+    for (Slot slot = NextLook(); slot <= last; slot = NextLook()) {
+      GRIDLEVEL_TRY(GoTo(slot, absl::ZeroDuration()));
+      GRIDLEVEL_TRY(CatchUp());
+      lived_through_ = std::max(lived_through_, slot);
+      MutexLock lock(mutex_);
+      const auto due = ends_.TakeThrough(slot);
+      lock.Unlock();
+      for (const auto& [index, end] : due) ReportEnd(index, end);
+      GRIDLEVEL_TRY(AwaitAnswers());
+    }
+    lived_through_ = last;
+    return absl::OkStatus();
   }
 
   absl::Status AwaitAnswers() {
@@ -194,21 +275,29 @@ class Replayer {
 
   // Goes to the last moment at which the slot is open.
   absl::Status Reach(Slot slot) {
-    const absl::Duration notice = FromProto(zone_.settings().notice());
+    absl::Duration lead = FromProto(zone_.settings().notice());
+    if (!zone_.status().manual_clock())
+      lead += std::min(timebase_.slot_length() / 2, absl::Seconds(15));
+    GRIDLEVEL_TRY(LiveThrough(slot - timebase_.Ceil(lead)));
+    return GoTo(slot, lead);
+  }
+
+  absl::Status GoTo(Slot slot, absl::Duration lead) {
     if (!zone_.status().manual_clock()) {
-      const absl::Duration margin = std::min(timebase_.slot_length() / 2, absl::Seconds(15));
-      absl::SleepFor(TimeOf(slot) - notice - margin - clock_offset_ - absl::Now());
+      absl::SleepFor(TimeOf(slot) - lead - clock_offset_ - absl::Now());
       return absl::OkStatus();
     }
     while (options_.pace > absl::ZeroDuration() && paced_to_ < slot) {
       next_tick_ = std::max(next_tick_ + options_.pace, absl::Now());
       absl::SleepFor(next_tick_ - absl::Now());
-      if (++paced_to_ < slot) GRIDLEVEL_TRY(AdvanceClock(TimeOf(paced_to_) - notice));
+      if (++paced_to_ < slot) GRIDLEVEL_TRY(AdvanceClock(TimeOf(paced_to_) - lead));
     }
-    return AdvanceClock(TimeOf(slot) - notice);
+    return AdvanceClock(TimeOf(slot) - lead);
   }
 
-  absl::Status AdvanceClock(absl::Time time) const {
+  absl::Status AdvanceClock(absl::Time time) {
+    if (time <= advanced_to_) return absl::OkStatus();
+    advanced_to_ = time;
     v1::AdvanceClockRequest request;
     ToProto(time, request.mutable_time());
     const absl::Time give_up = absl::Now() + kPatience;
@@ -223,6 +312,7 @@ class Replayer {
   const Endpoint& endpoint_;
   const v1::Zone& zone_;
   const std::span<const Job> jobs_;
+  const std::span<const Visit> visits_;
   const ReplayOptions& options_;
   const OperatorClient controller_;
   const Timebase timebase_;
@@ -230,11 +320,15 @@ class Replayer {
   std::vector<meter::RequestKey> keys_;
   absl::flat_hash_map<meter::RequestKey, size_t> index_;
   Slot paced_to_;
+  Slot lived_through_;
+  absl::Time advanced_to_ = absl::InfinitePast();
   absl::Time next_tick_ = absl::Now();
 
   Mutex mutex_;  // For what the client's callbacks touch.
   CondVar changed_;
   std::vector<Replayed> results_ ABSL_GUARDED_BY(mutex_);
+  DueEnds ends_ ABSL_GUARDED_BY(mutex_);
+  std::optional<size_t> last_booked_ ABSL_GUARDED_BY(mutex_);
   absl::flat_hash_set<size_t> movable_ ABSL_GUARDED_BY(mutex_);
   size_t unanswered_ ABSL_GUARDED_BY(mutex_) = 0;
   absl::Time down_since_ ABSL_GUARDED_BY(mutex_) = absl::InfiniteFuture();
@@ -263,10 +357,11 @@ Slots ReplayShift(std::span<const Job> jobs, const v1::Zone& zone) {
 absl::StatusOr<std::vector<Replayed>> Replay(const Endpoint& endpoint, const v1::Zone& zone,
                                              std::span<const std::string> ids,
                                              std::span<const Job> jobs,
+                                             std::span<const Visit> visits,
                                              const ReplayOptions& options) {
   if (jobs.empty()) return std::vector<Replayed>();
   GRIDLEVEL_TRY_ASSIGN(OperatorClient controller, OperatorClient::Open(endpoint));
-  return Replayer(endpoint, zone, jobs, options, std::move(controller)).Run(ids);
+  return Replayer(endpoint, zone, jobs, visits, options, std::move(controller)).Run(ids);
 }
 
 }  // namespace gridlevel

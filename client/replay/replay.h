@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "client/operator/client.h"
-#include "core/model/job.h"
+#include "core/model/visit.h"
 
 namespace gridlevel {
 
@@ -29,13 +29,16 @@ struct ReplayOptions {
   std::function<void(size_t)> progress;
 };
 
-// A start in the file's own slots, a rejection, or nothing for a job that was not sent.
-using Replayed = std::variant<std::monostate, Slot, Rejection>;
+// A run in the file's own slots, which is empty if the job never ran; a rejection; or nothing for a
+// job that was not sent.
+using Replayed = std::variant<std::monostate, SlotRange, Rejection>;
 
-// The jobs must be in the zone's slots. It outlasts a short restart of the server.
+// The jobs must be in the zone's slots. With visits, one for each job, the jobs must be in order of
+// release, and each end is reported as it happens. It outlasts a short restart of the server.
 absl::StatusOr<std::vector<Replayed>> Replay(const Endpoint& endpoint, const v1::Zone& zone,
                                              std::span<const std::string> ids,
                                              std::span<const Job> jobs,
+                                             std::span<const Visit> visits,
                                              const ReplayOptions& options);
 
 }  // namespace gridlevel

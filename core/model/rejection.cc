@@ -11,7 +11,8 @@ std::string_view ReasonName(Reason reason) {
       "deadline_passed", "too_late",           "too_far_ahead",    "capacity",
       "unknown_zone",    "unknown_request",    "id_in_use",        "already_started",
       "cancelled",       "too_many_requests",  "rate_limited",     "not_permitted",
-      "batch_too_large", "meter_power",        "too_many_stages"};
+      "batch_too_large", "meter_power",        "too_many_stages",  "end_before_start",
+      "end_ahead",       "already_ended"};
   return kNames.at(static_cast<size_t>(reason) - 1);
 }
 

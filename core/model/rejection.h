@@ -36,8 +36,11 @@ enum class Reason {
   kBatchTooLarge = 21,
   kMeterPower = 22,
   kTooManyStages = 23,
+  kEndBeforeStart = 24,
+  kEndAhead = 25,
+  kAlreadyEnded = 26,
 };
-inline constexpr int kReasonCount = 23;
+inline constexpr int kReasonCount = 26;
 
 // A stable name in snake case, for JSON and metric labels.
 std::string_view ReasonName(Reason reason);

@@ -101,6 +101,10 @@ std::variant<Job, Rejection> ToJob(const TimedRequest& request, const Timebase& 
   std::optional<Rejection> rejection = CheckJob(job);
   if (!rejection) return job;
   if (rejection->reason == Reason::kWindowTooShort) {
+    if (request.best_effort && request.deadline > request.release) {
+      job.deadline = std::max(job.deadline, job.release);
+      return job;
+    }
     rejection->message = ExplainShortWindow(request, job, timebase);
   }
   return *std::move(rejection);

@@ -31,6 +31,7 @@ struct TimedRequest {
   absl::Time release;
   absl::Time deadline;
   TimedStages stages;
+  bool best_effort = false;  // It takes what it can get.
 };
 
 // The stage that delivers `watt_hours` at `power`, to the millisecond.
@@ -43,7 +44,8 @@ std::optional<Rejection> CheckStages(const TimedStages& stages, const Timebase& 
 PowerProfile ToProfile(const TimedStages& stages, const Timebase& timebase);
 
 // Rounds the release up, the deadline down and the duration up, so that every start of the job
-// serves the request.
+// serves the request. The job of a best-effort request may be longer than its window, which may
+// even hold no slot.
 std::variant<Job, Rejection> ToJob(const TimedRequest& request, const Timebase& timebase);
 
 }  // namespace gridlevel

@@ -16,8 +16,9 @@ std::variant<Slot, Rejection> Admission::FindStart(const Job& job, Slot now,
                                                    Policy::FirstStart wanted) {
   const Slot open = plan_.first_open();
   plan_.finder().BeginStep();
-  plan_.timeline().ForgetBefore(std::min(now, open));
-  const Slot soonest = std::max(job.release, plan_.timeline().begin());
+  // The slot that has begun is kept, since a best-effort run can still start in it.
+  plan_.timeline().ForgetBefore(std::min(now, open) - Slots(1));
+  const Slot soonest = std::max(job.release, plan_.timeline().begin() + Slots(1));
   // Without a capacity, most policies need no search.
   if (!plan_.timeline().has_capacity() && std::max(soonest, open) <= job.latest_start()) {
     if (wanted == Policy::FirstStart::kEarliest) return soonest;

@@ -54,7 +54,7 @@ absl::Status Disagreement(const auto&... parts) {
 
 absl::Status CheckMovableJobs(const Plan& plan, std::span<const BookedJob> jobs) {
   int64_t movable = 0;
-  for (const auto& [id, job, start, is_movable, other_start] : jobs) {
+  for (const auto& [id, job, start, is_movable, other_start, best_effort] : jobs) {
     if (!is_movable) continue;
     ++movable;
     if (!plan.IsWaiting(id)) return Disagreement("job ", id, " is movable only to the caller");
@@ -103,12 +103,14 @@ StepSeries<Watts> ExtraLoadOf(std::span<const BookedJob> jobs) {
   return sum;
 }
 
-absl::Status CheckLoad(Plan& plan, std::span<const BookedJob> jobs, Slot from) {
+absl::Status CheckLoad(Plan& plan, std::span<const BookedJob> jobs, const StepSeries<Watts>& likely,
+                       Slot from) {
   const StepSeries<Watts> all =
       LoadOf(jobs, [](const BookedJob&) { return true; }) + ExtraLoadOf(jobs);
-  const StepSeries<Watts> decided = LoadOf(jobs, [&](const BookedJob& booked) {
-    return !booked.movable || !plan.job(booked.id).undecided;
-  });
+  const StepSeries<Watts> decided =
+      likely + LoadOf(jobs, [&](const BookedJob& booked) {
+        return booked.movable ? !plan.job(booked.id).undecided : !booked.best_effort;
+      });
   Timeline timeline = plan.timeline();  // Viewing a timeline rearranges it.
   const Grid& grid = timeline.grid();
   from = std::max(from, timeline.begin());
@@ -133,7 +135,7 @@ absl::Status CheckLoad(Plan& plan, std::span<const BookedJob> jobs, Slot from) {
 absl::Status detail::SchedulerAudit::CheckAgreement(const Scheduler& scheduler,
                                                     std::span<const BookedJob> jobs, Slot from) {
   GRIDLEVEL_TRY(CheckMovableJobs(scheduler.impl_->plan, jobs));
-  return CheckLoad(scheduler.impl_->plan, jobs, from);
+  return CheckLoad(scheduler.impl_->plan, jobs, scheduler.best_effort().LikelyLoad(), from);
 }
 
 bool AddsCost(std::span<const Run> runs, SlotRange range, const CostModel& model, Stages stages,

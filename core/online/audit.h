@@ -20,6 +20,7 @@ struct BookedJob {
   Slot start;
   bool movable;
   std::optional<Slot> other_start;
+  bool best_effort = false;  // A firm run of the best-effort planner's.
 };
 
 namespace detail {

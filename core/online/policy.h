@@ -56,6 +56,11 @@ class Policy {
 
   virtual int64_t handed_to_g() const { return 0; }
 
+  // A best-effort job has come, which is likely to be as `job` says. It never enters the plan.
+  virtual void NoteBestEffort(const Arrival& /*job*/) {}
+  // Brings the timeline's expected load up to date, even if no job of the plan needs it.
+  virtual void Foresee() {}
+
  protected:
   Plan& plan_;
 };

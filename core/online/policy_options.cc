@@ -30,6 +30,10 @@ absl::StatusOr<Enum> Parse(const char* what, std::span<const std::string_view> n
 }  // namespace
 
 absl::Status CheckPolicyOptions(const PolicyOptions& options) {
+  if (!(options.delivery_weight >= 1 && options.delivery_weight <= 1000)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the delivery weight must be 1 to 1000, not ", options.delivery_weight));
+  }
   if (options.class_ratio >= 1.01 && options.class_ratio <= 16) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrCat("the class ratio must be 1.01 to 16, not ", options.class_ratio));

@@ -25,6 +25,9 @@ struct PolicyOptions {
   Reference reference = Reference::kAvr;
   Placement placement = Placement::kCheapest;
   double class_ratio = 2;  // The paper's 1 + λ: from 1.01 to 16.
+  // What energy that a best-effort load goes without costs, against the same energy drawn at the
+  // zone's usual peak: from 1 to 1000.
+  double delivery_weight = 9;
 };
 
 absl::Status CheckPolicyOptions(const PolicyOptions& options);

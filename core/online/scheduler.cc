@@ -59,9 +59,14 @@ Slot Scheduler::Impl::Accept(JobId id, const Job& job, Slot start, bool is_new) 
   return plan.job(id).start;
 }
 
-void Scheduler::Impl::NoteFreedRoom() { room_was_freed |= plan.timeline().has_capacity(); }
+void Scheduler::Impl::NoteFreedRoom() {
+  if (!plan.timeline().has_capacity()) return;
+  room_was_freed = true;
+  best_effort.Reconsider();
+}
 
 void Scheduler::Impl::NoteDeparture() {
+  if (plan.timeline().has_capacity()) best_effort.Reconsider();
   if (++departures <= plan.tickets().size() + kLeastDepartures) return;
   departures = 0;
   plan.DropStaleTickets();
@@ -156,7 +161,8 @@ void Scheduler::BookFixed(JobId id, const Job& job, Slot start) {
 }
 
 Slot Scheduler::NextDecision() const {
-  return impl_->room_was_freed ? first_open() : impl_->policy->NextDecision();
+  if (impl_->room_was_freed) return first_open();
+  return std::min(impl_->policy->NextDecision(), impl_->best_effort.NextDecision());
 }
 
 void Scheduler::CloseSlotsBefore(Slot slot) {
@@ -166,7 +172,8 @@ void Scheduler::CloseSlotsBefore(Slot slot) {
   }
   for (Slot next = NextDecision(); next < slot; next = NextDecision()) {
     impl_->plan.OpenFrom(next);
-    impl_->policy->Decide();
+    if (impl_->policy->NextDecision() == next) impl_->policy->Decide();
+    if (impl_->best_effort.NextDecision() == next) impl_->best_effort.Decide();
     impl_->plan.OpenFrom(next + Slots(1));
   }
   impl_->plan.OpenFrom(slot);
@@ -182,6 +189,7 @@ void Scheduler::SkipTo(Slot slot) {
     plan.Settle(ticket.id, job.start);
   }
   plan.OpenFrom(slot);
+  impl_->best_effort.Reconsider();
 }
 
 void Scheduler::SetGrid(Grid grid) {
@@ -197,9 +205,11 @@ void Scheduler::SetGrid(Grid grid) {
     plan.Put(ticket.id, later.value_or(job.start));
   }
   impl_->policy->FollowNewGrid();
+  impl_->best_effort.Reconsider();
 }
 
 void Scheduler::SetPolicy(const PolicyOptions& policy) {
+  impl_->options.policy.delivery_weight = policy.delivery_weight;  // No policy reads it.
   if (policy == impl_->options.policy) return;
   Plan& plan = impl_->plan;
   const std::string memory = SaveMemory();
@@ -220,6 +230,7 @@ void Scheduler::AdoptPlan(std::span<const Move> plan) {
     impl_->plan.Settle(id, start);
   }
   impl_->policy->LoadChanged();
+  impl_->best_effort.Reconsider();
 }
 
 Slot Scheduler::FixStart(JobId id) {
@@ -242,6 +253,7 @@ void Scheduler::SetPresence(std::function<bool(JobId)> is_present) {
 }
 
 void Scheduler::NoteReturn() {
+  impl_->best_effort.NoteReturn();
   if (!impl_->plan.TakeHeldBack()) return;
   impl_->policy->JobsFreed();
   impl_->NoteFreedRoom();
@@ -274,7 +286,7 @@ int64_t Scheduler::handed_to_g() const {
 }
 
 int64_t Scheduler::work() const {
-  return impl_->plan.finder().work() + impl_->plan.timeline().work();
+  return impl_->plan.finder().work() + impl_->plan.timeline().work() + impl_->best_effort.work();
 }
 
 std::string Scheduler::SaveMemory() const {
@@ -293,5 +305,9 @@ void Scheduler::Restore(JobId id, const Job& job, Slot start, bool undecided) {
   impl_->Book(id, job, job.release, start, undecided ? Claim::kPlaceholder : Claim::kDecided,
               false);
 }
+
+detail::BestEffortPlanner& Scheduler::best_effort() { return impl_->best_effort; }
+
+const detail::BestEffortPlanner& Scheduler::best_effort() const { return impl_->best_effort; }
 
 }  // namespace gridlevel

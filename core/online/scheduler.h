@@ -49,8 +49,9 @@ struct SchedulerOptions {
 using ReferenceFactory = std::function<std::unique_ptr<ReferenceSpeed>(int64_t key)>;
 
 namespace detail {
+class BestEffortPlanner;
 class SchedulerAudit;
-}
+}  // namespace detail
 
 class Scheduler {
  public:
@@ -157,6 +158,11 @@ class Scheduler {
   std::string SaveMemory() const;
   void RestoreMemory(std::string_view memory);
   void Restore(JobId id, const Job& job, Slot start, bool undecided);
+
+  // The jobs that take what they can get. They share the ids of the others, and the room that those
+  // leave. It is not part of the installed interface.
+  detail::BestEffortPlanner& best_effort();
+  const detail::BestEffortPlanner& best_effort() const;
 
  private:
   friend class detail::SchedulerAudit;

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "core/online/admission.h"
+#include "core/online/best_effort/planner.h"
 #include "core/online/plan.h"
 #include "core/online/policy.h"
 #include "core/online/scheduler.h"
@@ -33,6 +34,7 @@ class Scheduler::Impl {
   Plan plan;
   Admission admission{plan};
   std::unique_ptr<Policy> policy;
+  detail::BestEffortPlanner best_effort{plan, policy, options};
   int64_t handed_by_earlier_policies = 0;
   bool room_was_freed = false;  // So an overload, if there is one, may now be relieved.
   size_t departures = 0;        // Since stale tickets were last dropped.

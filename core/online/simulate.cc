@@ -2,33 +2,13 @@
 
 #include <algorithm>
 #include <deque>
-#include <map>
 #include <numeric>
 
-#include "core/speed/avr.h"
-#include "core/speed/yds.h"
+#include "core/online/rehearsal.h"
 
 namespace gridlevel {
 
 namespace {
-
-constexpr size_t kJobsPerReport = 4096;
-
-// Notes the work that a queue receives.
-class Recorder final : public ReferenceSpeed {
- public:
-  explicit Recorder(std::vector<Work>& log) : log_(log) {}
-
-  void Add(const Work& work) override {
-    log_.push_back(work);
-    speed_.Add(work);
-  }
-  int64_t SpeedAt(int64_t step) override { return speed_.SpeedAt(step); }
-
- private:
-  std::vector<Work>& log_;
-  AvrSpeed speed_;
-};
 
 Simulation Play(const Problem& problem, const SchedulerOptions& options, ReferenceFactory yds,
                 const std::function<void(size_t)>& progress) {
@@ -90,13 +70,9 @@ Simulation Play(const Problem& problem, const SchedulerOptions& options, Referen
 
 Simulation Simulate(const Problem& problem, const SchedulerOptions& options,
                     const std::function<void(size_t)>& progress) {
-  if (options.policy.reference != Reference::kYds) return Play(problem, options, {}, progress);
-  // A rehearsal shows which work each queue gets.
-  std::map<int64_t, std::vector<Work>> work;
-  Play(problem, options, [&](int64_t key) { return std::make_unique<Recorder>(work[key]); }, {});
-  return Play(
-      problem, options, [&](int64_t key) { return std::make_unique<YdsSpeed>(work[key]); },
-      progress);
+  return WithHindsightForYds(options, progress, [&](ReferenceFactory yds, const auto& told) {
+    return Play(problem, options, std::move(yds), told);
+  });
 }
 
 }  // namespace gridlevel

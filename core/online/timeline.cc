@@ -53,7 +53,7 @@ void Timeline::SetGrid(Grid grid) {
     const Run& old = runs_[i];
     const Run empty = EmptyRun(old.begin);
     const Watts scheduled = empty.room - old.room;
-    if (scheduled == Watts(0) && old.expected == 0) continue;
+    if (scheduled == Watts(0) && old.load == empty.load && old.expected == 0) continue;
     for (Run& run : next.Isolate({old.begin, runs_[i + 1].begin})) {
       run.room = Room(run.room).After(scheduled).left();
       run.load += old.load - empty.load;
@@ -115,6 +115,15 @@ void Timeline::Change(Stages stages, Slot start, Claim claim, int sign) {
       run.room = Room(run.room).After(power).left();
       run.load += load;
     }
+    start += stage.duration;
+  }
+}
+
+void Timeline::AddLikelyLoad(Stages stages, Slot start, int sign) {
+  SplitAtStages(stages, start);
+  for (const Stage& stage : stages) {
+    const auto load = static_cast<double>(sign * stage.power.value);
+    for (Run& run : Isolate({start, start + stage.duration})) run.load += load;
     start += stage.duration;
   }
 }

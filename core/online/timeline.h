@@ -46,6 +46,9 @@ class Timeline {
   void Add(Stages stages, Slot start, Claim claim) { Change(stages, start, claim, 1); }
   void Remove(Stages stages, Slot start, Claim claim) { Change(stages, start, claim, -1); }
 
+  // Load that takes no room, times `sign`: what best-effort jobs are likely to draw.
+  void AddLikelyLoad(Stages stages, Slot start, int sign);
+
   void SetExpected(SlotRange range, double watts);
   void ClearExpected();
   Slot first_expected() const { return first_expected_; }

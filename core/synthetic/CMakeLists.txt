@@ -1,1 +1,1 @@
-gridlevel_library(synthetic SOURCES neighbourhood.cc PUBLIC gridlevel::model)
+gridlevel_library(synthetic SOURCES neighbourhood.cc workplace.cc PUBLIC gridlevel::model)

@@ -2,34 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <random>
 
 #include "absl/strings/str_cat.h"
+#include "core/synthetic/dice.h"
 
 namespace gridlevel {
 namespace {
 
 using absl::Minutes;
-
-// The standard's distributions differ between libraries; these do not.
-class Dice {
- public:
-  explicit Dice(uint64_t seed) : engine_(seed) {}
-
-  double Between(double low, double high) {
-    return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53;
-  }
-  bool Chance(double probability) { return Between(0, 1) < probability; }
-  // Bell-shaped, and never more than three spreads from the middle.
-  double Around(double middle, double spread) {
-    double sum = 0;
-    for (int i = 0; i < 3; ++i) sum += Between(-1, 1);
-    return middle + spread * sum;
-  }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 double Bump(double hour, double centre, double width) {
   return std::exp(-std::pow((hour - centre) / width, 2));

@@ -26,6 +26,9 @@ inline constexpr Flag kPlacement = {
     "placement", "NAME", "Where they put a request in its block: cheapest or paper", "cheapest"};
 inline constexpr Flag kClassRatio = {"class-ratio", "NUMBER",
                                      "The ratio between g's classes of duration", "2"};
+inline constexpr Flag kDeliveryWeight = {
+    "delivery-weight", "NUMBER",
+    "What a kWh that a best-effort load goes without costs, in kWh drawn at the usual peak", "9"};
 
 inline constexpr Flag kObjective = {"objective", "NAME", "What to minimize: cost or peak", "cost"};
 inline constexpr Flag kAlpha = {"alpha", "NUMBER", "The exponent of the load in a slot's cost",

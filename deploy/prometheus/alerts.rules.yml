@@ -65,6 +65,16 @@ groups:
         annotations:
           summary: "{{ $labels.zone }} rejects {{ $value | humanizePercentage }} of its requests."
           action: Look at gridlevel_rejections_total by reason. `capacity` is a full zone; most others are a meter's fault.
+      - alert: GridlevelPoorService
+        # In a small zone, one or two who leave early are no sign of anything.
+        expr: >
+          (sum by (zone) (zone_got:gridlevel_done_requests:rise1d{got="nothing"}) >= 3)
+          / sum by (zone) (zone_got:gridlevel_done_requests:rise1d) > 0.05
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the last day's requests in {{ $labels.zone }} got nothing."
+          action: If the zone ran at its capacity, it needs more. Otherwise raise the weight of delivery with `gridlevel zone set --delivery-weight`.
       - alert: GridlevelSlowAdmission
         expr: zone:gridlevel_admission_duration_seconds:p99_5m > 0.25
         for: 10m

@@ -24,6 +24,22 @@ groups:
         expr: max by (zone, series) (gridlevel_series_remaining_seconds)
       - record: zone:gridlevel_load_per_capacity:ratio
         expr: max by (zone) (gridlevel_load_watts / (gridlevel_capacity_watts > 0))
+      - record: zone:gridlevel_longest_wait_seconds:max
+        expr: max by (zone) (gridlevel_longest_wait_seconds)
+      - record: zone_kind:gridlevel_asked_energy_joules:max
+        expr: max by (zone, kind) (gridlevel_asked_energy_joules)
+      - record: zone_kind:gridlevel_delivered_energy_joules:max
+        expr: max by (zone, kind) (gridlevel_delivered_energy_joules)
+      - record: zone_kind:gridlevel_waited_seconds:max
+        expr: max by (zone, kind) (gridlevel_waited_seconds)
+      - record: zone_kind_got:gridlevel_done_requests:max
+        expr: max by (zone, kind, got) (gridlevel_done_requests)
+      # A late report can lower these totals, so they are gauges, and a day's worth is their rise.
+      - record: zone_got:gridlevel_done_requests:rise1d
+        expr: >
+          sum by (zone, got) (
+            zone_kind_got:gridlevel_done_requests:max
+            - min_over_time(zone_kind_got:gridlevel_done_requests:max[1d]))
       # Negative prices can make a cost negative.
       - record: zone:gridlevel_cost_saved:ratio
         expr: >

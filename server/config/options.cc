@@ -105,6 +105,8 @@ std::vector<Option<v1::ZoneSettings>> ZoneOptions() {
                  With(Text, [](Zone& zone, const std::string& name) { zone.set_placement(name); })),
       ZoneOption(zone_flags::kClassRatio,
                  With(Number, [](Zone& zone, double ratio) { zone.set_class_ratio(ratio); })),
+      ZoneOption(zone_flags::kDeliveryWeight,
+                 With(Number, [](Zone& zone, double weight) { zone.set_delivery_weight(weight); })),
       ZoneOption(zone_flags::kObjective, With(ParseObjective,
                                               [](Zone& zone, Objective objective) {
                                                 zone.set_objective(ToProto(objective));

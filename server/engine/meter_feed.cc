@@ -31,6 +31,8 @@ struct Ids {
 Ids IdsOf(const v1::Command& command) {
   if (command.has_cancel()) return {command.cancel().meter_id(), command.cancel().request_id()};
   if (command.has_confirm()) return {command.confirm().meter_id(), command.confirm().request_id()};
+  if (command.has_report_end())
+    return {command.report_end().meter_id(), command.report_end().request_id()};
   if (command.has_report_start())
     return {command.report_start().meter_id(), command.report_start().request_id()};
   return {command.submit().request().meter_id(), command.submit().request().request_id()};
@@ -45,7 +47,7 @@ size_t HashOf(const Identity& caller) {
 bool IsCommandEvent(v1::EventType type) {
   return type == v1::EVENT_TYPE_ACCEPTED || type == v1::EVENT_TYPE_REPLACED ||
          type == v1::EVENT_TYPE_CANCELLED || type == v1::EVENT_TYPE_START_REPORTED ||
-         type == v1::EVENT_TYPE_CONFIRMED;
+         type == v1::EVENT_TYPE_CONFIRMED || type == v1::EVENT_TYPE_END_REPORTED;
 }
 
 }  // namespace
@@ -96,6 +98,7 @@ int MeterFeed::Execute(const v1::ConnectRequest& request, int first, const Ident
     AddUpdate(session)->set_allocated_answer(answer.release());
   } while (next < request.commands_size() && !TurnIsSpent());
   commanding_ = nullptr;
+  zone_.ServeWaiting();
   if (next == request.commands_size()) received_.push_back(received);
   return next;
 }
@@ -148,6 +151,14 @@ Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& call
   if (command.has_report_start()) {
     const v1::StartReport& report = command.report_start();
     return zone_.ReportStart(key, report.has_start() ? FromProto(report.start()) : zone_.now());
+  }
+  if (command.has_report_end()) {
+    const v1::EndReport& report = command.report_end();
+    if (!v1::Ending_IsValid(report.ending())) {
+      return Rejection{Reason::kMissingField, "ending has no value that this server knows"};
+    }
+    return zone_.ReportEnd(key, report.has_end() ? FromProto(report.end()) : zone_.now(),
+                           report.ending() == v1::ENDING_LEFT ? Ending::kLeft : Ending::kFinished);
   }
   if (!v1::Moves_IsValid(command.submit().moves())) {
     return Rejection{Reason::kMissingField, "moves has no value that this server knows"};

@@ -7,6 +7,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "core/model/partial_runs.h"
 #include "core/model/status_macros.h"
 #include "core/offline/solver.h"
 #include "core/text/quantities.h"
@@ -50,10 +51,13 @@ absl::StatusOr<PlanSnapshot> ListedPlan(const v1::JobList& list) {
     if (!request.has_release()) return refuse("release is not set");
     const auto timed = FromProto(request);
     if (const auto* rejection = std::get_if<Rejection>(&timed)) return refuse(rejection->message);
-    const auto job = ToJob(std::get<TimedRequest>(timed), snapshot.timebase);
-    if (const auto* rejection = std::get_if<Rejection>(&job)) return refuse(rejection->message);
-    snapshot.problem.jobs.push_back(std::get<Job>(job));
-    snapshot.starts.push_back(std::get<Job>(job).release);
+    auto rounded = ToJob(std::get<TimedRequest>(timed), snapshot.timebase);
+    if (const auto* rejection = std::get_if<Rejection>(&rounded)) return refuse(rejection->message);
+    Job& job = std::get<Job>(rounded);
+    if (request.best_effort()) job.profile = FirstSlots(job.profile, job.window());
+    if (job.profile.peak() == Watts(0)) return refuse("its window holds no whole slot of its load");
+    snapshot.starts.push_back(job.release);
+    snapshot.problem.jobs.push_back(std::move(job));
     snapshot.sources.push_back(
         {.meter_id = request.meter_id(), .request_id = request.request_id()});
   }

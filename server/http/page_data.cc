@@ -59,6 +59,17 @@ json ToJson(const Point& point) {
   return out;
 }
 
+json ToJson(const v1::Service& service) {
+  json out;
+  out["asked"] = service.asked_watt_hours();
+  out["delivered"] = service.delivered_watt_hours();
+  out["full"] = service.full_requests();
+  out["cutShort"] = service.cut_short_requests();
+  out["empty"] = service.empty_requests();
+  out["waited"] = service.wait_seconds();
+  return out;
+}
+
 json Summary(const v1::Zone& zone) {
   json out;
   out["name"] = zone.name();
@@ -118,7 +129,10 @@ absl::StatusOr<std::string> ZoneJson(ZoneReader& zones, const std::string& name,
   out["policy"] = zone.settings().policy();
   out["slot"] = slot;
   out["running"] = status.running_requests();
-  out["waiting"] = status.firm_requests() + status.movable_requests();
+  out["waiting"] = status.firm_requests() + status.movable_requests() + status.waiting_requests();
+  out["longestWait"] = status.longest_wait().seconds();
+  out["service"]["ordinary"] = ToJson(status.ordinary_service());
+  out["service"]["bestEffort"] = ToJson(status.best_effort_service());
   out["energy"] = status.energy_watt_hours();
   out["cost"] = status.cost();
   out["uncontrolledCost"] = status.uncontrolled_cost();

@@ -35,6 +35,24 @@ class Samples {
   std::vector<prometheus::MetricFamily> families;
 };
 
+// These are gauges, since a late report can lower them.
+void AddService(const std::string& zone, const char* kind, const v1::Service& service,
+                Samples& samples) {
+  const Labels labels = {{"kind", kind}, {"zone", zone}};
+  samples.Add("gridlevel_asked_energy_joules", "What the requests that are done asked for.",
+              service.asked_watt_hours() * 3600, labels);
+  samples.Add("gridlevel_delivered_energy_joules", "What the requests that are done got.",
+              service.delivered_watt_hours() * 3600, labels);
+  samples.Add("gridlevel_waited_seconds", "The summed waits of the requests that are done.",
+              service.wait_seconds(), labels);
+  for (const auto& [got, count] : {std::pair("full", service.full_requests()),
+                                   std::pair("cut_short", service.cut_short_requests()),
+                                   std::pair("nothing", service.empty_requests())}) {
+    samples.Add("gridlevel_done_requests", "Requests that are done, by what they got.", count,
+                {{"got", got}, {"kind", kind}, {"zone", zone}});
+  }
+}
+
 void AddZone(const ZoneReport& report, Samples& samples) {
   const v1::ZoneStatus& status = report.zone.status();
   const v1::ZoneSettings& settings = report.zone.settings();
@@ -62,10 +80,15 @@ void AddZone(const ZoneReport& report, Samples& samples) {
       status.uncontrolled_cost());
   for (const auto& [state, count] :
        {std::pair("movable", status.movable_requests()), std::pair("firm", status.firm_requests()),
-        std::pair("running", status.running_requests())}) {
+        std::pair("running", status.running_requests()),
+        std::pair("waiting", status.waiting_requests())}) {
     add("gridlevel_open_requests", "Requests that are not finished, by state.", count,
         {{"state", state}});
   }
+  add("gridlevel_longest_wait_seconds", "The longest that a request which is waiting has waited.",
+      status.longest_wait().seconds());
+  AddService(report.zone.name(), "ordinary", status.ordinary_service(), samples);
+  AddService(report.zone.name(), "best_effort", status.best_effort_service(), samples);
   if (status.has_capacity_watts())
     add("gridlevel_capacity_watts", "The capacity in the current slot.", status.capacity_watts());
   if (status.has_hindsight_ratio()) {

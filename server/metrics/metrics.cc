@@ -87,6 +87,7 @@ class ZoneSeries final : public ZoneMetrics {
     by_event_[v1::EVENT_TYPE_REPLACED] = &Outcome(families, zone, "replaced");
     by_event_[v1::EVENT_TYPE_CANCELLED] = &Outcome(families, zone, "cancelled");
     by_event_[v1::EVENT_TYPE_DONE] = &Outcome(families, zone, "done");
+    by_event_[v1::EVENT_TYPE_END_REPORTED] = &Outcome(families, zone, "end_reported");
     by_event_[v1::EVENT_TYPE_MOVED] = &families.moves.Add({{"zone", zone}});
     for (int reason = 1; reason <= kReasonCount; ++reason) {
       const std::string name(ReasonName(static_cast<Reason>(reason)));

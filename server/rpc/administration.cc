@@ -144,7 +144,8 @@ absl::Status Administration::DeleteLoaded(const std::string& zone, bool force) {
   // In the zone's own turn, so that no request can slip in between the check and the deletion.
   return backend_.engine.Call(zone, [&](LiveZone& live) {
     const Bookings::Counts& counts = live.zone->bookings().counts();
-    if (const int64_t open = counts.movable + counts.firm + counts.running; open > 0 && !force) {
+    if (const int64_t open = counts.movable + counts.firm + counts.running + counts.waiting;
+        open > 0 && !force) {
       return absl::FailedPreconditionError(
           absl::StrCat("the zone has ", open,
                        " open bookings; cancel them, let them finish, or force the deletion"));

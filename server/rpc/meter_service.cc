@@ -72,6 +72,13 @@ class MeterService final : public v1::MeterService::CallbackService {
     return Carry("ReportStart", context, request, response, std::move(command));
   }
 
+  grpc::ServerUnaryReactor* ReportEnd(Context* context, const v1::ReportEndRequest* request,
+                                      v1::ReportEndResponse* response) override {
+    v1::Command command;
+    *command.mutable_report_end() = request->report();
+    return Carry("ReportEnd", context, request, response, std::move(command));
+  }
+
   grpc::ServerUnaryReactor* GetBookings(Context* context, const v1::GetBookingsRequest* request,
                                         v1::GetBookingsResponse* response) override {
     return Serve(

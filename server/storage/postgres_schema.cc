@@ -28,6 +28,11 @@ constexpr const char* kSchema[] = {
     "ALTER TABLE gridlevel_journal ALTER data SET STORAGE EXTERNAL",
 };
 
+absl::Status RecordFormat(PgConnection& connection) {
+  return connection.Run("INSERT INTO gridlevel_format VALUES ($1::int8)", {kFormatVersion})
+      .status();
+}
+
 // The schemas whose tables this role may use, on its search path and in that order, or else off it.
 absl::StatusOr<std::vector<std::string>> SchemasWithTables(PgConnection& connection, bool on_path) {
   GRIDLEVEL_TRY_ASSIGN(const PgRows rows, connection.Run(R"(
@@ -67,8 +72,7 @@ absl::Status CheckEncoding(PgConnection& connection, bool has_tables) {
 
 absl::StatusOr<std::string> CreateTables(PgConnection& connection) {
   for (const char* statement : kSchema) GRIDLEVEL_TRY(connection.Run(statement).status());
-  GRIDLEVEL_TRY(
-      connection.Run("INSERT INTO gridlevel_format VALUES ($1::int8)", {kFormatVersion}).status());
+  GRIDLEVEL_TRY(RecordFormat(connection));
   GRIDLEVEL_TRY_ASSIGN(const PgRows schema, connection.Run("SELECT quote_ident(current_schema())"));
   return schema.Text(0, 0);
 }
@@ -126,6 +130,10 @@ absl::StatusOr<std::string> PrepareTables(PgConnection& connection) {
   GRIDLEVEL_TRY_ASSIGN(const PgRows version,
                        connection.Run("SELECT max(version) FROM gridlevel_format"));
   GRIDLEVEL_TRY(CheckFormatVersion(version.Int8(0, 0)));
+  if (version.Int8(0, 0) < kFormatVersion) {
+    // A new row, since a publication refuses an update while the table has no key.
+    GRIDLEVEL_TRY(RecordFormat(connection));
+  }
   GRIDLEVEL_TRY(connection.Run("COMMIT").status());
 
   // This release works without the key, so the repair can wait for the next start.

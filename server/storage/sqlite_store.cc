@@ -210,7 +210,8 @@ class SqliteStore final : public Store {
       }
       // Larger than a usual commit, so that a disk with a few bytes free does not count as mended.
       writer->database.exec(
-          "BEGIN; DELETE FROM probe; INSERT INTO probe VALUES (randomblob(65536)); COMMIT");
+          "BEGIN; DELETE FROM probe; INSERT INTO probe VALUES (randomblob(65536))");
+      writer->database.exec(absl::StrCat("PRAGMA user_version = ", kFormatVersion, "; COMMIT"));
       return absl::OkStatus();
     }));
     writer_ = std::move(writer);

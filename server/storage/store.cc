@@ -8,9 +8,9 @@
 namespace gridlevel {
 
 absl::Status CheckFormatVersion(int64_t stored_version) {
-  if (stored_version == kFormatVersion) return absl::OkStatus();
+  if (stored_version >= 1 && stored_version <= kFormatVersion) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrCat("it has format version ", stored_version,
-                                                    ", and this release reads only version ",
+                                                    ", and this release reads only versions 1 to ",
                                                     kFormatVersion, "; use a newer release"));
 }
 

@@ -15,7 +15,7 @@
 
 namespace gridlevel {
 
-inline constexpr int kFormatVersion = 1;
+inline constexpr int kFormatVersion = 2;
 
 using ZoneParts = std::map<std::string, std::string>;
 
@@ -73,6 +73,8 @@ class Store {
                                                                 int limit) = 0;
 };
 
+// Each older format is a part of the present one, so opening it only raises its version. That keeps
+// older releases from misreading what is stored next.
 absl::Status CheckFormatVersion(int64_t stored_version);
 absl::Status ZoneExists(const std::string& zone);
 

@@ -1,7 +1,9 @@
 gridlevel_library(zone CHECKED
-  SOURCES accounts.cc booking.cc booking_table.cc bookings.cc cancelling.cc catch_up.cc encoding.cc
+  SOURCES accounts.cc best_effort.cc
+          booking.cc booking_table.cc bookings.cc cancelling.cc catch_up.cc encoding.cc
           endings.cc holdings.cc invariants.cc journal.cc ledger.cc meter_commands.cc plans.cc quotas.cc
-          record.cc scheduling.cc series_set.cc settings.cc starts.cc time.cc validation.cc views.cc
+          record.cc runs.cc scheduling.cc series_set.cc service.cc
+          settings.cc starts.cc time.cc validation.cc views.cc
           zone.cc
   PUBLIC absl::btree absl::flat_hash_map gridlevel::messages gridlevel::online gridlevel::storage
   PRIVATE gridlevel::text)

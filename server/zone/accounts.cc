@@ -4,13 +4,10 @@
 #include <utility>
 
 #include "core/online/other_starts.h"
+#include "server/zone/runs.h"
 
 namespace gridlevel {
 namespace {
-
-bool HasRun(const Booking& booking) { return booking.is_open() || booking.state == v1::STATE_DONE; }
-
-Ledger::Kind KindOf(const Booking& booking) { return booking.firm ? &Load::firm : &Load::movable; }
 
 PowerProfile SpareOf(const Booking& booking) {
   return detail::ExtraAt(booking.other_start(), booking.job.profile.stages(), booking.start);
@@ -18,22 +15,38 @@ PowerProfile SpareOf(const Booking& booking) {
 
 }  // namespace
 
-Accounts::Accounts(const Balance& balance, Slot current) : balance_(balance) {
+Ledger::Kind KindOfRun(const Booking& booking) {
+  if (booking.is_waiting()) return &Load::planned;
+  if (booking.end_reported()) return &Load::ended;
+  return booking.firm ? &Load::firm : &Load::movable;
+}
+
+Accounts::Accounts(const Balance& balance, Slot current, Timebase timebase)
+    : timebase_(timebase), balance_(balance) {
   ledger_.MoveCursor(current);
 }
 
-void Accounts::AddRun(const Booking& booking) {
-  if (!HasRun(booking)) return;
-  ledger_.Add(KindOf(booking), booking.job.profile, booking.start);
+void Accounts::AddRun(const Booking& booking) { ChangeRun(booking, &Ledger::Add); }
+
+void Accounts::RemoveRun(const Booking& booking) { ChangeRun(booking, &Ledger::Remove); }
+
+void Accounts::ChangeRun(const Booking& booking,
+                         void (Ledger::*change)(Ledger::Kind, const PowerProfile&, Slot)) {
+  if (!booking.is_open() && booking.state != v1::STATE_DONE) return;
+  if (booking.is_exact()) {
+    (ledger_.*change)(KindOfRun(booking), DrawnLoad(booking, timebase_), booking.start);
+  } else {
+    (ledger_.*change)(KindOfRun(booking), booking.job.profile, booking.start);
+  }
   if (booking.other_start_slots != 0)
-    ledger_.Add(&Load::spare, SpareOf(booking), booking.other_start());
+    (ledger_.*change)(&Load::spare, SpareOf(booking), booking.other_start());
 }
 
-void Accounts::RemoveRun(const Booking& booking) {
-  if (!HasRun(booking)) return;
-  ledger_.Remove(KindOf(booking), booking.job.profile, booking.start);
-  if (booking.other_start_slots != 0)
-    ledger_.Remove(&Load::spare, SpareOf(booking), booking.other_start());
+void Accounts::CountService(const Booking& booking, int sign) {
+  if (booking.state != v1::STATE_DONE) return;
+  const bool best_effort = booking.request.best_effort;
+  Service& service = best_effort ? balance_.best_effort_service : balance_.ordinary_service;
+  service.Add(ServiceOf(booking, timebase_), sign);
 }
 
 void Accounts::BeginBy(Slot slot, const Grid& grid) {
@@ -75,8 +88,8 @@ void Accounts::Accumulate(SlotRange range, const Grid& grid, int sign) {
     const auto cost = [&](Watts load) {
       return slots * grid.cost.SlotCost(segment.base, load, segment.price);
     };
-    totals.energy_watt_slots += slots * static_cast<double>(segment.load.scheduled().value);
-    totals.cost += cost(segment.load.scheduled());
+    totals.energy_watt_slots += slots * static_cast<double>(segment.load.booked().value);
+    totals.cost += cost(segment.load.booked());
     totals.uncontrolled_cost += cost(segment.load.uncontrolled);
   });
 }

@@ -1,5 +1,5 @@
 // What a zone's bookings add up to: the load in each slot, the energy and cost of the slots that
-// have ended, and the worst overload ahead.
+// have ended, the service, and the worst overload ahead.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_
 #define GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_
@@ -9,6 +9,7 @@
 #include "absl/functional/function_ref.h"
 #include "server/zone/booking.h"
 #include "server/zone/ledger.h"
+#include "server/zone/service.h"
 
 namespace gridlevel {
 
@@ -27,12 +28,16 @@ struct Balance {
   std::optional<Slot> first_release;  // Where the totals begin; unset before the first request.
   Totals totals;
   Overload overload;  // As last reported.
+  Service ordinary_service;
+  Service best_effort_service;
 };
+
+Ledger::Kind KindOfRun(const Booking& booking);
 
 class Accounts {
  public:
   Accounts() = default;
-  Accounts(const Balance& balance, Slot current);
+  Accounts(const Balance& balance, Slot current, Timebase timebase = Timebase());
 
   const Balance& balance() const { return balance_; }
   const Ledger& ledger() const { return ledger_; }
@@ -43,6 +48,9 @@ class Accounts {
   void RemoveRun(const Booking& booking);
   void AddRequest(const Job& job);
   void RemoveRequest(const Job& job, const Grid& grid);
+
+  // Enters what a booking that is done asked for and got, times `sign`.
+  void CountService(const Booking& booking, int sign);
 
   // Makes the totals reach back to `slot`, for a start reported before the first request's release.
   void BeginBy(Slot slot, const Grid& grid);
@@ -59,6 +67,10 @@ class Accounts {
   // Adds the range's energy and costs, times `sign`, to the totals.
   void Accumulate(SlotRange range, const Grid& grid, int sign);
 
+  void ChangeRun(const Booking& booking,
+                 void (Ledger::*change)(Ledger::Kind, const PowerProfile&, Slot));
+
+  Timebase timebase_ = Timebase();
   Balance balance_;
   Ledger ledger_;  // Its cursor is the current slot.
 };

@@ -1,15 +1,21 @@
 #include "server/zone/booking.h"
 
 #include "proto/convert.h"
+#include "server/zone/runs.h"
 
 namespace gridlevel {
 
 void ToProto(const Booking& booking, const Timebase& timebase, Detail detail, v1::Booking* out) {
   out->set_meter_id(booking.meter_id);
   out->set_request_id(booking.request_id);
-  out->set_state(booking.state);
-  ToProto(timebase.Begin(booking.start), out->mutable_start());
-  ToProto(timebase.Begin(booking.end()), out->mutable_end());
+  out->set_state(static_cast<v1::State>(booking.state));
+  if (booking.has_run()) {
+    // The start of an ordinary booking is always that of a slot, even if it was reported.
+    const bool is_exact = booking.request.best_effort;
+    ToProto(is_exact ? StartTime(booking, timebase) : timebase.Begin(booking.start),
+            out->mutable_start());
+    ToProto(EndTime(booking, timebase), out->mutable_end());
+  }
   out->set_firm(booking.firm && !booking.may_fall_back());
   out->set_sequence(booking.sequence);
   out->set_start_reported(booking.start_reported);
@@ -19,6 +25,8 @@ void ToProto(const Booking& booking, const Timebase& timebase, Detail detail, v1
   }
   out->set_cancelled_by_operator(booking.cancelled_by_operator);
   out->set_ended_early(booking.ended_early);
+  out->set_best_effort(booking.request.best_effort);
+  out->set_ending(static_cast<v1::Ending>(booking.ending));
   if (detail == Detail::kBrief) return;
   v1::PowerRequest* request = out->mutable_request();
   request->set_meter_id(booking.meter_id);

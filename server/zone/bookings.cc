@@ -15,6 +15,7 @@ constexpr size_t kSpareEntries = 4096;
 
 int64_t* Bookings::CountOf(const Booking& booking) {
   if (booking.state == v1::STATE_RUNNING) return &counts_.running;
+  if (booking.is_waiting()) return &counts_.waiting;
   if (booking.state != v1::STATE_SCHEDULED) return nullptr;
   return booking.firm ? &counts_.firm : &counts_.movable;
 }
@@ -26,6 +27,8 @@ void Bookings::File(JobId id, const Booking& booking) {
     to_run_.Add(booking.start, id);
   } else if (booking.state == v1::STATE_RUNNING) {
     to_finish_.Add(booking.end(), id);
+  } else if (booking.is_waiting()) {
+    to_finish_.Add(booking.job.deadline, id);
   } else {
     to_forget_.Add(booking.last_needed(), id);
   }

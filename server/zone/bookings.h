@@ -23,6 +23,7 @@ class Bookings {
     int64_t movable = 0;
     int64_t firm = 0;
     int64_t running = 0;
+    int64_t waiting = 0;
   };
 
   const BookingTable& table() const { return table_; }

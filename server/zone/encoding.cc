@@ -23,6 +23,11 @@ void EncodeBooking(const Booking& booking, stored::Event& out) {
   out.set_other_start_slots(booking.other_start_slots);
   out.set_cancelled_by_operator(booking.cancelled_by_operator);
   out.set_ended_early(booking.ended_early);
+  out.set_best_effort(booking.request.best_effort);
+  out.set_ending(booking.ending);
+  out.set_seconds_before_release(booking.seconds_before_release);
+  out.set_seconds_before_start(booking.seconds_before_start);
+  out.set_seconds_after_end(booking.seconds_after_end);
   out.set_notice_slots(booking.notice_slots);
   out.set_release_slot(booking.job.release.value);
   out.set_deadline_slot(booking.job.deadline.value);
@@ -55,14 +60,19 @@ Booking DecodeBooking(const stored::Event& event) {
       .sequence = event.sequence(),
       .previous_sequence = event.previous_sequence(),
       .notice_slots = static_cast<int32_t>(event.notice_slots()),
-      .state = static_cast<v1::State>(event.state()),
       .other_start_slots = event.other_start_slots(),
+      .state = static_cast<uint8_t>(event.state()),
       .moves = static_cast<uint8_t>(event.moves()),
+      .ending = static_cast<uint8_t>(event.ending()),
       .firm = event.firm(),
       .start_reported = event.start_reported(),
       .cancelled_by_operator = event.cancelled_by_operator(),
       .ended_early = event.ended_early(),
+      .seconds_before_release = event.seconds_before_release(),
+      .seconds_before_start = event.seconds_before_start(),
+      .seconds_after_end = event.seconds_after_end(),
   };
+  booking.request.best_effort = event.best_effort();
   for (int i = 0; i + 1 < event.profile_size(); i += 2) {
     booking.job.profile.Append({Slots(event.profile(i)), Watts(event.profile(i + 1))});
   }
@@ -72,6 +82,11 @@ Booking DecodeBooking(const stored::Event& event) {
          Watts(event.stages(i + 2))});
   }
   return booking;
+}
+
+Service DecodeService(const stored::Service& in) {
+  return {in.asked_watt_hours(),   in.delivered_watt_hours(), in.full_requests(),
+          in.cut_short_requests(), in.empty_requests(),       in.wait_seconds()};
 }
 
 }  // namespace
@@ -134,6 +149,8 @@ std::string EncodeProgress(const Progress& progress) {
   out.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
   out.set_overload_slot(balance.overload.slot.value);
   out.set_overload_watts(balance.overload.excess.value);
+  balance.ordinary_service.CopyTo(*out.mutable_ordinary_service());
+  balance.best_effort_service.CopyTo(*out.mutable_best_effort_service());
   return out.SerializeAsString();
 }
 
@@ -141,10 +158,12 @@ absl::StatusOr<Progress> DecodeProgress(const std::string& data) {
   stored::Progress in;
   if (!in.ParseFromString(data)) return Damaged("a zone's progress cannot be read");
   Balance balance{.totals = {in.energy_watt_slots(), in.cost(), in.uncontrolled_cost()},
-                  .overload = {Slot(in.overload_slot()), Watts(in.overload_watts())}};
+                  .overload = {Slot(in.overload_slot()), Watts(in.overload_watts())},
+                  .ordinary_service = DecodeService(in.ordinary_service()),
+                  .best_effort_service = DecodeService(in.best_effort_service())};
   if (in.has_first_release_slot()) balance.first_release = Slot(in.first_release_slot());
   return Progress{TimeOf(in.time_seconds(), in.time_nanos()), Slot(in.first_open_slot()),
-                  in.trimmed_through(), balance};
+                  in.trimmed_through(), balance, in.has_ordinary_service()};
 }
 
 std::string EncodeSeries(const TimedSeries& series) {

@@ -22,6 +22,7 @@ struct Progress {
   Slot first_open;
   uint64_t trimmed_through = 0;
   Balance balance;
+  bool has_service = true;  // Format 1 has none.
 };
 
 void AppendEvent(const Event& event, JournalEntry& entry);

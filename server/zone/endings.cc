@@ -2,7 +2,11 @@
 
 #include <algorithm>
 
+#include "core/model/partial_runs.h"
+#include "core/online/best_effort/planner.h"
+#include "server/zone/runs.h"
 #include "server/zone/scheduling.h"
+#include "server/zone/validation.h"
 #include "server/zone/zone.h"
 
 namespace gridlevel {
@@ -10,16 +14,29 @@ namespace {
 
 constexpr int64_t kWorkPerRevocation = 1500;  // In the scheduler's units, besides its stages.
 
-PowerProfile FirstSlots(const PowerProfile& profile, Slots length) {
-  PowerProfile part;
-  for (const Stage& stage : profile.stages()) {
-    if (part.duration() == length) break;
-    part.Append({std::min(stage.duration, length - part.duration()), stage.power});
-  }
-  return part;
-}
-
 }  // namespace
+
+Zone::Outcome Zone::ReportEnd(BookingKey key, absl::Time end, Ending ending) {
+  const std::optional<JobId> id = FindUpToDate(key);
+  if (!id) return UnknownRequest();
+  const Booking& booking = bookings_[*id];
+  if (booking.end_reported() || booking.state == v1::STATE_CANCELLED) return &booking;
+  if (auto rejection = CheckReportedEnd(booking, ending, end, now_, timebase()))
+    return *std::move(rejection);
+
+  end = std::min(end, now_);  // The meter's clock is fast.
+  if (IsOrdinaryLoad(booking)) {
+    const bool holds_room = booking.end() > current_slot() || booking.other_start_slots != 0;
+    if (holds_room) FreeLoad(*id, booking, *scheduler_);
+  } else {
+    scheduler_->best_effort().End(*id, ending, timebase().Floor(end));
+  }
+  Amend(*id, [&](Booking& changed) { EndAt(end, ending, timebase(), changed); });
+  FollowScheduler();
+  Emit(v1::EVENT_TYPE_END_REPORTED, id);
+  ReportEasedOverload();
+  return &booking;
+}
 
 int64_t Zone::Revoke(std::span<const JobId> ids) {
   int64_t revoked = 0;
@@ -35,13 +52,13 @@ bool Zone::RevokeOne(JobId id) {
   if (!booking.is_open()) return false;
   // A load holds every slot that it touches.
   const Slot end = timebase().Ceil(now_);
-  const bool has_begun = booking.start < end;
+  const bool has_begun = HasStart(booking) && booking.start < end;
   if (has_begun) {
     CutShort(id, end);
   } else {
     CancelBeforeStart(id);
+    Change(id, [](Booking& changed) { changed.cancelled_by_operator = true; });
   }
-  Change(id, [](Booking& changed) { changed.cancelled_by_operator = true; });
   FollowScheduler();
   Emit(has_begun ? v1::EVENT_TYPE_DONE : v1::EVENT_TYPE_CANCELLED, id);
   return true;
@@ -51,7 +68,7 @@ void Zone::CancelBeforeStart(JobId id) {
   const Booking& booking = bookings_[id];
   FreeLoad(id, booking, *scheduler_);
   scheduler_->Forget(id);
-  accounts_.RemoveRequest(booking.job, grid());
+  accounts_.RemoveRequest(UncontrolledJob(booking, timebase()), grid());
   Change(id, [](Booking& changed) {
     changed.state = v1::STATE_CANCELLED;
     changed.other_start_slots = 0;
@@ -60,22 +77,16 @@ void Zone::CancelBeforeStart(JobId id) {
 
 void Zone::CutShort(JobId id, Slot end) {
   const Booking& booking = bookings_[id];
-  Job ran = booking.job;
-  ran.profile = FirstSlots(ran.profile, end - booking.start);
   FreeLoad(id, booking, *scheduler_);
   const bool in_extra_slot = booking.start_reported && end > booking.start + booking.job.duration();
-  // No control is credited with the same energy, so that the two stay comparable.
-  accounts_.RemoveRequest(booking.job, grid());
-  accounts_.AmendPast(std::min(ran.release, booking.start), grid(), [&] {
-    accounts_.AddRequest(ran);
-    Change(id, [&](Booking& changed) {
-      changed.job = ran;
-      changed.state = v1::STATE_DONE;
-      changed.ended_early = true;
-      if (!in_extra_slot) changed.other_start_slots = 0;
-    });
+  Amend(id, [&](Booking& changed) {
+    if (end < changed.end()) changed.seconds_after_end = 0;
+    changed.job.profile = FirstSlots(changed.job.profile, end - changed.start);
+    changed.state = v1::STATE_DONE;
+    changed.ended_early = changed.cancelled_by_operator = true;
+    if (!in_extra_slot) changed.other_start_slots = 0;
   });
-  BookFixed(id, booking, *scheduler_);
+  BookFixed(id, booking, timebase(), *scheduler_);
 }
 
 }  // namespace gridlevel

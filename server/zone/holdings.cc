@@ -1,5 +1,7 @@
 #include "server/zone/holdings.h"
 
+#include <algorithm>
+
 #include "core/online/work_bounds.h"
 
 namespace gridlevel {
@@ -18,7 +20,9 @@ Holding HoldingIfClosed(const TimedRequest& request) {
 Holding HoldingIfFirm(const TimedRequest& request, const Job& job) {
   Holding holding = HoldingIfClosed(request);
   holding.open = 1;
-  holding.power = job.profile.peak();
+  holding.power = request.best_effort
+                      ? std::ranges::max(request.stages, {}, &TimedStage::power).power
+                      : job.profile.peak();
   return holding;
 }
 
@@ -40,6 +44,7 @@ Holding operator-(const Holding& left, const Holding& right) {
 
 Holding HoldingIfMovable(const TimedRequest& request, const Job& job) {
   Holding holding = HoldingIfFirm(request, job);
+  if (request.best_effort) return holding;  // Their planner keeps to a budget of its own.
   if (const int64_t work = MostWorkToMove(job); work > kPlainWork) holding.work = work;
   return holding;
 }

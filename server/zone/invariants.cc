@@ -9,8 +9,12 @@
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
 #include "core/online/audit.h"
+#include "core/online/best_effort/planner.h"
 #include "core/online/other_starts.h"
+#include "server/zone/best_effort.h"
 #include "server/zone/limits.h"
+#include "server/zone/runs.h"
+#include "server/zone/scheduling.h"
 
 namespace gridlevel {
 namespace {
@@ -22,9 +26,11 @@ bool IsOnTime(const Booking& booking, Slot first_open, const Timebase& timebase,
               bool may_be_late) {
   if (booking.is_movable()) return booking.start >= first_open;
   if (booking.state == v1::STATE_CANCELLED) return true;
+  if (booking.is_waiting()) return may_be_late || timebase.Begin(booking.job.deadline) > now;
   if (booking.state == v1::STATE_SCHEDULED)
     return may_be_late || timebase.Begin(booking.start) >= now;
-  const bool has_ended = booking.ended_early || timebase.Begin(booking.end()) <= now;
+  const bool has_ended = booking.ended_early || booking.end_reported() || !booking.has_run() ||
+                         timebase.Begin(booking.end()) <= now;
   if (booking.state == v1::STATE_RUNNING) return booking.firm && (may_be_late || !has_ended);
   return booking.firm && has_ended;
 }
@@ -41,6 +47,7 @@ absl::Status CheckStates(const Bookings& bookings, Slot first_open, const Timeba
     counts.movable += booking.is_movable() ? 1 : 0;
     counts.firm += booking.state == v1::STATE_SCHEDULED && booking.firm ? 1 : 0;
     counts.running += booking.state == v1::STATE_RUNNING ? 1 : 0;
+    counts.waiting += booking.is_waiting() ? 1 : 0;
     by_meter[booking.meter_id] += HoldingOf(booking);
   });
   GRIDLEVEL_TRY(status);
@@ -52,11 +59,10 @@ absl::Status CheckStates(const Bookings& bookings, Slot first_open, const Timeba
 }
 
 // The load of one kind, summed from the bookings alone.
-StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind) {
+StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind, const Timebase& timebase) {
   std::vector<Job> jobs;
   Schedule starts;
   bookings.table().ForEach([&](JobId, const Booking& booking) {
-    const bool uncontrolled = kind == &Load::uncontrolled;
     if (booking.state == v1::STATE_CANCELLED) return;
     if (kind == &Load::spare) {
       if (booking.other_start_slots == 0) return;
@@ -65,17 +71,22 @@ StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind) {
           {.profile = detail::ExtraAt(starts.back(), booking.job.profile.stages(), booking.start)});
       return;
     }
-    if (!uncontrolled && booking.firm != (kind == &Load::firm)) return;
-    jobs.push_back(booking.job);
-    starts.push_back(uncontrolled ? booking.job.release : booking.start);
+    if (kind == &Load::uncontrolled) {
+      jobs.push_back(UncontrolledJob(booking, timebase));
+      starts.push_back(jobs.back().release);
+    } else if (kind == KindOfRun(booking)) {
+      jobs.push_back({.profile = DrawnLoad(booking, timebase)});
+      starts.push_back(booking.start);
+    }
   });
   return ScheduledLoad(jobs, starts);
 }
 
-absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot from) {
+absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot from,
+                         const Timebase& timebase) {
   absl::Status status;
-  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled, &Load::spare}) {
-    const StepSeries<Watts> sum = Recount(bookings, kind);
+  for (const Ledger::Kind kind : Ledger::kKinds) {
+    const StepSeries<Watts> sum = Recount(bookings, kind, timebase);
     ledger.Walk({from, kEndOfTime}, Grid{}, [&](const Segment& segment) {
       const auto [begin, end] = segment.slots;
       if (sum.At(begin) == segment.load.*kind && sum.NextChange(begin) >= end) return;
@@ -88,11 +99,23 @@ absl::Status CheckLedger(const Bookings& bookings, const Ledger& ledger, Slot fr
 
 absl::Status CheckScheduler(const Bookings& bookings, const Scheduler& scheduler, Slot current) {
   std::vector<BookedJob> jobs;
+  size_t with_planner = 0;
+  absl::Status status;
   bookings.table().ForEach([&](JobId id, const Booking& booking) {
-    if (booking.state == v1::STATE_CANCELLED || booking.last_needed() <= current) return;
+    if (IsWithPlanner(booking, current)) {
+      ++with_planner;
+      if (scheduler.best_effort().RunOf(id) != RunOf(booking))
+        status.Update(Broken("booking ", id, " has another run than its planner"));
+      if (booking.firm)
+        jobs.push_back({id, &booking.job, booking.start, false, std::nullopt, true});
+    }
+    if (!IsOrdinaryLoad(booking) || booking.last_needed() <= current) return;
     jobs.push_back({id, &booking.job, booking.start, booking.is_movable()});
     if (booking.other_start_slots != 0) jobs.back().other_start = booking.other_start();
   });
+  GRIDLEVEL_TRY(status);
+  if (with_planner != scheduler.best_effort().size())
+    return Broken("the planner has a job that no booking has");
   return detail::SchedulerAudit::CheckAgreement(scheduler, jobs, current);
 }
 
@@ -103,7 +126,8 @@ absl::Status CheckInvariants(const Bookings& bookings, const Accounts& accounts,
                              bool may_be_late) {
   GRIDLEVEL_TRY(CheckStates(bookings, scheduler.first_open(), timebase, now, may_be_late));
   // Further back, the ledger may still hold bookings that are forgotten.
-  GRIDLEVEL_TRY(CheckLedger(bookings, accounts.ledger(), timebase.Floor(now - kLeastRetention)));
+  GRIDLEVEL_TRY(
+      CheckLedger(bookings, accounts.ledger(), timebase.Floor(now - kLeastRetention), timebase));
   return CheckScheduler(bookings, scheduler, timebase.Floor(now));
 }
 

@@ -4,7 +4,7 @@ namespace gridlevel {
 namespace {
 
 void Shift(Load& load, const Load& change, int sign) {
-  for (const Ledger::Kind kind : {&Load::firm, &Load::movable, &Load::uncontrolled, &Load::spare}) {
+  for (const Ledger::Kind kind : Ledger::kKinds) {
     (load.*kind).value += sign * (change.*kind).value;
   }
 }

@@ -14,12 +14,16 @@ namespace gridlevel {
 
 struct Load {
   friend bool operator==(const Load&, const Load&) = default;
-  Watts scheduled() const { return firm + movable; }
+  Watts fixed() const { return firm + ended; }
+  Watts booked() const { return fixed() + movable; }
+  Watts scheduled() const { return booked() + planned; }
 
   Watts firm;
   Watts movable;
   Watts uncontrolled;
-  Watts spare;  // Kept for bookings' second starts. It takes room, but has no energy or cost.
+  Watts spare;    // Kept for bookings' second starts. It takes room, but has no energy or cost.
+  Watts planned;  // For waiting bookings. It takes no room, and never runs as it is.
+  Watts ended;    // Of loads whose end is reported. Even in the present slot, it takes no room.
 };
 
 // Slots in which nothing changes.
@@ -27,7 +31,7 @@ struct Segment {
   Watts total() const { return base + load.scheduled(); }
   // The scheduled load for which there is no room.
   Watts excess() const {
-    return Room<Watts>::Under(capacity, base).Excess(load.scheduled() + load.spare);
+    return Room<Watts>::Under(capacity, base).Excess(load.firm + load.movable + load.spare);
   }
 
   SlotRange slots;
@@ -40,6 +44,8 @@ struct Segment {
 class Ledger {
  public:
   using Kind = Watts Load::*;
+  static constexpr Kind kKinds[] = {&Load::firm,  &Load::movable, &Load::uncontrolled,
+                                    &Load::spare, &Load::planned, &Load::ended};
 
   void Add(Kind kind, const PowerProfile& profile, Slot start) { Change(kind, profile, start, 1); }
   void Remove(Kind kind, const PowerProfile& profile, Slot start) {

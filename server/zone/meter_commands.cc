@@ -4,8 +4,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/online/best_effort/planner.h"
 #include "core/text/quantities.h"
+#include "server/zone/best_effort.h"
 #include "server/zone/quotas.h"
+#include "server/zone/runs.h"
 #include "server/zone/scheduling.h"
 #include "server/zone/starts.h"
 #include "server/zone/validation.h"
@@ -14,17 +17,14 @@
 namespace gridlevel {
 namespace {
 
-Rejection UnknownRequest() {
-  return {Reason::kUnknownRequest, "the zone has no request with these ids"};
-}
-
 Rejection CancelledByOperator() {
   return {Reason::kCancelled, "an operator cancelled the request, so it cannot change or start"};
 }
 
 Rejection AlreadyStarted(const Booking& booking, const Timebase& timebase) {
+  if (!booking.has_run()) return {Reason::kAlreadyStarted, "the request is done, and never ran"};
   return {Reason::kAlreadyStarted,
-          "the request started at " + TimeText(timebase.Begin(booking.start))};
+          "the request started at " + TimeText(StartTime(booking, timebase))};
 }
 
 // The scheduler speaks of slots, and meters of times.
@@ -78,27 +78,40 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
   const v1::Moves allowed = MayStayMovable(holder, growth, limits_) ? moves : v1::MOVES_NEVER;
 
   const JobId id = known.value_or(bookings_.table().next_id());
-  std::variant<Slot, Rejection> placed =
-      Place(id, old, job, allowed, slots.Ceil(now_), *scheduler_);
+  std::variant<Slot, Rejection> placed = job.release;
+  if (!request.best_effort) {
+    placed = Place(id, old, job, allowed, slots.Ceil(now_), *scheduler_);
+  } else if (swaps) {
+    FreeLoad(id, *old, *scheduler_);
+    scheduler_->Forget(id);
+  }
   if (auto* rejection = std::get_if<Rejection>(&placed)) {
     return InClockTime(std::move(*rejection), slots);
   }
 
   if (!known) bookings_.Add(key, row);
-  if (swaps) accounts_.RemoveRequest(old->job, grid());
-  accounts_.AddRequest(job);
+  if (swaps) accounts_.RemoveRequest(UncontrolledJob(*old, slots), grid());
   Change(id, [&](Booking& booking) {
     booking.state = v1::STATE_SCHEDULED;
     AssignAnew(booking.request, request);
     AssignAnew(booking.job, job);
     booking.start = std::get<Slot>(placed);
     booking.other_start_slots = 0;
+    booking.seconds_before_release = booking.seconds_before_start = booking.seconds_after_end = 0;
     booking.moves = moves;
     booking.firm = booking.start < first_open() || allowed == v1::MOVES_NEVER;
     booking.notice_slots =
         static_cast<int32_t>(std::max(Slots(0), first_open() - job.release).value);
+    if (request.best_effort) BeginWaiting(now_, slots, booking);
   });
-  const bool made_room_unconfirmed = FollowScheduler();
+  if (request.best_effort) {
+    accounts_.AddRequest(UncontrolledJob(bookings_[id], slots));
+    const auto run = scheduler_->best_effort().Submit(id, RequestOf(bookings_[id], slots));
+    Change(id, [&](Booking& booking) { SetRun(run, now_, slots, booking); });
+  } else {
+    accounts_.AddRequest(job);
+  }
+  const bool made_room_unconfirmed = FollowScheduler(id);
   Emit(known ? v1::EVENT_TYPE_REPLACED : v1::EVENT_TYPE_ACCEPTED, id);
   if (swaps || made_room_unconfirmed) ReportOverload();
   return &bookings_[id];
@@ -109,7 +122,8 @@ Zone::Outcome Zone::Cancel(BookingKey key) {
   if (!id) return UnknownRequest();
   const Booking& booking = bookings_[*id];
   if (booking.state == v1::STATE_CANCELLED) return &booking;
-  if (booking.state != v1::STATE_SCHEDULED) return AlreadyStarted(booking, timebase());
+  if (booking.state != v1::STATE_SCHEDULED && !booking.is_waiting())
+    return AlreadyStarted(booking, timebase());
 
   CancelBeforeStart(*id);
   FollowScheduler();
@@ -127,6 +141,10 @@ Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
   }
   if (IsRunningFrom(start, booking, timebase())) return &booking;
   if (booking.cancelled_by_operator) return CancelledByOperator();
+  if (booking.end_reported()) {
+    return Rejection{Reason::kAlreadyEnded,
+                     "the load's end has been reported; report starts first"};
+  }
   if (auto rejection = CheckReportedStart(start, now_)) return *std::move(rejection);
   // A booking that is done can open again.
   Booking reported = booking;
@@ -142,11 +160,9 @@ Zone::Outcome Zone::ReportStart(BookingKey key, absl::Time start) {
   const Slot slot = timebase().Floor(start);
   FreeLoad(*id, booking, *scheduler_);
   accounts_.BeginBy(slot, grid());
-  accounts_.AmendPast(std::min(slot, booking.start), grid(), [&] {
-    Change(*id, [&](Booking& changed) { RunFrom(start, now_, timebase(), changed); });
-  });
-  BookFixed(*id, booking, *scheduler_);
-  FollowScheduler();
+  Amend(*id, [&](Booking& changed) { RunFrom(start, now_, timebase(), changed); }, slot);
+  BookFixed(*id, booking, timebase(), *scheduler_);
+  FollowScheduler(id);
   Emit(v1::EVENT_TYPE_START_REPORTED, id);
   ReportOverload();
   return &booking;

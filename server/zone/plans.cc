@@ -1,5 +1,9 @@
 #include "server/zone/plans.h"
 
+#include <algorithm>
+
+#include "server/zone/runs.h"
+
 namespace gridlevel {
 namespace {
 
@@ -11,14 +15,16 @@ void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) 
 }
 
 // Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load, and
-// without the room that is kept for second starts.
+// without the room that is kept for second starts. Planned runs count as load, but take no room.
 void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
   problem.grid = {zone.grid().objective, zone.grid().cost};
   ledger.Walk(Horizon(problem.jobs), zone.grid(), [&](const Segment& segment) {
-    problem.grid.base_load.Append(segment.slots.begin, segment.base + segment.load.firm);
+    problem.grid.base_load.Append(segment.slots.begin,
+                                  segment.base + segment.load.fixed() + segment.load.planned);
     problem.grid.price.Append(segment.slots.begin, segment.price);
-    const Watts spare = segment.capacity == kUnlimited ? Watts(0) : segment.load.spare;
-    problem.grid.capacity.Append(segment.slots.begin, segment.capacity - spare);
+    const Watts capacity = segment.capacity + segment.load.planned - segment.load.spare;
+    problem.grid.capacity.Append(segment.slots.begin,
+                                 segment.capacity == kUnlimited ? kUnlimited : capacity);
   });
 }
 
@@ -67,12 +73,14 @@ PlanSnapshot LastDay(const Zone& zone) {
   const Slot last = zone.timebase().Floor(zone.now());
   Ledger others = zone.accounts().ledger();
   zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
-    const Job& job = booking.job;
-    if (booking.state != v1::STATE_DONE || booking.start_reported || booking.ended_early ||
-        job.deadline <= first || job.deadline > last)
-      return;
+    if (booking.state != v1::STATE_DONE || booking.cancelled_by_operator) return;
+    const Slot deadline = booking.ending == v1::ENDING_LEFT ? booking.end() : booking.job.deadline;
+    if (deadline <= first || deadline > last) return;
+    const Job job{booking.job.release, deadline, DrawnLoad(booking, zone.timebase())};
+    const bool in_window = booking.start >= job.release && booking.start <= job.latest_start();
+    if (!in_window || job.profile.peak() == Watts(0)) return;
     Include(id, booking, job, snapshot);
-    others.Remove(&Load::firm, job.profile, booking.start);
+    others.Remove(KindOfRun(booking), job.profile, booking.start);
   });
   SetBackground(zone, others, snapshot.problem);
   snapshot.problem.grid.capacity = StepSeries<Watts>(kUnlimited);

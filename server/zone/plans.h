@@ -29,7 +29,8 @@ struct PlanSnapshot {
 // The bookings whose start may move now.
 PlanSnapshot MovablePlan(const Zone& zone);
 
-// The bookings whose deadline fell in the last 24 hours, without the zone's capacity.
+// What ran of the bookings whose deadline or departure fell in the last 24 hours, without the
+// zone's capacity.
 PlanSnapshot LastDay(const Zone& zone);
 
 // Moves the snapshot's bookings to `starts`, leaving out those that have changed or become firm

@@ -14,6 +14,7 @@ constexpr char kSettingsPart[] = "settings";
 constexpr char kConfiguredPart[] = "configured";
 constexpr char kProgressPart[] = "progress";
 constexpr char kMemoryPart[] = "memory";
+constexpr char kHabitsPart[] = "habits";
 constexpr char kDecidedPart[] = "decided";
 
 const char* SeriesPart(SeriesKind kind) {
@@ -75,6 +76,7 @@ absl::StatusOr<ZoneRecord::Contents> ZoneRecord::LoadParts(ZoneParts& parts) {
   }
   configured_ = parts[kConfiguredPart];
   memory_ = parts[kMemoryPart];
+  habits_ = parts[kHabitsPart];
   for (const uint64_t sequence : kept) {
     if (sequence > progress_.trimmed_through) kept_placeholders_.insert(sequence);
   }
@@ -111,10 +113,9 @@ void ZoneRecord::SaveSeries(SeriesKind kind, const TimedSeries& series) {
   write_.parts[SeriesPart(kind)] = EncodeSeries(series);
 }
 
-void ZoneRecord::SaveMemory(std::string memory) {
-  if (memory == memory_) return;
-  memory_ = std::move(memory);
-  write_.parts[kMemoryPart] = memory_;
+void ZoneRecord::SaveMemory(std::string memory, std::string habits) {
+  if (memory != memory_) write_.parts[kMemoryPart] = memory_ = std::move(memory);
+  if (habits != habits_) write_.parts[kHabitsPart] = habits_ = std::move(habits);
 }
 
 void ZoneRecord::Trim(absl::Time time, uint64_t first_needed) {

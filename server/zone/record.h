@@ -33,10 +33,11 @@ class ZoneRecord {
 
   const std::string& name() const { return name_; }
   const Journal& journal() const { return journal_; }
-  // These three are as last loaded or saved.
+  // These four are as last loaded or saved.
   const Progress& progress() const { return progress_; }
   const std::string& configured() const { return configured_; }
   const std::string& memory() const { return memory_; }
+  const std::string& habits() const { return habits_; }
   bool has_new_settings() const;  // Since the last write.
 
   // The event's sequence must be the next one.
@@ -48,7 +49,7 @@ class ZoneRecord {
   void SaveSettings(const ZoneSettings& settings);
   void SaveConfigured(std::string configured);
   void SaveSeries(SeriesKind kind, const TimedSeries& series);
-  void SaveMemory(std::string memory);
+  void SaveMemory(std::string memory, std::string habits);
   // Deletes the events that are older than `time` and come before `first_needed`.
   void Trim(absl::Time time, uint64_t first_needed);
 
@@ -67,6 +68,7 @@ class ZoneRecord {
   Progress progress_;
   std::string configured_;
   std::string memory_;
+  std::string habits_;
   absl::btree_set<uint64_t> kept_placeholders_;  // Only events that are still their booking's last.
   bool kept_more_ = false;
   ZoneWrite write_;

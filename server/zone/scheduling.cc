@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "core/online/best_effort/planner.h"
+#include "server/zone/best_effort.h"
+
 namespace gridlevel {
 
 namespace {
@@ -9,6 +12,11 @@ namespace {
 std::variant<Slot, Rejection> FindStart(JobId id, const Booking* old, const Job& job, Slot now,
                                         Scheduler& scheduler) {
   if (old == nullptr || !old->is_open()) return scheduler.Submit(id, job, now);
+  if (old->request.best_effort) {
+    auto answer = scheduler.Submit(id, job, now);
+    if (std::holds_alternative<Slot>(answer)) scheduler.best_effort().Remove(id);
+    return answer;
+  }
   if (old->is_movable()) return scheduler.ReplaceMovable(id, job, now);
   return scheduler.ReplaceFirm(old->job.profile, old->start, id, job, now);
 }
@@ -29,12 +37,23 @@ std::variant<Slot, Rejection> Place(JobId id, const Booking* old, const Job& job
   return answer;
 }
 
-void BookFixed(JobId id, const Booking& booking, Scheduler& scheduler) {
+bool IsOrdinaryLoad(const Booking& booking) {
+  // A load that has ended holds no room, but one that an operator cut short may not have heard.
+  if (booking.state == v1::STATE_CANCELLED || booking.end_reported()) return false;
+  return !booking.request.best_effort || booking.cancelled_by_operator;
+}
+
+void BookFixed(JobId id, const Booking& booking, const Timebase& timebase, Scheduler& scheduler) {
+  if (!IsOrdinaryLoad(booking)) {
+    if (!booking.is_open()) return;
+    return scheduler.best_effort().BookReported(id, RequestOf(booking, timebase), RunOf(booking));
+  }
   HoldOtherStart(id, booking, scheduler);
   scheduler.BookFixed(id, booking.job, booking.start);
 }
 
 void FreeLoad(JobId id, const Booking& booking, Scheduler& scheduler) {
+  if (!IsOrdinaryLoad(booking)) return scheduler.best_effort().Remove(id);
   if (booking.other_start_slots != 0) scheduler.ReleaseOtherStart(id);
   if (booking.is_movable()) {
     scheduler.CancelMovable(id);
@@ -43,9 +62,14 @@ void FreeLoad(JobId id, const Booking& booking, Scheduler& scheduler) {
   }
 }
 
-void Restore(JobId id, const Booking& booking, bool undecided, Slot current, Scheduler& scheduler) {
-  if (booking.state == v1::STATE_CANCELLED || booking.last_needed() <= current) return;
-  if (booking.start_reported || booking.ended_early) return BookFixed(id, booking, scheduler);
+void Restore(JobId id, const Booking& booking, bool undecided, Slot current,
+             const Timebase& timebase, Scheduler& scheduler) {
+  if (IsWithPlanner(booking, current)) {
+    return scheduler.best_effort().Restore(id, RequestOf(booking, timebase), RunOf(booking));
+  }
+  if (!IsOrdinaryLoad(booking) || booking.last_needed() <= current) return;
+  if (booking.start_reported || booking.ended_early)
+    return BookFixed(id, booking, timebase, scheduler);
   Job job = booking.job;
   job.release = std::min(booking.start, job.release + Slots(booking.notice_slots));
   scheduler.Restore(id, job, booking.start, undecided);

@@ -52,6 +52,7 @@ absl::StatusOr<ZoneSettings> Patched(ZoneSettings settings, const v1::ZoneSettin
   if (patch.has_price_weight_watts())
     settings.cost.price_weight = Watts(patch.price_weight_watts());
   if (patch.has_class_ratio()) settings.policy.class_ratio = patch.class_ratio();
+  if (patch.has_delivery_weight()) settings.policy.delivery_weight = patch.delivery_weight();
   GRIDLEVEL_TRY_ASSIGN(settings.objective, ObjectiveOr(patch.objective(), settings.objective));
   if (patch.has_policy()) {
     GRIDLEVEL_TRY_ASSIGN(settings.policy.kind, ParsePolicy(patch.policy().substr(0, 40)));
@@ -81,6 +82,7 @@ v1::ZoneSettings ToProto(const ZoneSettings& settings) {
   message.set_reference(std::string(ReferenceName(settings.policy.reference)));
   message.set_placement(std::string(PlacementName(settings.policy.placement)));
   message.set_class_ratio(settings.policy.class_ratio);
+  message.set_delivery_weight(settings.policy.delivery_weight);
   return message;
 }
 

@@ -1,5 +1,8 @@
 #include "server/zone/starts.h"
 
+#include "server/zone/best_effort.h"
+#include "server/zone/runs.h"
+
 namespace gridlevel {
 namespace {
 
@@ -25,15 +28,26 @@ void MoveTo(Slot start, Booking& booking) {
 void FallBack(Booking& booking) { SetStarts(booking.other_start(), booking.start, booking); }
 
 bool IsRunningFrom(absl::Time start, const Booking& booking, const Timebase& timebase) {
-  return booking.state != v1::STATE_SCHEDULED && !booking.awaits_confirmation() &&
-         start != absl::InfiniteFuture() && timebase.Floor(start) == booking.start &&
-         OtherStartOfRun(start, booking, timebase) == booking.other_start();
+  const bool has_begun = booking.state == v1::STATE_RUNNING || booking.state == v1::STATE_DONE;
+  if (!has_begun || !booking.has_run() || booking.awaits_confirmation()) return false;
+  if (start == absl::InfiniteFuture() || timebase.Floor(start) != booking.start) return false;
+  if (booking.end_reported()) return true;
+  if (booking.request.best_effort)
+    return SecondsIntoSlot(start, timebase) == booking.seconds_before_start;
+  return OtherStartOfRun(start, booking, timebase) == booking.other_start();
 }
 
 void RunFrom(absl::Time start, absl::Time now, const Timebase& timebase, Booking& booking) {
-  SetStarts(timebase.Floor(start), OtherStartOfRun(start, booking, timebase), booking);
-  booking.firm = true;
   booking.start_reported = true;
+  if (booking.request.best_effort) {
+    const detail::BestEffortRun run = ReportedRun(start, booking, timebase);
+    booking.firm = false;  // The run is a new one.
+    SetRun(run, start, timebase, booking);
+  } else {
+    SetStarts(timebase.Floor(start), OtherStartOfRun(start, booking, timebase), booking);
+    booking.seconds_before_start = SecondsIntoSlot(start, timebase);
+  }
+  booking.firm = true;
   booking.state = timebase.Begin(booking.end()) <= now ? v1::STATE_DONE : v1::STATE_RUNNING;
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/online/best_effort/planner.h"
+#include "server/zone/runs.h"
 #include "server/zone/scheduling.h"
 #include "server/zone/starts.h"
 #include "server/zone/zone.h"
@@ -53,7 +55,7 @@ bool Zone::AdvanceTowards(absl::Time time, int64_t max_work) {
 }
 
 bool Zone::LiveThroughSlotsUntil(absl::Time time, int64_t work_limit) {
-  while (bookings_.counts().movable > 0) {
+  while (bookings_.counts().movable > 0 || scheduler_->best_effort().size() > 0) {
     const absl::Time closes = timebase().Begin(first_open()) - settings_.notice;
     if (closes >= time) break;
     if (work() > work_limit) return false;
@@ -69,6 +71,7 @@ bool Zone::LiveThroughSlotsUntil(absl::Time time, int64_t work_limit) {
 void Zone::SetTime(absl::Time time) {
   now_ = time;
   accounts_.AdvanceTo(current_slot(), grid());
+  scheduler_->best_effort().SetNow(current_slot(), SecondsIntoSlot(now_, timebase()) > 0);
 }
 
 void Zone::CloseDueSlots() {
@@ -125,7 +128,14 @@ void Zone::RunOrFallBack(JobId id) {
 }
 
 void Zone::Finish(JobId id) {
-  Change(id, [](Booking& booking) { booking.state = v1::STATE_DONE; });
+  if (bookings_[id].request.best_effort) {
+    Amend(id, [&](Booking& booking) {
+      if (booking.is_waiting()) DropRun(booking.request.deadline, timebase(), booking);
+      booking.state = v1::STATE_DONE;
+    });
+  } else {
+    Change(id, [](Booking& booking) { booking.state = v1::STATE_DONE; });
+  }
   Emit(v1::EVENT_TYPE_DONE, id);
 }
 
@@ -133,7 +143,7 @@ void Zone::TakeBackMove(JobId id) {
   const Booking& booking = bookings_[id];
   FreeLoad(id, booking, *scheduler_);
   accounts_.AmendPast(booking.start, grid(), [&] { Change(id, FallBack); });
-  BookFixed(id, booking, *scheduler_);
+  BookFixed(id, booking, timebase(), *scheduler_);
   const int64_t moves = ++moves_;
   Emit(v1::EVENT_TYPE_MOVED, id);
   FollowScheduler();

@@ -5,11 +5,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/text/quantities.h"
+#include "server/zone/runs.h"
 
 namespace gridlevel {
 namespace {
 
-// How far a reported start may lie from the zone's time: a meter's clock may be fast, and a meter
+// How far a reported time may lie from the zone's time: a meter's clock may be fast, and a meter
 // may have been offline.
 constexpr absl::Duration kReportAhead = absl::Minutes(5);
 constexpr absl::Duration kReportBehind = kLeastRetention;
@@ -62,8 +63,11 @@ std::variant<Job, Rejection> JobOnArrival(const TimedRequest& request, absl::Tim
   TimedRequest from_now = request;
   from_now.release = std::max(request.release, now);
   std::variant<Job, Rejection> result = ToJob(from_now, timebase);
-  if (const Job* job = std::get_if<Job>(&result)) {
+  if (Job* job = std::get_if<Job>(&result)) {
     if (auto rejection = CheckLimits(*job, now, timebase, limits)) return *std::move(rejection);
+    if (!request.best_effort) return result;
+    if (request.release <= now) job->release = timebase.Floor(now);
+    job->deadline = timebase.Ceil(request.deadline);
     return result;
   }
   Rejection& rejection = std::get<Rejection>(result);
@@ -94,6 +98,38 @@ std::optional<Rejection> CheckReportedStart(absl::Time start, absl::Time now) {
                    absl::StrCat("a reported start must be at most ", DurationText(kReportBehind),
                                 " before, and ", DurationText(kReportAhead),
                                 " after, the zone's time, ", TimeText(now))};
+}
+
+std::optional<Rejection> CheckReportedEnd(const Booking& booking, Ending ending, absl::Time end,
+                                          absl::Time now, const Timebase& timebase) {
+  if (end == absl::InfiniteFuture())
+    return Rejection{Reason::kInvalidTime, "end is not a valid time"};
+  if (end > now + kReportAhead) {
+    return Rejection{Reason::kEndAhead,
+                     absl::StrCat("a reported end must be at most ", DurationText(kReportAhead),
+                                  " after the zone's time, ", TimeText(now))};
+  }
+  const auto before = [&](const char* what, absl::Time time, const char* advice) {
+    return Rejection{Reason::kEndBeforeStart,
+                     absl::StrCat("the end, ", TimeText(end), ", is before ", what, ", ",
+                                  TimeText(time), advice)};
+  };
+  constexpr char kIfNotRun[] = "; report the real start first, or that the load left";
+  if (booking.start_reported) {
+    const absl::Time start = StartTime(booking, timebase);
+    return end < start ? std::optional(before("the reported start", start, "")) : std::nullopt;
+  }
+  if (ending == Ending::kLeft) {
+    // An ordinary request may have come at any time in the slot before its job's release.
+    const absl::Time came =
+        std::max(booking.request.release, timebase.Begin(booking.job.release - Slots(1)));
+    if (end >= came) return std::nullopt;
+    return before("the release", came, "; cancel a request whose load never came");
+  }
+  if (!HasStart(booking))
+    return Rejection{Reason::kEndBeforeStart, absl::StrCat("the load has no start", kIfNotRun)};
+  const absl::Time start = StartTime(booking, timebase);
+  return end < start ? std::optional(before("the start", start, kIfNotRun)) : std::nullopt;
 }
 
 }  // namespace gridlevel

@@ -5,6 +5,7 @@
 #include "absl/strings/escaping.h"
 #include "core/model/status_macros.h"
 #include "proto/convert.h"
+#include "server/zone/runs.h"
 
 namespace gridlevel {
 namespace {
@@ -69,6 +70,11 @@ void Describe(const Zone& zone, v1::Zone* out) {
   status.set_movable_requests(zone.bookings().counts().movable);
   status.set_firm_requests(zone.bookings().counts().firm);
   status.set_running_requests(zone.bookings().counts().running);
+  status.set_waiting_requests(zone.bookings().counts().waiting);
+  if (const std::optional<JobId> id = zone.LongestWaiting()) {
+    const absl::Duration wait = zone.now() - ReleaseTime(zone.bookings()[*id], zone.timebase());
+    ToProto(std::max(absl::ZeroDuration(), wait), status.mutable_longest_wait());
+  }
 
   const Slot current = zone.timebase().Floor(zone.now());
   Watts peak = -kUnlimited;
@@ -90,6 +96,8 @@ void Describe(const Zone& zone, v1::Zone* out) {
                                absl::ToDoubleHours(zone.settings().slot_length));
   status.set_cost(balance.totals.cost);
   status.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
+  balance.ordinary_service.CopyTo(*status.mutable_ordinary_service());
+  balance.best_effort_service.CopyTo(*status.mutable_best_effort_service());
   if (balance.overload.excess > Watts(0))
     ToProto(balance.overload, zone.timebase(), status.mutable_overload());
 }
@@ -151,8 +159,8 @@ absl::Status GetLoad(const Zone& zone, const v1::GetLoadRequest& request,
       v1::LoadSlot& load = *out->add_slots();
       ToProto(timebase.Begin(slot), load.mutable_time());
       load.set_base_watts(segment.base.value);
-      load.set_firm_watts(segment.load.firm.value);
-      load.set_movable_watts(segment.load.movable.value);
+      load.set_firm_watts(segment.load.fixed().value);
+      load.set_movable_watts((segment.load.movable + segment.load.planned).value);
       load.set_uncontrolled_watts(segment.load.uncontrolled.value);
       if (segment.capacity != kUnlimited) load.set_capacity_watts(segment.capacity.value);
       if (has_prices) load.set_price(segment.price);

@@ -1,13 +1,17 @@
 #include "server/zone/zone.h"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/model/invariant.h"
 #include "core/model/status_macros.h"
+#include "core/online/best_effort/planner.h"
 #include "core/text/quantities.h"
+#include "server/zone/best_effort.h"
 #include "server/zone/invariants.h"
+#include "server/zone/runs.h"
 #include "server/zone/scheduling.h"
 #include "server/zone/starts.h"
 
@@ -49,14 +53,17 @@ absl::Status Zone::LoadRecord() {
   series_ = std::move(contents.series);
   now_ = progress.now;
   const Slot current = current_slot();
-  accounts_ = Accounts(progress.balance, current);
+  accounts_ = Accounts(progress.balance, current, timebase());
   MakeScheduler(progress.first_open);
   scheduler_->RestoreMemory(record_.memory());
+  scheduler_->best_effort().RestoreMemory(record_.habits());
   for (const JobId id : bookings_.FinishLoading(progress.trimmed_through)) {
     const Booking& booking = bookings_[id];
     accounts_.AddRun(booking);
-    if (booking.state != v1::STATE_CANCELLED) accounts_.AddRequest(booking.job);
-    Restore(id, booking, undecided[id], current, *scheduler_);
+    if (booking.state != v1::STATE_CANCELLED)
+      accounts_.AddRequest(UncontrolledJob(booking, timebase()));
+    if (!progress.has_service) accounts_.CountService(booking, 1);
+    Restore(id, booking, undecided[id], current, timebase(), *scheduler_);
   }
   FirmUp();  // Those that may fall back became firm without an event.
   ForgetOldBookings(INT64_MAX);
@@ -67,9 +74,22 @@ void Zone::MakeScheduler(Slot first_open) {
   const SchedulerOptions options{settings_.policy, absl::ToInt64Seconds(settings_.slot_length)};
   scheduler_ = std::make_unique<Scheduler>(options, series_.ToGrid(settings_), first_open);
   scheduler_->SetPresence([this](JobId id) { return IsPresent(id); });
+  scheduler_->best_effort().SetPresence([this](JobId id) {
+    const Booking& booking = bookings_[id];
+    // Its last slot may go on after its deadline.
+    if (now_ >= booking.request.deadline) return false;
+    return booking.moves != v1::MOVES_CONFIRMED || IsPresent(id);
+  });
+  SetTime(now_);
 }
 
-void Zone::SaveMemory() { record_.SaveMemory(scheduler_->SaveMemory()); }
+std::optional<JobId> Zone::LongestWaiting() const {
+  return scheduler_->best_effort().LongestWaiting();
+}
+
+void Zone::SaveMemory() {
+  record_.SaveMemory(scheduler_->SaveMemory(), scheduler_->best_effort().SaveMemory());
+}
 
 absl::Status Zone::Audit() const {
   return CheckInvariants(bookings_, accounts_, *scheduler_, timebase(), now_, catching_up_);
@@ -106,7 +126,7 @@ absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
     scheduler_->SetPolicy(settings_.policy);
   } else {
     // Nothing is promised yet, so even the slots that were closed can open again.
-    accounts_ = Accounts(accounts_.balance(), current_slot());
+    accounts_ = Accounts(accounts_.balance(), current_slot(), timebase());
     MakeScheduler(timebase().Ceil(now_));
   }
   // Before anything moves under a longer notice period, the slots inside it must close.
@@ -156,11 +176,23 @@ int64_t Zone::work() const {
 
 void Zone::Change(JobId id, absl::FunctionRef<void(Booking&)> change) {
   accounts_.RemoveRun(bookings_[id]);
+  accounts_.CountService(bookings_[id], -1);
   bookings_.Change(id, change);
   accounts_.AddRun(bookings_[id]);
+  accounts_.CountService(bookings_[id], 1);
 }
 
-bool Zone::FollowScheduler() {
+void Zone::Amend(JobId id, absl::FunctionRef<void(Booking&)> change, Slot from) {
+  const Booking& booking = bookings_[id];
+  const Job before = UncontrolledJob(booking, timebase());
+  accounts_.RemoveRequest(before, grid());
+  accounts_.AmendPast(std::min({from, booking.start, before.release}), grid(), [&] {
+    Change(id, change);
+    accounts_.AddRequest(UncontrolledJob(booking, timebase()));
+  });
+}
+
+bool Zone::FollowScheduler(std::optional<JobId> commanded) {
   bool unconfirmed = false;
   const uint64_t before_moves = journal().last_sequence();
   for (const Move& move : scheduler_->TakeMoves()) {
@@ -172,6 +204,13 @@ bool Zone::FollowScheduler() {
   for (const JobId id : scheduler_->TakeDecided()) {
     const uint64_t sequence = bookings_[id].sequence;
     if (sequence <= before_moves) record_.SaveKeptPlaceholder(sequence);
+  }
+  for (const auto& change : scheduler_->best_effort().TakeChanges()) {
+    const v1::EventType type = EventFor(change.run, bookings_[change.id], now_, timebase());
+    Change(change.id, [&](Booking& booking) { SetRun(change.run, now_, timebase(), booking); });
+    if (change.id == commanded) continue;
+    moves_ += int{type == v1::EVENT_TYPE_MOVED};
+    Emit(type, change.id);
   }
   return unconfirmed;
 }

@@ -17,6 +17,7 @@
 #include <string>
 #include <variant>
 
+#include "core/model/ending.h"
 #include "core/online/scheduler.h"
 #include "server/storage/store.h"
 #include "server/zone/accounts.h"
@@ -47,11 +48,12 @@ class Zone {
   // Called for every event, in order.
   void set_listener(std::function<void(const Event&)> listener) { listener_ = std::move(listener); }
   // Tells whether a meter would hear of a move now; without it, none would. Call NoteReturn() when
-  // the answer may have become yes.
+  // the answer may have become yes, and ServeWaiting() once that meter has caught up.
   void set_presence(std::function<bool(const std::string&)> is_present) {
     is_present_ = std::move(is_present);
   }
   void NoteReturn() { scheduler_->NoteReturn(); }
+  void ServeWaiting() { FollowScheduler(); }
 
   // A meter's commands. The event of the command itself, if it has one, is its last about a
   // booking. `concentrator` is the prefix of the one that sent the command, if any.
@@ -59,6 +61,7 @@ class Zone {
                  v1::Moves moves = v1::MOVES_UNSPECIFIED, std::string_view concentrator = {});
   Outcome Cancel(BookingKey key);
   Outcome ReportStart(BookingKey key, absl::Time start);
+  Outcome ReportEnd(BookingKey key, absl::Time end, Ending ending);
   Outcome Confirm(BookingKey key, absl::Time start);
 
   // An operator's commands.
@@ -99,6 +102,7 @@ class Zone {
   const Grid& grid() const { return scheduler_->grid(); }
   Slot first_open() const { return scheduler_->first_open(); }
   bool MayMove(JobId id) const { return scheduler_->MayMove(id); }
+  std::optional<JobId> LongestWaiting() const;
   const Bookings& bookings() const { return bookings_; }
   const Accounts& accounts() const { return accounts_; }
   const Journal& journal() const { return record_.journal(); }
@@ -124,9 +128,12 @@ class Zone {
 
   // The one way in which a booking changes, so that the accounts follow it.
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
+  // A change to what has run, or to the request's load without control. `from` is the first slot
+  // of the run afterwards, if that may be earlier.
+  void Amend(JobId id, absl::FunctionRef<void(Booking&)> change, Slot from = kEndOfTime);
   // The one way in which the scheduler's decisions reach the bookings. Returns whether a move
-  // now awaits its confirmation.
-  bool FollowScheduler();
+  // now awaits its confirmation. The caller emits the event of the `commanded` booking.
+  bool FollowScheduler(std::optional<JobId> commanded = std::nullopt);
   bool IsPresent(JobId id) const { return is_present_ && is_present_(bookings_[id].meter_id); }
   void ReportOverload();
   void ReportEasedOverload();

@@ -219,3 +219,20 @@ tests:
             exp_annotations:
               summary: The last day of far cost 1.50 times its lower bound.
               action: Try `gridlevel zone set --policy forecast`, or run `gridlevel reoptimize --apply` regularly.
+
+  - name: requests get nothing, in a busy zone and in two that are no worry
+    interval: 1m
+    input_series:
+      - {series: 'gridlevel_done_requests{zone="poor", kind="best_effort", got="nothing"}', values: 7 11x30}
+      - {series: 'gridlevel_done_requests{zone="poor", kind="best_effort", got="full"}', values: 900 936x30}
+      - {series: 'gridlevel_done_requests{zone="small", kind="best_effort", got="nothing"}', values: 0 2x30}
+      - {series: 'gridlevel_done_requests{zone="large", kind="best_effort", got="nothing"}', values: 0 4x30}
+      - {series: 'gridlevel_done_requests{zone="large", kind="best_effort", got="full"}', values: 0 400x30}
+    alert_rule_test:
+      - alertname: GridlevelPoorService
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, zone: poor}
+            exp_annotations:
+              summary: 10% of the last day's requests in poor got nothing.
+              action: If the zone ran at its capacity, it needs more. Otherwise raise the weight of delivery with `gridlevel zone set --delivery-weight`.

@@ -24,4 +24,4 @@ gridlevel_test(e2e_test
        gridlevel::services gridlevel::text)
 target_compile_definitions(e2e_test PRIVATE GRIDLEVEL_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
                                             GRIDLEVEL_PYTHON_STUBS="${stubs}")
-add_dependencies(e2e_test example_meter gridlevel gridleveld python_stubs)
+add_dependencies(e2e_test example_charger example_meter gridlevel gridleveld python_stubs)

@@ -29,9 +29,9 @@ std::string FollowThroughARestart(const std::function<Arguments(const std::strin
 }
 
 // Its stubs come from the .proto files alone.
-Arguments PythonMeter(const Arguments& arguments) {
+Arguments Python(const std::string& example, const Arguments& arguments) {
   Arguments command = {"/usr/bin/env", "PYTHONPATH=" GRIDLEVEL_PYTHON_STUBS, "/usr/bin/python3",
-                       GRIDLEVEL_SOURCE_DIRECTORY "/examples/python/meter.py"};
+                       GRIDLEVEL_SOURCE_DIRECTORY "/examples/python/" + example};
   command.insert(command.end(), arguments.begin(), arguments.end());
   return command;
 }
@@ -44,9 +44,9 @@ TEST(ExamplesTest, Cpp) {
 }
 
 TEST(ExamplesTest, Python) {
-  EXPECT_THAT(
-      FollowThroughARestart([](const std::string& address) { return PythonMeter({address}); }),
-      ContainsRegex("STATE_SCHEDULED planned .*STATE_DONE firm"));
+  EXPECT_THAT(FollowThroughARestart(
+                  [](const std::string& address) { return Python("meter.py", {address}); }),
+              ContainsRegex("STATE_SCHEDULED planned .*STATE_DONE firm"));
 }
 
 TEST(ExamplesTest, Node) {
@@ -59,10 +59,27 @@ TEST(ExamplesTest, Node) {
               ContainsRegex("STATE_SCHEDULED planned .*STATE_DONE firm"));
 }
 
+TEST(ExamplesTest, EachChargerStartsAtOnceAndFreesTheRoomForTheNext) {
+  const Server server({"--slot", "1h"});
+  server.Call(FromText<v1::SetSeriesRequest>("kind: SERIES_KIND_CAPACITY points { value: 11000 }"));
+  for (const Arguments& command :
+       {Arguments{Program("example_charger"), server.address()},
+        Python("charger.py", {server.address()}),
+        Arguments{"node", GRIDLEVEL_SOURCE_DIRECTORY "/examples/node/charger.mjs",
+                  server.address()}}) {
+    const Finished charger = RunToEnd(command);
+    EXPECT_EQ(charger.exit_status, 0) << charger.errors;
+    EXPECT_THAT(charger.output, ContainsRegex("on from .*full at"));
+  }
+  const v1::Service service = server.Status().best_effort_service();
+  EXPECT_EQ(service.full_requests(), 3);
+  EXPECT_GT(service.delivered_watt_hours(), 0);
+}
+
 TEST(ExamplesTest, PythonOnTheRealClock) {
   const Server server({"--slot", "1s", "--notice", "1s"});
   const absl::Time began = absl::Now();
-  const Finished meter = RunToEnd(PythonMeter({server.address(), "1", "6"}));
+  const Finished meter = RunToEnd(Python("meter.py", {server.address(), "1", "6"}));
   EXPECT_EQ(meter.exit_status, 0) << meter.errors;
   EXPECT_THAT(meter.output, ContainsRegex("SCHEDULED firm .*RUNNING firm .*DONE firm"));
   const v1::Booking booking = server.Bookings().at(0);

@@ -57,10 +57,17 @@ class ReplayTest : public ::testing::Test {
       command->insert(command->end(), flags.begin(), flags.end());
     Json live = Parsed(server_.Cli(replay));
     const Json simulated = Parsed(RunToEnd(simulate));
-    for (const char* key : {"starts", "cost", "peak"})
+    for (const char* key : {"starts", "ends", "cost", "peak"})
       EXPECT_EQ(live.at(key), simulated.at(key)) << key;
     EXPECT_EQ(live.at("rejected").size(), simulated.at("rejected").size());
     return live;
+  }
+
+  // Nine days of a synthetic workplace.
+  std::string WriteWorkplace() {
+    const Finished made =
+        RunToEnd({Program("gridlevel"), "generate", "--workplace", "14", "--days", "9"});
+    return server_.WriteFile("workplace.csv", made.output);
   }
 
   double Metric(const std::string& name, const std::string& labels = "") {
@@ -105,6 +112,38 @@ TEST_F(ReplayTest, TakesDatesAnotherPolicyAndANoticePeriod) {
   server_.Call(FromText<v1::UpdateZoneRequest>("settings{notice{seconds:30}}"));
   EXPECT_EQ(ExpectSameAsSimulate(WriteRequests(true), {"--policy", "replan"}).at("shift_seconds"),
             0);
+}
+
+TEST_F(ReplayTest, GivesTheRunsOfSimulateToDriversWhoMisjudge) {
+  const Json live = ExpectSameAsSimulate(
+      WriteWorkplace(), {"--best-effort", "--capacity", "19kW", "--policy", "forecast"});
+  const std::string kind = R"(kind="best_effort",)";
+  EXPECT_EQ(Metric("cost"), live.at("cost"));
+  EXPECT_EQ(Metric("uncontrolled_cost"), live.at("uncontrolled_cost"));
+  EXPECT_EQ(Metric("energy_joules") / 3600, live.at("delivered_watt_hours"));
+  EXPECT_EQ(Metric("delivered_energy_joules", kind) / 3600, live.at("delivered_watt_hours"));
+  EXPECT_EQ(Metric("asked_energy_joules", kind) / 3600, live.at("asked_watt_hours"));
+  EXPECT_EQ(Metric("waited_seconds", kind), live.at("wait_seconds"));
+  for (const auto& [got, key] :
+       {std::pair("full", "full_requests"), std::pair("cut_short", "cut_short_requests"),
+        std::pair("nothing", "empty_requests")}) {
+    EXPECT_GT(live.at(key), 0);
+    EXPECT_EQ(Metric("done_requests", absl::StrCat("got=\"", got, "\",", kind)), live.at(key));
+  }
+}
+
+TEST_F(ReplayTest, MixesOrdinaryAndBestEffortRequestsThatEndEarly) {
+  std::mt19937_64 random(8);
+  std::string text =
+      "release,deadline,duration,power,actual_departure,actual_duration,best_effort\n";
+  for (int release = 0; release < 200; release += static_cast<int>(Between(random, 0, 4))) {
+    absl::StrAppend(&text, release, ",", release + Between(random, 0, 30), ",",
+                    Between(random, 1, 12), ",", 1000 * Between(random, 1, 7), ",",
+                    release + Between(random, 0, 40), ",", Between(random, 1, 12), ",",
+                    Between(random, 0, 1), "\n");
+  }
+  ExpectSameAsSimulate(server_.WriteFile("mixed.csv", text),
+                       {"--capacity", "12kW", "--policy", "replan"});
 }
 
 TEST_F(ReplayTest, StopsPartWayAtAPaceAndLeavesThePlanLive) {

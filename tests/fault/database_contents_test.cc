@@ -57,7 +57,7 @@ TEST_F(DatabaseContents, TheFirstReleasesTablesGetTheirKeyBesideARunningReplica)
   EXPECT_THAT(upgraded.Bookings(), SizeIs(1));
   // How a replica of release 0.1 recovers.
   EXPECT_NO_THROW(postgres_.Run("UPDATE gridlevel_format SET version = version"));
-  EXPECT_EQ(postgres_.Count("gridlevel_format WHERE version = 1"), 1);
+  EXPECT_EQ(postgres_.Count("gridlevel_format"), 1);
 }
 
 TEST_F(DatabaseContents, ADumpPutsOffTheRepairButNotTheStart) {

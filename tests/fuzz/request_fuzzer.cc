@@ -14,7 +14,11 @@ void Validate(const v1::PowerRequest& message, const Timebase& timebase) {
   if (std::holds_alternative<Rejection>(request)) return;
   const absl::Time now = absl::FromUnixSeconds(1000);
   const auto result = JobOnArrival(std::get<TimedRequest>(request), now, timebase, Limits());
-  if (const Job* job = std::get_if<Job>(&result)) {
+  const Job* job = std::get_if<Job>(&result);
+  if (job != nullptr && message.best_effort()) {
+    Require(job->release >= timebase.Floor(now) && job->deadline >= job->release,
+            "the window has not passed");
+  } else if (job != nullptr) {
     Require(!CheckJob(*job), "the job is valid");
     Require(timebase.Begin(job->release) >= now, "no start lies in the past");
     Require(timebase.Begin(job->deadline) <= std::get<TimedRequest>(request).deadline,

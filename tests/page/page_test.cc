@@ -74,10 +74,25 @@ TEST(PageTest, ShowsTheSavingAndAnOverloadButNoMeter) {
   EXPECT_THAT(page, HasSubstr("<dd>47% lower</dd><dd>than with no control, for 6 kWh"));
   EXPECT_THAT(page, HasSubstr("exceeds the capacity by 1 kW"));
   EXPECT_THAT(page, HasSubstr("1 Jan 1970, 01:30 UTC"));
+  EXPECT_THAT(page, HasSubstr(R"(<dl id="service" hidden="">)"));
   // Only Chart.js gives the canvas a size.
   EXPECT_THAT(page, ::testing::ContainsRegex("<canvas[^>]* width="));
   for (const char* path : {"/api/zones", "/api/zone?name=default&hours=24"})
     EXPECT_THAT(OrThrow(server.HttpGet(path)), Not(HasSubstr("private")));
+}
+
+TEST(PageTest, ShowsTheServiceOnceALoadGoesWithout) {
+  const Server server({"--clock", "manual", "--policy", "immediate"});
+  SetSeries(server, "CAPACITY", 4000);
+  for (const char* id : {"a", "b"})
+    server.Cli({"submit", "--id", id, "--power", "4kW", "--duration", "3h", "--by", "2h",
+                "--best-effort"});
+  server.AdvanceTo(absl::FromUnixSeconds(9000));
+  const std::string page = Browse(server);
+  EXPECT_THAT(page, HasSubstr(R"(<dl id="service">)"));
+  EXPECT_THAT(page, HasSubstr("<dd>8 kWh</dd><dd>of 24 kWh asked for</dd>"));
+  EXPECT_THAT(page, HasSubstr("<dt>Got nothing</dt><dd>50%</dd><dd>1 of 2 requests"));
+  EXPECT_THAT(page, HasSubstr("<dt>Mean wait</dt><dd>60 min</dd>"));
 }
 
 TEST(PageTest, KeepsAZonesNameAsText) {

@@ -1,7 +1,7 @@
-// Drives a zone with random commands, ticks, outages, restarts, failed writes, and meters that go
-// away or miss events. It checks every promise and invariant after every step, and the capacity
-// against what the meters would really do. GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N
-// runs N of them.
+// Drives a zone with random ordinary and best-effort requests, their ends, other commands, ticks,
+// outages, restarts, failed writes, and meters that go away or miss events. It checks every promise
+// and invariant after every step, and the capacity against what the meters would really do.
+// GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N runs N of them.
 
 #include <gtest/gtest.h>
 
@@ -38,6 +38,7 @@ class Simulation {
   void Run() {
     for (int step = 0; step < kSteps; ++step) {
       Step();
+      if (Pick(0, 3) == 0) EndALoad();
       if (plan_ && Pick(0, 9) == 0) OutgrowThePlan();
       if (Pick(0, 2) == 0) Listen(absl::StrCat("m", Pick(0, 3)));
       if (Pick(0, 9) == 0) ComeOrGo(absl::StrCat("m", Pick(0, 3)));
@@ -76,6 +77,7 @@ class Simulation {
       request.stages.push_back({Minutes(Pick(5, 100)), Watts(Pick(1, 7) * 1000)});
     }
     if (Pick(0, 5) == 0) request.release = kAlways;
+    request.best_effort = Pick(0, 99) < best_effort_percent_;
     return request;
   }
 
@@ -102,6 +104,7 @@ class Simulation {
     const BookingKey key{sent.meter_id, sent.request_id};
     if (action < 40) {
       outcome = zone_->Submit(key, sent.request, false, moves);
+      if (sent.request.best_effort) CheckNotRefusedForRoom(*outcome);
     } else if (action < 46) {
       // Ids that the zone has forgotten would be accepted anew, which is no double booking.
       if (zone_->bookings().table().Find(key))
@@ -141,14 +144,39 @@ class Simulation {
     Must(PromiseChecker().CheckRuns(BookedRuns(), zone_->grid(), current_slot()));
   }
 
+  static void CheckNotRefusedForRoom(const Zone::Outcome& outcome) {
+    const auto* rejection = std::get_if<Rejection>(&outcome);
+    if (rejection == nullptr) return;
+    for (const Reason reason : {Reason::kCapacity, Reason::kWindowTooShort, Reason::kTooLate}) {
+      if (rejection->reason == reason) throw std::runtime_error("refused: " + rejection->message);
+    }
+  }
+
+  // Mostly at once; sometimes late, or with a time that cannot be.
+  void EndALoad() {
+    const Sent& sent = sent_[sent_.size() - 1 - random_() % std::min<size_t>(sent_.size(), 15)];
+    const absl::Time end = zone_->now() - Minutes(Pick(0, 2) == 0 ? Pick(-10, 200) : 0);
+    const uint64_t before = zone_->journal().last_sequence();
+    const bool was_overloaded = zone_.checker().overloaded();
+    const Zone::Outcome outcome = zone_->ReportEnd(
+        {sent.meter_id, sent.request_id}, end, Pick(0, 1) == 0 ? Ending::kLeft : Ending::kFinished);
+    const uint64_t after = zone_->journal().last_sequence();
+    if (after > before && outcome.index() == 0) {
+      zone_->ReportEnd({sent.meter_id, sent.request_id}, end, Ending::kFinished);
+      if (zone_->journal().last_sequence() != after) throw std::runtime_error("a resend was news");
+    }
+    Settle(outcome);
+    if (zone_.checker().overloaded() && !was_overloaded)
+      Must(PromiseChecker().CheckRuns(BookedRuns(), zone_->grid(), current_slot()));
+  }
+
   Slot current_slot() { return zone_->timebase().Floor(zone_->now()); }
 
   // As if every meter had heard every move.
   std::vector<Job> BookedRuns() {
     std::vector<Job> runs;
     for (const auto& [key, booking] : zone_.checker().bookings()) {
-      if (booking.state() != v1::STATE_CANCELLED)
-        runs.push_back(BookedRun(booking, zone_->timebase()));
+      if (TakesRoom(booking)) runs.push_back(BookedRun(booking, zone_->timebase()));
     }
     return runs;
   }
@@ -162,6 +190,8 @@ class Simulation {
     if (away_.insert(meter_id).second) return;
     away_.erase(meter_id);
     zone_->NoteReturn();
+    zone_->ServeWaiting();
+    Settle(std::nullopt);
   }
 
   // The meter reads its bookings and acts on each move, though a confirmation may get lost.
@@ -200,19 +230,21 @@ class Simulation {
     Must(zone_.checker().CheckRuns(timers_.Runs(zone_.checker(), zone_->timebase()), zone_->grid(),
                                    current_slot()));
     if (!acknowledged) return;
-    Must(zone_.checker().CheckAcknowledged(acknowledged->meter_id, acknowledged->request_id,
-                                           zone_->timebase().Begin(acknowledged->start),
-                                           acknowledged->sequence));
+    v1::Booking told;
+    ToProto(*acknowledged, zone_->timebase(), Detail::kBrief, &told);
+    Must(zone_.checker().CheckAcknowledged(told.meter_id(), told.request_id(),
+                                           FromProto(told.start()), told.sequence()));
   }
 
   void CheckMovesFrom(size_t first_event) {
     for (const v1::Event& event : std::span(zone_.checker().history()).subspan(first_event)) {
       const v1::Booking& booking = event.booking();
+      if (booking.moves() != v1::MOVES_CONFIRMED || !away_.contains(booking.meter_id())) continue;
       const bool falls_back = booking.firm() && booking.has_previous_start();
-      if (event.type() == v1::EVENT_TYPE_MOVED && booking.moves() == v1::MOVES_CONFIRMED &&
-          !falls_back && away_.contains(booking.meter_id())) {
+      if (event.type() == v1::EVENT_TYPE_MOVED && !falls_back && !booking.best_effort())
         throw std::runtime_error("a start moved while its meter was away");
-      }
+      if (event.type() == v1::EVENT_TYPE_FIRM && booking.best_effort())
+        throw std::runtime_error("a run became firm while its meter was away");
     }
   }
 
@@ -277,19 +309,34 @@ class Simulation {
   }
 
   void CheckTotals() {
+    const Timebase timebase = zone_->timebase();
     double watt_slots = 0;
-    for (const auto& [key, booking] : zone_.checker().bookings()) {
-      if (booking.state() == v1::STATE_CANCELLED || booking.state() == v1::STATE_DONE) continue;
-      throw std::runtime_error("never finished: " + booking.DebugString());
+    int64_t done = 0;
+    for (auto [key, booking] : zone_.checker().bookings()) {
+      if (booking.state() == v1::STATE_CANCELLED) continue;
+      if (booking.state() != v1::STATE_DONE)
+        throw std::runtime_error("never finished: " + booking.DebugString());
+      ++done;
+      if (!booking.has_start()) continue;
+      if (booking.ending() != v1::ENDING_UNSPECIFIED && !booking.best_effort()) {
+        // It counts to the second too, from a start that the API shows only as a slot.
+        booking.set_best_effort(true);
+        if (booking.start_reported()) ToProto(timers_.Reported(key), booking.mutable_start());
+      }
+      watt_slots += BookedRun(booking, timebase).profile.energy();
     }
-    for (const Job& run : BookedRuns()) watt_slots += run.profile.energy();
-    if (watt_slots != zone_->accounts().balance().totals.energy_watt_slots)
+    const Balance& balance = zone_->accounts().balance();
+    if (watt_slots != balance.totals.energy_watt_slots)
       throw std::runtime_error("the energy does not add up");
+    for (const Service& service : {balance.ordinary_service, balance.best_effort_service})
+      done -= service.full + service.cut_short + service.empty;
+    if (done != 0) throw std::runtime_error("the requests that are done do not add up");
   }
 
   std::mt19937_64 random_;
   absl::Time now_;
   StoredZone zone_;
+  const int64_t best_effort_percent_ = std::array{0, 30, 30, 80}[Pick(0, 3)];
   std::vector<Sent> sent_;
   std::set<std::string> away_;
   Timers timers_;

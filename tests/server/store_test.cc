@@ -51,20 +51,15 @@ TEST_P(StoreTest, KeepsTrimsAndDeletesZones) {
   EXPECT_EQ(Must(ReadWholeZone(*store, "Zed")).entries.size(), 1);
 }
 
-// The fixture is synthetic; tests/server/fixtures/README.md says how it was made.
-TEST_P(StoreTest, OpensFormatVersionOne) {
-  const TemporaryDirectory directory;
-  std::filesystem::copy(GRIDLEVEL_FIXTURES "/v1", directory.Path("v1"));
-  TestStore store(GetParam());
-  const std::unique_ptr<Store> fixture = Must(OpenSqliteStore(directory.Path("v1")));
-  EXPECT_EQ(Must(CopyZones(*fixture, *store)), 2);
-  EXPECT_EQ(Must(CopyZones(*fixture, *store)), 2);
-
+// What the API shows of each zone. `trim` takes out what the fixture's release did not yet show.
+std::string Shown(Store& store, absl::FunctionRef<void(v1::Zone&)> trim) {
   std::string seen;
-  for (const std::string& name : Must(store->ListZones())) {
-    const auto zone = Must(Zone::Load(name, *store, {}, ClockKind::kManual));
+  for (const std::string& name : Must(store.ListZones())) {
+    const auto zone = Must(Zone::Load(name, store, {}, ClockKind::kManual));
+    Must(zone->Audit());
     v1::Zone described;
     Describe(*zone, &described);
+    trim(described);
     seen += described.ShortDebugString() + "\n";
     v1::ListBookingsResponse listed;
     Must(ListBookings(*zone, {}, &listed));
@@ -76,8 +71,54 @@ TEST_P(StoreTest, OpensFormatVersionOne) {
     Must(GetLoad(*zone, {}, &load));
     seen += "\n" + load.ShortDebugString() + "\n";
   }
-  std::ifstream expected(GRIDLEVEL_FIXTURES "/v1.txt");
-  EXPECT_EQ(seen, std::string(std::istreambuf_iterator<char>(expected), {}));
+  return seen;
+}
+
+// The fixtures are synthetic; tests/server/fixtures/README.md says what they hold.
+void ExpectWhole(StoreKind kind, const std::string& fixture, int zones,
+                 absl::FunctionRef<void(v1::Zone&)> trim) {
+  const TemporaryDirectory directory;
+  std::filesystem::copy(GRIDLEVEL_FIXTURES "/" + fixture, directory.Path(fixture));
+  TestStore store(kind);
+  const std::unique_ptr<Store> source = Must(OpenSqliteStore(directory.Path(fixture)));
+  EXPECT_EQ(Must(CopyZones(*source, *store)), zones);
+  EXPECT_EQ(Must(CopyZones(*source, *store)), zones);
+  std::ifstream expected(GRIDLEVEL_FIXTURES "/" + fixture + ".txt");
+  EXPECT_EQ(Shown(*store, trim), std::string(std::istreambuf_iterator<char>(expected), {}));
+}
+
+TEST_P(StoreTest, OpensFormatVersionOne) {
+  ExpectWhole(GetParam(), "v1", 2, [](v1::Zone& zone) {
+    // Each zone retains one request that is done, from which its service is summed.
+    EXPECT_EQ(zone.status().ordinary_service().full_requests(), 1);
+    zone.mutable_status()->clear_ordinary_service();
+    zone.mutable_status()->clear_best_effort_service();
+    zone.mutable_settings()->clear_delivery_weight();
+  });
+}
+
+TEST_P(StoreTest, OpensFormatVersionTwo) {
+  ExpectWhole(GetParam(), "v2", 1, [](v1::Zone&) {});
+}
+
+TEST(SqliteStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {
+  const TemporaryDirectory directory;
+  std::filesystem::copy(GRIDLEVEL_FIXTURES "/v1", directory.Path("v1"));
+  const auto version = [&] {
+    SQLite::Database database(directory.Path("v1/gridlevel.db"), SQLite::OPEN_READWRITE);
+    return database.execAndGet("PRAGMA user_version").getInt();
+  };
+  EXPECT_EQ(version(), 1);
+  Must(OpenSqliteStore(directory.Path("v1")));
+  EXPECT_EQ(version(), 2);
+}
+
+TEST(PostgresStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {
+  const Postgres postgres;
+  Must(OpenPostgresStore(postgres.url(), "r"));
+  postgres.Run("UPDATE gridlevel_format SET version = 1");
+  for (int start = 0; start < 2; ++start) Must(OpenPostgresStore(postgres.url(), "r"));
+  EXPECT_EQ(postgres.Count("gridlevel_format WHERE version = 2"), 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(, StoreTest, ::testing::Values(StoreKind::kSqlite, StoreKind::kPostgres),
@@ -140,8 +181,8 @@ TEST_F(DamageTest, AnotherProgramsDatabase) {
 }
 
 TEST_F(DamageTest, ANewerFormat) {
-  Execute("PRAGMA user_version = 2");
-  ExpectRefusedAndUntouched("format version 2");
+  Execute("PRAGMA user_version = 3");
+  ExpectRefusedAndUntouched("format version 3");
 }
 
 TEST_F(DamageTest, MissingEvents) {
@@ -159,9 +200,9 @@ TEST(PostgresStore, ReplicasMayStartTogetherButNotOnANewerFormat) {
                                 [&] { return OpenPostgresStore(postgres.url(), "r").status(); }));
   }
   for (auto& start : starts) EXPECT_EQ(start.get(), absl::OkStatus());
-  Must(PgPool(postgres.url(), absl::Seconds(60)).Run("UPDATE gridlevel_format SET version = 2"));
+  Must(PgPool(postgres.url(), absl::Seconds(60)).Run("UPDATE gridlevel_format SET version = 3"));
   EXPECT_THAT(std::string(OpenPostgresStore(postgres.url(), "r").status().message()),
-              HasSubstr("format version 2"));
+              HasSubstr("format version 3"));
 }
 
 TEST(PostgresStore, AFormerOwnerCanNeverCommit) {

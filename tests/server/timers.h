@@ -22,6 +22,7 @@ class Timers {
 
   // The exact time, of which an event holds only the slot.
   void NoteReport(absl::Time start) { reported_ = start; }
+  absl::Time Reported(const Key& key) const { return reports_.at(key); }
 
   void Follow(const std::vector<v1::Event>& history) {
     for (; seen_ < history.size(); ++seen_) {
@@ -33,8 +34,8 @@ class Timers {
       if (hears_move || type == v1::EVENT_TYPE_ACCEPTED || type == v1::EVENT_TYPE_REPLACED) {
         timers_[key] = FromProto(booking.start());
       }
-      if (type == v1::EVENT_TYPE_START_REPORTED) timers_[key] = reported_;
-      if (type == v1::EVENT_TYPE_CANCELLED || booking.ended_early()) timers_.erase(key);
+      if (type == v1::EVENT_TYPE_START_REPORTED) timers_[key] = reports_[key] = reported_;
+      if (!TakesRoom(booking) || booking.ended_early() || booking.best_effort()) timers_.erase(key);
     }
   }
 
@@ -55,11 +56,16 @@ class Timers {
       const PowerProfile real = ToProfile(stages, timebase);
       runs.push_back({first, first + real.duration(), real});
     }
+    // A best-effort run does not move once its load may start.
+    for (const auto& [key, booking] : checker.bookings()) {
+      if (booking.best_effort() && TakesRoom(booking)) runs.push_back(BookedRun(booking, timebase));
+    }
     return runs;
   }
 
  private:
   std::map<Key, absl::Time> timers_;
+  std::map<Key, absl::Time> reports_;
   absl::Time reported_;
   size_t seen_ = 0;
 };

@@ -8,6 +8,7 @@
 #include "server/zone/plans.h"
 #include "server/zone/views.h"
 #include "tests/server/support/stored_zone.h"
+#include "tests/server/zone_terms.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel::testing {
@@ -15,20 +16,6 @@ namespace {
 
 using absl::Hours;
 using ::testing::HasSubstr;
-
-absl::Time Hour(double hour) { return absl::UnixEpoch() + Hours(hour); }
-
-TimedRequest Request(double release, double deadline, double hours, int64_t watts = 1000) {
-  return {Hour(release), Hour(deadline), {{Hours(hours), Watts(watts)}}};
-}
-
-const Booking& Booked(const Zone::Outcome& outcome) {
-  if (const auto* rejection = std::get_if<Rejection>(&outcome))
-    throw std::runtime_error(rejection->message);
-  return *std::get<const Booking*>(outcome);
-}
-
-Reason ReasonOf(const Zone::Outcome& outcome) { return std::get<Rejection>(outcome).reason; }
 
 class ZoneTest : public ::testing::Test {
  protected:

@@ -32,10 +32,17 @@ struct SubmitArguments {
   std::string meter, id, power, duration, energy, profile, after, by;
   bool replace = false;
   bool never_move = false;
+  bool best_effort = false;
   std::string wait;  // "firm" or "done".
 };
 absl::Status Submit(const Remote& remote, const SubmitArguments& arguments);
 absl::Status Cancel(const Remote& remote, const std::string& meter, const std::string& id);
+
+struct EndArguments {
+  std::string meter, id, at;
+  bool left = false;
+};
+absl::Status ReportEnd(const Remote& remote, const EndArguments& arguments);
 
 struct RevokeArguments {
   std::string meter, id;

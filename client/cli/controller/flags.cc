@@ -23,6 +23,7 @@ class Builder {
     AddReplay();
     AddSubmit();
     AddCancel();
+    AddEnd();
     AddRevoke();
     AddList();
     AddWatch();
@@ -93,6 +94,7 @@ class Builder {
     Text(command, "--until", arguments->until, "TIME",
          "Stop at this slot or date of the file, and leave the plan live");
     AddFileFlags(command, arguments->file);
+    AddBestEffort(command, arguments->file);
     Bind(command, arguments, ReplayFile);
     command.footer(
         "The zone's own settings and series hold unless a flag is given, which changes them.");
@@ -115,6 +117,8 @@ class Builder {
     command.add_flag("--replace", arguments.replace, "Take the place of the request with this id")
         ->needs(id);
     command.add_flag("--never-move", arguments.never_move, "Get a start that is firm at once");
+    command.add_flag("--best-effort", arguments.best_effort,
+                     "Take what can be had: wait for room, and run for as long as fits");
     command
         .add_option("--wait", arguments.wait,
                     "Print each change until the start is firm, or the load is done")
@@ -134,6 +138,16 @@ class Builder {
     Text(command, "--meter", arguments.meter, "ID", "The meter (default this host's name)");
   }
 
+  void AddEnd() {
+    CLI::App& command = Command("end", "Report that a load has finished or gone away");
+    auto& arguments = Bind<EndArguments>(command, ReportEnd);
+    Text(command, "id,--id", arguments.id, "ID", "The request's id")->required();
+    Text(command, "--meter", arguments.meter, "ID", "The meter (default this host's name)");
+    Text(command, "--at", arguments.at, "TIME", "When it ended (default now)");
+    command.add_flag("--left", arguments.left, "It went away before it had finished");
+    command.footer("A TIME is 16:30 (the last one), -20m (from now), or 2027-01-08 16:30.");
+  }
+
   void AddRevoke() {
     CLI::App& command = Command("revoke", "As an operator, cancel a booking even if it is running");
     auto& arguments = Bind<RevokeArguments>(command, Revoke);
@@ -149,7 +163,7 @@ class Builder {
     CLI::Option* states =
         command.add_option("--state", arguments.states, "Only those in these states")
             ->delimiter(',')
-            ->check(CLI::IsMember({"scheduled", "running", "done", "cancelled"}));
+            ->check(CLI::IsMember({"waiting", "scheduled", "running", "done", "cancelled"}));
     command.add_flag("--all", arguments.all, "Finished and cancelled ones too")->excludes(states);
   }
 

@@ -60,6 +60,13 @@ absl::StatusOr<absl::Time> ParseMoment(const std::string& text, absl::Time now,
       "\"", text, "\" is not a time; write it as 07:00, as 8h from now, or as 2027-01-08 07:00"));
 }
 
+absl::StatusOr<absl::Time> ParsePastMoment(const std::string& text, absl::Time now,
+                                           absl::TimeZone timezone) {
+  const std::optional<int64_t> time_of_day = ParseTimeOfDay(text);
+  if (!time_of_day) return ParseMoment(text, now, timezone);
+  return Nearest(*time_of_day, now + absl::Nanoseconds(1), -1, timezone);
+}
+
 absl::StatusOr<Window> ParseWindow(const std::string& after, const std::string& by, absl::Time now,
                                    absl::TimeZone timezone) {
   Window window;

@@ -16,6 +16,10 @@ namespace gridlevel::cli {
 absl::StatusOr<absl::Time> ParseMoment(const std::string& text, absl::Time now,
                                        absl::TimeZone timezone);
 
+// The same, but a time of day means the last one.
+absl::StatusOr<absl::Time> ParsePastMoment(const std::string& text, absl::Time now,
+                                           absl::TimeZone timezone);
+
 struct Window {
   std::optional<absl::Time> release;
   absl::Time deadline;

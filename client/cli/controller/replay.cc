@@ -80,12 +80,15 @@ Outcome ToOutcome(const std::vector<Replayed>& results, Input& input) {
     if (std::holds_alternative<std::monostate>(result)) break;
     const auto* rejection = std::get_if<Rejection>(&result);
     if (rejection != nullptr) outcome.rejected.emplace_back(outcome.starts.size(), *rejection);
-    outcome.starts.push_back(rejection == nullptr ? std::get<Slot>(result) : Slot());
+    const SlotRange run = rejection == nullptr ? std::get<SlotRange>(result) : SlotRange();
+    outcome.starts.push_back(run.begin);
+    if (!input.file.visits.empty()) outcome.ends.push_back(run.end);
   }
   const size_t sent = outcome.starts.size();
   input.problem.jobs.resize(sent);
   input.file.ids.resize(sent);
   input.file.lines.resize(sent);
+  input.file.visits.resize(outcome.ends.size());
   outcome.more_json.emplace_back("not_sent", results.size() - sent);
   if (sent < results.size())
     outcome.more_facts.push_back(
@@ -99,7 +102,7 @@ absl::Status ReplayFile(const Remote& remote, ReplayArguments arguments) {
   GRIDLEVEL_TRY_ASSIGN(v1::Zone zone, remote.controller.GetZone(remote.zone));
   if (arguments.file.reading.slot.empty())
     arguments.file.reading.slot = DurationText(FromProto(zone.settings().slot_length()));
-  GRIDLEVEL_TRY_ASSIGN(Input input, LoadInput(arguments.file));
+  GRIDLEVEL_TRY_ASSIGN(Input input, LoadInput(arguments.file, Facts::kAsLived));
   GRIDLEVEL_TRY_ASSIGN(ReplayOptions options, ToOptions(arguments, input, zone));
 
   GRIDLEVEL_TRY_ASSIGN(zone, Configure(remote, arguments));
@@ -120,7 +123,8 @@ absl::Status ReplayFile(const Remote& remote, ReplayArguments arguments) {
     options.progress = [&](size_t sent) {
       progress.Show(static_cast<double>(sent) / static_cast<double>(jobs.size()));
     };
-    GRIDLEVEL_TRY_ASSIGN(results, Replay(remote.endpoint, zone, input.file.ids, jobs, options));
+    GRIDLEVEL_TRY_ASSIGN(
+        results, Replay(remote.endpoint, zone, input.file.ids, jobs, input.file.visits, options));
   }
   Outcome outcome = ToOutcome(results, input);
   outcome.method = zone.settings().policy();

@@ -1,4 +1,4 @@
-// submit, cancel, revoke, list and watch.
+// submit, cancel, end, revoke, list and watch.
 
 #include <unistd.h>
 
@@ -38,10 +38,15 @@ std::string StateText(const v1::Booking& booking) {
 std::string Describe(const Remote& remote, const v1::Booking& booking) {
   std::string state = absl::StrCat(booking.request_id(), " of meter ", booking.meter_id(), ": ",
                                    StateText(booking));
-  if (booking.ended_early()) state += ", cut short";
-  if (booking.cancelled_by_operator()) state += " by an operator";
+  if (booking.cancelled_by_operator()) {
+    state += booking.ended_early() ? ", cut short by an operator" : " by an operator";
+  } else if (booking.ending() != v1::ENDING_UNSPECIFIED) {
+    absl::StrAppend(&state, ", ", EnumText(v1::Ending_descriptor(), booking.ending()));
+  }
   if (booking.state() == v1::STATE_CANCELLED) return state;
-  return absl::StrCat(state, ", ", remote.Text(booking.start()), " to ",
+  const bool waits = booking.state() == v1::STATE_WAITING;
+  if (!booking.has_start()) return state + (waits ? ", with no run planned yet" : ", never ran");
+  return absl::StrCat(state, waits ? ", likely " : ", ", remote.Text(booking.start()), " to ",
                       remote.Text(booking.end()));
 }
 
@@ -63,6 +68,16 @@ absl::Status PrintAnswer(const Remote& remote, const v1::Answer& answer) {
           ? absl::StrCat(" (try --by ",
                          TimeText(FromProto(rejection.earliest_deadline()), remote.timezone), ")")
           : ""));
+}
+
+// `meter` is as typed.
+absl::Status PrintAnswerAbout(const Remote& remote, const std::string& meter, const std::string& id,
+                              const v1::Answer& answer) {
+  absl::Status status = PrintAnswer(remote, answer);
+  if (!meter.empty() || answer.rejected().rejection().reason() != v1::REASON_UNKNOWN_REQUEST)
+    return status;
+  return absl::NotFoundError(absl::StrCat("meter ", MeterOrHost(meter), " has no request ", id,
+                                          "; name its meter with --meter"));
 }
 
 absl::Status SetLoad(const SubmitArguments& arguments, v1::PowerRequest& request) {
@@ -114,7 +129,9 @@ class Doorbell {
 // Prints each change of the booking, through any restart of the server.
 absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) {
   const auto reached = [&] {
-    return booking.state() >= v1::STATE_DONE || (booking.firm() && !until_done);
+    const bool is_closed =
+        booking.state() == v1::STATE_DONE || booking.state() == v1::STATE_CANCELLED;
+    return is_closed || (booking.firm() && !until_done);
   };
   Doorbell news;
   const auto wake = [&](const auto&) { news.Ring(); };
@@ -143,6 +160,8 @@ absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) 
   }
   if (booking.state() == v1::STATE_CANCELLED)
     return absl::AbortedError("the request was cancelled");
+  if (booking.ending() == v1::ENDING_FINISHED) return absl::OkStatus();
+  if (!booking.has_start()) return absl::AbortedError("the load never ran");
   if (booking.ended_early()) return absl::AbortedError("the load was cut short");
   return absl::OkStatus();
 }
@@ -171,6 +190,7 @@ absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
   if (arguments.never_move) call.mutable_submission()->set_moves(v1::MOVES_NEVER);
   v1::PowerRequest& request = *call.mutable_submission()->mutable_request();
   GRIDLEVEL_TRY(SetLoad(arguments, request));
+  request.set_best_effort(arguments.best_effort);
   request.set_meter_id(MeterOrHost(arguments.meter));
   request.set_request_id(arguments.id.empty()
                              ? absl::StrCat(absl::Hex(std::random_device()(), absl::kZeroPad8))
@@ -189,6 +209,8 @@ absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
     std::cout << "The start may still move, but it will finish by " << remote.Text(window.deadline)
               << ".\n";
   }
+  if (!remote.json && booking.state() == v1::STATE_WAITING)
+    std::cout << "Keep the load off until its run is firm; --wait follows it.\n";
   return absl::OkStatus();
 }
 
@@ -198,12 +220,24 @@ absl::Status Cancel(const Remote& remote, const std::string& meter, const std::s
   call.mutable_cancellation()->set_meter_id(MeterOrHost(meter));
   call.mutable_cancellation()->set_request_id(id);
   GRIDLEVEL_TRY_ASSIGN(const v1::CancelResponse response, remote.controller.Call(call));
-  absl::Status status = PrintAnswer(remote, response.answer());
-  if (!meter.empty() ||
-      response.answer().rejected().rejection().reason() != v1::REASON_UNKNOWN_REQUEST)
-    return status;
-  return absl::NotFoundError(absl::StrCat("meter ", call.cancellation().meter_id(),
-                                          " has no request ", id, "; name its meter with --meter"));
+  return PrintAnswerAbout(remote, meter, id, response.answer());
+}
+
+absl::Status ReportEnd(const Remote& remote, const EndArguments& arguments) {
+  v1::ReportEndRequest call;
+  call.set_zone(remote.zone);
+  v1::EndReport& report = *call.mutable_report();
+  report.set_meter_id(MeterOrHost(arguments.meter));
+  report.set_request_id(arguments.id);
+  report.set_ending(arguments.left ? v1::ENDING_LEFT : v1::ENDING_FINISHED);
+  if (!arguments.at.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const absl::Time now, remote.Now());
+    GRIDLEVEL_TRY_ASSIGN(const absl::Time end,
+                         ForFlag("--at", ParsePastMoment(arguments.at, now, remote.timezone)));
+    ToProto(end, report.mutable_end());
+  }
+  GRIDLEVEL_TRY_ASSIGN(const v1::ReportEndResponse response, remote.controller.Call(call));
+  return PrintAnswerAbout(remote, arguments.meter, arguments.id, response.answer());
 }
 
 absl::Status Revoke(const Remote& remote, const RevokeArguments& arguments) {
@@ -233,7 +267,7 @@ absl::Status List(const Remote& remote, const ListArguments& arguments) {
   request.set_meter_id(arguments.meter);
   const bool only_open = arguments.states.empty() && !arguments.all;
   for (const std::string& name :
-       only_open ? std::vector<std::string>{"scheduled", "running"} : arguments.states) {
+       only_open ? std::vector<std::string>{"waiting", "scheduled", "running"} : arguments.states) {
     v1::State state{};
     if (v1::State_Parse("STATE_" + absl::AsciiStrToUpper(name), &state)) request.add_states(state);
   }
@@ -243,7 +277,7 @@ absl::Status List(const Remote& remote, const ListArguments& arguments) {
     return true;
   }));
   const auto order = [](const v1::Booking* booking) {
-    return std::pair(booking->start().seconds(), booking->sequence());
+    return std::tuple(!booking->has_start(), booking->start().seconds(), booking->sequence());
   };
   std::sort(found.mutable_bookings()->pointer_begin(), found.mutable_bookings()->pointer_end(),
             [&](const auto* a, const auto* b) { return order(a) < order(b); });
@@ -256,8 +290,8 @@ absl::Status List(const Remote& remote, const ListArguments& arguments) {
     Rows rows = {{"meter", "request", "state", "start", "load", "deadline"}};
     for (const v1::Booking& booking : found.bookings()) {
       rows.push_back({booking.meter_id(), booking.request_id(), StateText(booking),
-                      remote.Text(booking.start()), LoadText(booking.request()),
-                      remote.Text(booking.request().deadline())});
+                      booking.has_start() ? remote.Text(booking.start()) : "none",
+                      LoadText(booking.request()), remote.Text(booking.request().deadline())});
     }
     PrintTable(rows);
   }

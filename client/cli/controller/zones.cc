@@ -34,6 +34,20 @@ std::string SavingText(const v1::ZoneStatus& status) {
                          100 * status.cost() / status.uncontrolled_cost());
 }
 
+void AddService(const char* heading, const v1::Service& service, Rows& rows) {
+  const int64_t done =
+      service.full_requests() + service.cut_short_requests() + service.empty_requests();
+  if (done == 0) return;
+  const absl::Duration wait =
+      absl::Trunc(absl::Seconds(service.wait_seconds()) / done, absl::Seconds(1));
+  rows.push_back(
+      {heading,
+       absl::StrCat(EnergyText(service.delivered_watt_hours()), " of ",
+                    EnergyText(service.asked_watt_hours()), " asked for; ", service.full_requests(),
+                    " in full, ", service.cut_short_requests(), " cut short, ",
+                    service.empty_requests(), " got nothing; mean wait ", DurationText(wait))});
+}
+
 void Print(const Remote& remote, const v1::Zone& zone) {
   if (remote.json) return remote.PrintJson(zone);
   const v1::ZoneSettings& settings = zone.settings();
@@ -41,7 +55,8 @@ void Print(const Remote& remote, const v1::Zone& zone) {
   Rows rows = {
       {"Zone", zone.name()},
       {"Time", ClockText(remote, status)},
-      {"Policy", PolicyText(settings)},
+      {"Policy",
+       absl::StrCat(PolicyText(settings), ", delivery weight ", settings.delivery_weight())},
       {"Objective",
        absl::StrCat(EnumText(v1::Objective_descriptor(), settings.objective()), " (alpha ",
                     settings.alpha(), ", flatness weight ", settings.flatness_weight(),
@@ -55,6 +70,13 @@ void Print(const Remote& remote, const v1::Zone& zone) {
                             WattsText(Watts(status.planned_peak_watts())))},
       {"Energy so far", EnergyText(status.energy_watt_hours())},
       {"Cost so far", absl::StrCat(status.cost(), SavingText(status))}};
+  AddService("Ordinary, done", status.ordinary_service(), rows);
+  AddService("Best effort, done", status.best_effort_service(), rows);
+  if (status.waiting_requests() > 0) {
+    rows.push_back({"Best effort, waiting",
+                    absl::StrCat(status.waiting_requests(), ", the longest for ",
+                                 DurationText(absl::Seconds(status.longest_wait().seconds())))});
+  }
   if (status.has_capacity_watts())
     rows.push_back({"Capacity", WattsText(Watts(status.capacity_watts())) + " now"});
   if (status.has_hindsight_ratio()) {
@@ -96,6 +118,7 @@ absl::StatusOr<v1::ZoneSettings> ToSettings(const ZoneArguments& arguments) {
   if (!policy.placement.empty()) settings.set_placement(policy.placement);
   if (cost.alpha) settings.set_alpha(*cost.alpha);
   if (policy.class_ratio) settings.set_class_ratio(*policy.class_ratio);
+  if (policy.delivery_weight) settings.set_delivery_weight(*policy.delivery_weight);
   if (cost.flatness_weight) settings.set_flatness_weight(*cost.flatness_weight);
   if (!cost.objective.empty()) {
     GRIDLEVEL_TRY_ASSIGN(const Objective objective, ParseObjective(cost.objective));
@@ -136,7 +159,7 @@ absl::Status ListZones(const Remote& remote) {
         {zone.name(), zone.settings().policy(),
          DurationText(FromProto(zone.settings().slot_length())),
          absl::StrCat(status.movable_requests() + status.firm_requests() +
-                      status.running_requests()),
+                      status.running_requests() + status.waiting_requests()),
          WattsText(Watts(status.load_watts())), WattsText(Watts(status.planned_peak_watts())),
          status.has_overload() ? WattsText(Watts(status.overload().excess_watts())) : "none"});
   }

@@ -1,5 +1,5 @@
 gridlevel_library(file_commands
-  SOURCES adversary.cc flags.cc generate.cc inspect.cc scheduling.cc
+  SOURCES adversary.cc compare.cc flags.cc generate.cc inspect.cc methods.cc scheduling.cc
   PRIVATE absl::str_format gridlevel::cli gridlevel::offline gridlevel::online gridlevel::synthetic
           gridlevel::text)
 # This runs once, and CLI11 is slow to optimize.

@@ -24,7 +24,8 @@ struct SolverArguments {
 
 absl::Status SimulateFile(const FileArguments& file, const PolicyArguments& policy);
 absl::Status SolveFile(const FileArguments& file, const SolverArguments& solver);
-absl::Status Compare(const FileArguments& file, const SolverArguments& solver);
+absl::Status Compare(const FileArguments& file, const PolicyArguments& policy,
+                     const SolverArguments& solver);
 absl::Status Machines(FileArguments file, const PolicyArguments& policy,
                       const SolverArguments& solver, bool offline);
 
@@ -41,7 +42,7 @@ absl::Status Adversary(const AdversaryArguments& arguments);
 
 struct GenerateArguments {
   uint64_t seed = 1;
-  int64_t homes = 100, days = 7, requests = 0;
+  int64_t homes = 100, days = 7, requests = 0, drivers = 0;
   std::string start, output = "-", base_load, prices;
   ReadingArguments reading;
   bool slots = false;

@@ -59,9 +59,15 @@ void AddGenerateFlags(CLI::App& command, GenerateArguments& arguments) {
   options.Add("--seed", arguments.seed, "N", "The same seed gives the same files (default 1)");
   CLI::Option* homes =
       options.Add("--homes", arguments.homes, "N", "Default 100")->check(up_to(10'000'000));
-  options.Add("--requests", arguments.requests, "N", "As many homes as make N requests")
-      ->check(up_to(10'000'000))
-      ->excludes(homes);
+  CLI::Option* requests =
+      options.Add("--requests", arguments.requests, "N", "As many homes as make N requests")
+          ->check(up_to(10'000'000))
+          ->excludes(homes);
+  CLI::Option* workplace = options
+                               .Add("--workplace", arguments.drivers, "DRIVERS",
+                                    "In place of homes, a workplace whose drivers misjudge")
+                               ->check(up_to(10'000'000))
+                               ->excludes(homes, requests);
   options.Add("--days", arguments.days, "N", "Default 7")->check(up_to(3660));
   options.Add("--start", arguments.start, "DATE", "The first day (default 2027-01-04)");
   options.Add("--timezone", arguments.reading.timezone, "NAME",
@@ -70,9 +76,12 @@ void AddGenerateFlags(CLI::App& command, GenerateArguments& arguments) {
   options.Add("--slot", arguments.reading.slot, "DURATION",
               "The length of those slots (default 15m)");
   options.Add("--output", arguments.output, "FILE", "For the requests (default standard output)");
-  options.Add("--base-load", arguments.base_load, "FILE",
-              "Also write the homes' other load, with solar");
-  options.Add("--prices", arguments.prices, "FILE", "Also write hourly prices");
+  options
+      .Add("--base-load", arguments.base_load, "FILE",
+           "Also write the homes' other load, with solar")
+      ->excludes(workplace);
+  options.Add("--prices", arguments.prices, "FILE", "Also write hourly prices")
+      ->excludes(workplace);
 }
 
 }  // namespace
@@ -89,6 +98,7 @@ void AddFileCommands(CLI::App& app, Action& chosen) {
                            [](const Arguments& a) { return SimulateFile(a.file, a.policy); });
   AddPolicyFlags(simulate, given->policy);
   AddFileFlags(simulate, given->file);
+  AddBestEffort(simulate, given->file);
 
   CLI::App& solve =
       add("solve", "Find the best schedule for a file, with a proof of how good it is",
@@ -97,9 +107,11 @@ void AddFileCommands(CLI::App& app, Action& chosen) {
   AddFileFlags(solve, given->file);
 
   CLI::App& compare = add("compare", "Run every policy that applies, and the solver, on a file",
-                          [](const Arguments& a) { return Compare(a.file, a.solver); });
+                          [](const Arguments& a) { return Compare(a.file, a.policy, a.solver); });
+  AddDeliveryWeightFlag(compare, given->policy);
   AddSolverFlags(compare, given->solver);
   AddRequestFile(compare, given->file);
+  AddBestEffort(compare, given->file);
   AddGrid(compare, given->file);
   AddPlot(compare, given->file);
 
@@ -115,7 +127,7 @@ void AddFileCommands(CLI::App& app, Action& chosen) {
   AddAdversaryFlags(add("adversary", "Play the lower-bound constructions against a policy",
                         [](const Arguments& a) { return Adversary(a.adversary); }),
                     given->adversary);
-  AddGenerateFlags(add("generate", "Write a synthetic neighbourhood's requests",
+  AddGenerateFlags(add("generate", "Write the requests of a synthetic neighbourhood or workplace",
                        [](const Arguments& a) { return Generate(a.generate); }),
                    given->generate);
 
@@ -129,6 +141,7 @@ void AddFileCommands(CLI::App& app, Action& chosen) {
            "requests (default), " + absl::StrJoin(SeriesNames(), ", ") + " or profile")
       ->check(CLI::IsMember(kinds).description(""));
   AddRequestFile(inspect, given->file);
+  AddBestEffort(inspect, given->file);
 }
 
 }  // namespace gridlevel::cli

@@ -9,6 +9,7 @@
 #include "client/files/table.h"
 #include "core/model/status_macros.h"
 #include "core/synthetic/neighbourhood.h"
+#include "core/synthetic/workplace.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel::cli {
@@ -18,6 +19,11 @@ struct Format {
   // Slot 0 is the first midnight.
   std::string Time(absl::Time time) const {
     return in_slots ? absl::StrCat(timebase.Floor(time - offset).value) : TimeText(time, timezone);
+  }
+
+  std::string Length(absl::Duration length) const {
+    return in_slots ? absl::StrCat(timebase.Ceil(length).value)
+                    : absl::StrCat(absl::ToInt64Minutes(length), "m");
   }
 
   bool in_slots;
@@ -56,6 +62,22 @@ std::string RequestsInSlots(const Neighbourhood& made, const Format& format) {
   return csv;
 }
 
+absl::Status WriteWorkplace(const WorkplaceOptions& options, const std::string& path,
+                            const Format& format) {
+  const std::vector<SyntheticVisit> visits = GenerateWorkplace(options);
+  std::string csv = "id,meter,release,deadline,duration,power,actual_departure,actual_duration\n";
+  for (const auto& [id, meter, request, departure, need] : visits) {
+    absl::StrAppend(&csv, id, ",", meter, ",", format.Time(request.release), ",",
+                    format.Time(request.deadline), ",", format.Length(request.duration()), ",",
+                    request.stages[0].power.value, format.in_slots ? "," : "W,",
+                    format.Time(departure), ",", format.Length(need), "\n");
+  }
+  GRIDLEVEL_TRY(files::WriteBytes(path, csv));
+  Warn(absl::StrCat("generated ", visits.size(), " synthetic requests of ", options.drivers,
+                    " drivers over ", options.days, " days"));
+  return absl::OkStatus();
+}
+
 absl::Status WriteSeries(const std::string& path, const char* header, const TimedSeries& series,
                          const Format& format) {
   if (path.empty()) return absl::OkStatus();
@@ -80,16 +102,21 @@ absl::Status Generate(const GenerateArguments& arguments) {
        options.first_day.year() < 1900 || options.first_day.year() > 8000)) {
     return absl::InvalidArgumentError("--start takes a date, such as 2027-01-04");
   }
-  // A home asks about 1.4 times a day.
-  if (std::cmp_greater_equal(
-          arguments.requests > 0 ? arguments.requests : arguments.homes * arguments.days * 3 / 2,
-          files::kMaxRows)) {
+  // A home asks about 1.4 times a day, and a driver at most once.
+  const int64_t daily = arguments.drivers > 0 ? arguments.drivers : arguments.homes * 3 / 2;
+  if (std::cmp_greater_equal(arguments.requests > 0 ? arguments.requests : daily * arguments.days,
+                             files::kMaxRows)) {
     return absl::InvalidArgumentError(absl::StrCat("that would be more than the ", files::kMaxRows,
                                                    " rows that a file may have"));
   }
-  const Neighbourhood made = GenerateNeighbourhood(options);
   const Format format{arguments.slots, reading.timebase, options.timezone,
                       absl::FromCivil(options.first_day, options.timezone) - absl::UnixEpoch()};
+  if (arguments.drivers > 0) {
+    return WriteWorkplace(
+        {options.seed, arguments.drivers, options.days, options.first_day, options.timezone},
+        arguments.output, format);
+  }
+  const Neighbourhood made = GenerateNeighbourhood(options);
   GRIDLEVEL_TRY(files::WriteBytes(arguments.output, arguments.slots
                                                         ? RequestsInSlots(made, format)
                                                         : RequestsInDates(made, format)));

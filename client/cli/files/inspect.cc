@@ -25,7 +25,7 @@ Json TimeJson(absl::Time time, bool in_slots, const Timebase& timebase) {
 }
 
 absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
-  GRIDLEVEL_TRY_ASSIGN(const Input input, LoadInput(arguments));
+  GRIDLEVEL_TRY_ASSIGN(const Input input, LoadInput(arguments, Facts::kAsLived));
   const files::RequestFile& file = input.file;
   WarnOfRejected(arguments.path, file.rejected, file.ids.size());
   Listing listing{absl::StrCat(file.ids.size(), " requests, ", file.rejected.size(), " rejected"),
@@ -34,20 +34,34 @@ absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
   const auto text = [&](Slot slot) {
     return file.in_slots ? absl::StrCat(slot.value) : TimeText(timebase.Begin(slot), file.timezone);
   };
+  if (!file.visits.empty())
+    listing.rows[0].insert(listing.rows[0].end(), {"leaves", "needs", "best effort"});
   for (size_t i = 0; i < file.ids.size(); ++i) {
     const Job& job = input.problem.jobs[i];
     const double watt_hours = job.profile.energy() * absl::ToDoubleHours(timebase.slot_length());
     listing.rows.push_back({file.ids[i], text(job.release), text(job.deadline),
                             DurationText(timebase.Length(job.duration())),
                             WattsText(job.profile.peak()), EnergyText(watt_hours)});
-    listing.items.Add(
-        Json::Object()
-            .Set("id", file.ids[i])
-            .Set("release", TimeJson(timebase.Begin(job.release), file.in_slots, timebase))
-            .Set("deadline", TimeJson(timebase.Begin(job.deadline), file.in_slots, timebase))
-            .Set("slots", job.duration().value)
-            .Set("peak_watts", job.profile.peak().value)
-            .Set("watt_hours", watt_hours));
+    Json item = Json::Object();
+    item.Set("id", file.ids[i])
+        .Set("release", TimeJson(timebase.Begin(job.release), file.in_slots, timebase))
+        .Set("deadline", TimeJson(timebase.Begin(job.deadline), file.in_slots, timebase))
+        .Set("slots", job.duration().value)
+        .Set("peak_watts", job.profile.peak().value)
+        .Set("watt_hours", watt_hours);
+    if (!file.visits.empty()) {
+      const Visit& visit = file.visits[i];
+      const bool leaves = visit.departure < kEndOfTime;
+      listing.rows.back().insert(
+          listing.rows.back().end(),
+          {leaves ? text(visit.departure) : "", DurationText(timebase.Length(visit.need)),
+           visit.best_effort ? "yes" : "no"});
+      item.Set("actual_slots", visit.need.value).Set("best_effort", visit.best_effort);
+      if (leaves)
+        item.Set("actual_departure",
+                 TimeJson(timebase.Begin(visit.departure), file.in_slots, timebase));
+    }
+    listing.items.Add(item);
   }
   return listing;
 }

@@ -80,13 +80,23 @@ bool ForecastPolicy::ForecastMatters() {
   return plan_.timeline().first_expected() < last_deadline;
 }
 
+bool ForecastPolicy::RenewStandIns() {
+  const int64_t now = PresentBin();
+  if (std::exchange(renewed_in_, now) == now) return false;
+  history_.AdvanceTo(now);
+  stand_ins_.Update(history_, now);
+  return true;
+}
+
+void ForecastPolicy::Foresee() {
+  if (RenewStandIns()) stand_ins_.Level(plan_.timeline());
+}
+
 void ForecastPolicy::Replan() {
   const int64_t now = PresentBin();
-  if (std::exchange(renewed_in_, now) == now) {
+  if (!RenewStandIns()) {
     MoveSingly();
   } else {
-    history_.AdvanceTo(now);
-    stand_ins_.Update(history_, now);
     for (int round = 0; round < kRounds; ++round) {
       stand_ins_.Level(plan_.timeline());
       const bool matters = ForecastMatters();

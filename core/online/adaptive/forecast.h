@@ -20,6 +20,8 @@ class ForecastPolicy final : public ReplanPolicy {
   void Forget(JobId id) override;
   std::string SaveMemory() const override { return recent_peak_.Save() + history_.Save(); }
   void RestoreMemory(std::string_view memory) override;
+  void NoteBestEffort(const Arrival& job) override { Add(job); }
+  void Foresee() override;
 
  private:
   // What the history took from a job, to take it back.
@@ -34,6 +36,8 @@ class ForecastPolicy final : public ReplanPolicy {
   void TakeBack(Lesson& lesson);
   void Replan() override;
   int64_t PresentBin() const;
+  // Returns false if that has been done in this bin.
+  bool RenewStandIns();
   bool ForecastMatters();
 
   Slots bin_length_;

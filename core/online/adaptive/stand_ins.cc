@@ -124,7 +124,8 @@ void StandIns::Level(Timeline& timeline) {
     known[i] = run.load + watts_per_price * run.price;
     level[i] = known[i] + expected_[i];
   }
-  ++round_;
+  // A controller decides even before its first request, and a simulation does not.
+  if (!by_arrival_.empty()) ++round_;
   for (size_t ahead = 0; ahead < by_arrival_.size(); ++ahead) {
     size_t turn = round_ + first_bin_ + ahead;
     for (StandIn& stand_in : by_arrival_[ahead]) {

@@ -17,6 +17,11 @@ export function duration(seconds) {
   return seconds % 60 === 0 ? `${seconds / 60} min` : `${seconds} s`;
 }
 
+export function roughDuration(seconds) {
+  if (seconds >= 5400) return `${number(seconds / 3600, 2)}\u00a0h`;
+  return seconds >= 90 ? `${Math.round(seconds / 60)}\u00a0min` : `${Math.round(seconds)}\u00a0s`;
+}
+
 // A real clock is read in the viewer's time zone. A manual one is nobody's local time, so in UTC.
 export class Clock {
   constructor(zone) {

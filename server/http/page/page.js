@@ -1,6 +1,6 @@
 // Keeps the page in step with the server. Whatever the server sends is set as text, never as HTML.
 
-import {Clock, duration, number, percent, power} from './format.js';
+import {Clock, duration, number, percent, power, roughDuration} from './format.js';
 import {drawLoad, total} from './load_chart.js';
 
 const REFRESH_MS = 1000;
@@ -61,9 +61,28 @@ function showFigures(zone) {
   element('chart').setAttribute('aria-label', `Load, past and planned. It peaks at ${peaks}.`);
 }
 
+// Where every request is ordinary and does as it said, there is nothing to tell.
+function showService(zone) {
+  const {ordinary, bestEffort} = zone.service;
+  const sum = (key) => ordinary[key] + bestEffort[key];
+  const done = sum('full') + sum('cutShort') + sum('empty');
+  const isExact = !bestEffort.asked && !zone.longestWait && ordinary.delivered >= ordinary.asked;
+  element('service').hidden = isExact;
+  const share = (count) => done
+    ? {value: percent(count / done), note: `${number(count, 9)} of ${number(done, 9)} requests that are done`}
+    : {value: '–', note: 'Known once a request is done'};
+  showFigure('delivered', {value: `${power(sum('delivered'))}h`, note: `of ${power(sum('asked'))}h asked for`});
+  showFigure('cut-short', share(sum('cutShort')));
+  showFigure('empty', share(sum('empty')));
+  showFigure('wait', {
+    value: done ? roughDuration(sum('waited') / done) : '–',
+    note: zone.longestWait ? `One has waited ${roughDuration(zone.longestWait)} for a run` : 'from release to start',
+  });
+}
+
 function showZone(zone) {
   const clock = new Clock(zone);
-  const isUnused = !zone.running && !zone.waiting && !zone.energy;
+  const isUnused = !zone.running && !zone.waiting && !zone.energy && !zone.service.bestEffort.asked;
   const has = (key) => zone.points.some((point) => key in point);
   document.title = `${zone.name} · gridlevel`;
   setText(element('name'), zone.name);
@@ -82,6 +101,7 @@ function showZone(zone) {
   for (const key of ['capacity', 'price']) element('legend').querySelector(`.${key}`).hidden = !has(key);
   if (!element('plan').hidden) drawLoad(element('chart'), zone);
   showFigures(zone);
+  showService(zone);
 }
 
 function showRow(link, zone) {

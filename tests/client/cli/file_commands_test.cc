@@ -46,6 +46,30 @@ class FileCommands : public ::testing::Test {
   TemporaryDirectory directory_;
 };
 
+TEST_F(FileCommands, SimulateAndCompareShowWhatWasDelivered) {
+  const std::string file =
+      Write("lived.csv",
+            "id,release,deadline,duration,power,actual_departure,actual_duration\n"
+            "long,0,4,9,1000,9,2\nnext,0,6,4,1000,4,4\ngone,1,9,2,1000,2,1\n");
+  const json run =
+      Json({"simulate", file, "--best-effort", "--capacity", "1kW", "--policy", "immediate"});
+  EXPECT_EQ(run.at("starts"), (json{{"long", 0}, {"next", 2}}));
+  EXPECT_EQ(run.at("ends"), (json{{"long", 2}, {"next", 4}}));
+  EXPECT_EQ(run.at("needed_watt_hours"), 1750);
+  EXPECT_EQ(run.at("delivered_watt_hours"), 1000);
+  EXPECT_EQ(run.at("empty_requests"), 1);
+  // As an ordinary request the first is rejected, and its need still counts.
+  const json ordinary = Json({"simulate", file});
+  EXPECT_EQ(ordinary.at("rejected").at(0).at("code"), "window_too_short");
+  EXPECT_EQ(ordinary.at("needed_watt_hours"), 1750);
+
+  EXPECT_THAT(Cli({"compare", file, "--best-effort", "--capacity", "1kW"}).output,
+              ::testing::ContainsRegex("usual rule +57.14% +33.33%"));
+  const json methods = Json({"compare", file, "--best-effort"}).at("methods");
+  EXPECT_EQ(methods.back().at("method"), "solver");
+  EXPECT_EQ(methods.back().at("delivered_watt_hours"), 1750);
+}
+
 TEST_F(FileCommands, JsonHoldsAFeasibleScheduleWithItsScoreAndTheRejectedRows) {
   const std::string file = Requests("a,0,6,2,3\nb,0,6,2,2\nlong,0,4,5,1\nc,1,5,3,1\n");
   const Problem problem{{MakeJob(0, 6, 2, 3), MakeJob(0, 6, 2, 2), MakeJob(1, 5, 3, 1)}};

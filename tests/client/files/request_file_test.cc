@@ -42,6 +42,35 @@ int64_t SlotAt(int month, int day, int utc_hour) {
   return Timebase().Floor(absl::FromCivil(hour, absl::UTCTimeZone())).value;
 }
 
+TEST(RequestFile, ReadsWhatReallyHappened) {
+  RequestOptions options = InBerlin();
+  options.reads_visits = true;
+  const std::string text =
+      "id,Driver,release,deadline,energy (kWh),power,Actual departure,actual_energy "
+      "(kWh),best_effort\n"
+      "late,x,2026-05-01 09:00,2026-05-01 17:00,20,10kW,,,\n"
+      "short,x,2026-05-01 08:00,2026-05-01 09:00,20,10kW,2026-05-01 08:40,6,yes\n"
+      "gone,y,2026-05-01 08:00,2026-05-01 17:00,20,10kW,2026-05-01 07:00,6,no\n"
+      "minus,y,2026-05-01 08:00,2026-05-01 17:00,20,10kW,,-6,no\n"
+      "unsure,y,2026-05-01 08:00,2026-05-01 17:00,20,10kW,,,perhaps\n";
+  const RequestFile file = Read(text, options);
+  ASSERT_THAT(file.ids, ElementsAre("short", "late"));
+  EXPECT_EQ(file.visits[0].departure, Slot(SlotAt(5, 1, 6) + 2));
+  EXPECT_EQ(file.visits[0].need, Slots(3));
+  EXPECT_TRUE(file.visits[0].best_effort);
+  EXPECT_EQ(file.visits[1].departure, kEndOfTime);
+  EXPECT_EQ(file.visits[1].need, Slots(8));
+  EXPECT_FALSE(file.visits[1].best_effort);
+  EXPECT_EQ(file.visits[1].meter, MeterKey("x"));
+  ASSERT_EQ(file.rejected.size(), 3);
+  EXPECT_EQ(file.rejected[0].rejection.reason, Reason::kEndBeforeStart);
+  EXPECT_THAT(file.rejected[1].rejection.message, HasSubstr("actual_energy: "));
+  EXPECT_THAT(file.rejected[2].rejection.message, HasSubstr("neither yes nor no"));
+
+  // A command that takes requests as stated passes over those columns.
+  EXPECT_THAT(Read(text).ids, ElementsAre("gone", "minus", "unsure", "late"));
+}
+
 TEST(RequestFile, PlainIntegersAreSlotsAndWatts) {
   const RequestFile file = Read(Rows("a,0,8,2,700\nb,-3,4,1,5\n"));
   EXPECT_TRUE(file.in_slots);

@@ -5,20 +5,18 @@
 
 #include "core/model/checker.h"
 #include "proto/convert.h"
+#include "tests/server/support/run_promises.h"
 
 namespace gridlevel::testing {
 namespace {
 
-absl::Status Broken(const std::string& promise, const google::protobuf::Message& evidence) {
-  return absl::FailedPreconditionError(promise + ": " + evidence.ShortDebugString());
-}
-
 bool IsOpen(const v1::Booking& booking) {
-  return booking.state() == v1::STATE_SCHEDULED || booking.state() == v1::STATE_RUNNING;
+  return booking.state() == v1::STATE_SCHEDULED || booking.state() == v1::STATE_RUNNING ||
+         booking.state() == v1::STATE_WAITING;
 }
 
 bool MayFollow(v1::EventType type, const v1::Booking& before, const v1::Booking& after) {
-  if (before.cancelled_by_operator()) return false;
+  if (before.cancelled_by_operator() || before.ending() != v1::ENDING_UNSPECIFIED) return false;
   const bool waits = before.state() == v1::STATE_SCHEDULED;
   switch (type) {
     case v1::EVENT_TYPE_MOVED:
@@ -33,7 +31,7 @@ bool MayFollow(v1::EventType type, const v1::Booking& before, const v1::Booking&
     case v1::EVENT_TYPE_CANCELLED:
       return waits || (IsOpen(before) && after.cancelled_by_operator());
     case v1::EVENT_TYPE_REPLACED:
-      return waits || before.state() == v1::STATE_CANCELLED;
+      return waits || before.state() == v1::STATE_CANCELLED || before.state() == v1::STATE_WAITING;
     default:
       return type == v1::EVENT_TYPE_START_REPORTED && before.state() != v1::STATE_CANCELLED;
   }
@@ -80,7 +78,13 @@ absl::Status Fits(const std::vector<Job>& runs, const Grid& grid, Slot current) 
 
 }  // namespace
 
+bool TakesRoom(const v1::Booking& booking) {
+  return booking.has_start() && booking.ending() == v1::ENDING_UNSPECIFIED &&
+         booking.state() != v1::STATE_CANCELLED && booking.state() != v1::STATE_WAITING;
+}
+
 Job BookedRun(const v1::Booking& booking, const Timebase& timebase) {
+  if (booking.best_effort()) return BestEffortLoad(booking, timebase);
   Job run{timebase.Floor(FromProto(booking.start())), timebase.Floor(FromProto(booking.end()))};
   const PowerProfile whole =
       ToProfile(std::get<TimedRequest>(FromProto(booking.request())).stages, timebase);
@@ -112,6 +116,8 @@ absl::Status PromiseChecker::ObserveBooking(const v1::Event& event) {
   const v1::Booking before = std::exchange(known->second, booking);
   if (is_new != (type == v1::EVENT_TYPE_ACCEPTED))
     return Broken(is_new ? "never accepted" : "booked twice", event);
+  if (type == v1::EVENT_TYPE_END_REPORTED) return CheckEndReport(before, event);
+  if (booking.best_effort()) return CheckBestEffortStep(before, event, notice_);
 
   const bool by_meter =
       is_new || type == v1::EVENT_TYPE_REPLACED || type == v1::EVENT_TYPE_START_REPORTED;
@@ -190,10 +196,15 @@ absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot
                                            absl::Time now) const {
   const Timebase timebase(slot_length);
   std::vector<Job> envelopes;
+  std::vector<Job> with_planned;
   for (const auto& [key, booking] : bookings_) {
-    if (booking.state() != v1::STATE_CANCELLED) envelopes.push_back(Envelope(booking, timebase));
+    if (TakesRoom(booking))
+      envelopes.push_back((booking.best_effort() ? BookedRun : Envelope)(booking, timebase));
+    if (booking.state() == v1::STATE_WAITING && booking.has_start())
+      with_planned.push_back(BookedRun(booking, timebase));
   }
-  const absl::Status fits = Fits(envelopes, grid, timebase.Floor(now));
+  with_planned.insert(with_planned.end(), envelopes.begin(), envelopes.end());
+  const absl::Status fits = Fits(overloaded_ ? envelopes : with_planned, grid, timebase.Floor(now));
   if (fits.ok() != overloaded_) return absl::OkStatus();
   return absl::FailedPreconditionError(overloaded_ ? "an overload that is over was not cleared"
                                                    : "capacity does not hold: " +

@@ -17,6 +17,9 @@
 
 namespace gridlevel::testing {
 
+// Whether its load may be on, now or later.
+bool TakesRoom(const v1::Booking& booking);
+
 // The booking's load from its start, which is the job's release, up to its end.
 Job BookedRun(const v1::Booking& booking, const Timebase& timebase);
 
@@ -25,6 +28,7 @@ class PromiseChecker {
   void set_notice(absl::Duration notice) { notice_ = notice; }
 
   // Order; booked once; inside the window; never in the past; full notice; firm starts stay.
+  // Ends and best-effort runs have the promises of run_promises.h.
   absl::Status Observe(const v1::Event& event);
 
   // What a meter was told is in the history.
@@ -35,7 +39,7 @@ class PromiseChecker {
   absl::Status CheckListing(const std::vector<v1::Booking>& listed) const;
 
   // From `now` on the plan fits the grid's capacity whichever of its possible starts each booking
-  // takes, exactly unless an event has said that it does not.
+  // takes, exactly unless an event has said that it does not. Planned runs fit as well.
   absl::Status CheckCapacity(const Grid& grid, absl::Duration slot_length, absl::Time now) const;
   // The same for these runs, each of which starts at its release, unless an overload is reported.
   absl::Status CheckRuns(const std::vector<Job>& runs, const Grid& grid, Slot current) const;

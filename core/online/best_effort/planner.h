@@ -1,0 +1,151 @@
+// Serves best-effort jobs, under every policy, in the room that ordinary jobs leave.
+//
+// A job waits, with a planned run if there is room for one. When the slot of its best start
+// (start_choice.h) closes, its run becomes firm: as much of what it asked for as fits. Whatever
+// happens:
+//  - a run lies inside its window, and only a firm one takes room from ordinary jobs;
+//  - no run is planned, made firm or lengthened over the capacity;
+//  - a firm run keeps its start, and never gets an earlier end;
+//  - jobs are offered room in the order in which they become urgent, so once a job is, none that
+//    comes later goes ahead of it.
+//
+// Not thread-safe.
+
+#ifndef GRIDLEVEL_CORE_ONLINE_BEST_EFFORT_PLANNER_H_
+#define GRIDLEVEL_CORE_ONLINE_BEST_EFFORT_PLANNER_H_
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/model/ending.h"
+#include "core/online/best_effort/guest.h"
+#include "core/online/best_effort/outlook.h"
+#include "core/online/best_effort/start_choice.h"
+#include "core/online/best_effort/usual_peak.h"
+#include "core/online/policy.h"
+
+namespace gridlevel::detail {
+
+class BestEffortPlanner {
+ public:
+  struct Change {
+    JobId id;
+    BestEffortRun run;
+  };
+
+  // All three are the scheduler's.
+  BestEffortPlanner(Plan& plan, const std::unique_ptr<Policy>& policy,
+                    const SchedulerOptions& options);
+
+  // Call it whenever time has passed. Jobs whose run or window has ended leave by themselves.
+  void SetNow(Slot current, bool has_begun);
+  // Tells whether a job's meter would hear now that its run is firm. Without it, all would.
+  void SetPresence(std::function<bool(JobId)> is_present) { is_present_ = std::move(is_present); }
+
+  // Returns its first run.
+  BestEffortRun Submit(JobId id, const BestEffortRequest& request);
+  // Each books a run whether it fits or not. Restoring, in the order of arrival and before any
+  // other job comes, moves nothing. For a reported run, which is firm, others make way.
+  void Restore(JobId id, const BestEffortRequest& request, const BestEffortRun& run);
+  void BookReported(JobId id, const BestEffortRequest& request, const BestEffortRun& run);
+  // Each frees the job's room, if it is still here. From an end, the planner learns.
+  void Remove(JobId id);
+  void End(JobId id, Ending ending, Slot end);
+
+  // The next TakeChanges() plans the first waiting jobs again, and starts those that can.
+  void Reconsider() { reconsiders_ = true; }
+  void NoteReturn() { reconsiders_ |= std::exchange(held_back_, false); }
+
+  // As a Policy's.
+  Slot NextDecision() const;
+  void Decide();
+
+  // Call it after every change to the scheduler. It fits the runs to the room that is left, and
+  // returns those that differ from the last report, in a deterministic order.
+  std::vector<Change> TakeChanges();
+
+  // The waiting job with the earliest release.
+  std::optional<JobId> LongestWaiting() const;
+  // What the timeline holds as load, while the firm runs only take room.
+  StepSeries<Watts> LikelyLoad() const;
+  // None if the job is not here.
+  std::optional<BestEffortRun> RunOf(JobId id) const;
+  size_t size() const { return guests_.size(); }
+  int64_t work() const { return work_ + outlook_.work() + choice_.work(); }
+
+  // What has been learned. It is empty until a job has ended, and ignored if it cannot be read.
+  std::string SaveMemory() const;
+  void RestoreMemory(std::string_view memory);
+
+ private:
+  // A job's place in a line: by a slot or by its number, and then by its number.
+  using Line = std::map<std::pair<int64_t, int64_t>, JobId>;
+
+  Statement StatementOf(const Guest& guest) const;
+  Guest& Enter(JobId id, const BestEffortRequest& request);
+  void SetRun(JobId id, Guest& guest, const BestEffortRun& run);
+  void File(JobId id, const Guest& guest, bool add);
+  void Learn(const Guest& guest, Slot end, std::optional<Ending> ending);
+  void TellPolicy(JobId id, const Guest& guest);
+  // Firm load has come or gone, so ordinary jobs may have to move, or be able to.
+  void MakeWayIn(SlotRange range);
+
+  // The outlook is up to date, and the timeline without the likely load, only between these.
+  void OpenOutlook();
+  void CloseOutlook();
+  void ReadTimeline() { outlook_.Read(plan_.timeline(), {current_, last_deadline_}); }
+  void Expect(Guest& guest);
+
+  // Runs that begin before `firm_before` become firm.
+  void PlanWaiting(Slot soonest, Slot firm_before, int64_t budget, bool all_due);
+  void PlanOne(JobId id, Slot soonest, Slot firm_before, bool chooses);
+  Slot EndThatFits(const PowerProfile& profile, SlotRange run, Slot limit);
+  BestEffortRun FirmRunFrom(const Guest& guest, Slot start);
+  void KeepRoomIfPassedOver(JobId id, Slot soonest);
+  void Lengthen(int64_t budget);
+  void GiveWay();
+
+  Plan& plan_;
+  const std::unique_ptr<Policy>& policy_;
+  const SchedulerOptions& options_;
+  std::function<bool(JobId)> is_present_;
+  Slot current_;
+  bool has_begun_ = false;
+
+  std::map<JobId, Guest> guests_;
+  Line waiting_;     // By urgency,
+  Line by_release_;  // and the same jobs by release.
+  Line short_;       // Firm runs that could be longer.
+  Line by_end_;
+  std::vector<JobId> changed_;
+  int64_t arrivals_ = 0;
+  Slot last_deadline_;
+  Watts firm_power_;                  // The firm runs' highest powers, summed.
+  std::optional<JobId> passed_over_;  // The waiting job for which room is kept.
+
+  Habits habits_;
+  UsualPeak usual_peak_;
+  Outlook outlook_;
+  StartChoice choice_;
+  bool outlook_is_stale_ = true;
+  PowerProfile published_;  // The likely load that the timeline holds,
+  Slot published_from_;     // and from when.
+
+  bool reconsiders_ = false;
+  bool held_back_ = false;
+  int64_t timeline_work_seen_ = 0;
+  Slot first_open_seen_;
+  Slot next_decision_ = kEndOfTime;
+  int64_t work_ = 0;
+};
+
+}  // namespace gridlevel::detail
+
+#endif  // GRIDLEVEL_CORE_ONLINE_BEST_EFFORT_PLANNER_H_
