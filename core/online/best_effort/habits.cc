@@ -20,6 +20,9 @@ constexpr double kMeterFading = 0.95;
 constexpr double kPriorMeterEnds = 0.5;
 // and a size's this many.
 constexpr double kPriorSizeEnds = 4;
+// A meter's factor for what it uses counts to this power. At 1, overstating would still pay a
+// little, since a factor cannot undo all of it.
+constexpr double kWeightOfCandour = 2;
 // Counts are saved in such parts of one.
 constexpr double kSavedParts = 4096;
 constexpr int64_t kMostSaved = int64_t{1} << 28;
@@ -68,9 +71,8 @@ double Habits::Hazards::In(int step) const {
   return (ends[step] + prior * kPriorLoads) / (loads[step] + kPriorLoads);
 }
 
-Survival Habits::Hazards::For(double hours, const Record& meter) const {
-  const double factor =
-      by_size[SizeOf(hours)].Factor(kPriorSizeEnds) * meter.Factor(kPriorMeterEnds);
+Survival Habits::Hazards::For(double hours, double meter_factor) const {
+  const double factor = by_size[SizeOf(hours)].Factor(kPriorSizeEnds) * meter_factor;
   Survival survival;
   double hazard = 0;
   for (int step = 0; step <= kShareSteps; ++step) {
@@ -102,7 +104,9 @@ Habits::Habits() : use_{kPriorUseHazard}, stay_{kPriorStayHazard} {}
 Habits::Expectation Habits::Of(const Statement& stated) const {
   const auto found = meters_.find(stated.meter);
   const Meter known = found == meters_.end() ? Meter() : found->second;
-  return {use_.For(stated.usable_hours, known.use), stay_.For(stated.window_hours, known.stay)};
+  const double use_factor = std::pow(known.use.Factor(kPriorMeterEnds), kWeightOfCandour);
+  return {use_.For(stated.usable_hours, use_factor),
+          stay_.For(stated.window_hours, known.stay.Factor(kPriorMeterEnds))};
 }
 
 void Habits::Learn(const Statement& stated, Observation use, Observation stay) {

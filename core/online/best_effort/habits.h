@@ -87,7 +87,7 @@ class Habits {
   struct Hazards {
     double In(int step) const;
     static int SizeOf(double hours);
-    Survival For(double hours, const Record& meter) const;
+    Survival For(double hours, double meter_factor) const;
     void Learn(Observation seen, double hours, Record& meter);
 
     double prior;                            // Ends for each load and step, before any is seen.

@@ -22,7 +22,7 @@ constexpr int64_t kWorkPerSecond = 10'000;
 // its leaving keeps it from using all.
 constexpr double kShareOfSlack = 0.5;
 // A job is urgent once its likely stay leaves no more than this many times its likely need.
-constexpr double kNeedWithMargin = 1.5;
+constexpr double kNeedWithMargin = 1.4;
 
 PowerProfile ProfileOfRun(const Guest& guest) {
   return FirstSlots(WholeProfile(guest.job.profile, guest.run.inside_slot), guest.run.length);
@@ -72,7 +72,7 @@ Guest& BestEffortPlanner::Enter(JobId id, const BestEffortRequest& request) {
   Guest& guest = guests_[id] = {request, ++arrivals_};
   guest.power = guest.job.profile.peak();
   guest.habits = habits_.Of(StatementOf(guest));
-  const double need = std::min(Count(guest.usable()), kNeedWithMargin * guest.LikelyNeed());
+  const double need = kNeedWithMargin * guest.LikelyNeed();
   guest.urgent_from =
       guest.job.release + Slots(std::llround(std::max(0.0, guest.LikelyStay() - need)));
   last_deadline_ = std::max(last_deadline_, guest.job.deadline);
