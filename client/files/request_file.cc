@@ -324,6 +324,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
 
   RequestFile file{.in_slots = times.in_slots(),
                    .timezone = times.timezone().value_or(absl::UTCTimeZone())};
+  if (options.reads_visits) file.notes = UnreadActualColumns(table, header);
   file.ids.reserve(table.size());
   file.jobs.reserve(table.size());
   file.lines.reserve(table.size());

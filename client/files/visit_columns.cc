@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
 
@@ -22,29 +23,29 @@ Fault FaultIn(const char* field, Reason reason, const absl::Status& status) {
   return {{reason, absl::StrCat(field, ": ", status.message())}, IsAmbiguous(status)};
 }
 
-// The time in which the profile draws this much, if it goes on at its last power.
+// The time in which the profile draws this much, if it then goes on at its highest power.
 absl::Duration TimeToDraw(double watt_hours, const PowerProfile& profile,
                           const Timebase& timebase) {
   absl::Duration time;
   for (const Stage& stage : profile.stages()) {
     const absl::Duration length = timebase.Length(stage.duration);
     const double drawn = absl::ToDoubleHours(length) * static_cast<double>(stage.power.value);
-    const bool is_last = &stage == &profile.stages().back();
-    if (stage.power > Watts(0) && (is_last || drawn >= watt_hours))
+    if (stage.power > Watts(0) && drawn >= watt_hours)
       return time + StageForEnergy(watt_hours, stage.power).duration;
     watt_hours -= drawn;
     time += length;
   }
-  return time;
+  return time + StageForEnergy(watt_hours, profile.peak()).duration;
 }
 
 }  // namespace
 
 std::vector<Field> VisitFields() {
   return {
-      {"actual_departure", {"actualdeparture", "actualdeparturetime", "realdeparture"}},
-      {"actual_duration", {"actualduration", "realduration"}},
-      {"actual_energy", {"actualenergy", "realenergy"}},
+      {"actual_departure",
+       {"actualdeparture", "actualdeparturetime", "actualend", "actualendtime"}},
+      {"actual_duration", {"actualduration"}},
+      {"actual_energy", {"actualenergy", "actualkwh", "actualwh"}},
       {"best_effort", {"besteffort"}},
       {"meter", {"meterid", "driver", "driverid", "user", "userid"}, true},
   };
@@ -62,7 +63,26 @@ VisitReader::VisitReader(const Table& table, const Header& header, TimeReader& t
       best_effort_(header.Find("best_effort")),
       meter_(header.Find("meter")),
       numbers_(table, header, {duration_, energy_, header.Find("energy"), header.Find("power")},
-               options) {}
+               options) {
+  // As for what was stated, a column that the user names wins.
+  if (energy_ != nullptr && energy_->named_by_user && duration_ != nullptr &&
+      !duration_->named_by_user)
+    duration_ = nullptr;
+}
+
+std::vector<std::string> UnreadActualColumns(const Table& table, const Header& header) {
+  std::vector<std::string> notes;
+  for (size_t index = 0; index < header.width; ++index) {
+    const std::string name(table.cell(header.row, index));
+    const auto is_read = [&](const auto& field) { return field.second.index == index; };
+    if (!absl::StartsWithIgnoreCase(name, "actual") || std::ranges::any_of(header.columns, is_read))
+      continue;
+    notes.push_back(absl::StrCat("the column ", Quoted(name),
+                                 " is not read; to use it, pass --column with "
+                                 "actual_departure, actual_duration or actual_energy"));
+  }
+  return notes;
+}
 
 bool VisitReader::has_visits() const {
   return all_best_effort_ || best_effort_ != nullptr || departure_ != nullptr ||
@@ -105,7 +125,11 @@ absl::StatusOr<Slot> VisitReader::ReadDeparture(size_t row, const StatedTime& re
                                                 const Job& job) {
   const std::string_view cell = Cell(row, departure_);
   if (cell.empty()) return kEndOfTime;
-  GRIDLEVEL_TRY_ASSIGN(const StatedTime stated, times_.Read(cell, row, *departure_, &release));
+  // A time of day that equals the release is no whole day later.
+  StatedTime just_before = release;
+  just_before.first -= absl::Seconds(1);
+  --just_before.civil;
+  GRIDLEVEL_TRY_ASSIGN(const StatedTime stated, times_.Read(cell, row, *departure_, &just_before));
   GRIDLEVEL_TRY_ASSIGN(const absl::Time time, stated.Unique(cell));
   if (time < release.first) return absl::OutOfRangeError(Quoted(cell) + " is before the release");
   return std::clamp(options_.timebase.Floor(time), job.release, kEndOfTime);
@@ -122,10 +146,10 @@ absl::StatusOr<Slots> VisitReader::ReadNeed(size_t row, const Job& job) {
                          numbers_.Energy(energy, UnitOf(*energy_, "energy")));
     need = TimeToDraw(watt_hours, job.profile, timebase);
   }
-  if (need < absl::ZeroDuration() || need > timebase.Length(kMaxWindow)) {
+  if (need < absl::ZeroDuration()) return absl::InvalidArgumentError("it is below zero");
+  if (need > timebase.Length(kMaxWindow))
     return absl::InvalidArgumentError(
-        absl::StrCat("the need must be from zero to ", kMaxWindow.value, " slots"));
-  }
+        absl::StrCat("it takes more than ", kMaxWindow.value, " slots"));
   // Even a car that is full shows that only once it has been switched on.
   return std::max(Slots(1), timebase.Ceil(need));
 }

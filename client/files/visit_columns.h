@@ -15,6 +15,9 @@ namespace gridlevel::files {
 
 std::vector<Field> VisitFields();
 
+// A note for each column that looks like one of those, and is not read.
+std::vector<std::string> UnreadActualColumns(const Table& table, const Header& header);
+
 // What is wrong with a row, and whether a flag would mend it.
 struct Fault {
   Rejection rejection;

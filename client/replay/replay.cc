@@ -15,6 +15,7 @@
 #include "client/replay/due_ends.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
+#include "core/online/simulate_visits.h"
 #include "core/online/work_bounds.h"
 #include "core/sync/mutex.h"
 #include "proto/convert.h"
@@ -58,9 +59,7 @@ class Replayer {
   absl::StatusOr<std::vector<Replayed>> Run(std::span<const std::string> ids) {
     NameJobs(ids);
     GRIDLEVEL_TRY(Connect());
-    std::vector<size_t> order(jobs_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [&](size_t i) { return std::pair(jobs_[i].release, i); });
+    const std::vector<size_t> order = ArrivalOrder(jobs_);
     const SlotRange horizon = Horizon(jobs_);
     const Slot stop = std::min(options_.until.value_or(kEndOfTime), horizon.end);
     paced_to_ = lived_through_ = horizon.begin;
@@ -142,6 +141,7 @@ class Replayer {
       const std::optional<SlotRange> run = RunOf(booking);
       if (booking.is_open()) ends_.Note(job, run);
       results_[job] = WhatRuns(job, run);
+      if (booking.state == meter::State::kWaiting) results_[job] = StillWaiting();
       last_booked_ = job;
     }
     if (booking.is_open() && !booking.firm) {

@@ -29,9 +29,10 @@ struct ReplayOptions {
   std::function<void(size_t)> progress;
 };
 
-// A run in the file's own slots, which is empty if the job never ran; a rejection; or nothing for a
-// job that was not sent.
-using Replayed = std::variant<std::monostate, SlotRange, Rejection>;
+// A run in the file's own slots, which is empty if the job never ran; a rejection; nothing for a
+// job that was not sent; or a wait that had not ended when the replay stopped.
+struct StillWaiting {};
+using Replayed = std::variant<std::monostate, SlotRange, Rejection, StillWaiting>;
 
 // The jobs must be in the zone's slots. With visits, one for each job, the jobs must be in order of
 // release, and each end is reported as it happens. It outlasts a short restart of the server.

@@ -15,11 +15,11 @@ Job Part(const Job& job, const Visit& visit, Slots length) {
   return {job.release, std::min(job.deadline, visit.departure), FirstSlots(job.profile, length)};
 }
 
-// A load that needs more than it asked for goes on at its last power.
+// A load that needs more than it asked for goes on at its highest power.
 double EnergyNeeded(const Job& job, const Visit& visit) {
   const Slots more = std::max(Slots(0), visit.need - job.duration());
   return FirstSlots(job.profile, visit.need).energy() +
-         PowerProfile(more, job.profile.stages().back().power).energy();
+         PowerProfile(more, job.profile.peak()).energy();
 }
 
 }  // namespace

@@ -13,16 +13,27 @@ PowerProfile FirstSlots(const PowerProfile& profile, Slots length) {
   return part;
 }
 
-PowerProfile FromInsideSlot(const PowerProfile& profile) {
-  PowerProfile most;
-  Watts previous;
-  for (const Stage& stage : profile.stages()) {
-    most.Append({Slots(1), std::max(previous, stage.power)});
-    if (stage.duration > Slots(1)) most.Append({stage.duration - Slots(1), stage.power});
-    previous = stage.power;
+TimedStages FirstPart(const TimedStages& stages, absl::Duration length) {
+  TimedStages part;
+  for (const TimedStage& stage : stages) {
+    if (length <= absl::ZeroDuration()) break;
+    part.push_back({std::min(stage.duration, length), stage.power});
+    length -= stage.duration;
   }
-  most.Append({Slots(1), previous});
-  return most;
+  return part;
+}
+
+PowerProfile RoomFor(TimedStages stages, absl::Duration offset, const Timebase& timebase) {
+  stages.front().duration += offset;
+  return ToProfile(stages, timebase);
+}
+
+PowerProfile MeanPowerOf(TimedStages stages, absl::Duration offset, const Timebase& timebase) {
+  absl::Duration end = offset;
+  for (const TimedStage& stage : stages) end += stage.duration;
+  stages.insert(stages.begin(), {offset, Watts(0)});
+  stages.push_back({timebase.Length(timebase.Ceil(end)) - end, Watts(0)});
+  return ToProfile(stages, timebase);
 }
 
 }  // namespace gridlevel

@@ -3,16 +3,21 @@
 #ifndef GRIDLEVEL_CORE_MODEL_PARTIAL_RUNS_H_
 #define GRIDLEVEL_CORE_MODEL_PARTIAL_RUNS_H_
 
-#include "core/model/job.h"
+#include "core/model/timed_request.h"
 
 namespace gridlevel {
 
 // At most the whole profile; no stage if `length` is not above zero.
 PowerProfile FirstSlots(const PowerProfile& profile, Slots length);
 
-// The most that the profile draws in each slot if it begins anywhere inside the first: it is one
-// slot longer.
-PowerProfile FromInsideSlot(const PowerProfile& profile);
+// Likewise, in clock time.
+TimedStages FirstPart(const TimedStages& stages, absl::Duration length);
+
+// The room that the stages need if they begin `offset` into a slot: as if the first began with it.
+PowerProfile RoomFor(TimedStages stages, absl::Duration offset, const Timebase& timebase);
+
+// Their mean power in each slot that they then touch.
+PowerProfile MeanPowerOf(TimedStages stages, absl::Duration offset, const Timebase& timebase);
 
 }  // namespace gridlevel
 

@@ -54,6 +54,7 @@ Slot Scheduler::Impl::Accept(JobId id, const Job& job, Slot start, bool is_new) 
   const Slot release = std::max(job.release, std::min(start, plan.first_open()));
   const bool placeholder = policy->first_start() == Policy::FirstStart::kPlaceholder;
   Book(id, job, release, start, placeholder ? Claim::kPlaceholder : Claim::kDecided, is_new);
+  best_effort.NoteMoves();
   if (start < plan.first_open()) return start;
   plan.MarkReported(id);
   return plan.job(id).start;
@@ -158,6 +159,7 @@ void Scheduler::BookFixed(JobId id, const Job& job, Slot start) {
   impl_->plan.finder().BeginStep();
   RelieveOverload(impl_->plan, {start, last_start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
+  impl_->best_effort.NoteMoves();
 }
 
 Slot Scheduler::NextDecision() const {
@@ -169,10 +171,14 @@ void Scheduler::CloseSlotsBefore(Slot slot) {
   if (slot <= first_open()) return;
   if (std::exchange(impl_->room_was_freed, false)) {
     RelieveOverload(impl_->plan, {first_open(), kEndOfTime}, kEffortForZone);
+    impl_->best_effort.NoteMoves();
   }
   for (Slot next = NextDecision(); next < slot; next = NextDecision()) {
     impl_->plan.OpenFrom(next);
-    if (impl_->policy->NextDecision() == next) impl_->policy->Decide();
+    if (impl_->policy->NextDecision() == next) {
+      impl_->policy->Decide();
+      impl_->best_effort.NoteMoves();
+    }
     if (impl_->best_effort.NextDecision() == next) impl_->best_effort.Decide();
     impl_->plan.OpenFrom(next + Slots(1));
   }

@@ -27,7 +27,7 @@ class Site {
     JobId arrived = 0;
     const Slot last = Horizon(jobs_).end;
     for (Slot now = scheduler_.first_open(); arrived < order_.size() || now < last;) {
-      scheduler_.best_effort().SetNow(now, /*has_begun=*/false);
+      scheduler_.best_effort().SetNow(now);
       EndDueJobs(now);
       for (; arrived < order_.size() && job(arrived).release == now; ++arrived) {
         Submit(arrived, now);

@@ -90,7 +90,10 @@ groups:
           summary: "The {{ $labels.series }} series of {{ $labels.zone }} has less than 6 hours left."
           action: Mend the job that runs `gridlevel series set`, or remove the series with `gridlevel series clear`.
       - alert: GridlevelFarFromHindsight
-        expr: zone:gridlevel_hindsight_ratio:max > 1.25
+        # Best-effort loads start early on purpose, since their drivers may leave.
+        expr: >
+          zone:gridlevel_hindsight_ratio:max > 1.25
+          unless on (zone) delta(zone_kind:gridlevel_delivered_energy_joules:max{kind="best_effort"}[2d]) > 0
         for: 6h
         labels: {severity: info}
         annotations:

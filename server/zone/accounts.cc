@@ -17,8 +17,12 @@ PowerProfile SpareOf(const Booking& booking) {
 
 Ledger::Kind KindOfRun(const Booking& booking) {
   if (booking.is_waiting()) return &Load::planned;
-  if (booking.end_reported()) return &Load::ended;
+  if (booking.is_exact()) return &Load::exact;
   return booking.firm ? &Load::firm : &Load::movable;
+}
+
+bool HoldsSlotsAsSpare(const Booking& booking) {
+  return KindOfRun(booking) == &Load::exact && !booking.end_reported();
 }
 
 Accounts::Accounts(const Balance& balance, Slot current, Timebase timebase)
@@ -35,6 +39,8 @@ void Accounts::ChangeRun(const Booking& booking,
   if (!booking.is_open() && booking.state != v1::STATE_DONE) return;
   if (booking.is_exact()) {
     (ledger_.*change)(KindOfRun(booking), DrawnLoad(booking, timebase_), booking.start);
+    if (HoldsSlotsAsSpare(booking))
+      (ledger_.*change)(&Load::spare, booking.job.profile, booking.start);
   } else {
     (ledger_.*change)(KindOfRun(booking), booking.job.profile, booking.start);
   }

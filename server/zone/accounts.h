@@ -33,6 +33,7 @@ struct Balance {
 };
 
 Ledger::Kind KindOfRun(const Booking& booking);
+bool HoldsSlotsAsSpare(const Booking& booking);
 
 class Accounts {
  public:

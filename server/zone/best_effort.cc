@@ -11,10 +11,6 @@ namespace {
 
 using detail::BestEffortRun;
 
-PowerProfile WholeProfile(const Booking& booking, bool inside_slot, const Timebase& timebase) {
-  return detail::WholeProfile(ToProfile(booking.request.stages, timebase), inside_slot);
-}
-
 // The run ends inside its last slot at its deadline, or once it has had all that it asked for.
 uint64_t SecondsAfterEnd(const Booking& booking, const Timebase& timebase) {
   const absl::Time start = StartTime(booking, timebase);
@@ -25,7 +21,7 @@ uint64_t SecondsAfterEnd(const Booking& booking, const Timebase& timebase) {
     const absl::Duration late = slot_end - booking.request.deadline;
     seconds = std::max(seconds, absl::ToInt64Seconds(absl::Ceil(late, absl::Seconds(1))));
   }
-  return std::clamp<int64_t>(seconds, 0, absl::ToInt64Seconds(timebase.slot_length()));
+  return std::max<int64_t>(seconds, 0);
 }
 
 }  // namespace
@@ -38,12 +34,14 @@ bool IsWithPlanner(const Booking& booking, Slot current) {
 detail::BestEffortRequest RequestOf(const Booking& booking, const Timebase& timebase) {
   return {{booking.job.release, booking.job.deadline, ToProfile(booking.request.stages, timebase)},
           MeterKey(booking.meter_id),
-          booking.moves == v1::MOVES_NEVER};
+          booking.moves == v1::MOVES_NEVER,
+          booking.request.stages};
 }
 
 BestEffortRun RunOf(const Booking& booking) {
   if (!booking.has_run()) return {};
-  return {booking.start, booking.job.duration(), booking.firm, booking.seconds_before_start > 0};
+  return {booking.start, booking.job.duration(), booking.firm,
+          absl::Seconds(booking.seconds_before_start)};
 }
 
 void BeginWaiting(absl::Time now, const Timebase& timebase, Booking& booking) {
@@ -56,9 +54,9 @@ void SetRun(const BestEffortRun& run, absl::Time now, const Timebase& timebase, 
   const bool only_grows = run.firm && booking.firm && booking.has_run();
   booking.start = run.length > Slots(0) ? run.start : booking.job.release;
   AssignAnew(booking.job.profile,
-             FirstSlots(WholeProfile(booking, run.inside_slot, timebase), run.length));
+             FirstSlots(RoomFor(booking.request.stages, run.offset, timebase), run.length));
   if (!only_grows) {
-    booking.seconds_before_start = run.inside_slot ? SecondsIntoSlot(now, timebase) : 0;
+    booking.seconds_before_start = absl::ToInt64Seconds(run.offset);
     booking.firm = run.firm;
     const bool has_begun = timebase.Begin(booking.start) < now;
     booking.state = has_begun ? v1::STATE_RUNNING : v1::STATE_SCHEDULED;
@@ -76,11 +74,11 @@ v1::EventType EventFor(const BestEffortRun& run, const Booking& booking, absl::T
 
 BestEffortRun ReportedRun(absl::Time start, const Booking& booking, const Timebase& timebase) {
   const Slot slot = timebase.Floor(start);
-  const bool inside_slot = SecondsIntoSlot(start, timebase) > 0;
+  const absl::Duration offset = IntoSlot(start, timebase);
   const bool keeps_end = HasStart(booking) && start < EndTime(booking, timebase);
   const Slot end = keeps_end ? booking.end() : booking.job.deadline;
-  const Slots whole = WholeProfile(booking, inside_slot, timebase).duration();
-  return {slot, std::clamp(end - slot, Slots(1), whole), true, inside_slot};
+  const Slots whole = RoomFor(booking.request.stages, offset, timebase).duration();
+  return {slot, std::clamp(end - slot, Slots(1), whole), true, offset};
 }
 
 }  // namespace gridlevel

@@ -17,7 +17,6 @@ detail::BestEffortRun RunOf(const Booking& booking);
 // For a booking that has just been given its request and job.
 void BeginWaiting(absl::Time now, const Timebase& timebase, Booking& booking);
 
-// A run that is new, and begins inside its slot, begins at `now`.
 void SetRun(const detail::BestEffortRun& run, absl::Time now, const Timebase& timebase,
             Booking& booking);
 // The event for that. Call it first.

@@ -64,6 +64,11 @@ StepSeries<Watts> Recount(const Bookings& bookings, Ledger::Kind kind, const Tim
   Schedule starts;
   bookings.table().ForEach([&](JobId, const Booking& booking) {
     if (booking.state == v1::STATE_CANCELLED) return;
+    if (kind == &Load::spare && HoldsSlotsAsSpare(booking)) {
+      jobs.push_back(booking.job);
+      starts.push_back(booking.start);
+      return;
+    }
     if (kind == &Load::spare) {
       if (booking.other_start_slots == 0) return;
       starts.push_back(booking.other_start());

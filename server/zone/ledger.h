@@ -14,7 +14,7 @@ namespace gridlevel {
 
 struct Load {
   friend bool operator==(const Load&, const Load&) = default;
-  Watts fixed() const { return firm + ended; }
+  Watts fixed() const { return firm + exact; }
   Watts booked() const { return fixed() + movable; }
   Watts scheduled() const { return booked() + planned; }
 
@@ -23,7 +23,9 @@ struct Load {
   Watts uncontrolled;
   Watts spare;    // Kept for bookings' second starts. It takes room, but has no energy or cost.
   Watts planned;  // For waiting bookings. It takes no room, and never runs as it is.
-  Watts ended;    // Of loads whose end is reported. Even in the present slot, it takes no room.
+  // Of runs that count to the second. It takes no room: such a run holds its slots as spare, until
+  // its end is reported.
+  Watts exact;
 };
 
 // Slots in which nothing changes.
@@ -45,7 +47,7 @@ class Ledger {
  public:
   using Kind = Watts Load::*;
   static constexpr Kind kKinds[] = {&Load::firm,  &Load::movable, &Load::uncontrolled,
-                                    &Load::spare, &Load::planned, &Load::ended};
+                                    &Load::spare, &Load::planned, &Load::exact};
 
   void Add(Kind kind, const PowerProfile& profile, Slot start) { Change(kind, profile, start, 1); }
   void Remove(Kind kind, const PowerProfile& profile, Slot start) {

@@ -104,13 +104,9 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
         static_cast<int32_t>(std::max(Slots(0), first_open() - job.release).value);
     if (request.best_effort) BeginWaiting(now_, slots, booking);
   });
-  if (request.best_effort) {
-    accounts_.AddRequest(UncontrolledJob(bookings_[id], slots));
-    const auto run = scheduler_->best_effort().Submit(id, RequestOf(bookings_[id], slots));
-    Change(id, [&](Booking& booking) { SetRun(run, now_, slots, booking); });
-  } else {
-    accounts_.AddRequest(job);
-  }
+  accounts_.AddRequest(bookings_[id].job);
+  if (request.best_effort)
+    TakeRun(id, scheduler_->best_effort().Submit(id, RequestOf(bookings_[id], slots)));
   const bool made_room_unconfirmed = FollowScheduler(id);
   Emit(known ? v1::EVENT_TYPE_REPLACED : v1::EVENT_TYPE_ACCEPTED, id);
   if (swaps || made_room_unconfirmed) ReportOverload();

@@ -15,14 +15,15 @@ void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) 
 }
 
 // Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load, and
-// without the room that is kept for second starts. Planned runs count as load, but take no room.
+// without the room that is kept for second starts. What takes no room counts only as load.
 void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
   problem.grid = {zone.grid().objective, zone.grid().cost};
   ledger.Walk(Horizon(problem.jobs), zone.grid(), [&](const Segment& segment) {
     problem.grid.base_load.Append(segment.slots.begin,
                                   segment.base + segment.load.fixed() + segment.load.planned);
     problem.grid.price.Append(segment.slots.begin, segment.price);
-    const Watts capacity = segment.capacity + segment.load.planned - segment.load.spare;
+    const Watts capacity =
+        segment.capacity + segment.load.planned + segment.load.exact - segment.load.spare;
     problem.grid.capacity.Append(segment.slots.begin,
                                  segment.capacity == kUnlimited ? kUnlimited : capacity);
   });

@@ -13,6 +13,9 @@ namespace gridlevel {
 
 // In whole seconds, rounded down.
 uint64_t SecondsIntoSlot(absl::Time time, const Timebase& timebase);
+inline absl::Duration IntoSlot(absl::Time time, const Timebase& timebase) {
+  return absl::Seconds(SecondsIntoSlot(time, timebase));
+}
 
 // Whether its meter switches on at its start, or has done so.
 inline bool HasStart(const Booking& booking) { return booking.has_run() && !booking.is_waiting(); }
@@ -22,11 +25,13 @@ absl::Time ReleaseTime(const Booking& booking, const Timebase& timebase);
 absl::Time StartTime(const Booking& booking, const Timebase& timebase);
 absl::Time EndTime(const Booking& booking, const Timebase& timebase);
 
+// As much of what was asked for as lies between those two.
+TimedStages StagesOfRun(const Booking& booking, const Timebase& timebase);
+
 // What the run draws in each slot from the booking's start on.
 PowerProfile DrawnLoad(const Booking& booking, const Timebase& timebase);
 
-// What the request would draw without control, from the job's release on. Once it is done, that is
-// what ran, so that the two stay comparable.
+// The same load from the job's release on, as without control. So the two have the same energy.
 Job UncontrolledJob(const Booking& booking, const Timebase& timebase);
 
 // For a booking that never ran, and waited until `until`.

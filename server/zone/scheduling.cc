@@ -13,7 +13,8 @@ std::variant<Slot, Rejection> FindStart(JobId id, const Booking* old, const Job&
                                         Scheduler& scheduler) {
   if (old == nullptr || !old->is_open()) return scheduler.Submit(id, job, now);
   if (old->request.best_effort) {
-    auto answer = scheduler.Submit(id, job, now);
+    std::variant<Slot, Rejection> answer;
+    scheduler.best_effort().WithoutRoomOf(id, [&] { answer = scheduler.Submit(id, job, now); });
     if (std::holds_alternative<Slot>(answer)) scheduler.best_effort().Remove(id);
     return answer;
   }

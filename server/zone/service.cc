@@ -5,6 +5,16 @@
 #include "server/zone/runs.h"
 
 namespace gridlevel {
+namespace {
+
+double WattHours(const TimedStages& stages) {
+  double joules = 0;
+  for (const TimedStage& stage : stages)
+    joules += absl::ToDoubleSeconds(stage.duration) * static_cast<double>(stage.power.value);
+  return joules / 3600;
+}
+
+}  // namespace
 
 void Service::Add(const Service& other, int sign) {
   asked_watt_hours += sign * other.asked_watt_hours;
@@ -16,22 +26,13 @@ void Service::Add(const Service& other, int sign) {
 }
 
 Service ServiceOf(const Booking& booking, const Timebase& timebase) {
-  const absl::Time start = StartTime(booking, timebase);
-  Service service;
-  service.wait_seconds =
-      std::max(0.0, absl::ToDoubleSeconds(start - ReleaseTime(booking, timebase)));
-  // The time that it ran, less the stages so far.
-  double seconds =
-      booking.has_run() ? absl::ToDoubleSeconds(EndTime(booking, timebase) - start) : 0;
-  for (const TimedStage& stage : booking.request.stages) {
-    const double asked = absl::ToDoubleSeconds(stage.duration);
-    const auto watts = static_cast<double>(stage.power.value);
-    service.asked_watt_hours += watts * asked / 3600;
-    service.delivered_watt_hours += watts * std::clamp(seconds, 0.0, asked) / 3600;
-    seconds -= asked;
-  }
+  const absl::Duration wait = StartTime(booking, timebase) - ReleaseTime(booking, timebase);
+  Service service{.asked_watt_hours = WattHours(booking.request.stages),
+                  .delivered_watt_hours = WattHours(StagesOfRun(booking, timebase)),
+                  .wait_seconds = std::max(0.0, absl::ToDoubleSeconds(wait))};
   // Its start and end are rounded to the second.
-  const bool ran_in_full = booking.has_run() && seconds > -1;
+  const absl::Duration ran = EndTime(booking, timebase) - StartTime(booking, timebase);
+  const bool ran_in_full = booking.has_run() && ran + absl::Seconds(1) > booking.request.duration();
   if (ran_in_full || booking.ending == v1::ENDING_FINISHED) {
     service.full = 1;
   } else {

@@ -71,7 +71,7 @@ bool Zone::LiveThroughSlotsUntil(absl::Time time, int64_t work_limit) {
 void Zone::SetTime(absl::Time time) {
   now_ = time;
   accounts_.AdvanceTo(current_slot(), grid());
-  scheduler_->best_effort().SetNow(current_slot(), SecondsIntoSlot(now_, timebase()) > 0);
+  scheduler_->best_effort().SetNow(current_slot(), IntoSlot(now_, timebase()));
 }
 
 void Zone::CloseDueSlots() {
@@ -128,9 +128,9 @@ void Zone::RunOrFallBack(JobId id) {
 }
 
 void Zone::Finish(JobId id) {
-  if (bookings_[id].request.best_effort) {
+  if (bookings_[id].is_waiting()) {
     Amend(id, [&](Booking& booking) {
-      if (booking.is_waiting()) DropRun(booking.request.deadline, timebase(), booking);
+      DropRun(booking.request.deadline, timebase(), booking);
       booking.state = v1::STATE_DONE;
     });
   } else {

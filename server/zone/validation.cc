@@ -120,11 +120,13 @@ std::optional<Rejection> CheckReportedEnd(const Booking& booking, Ending ending,
     return end < start ? std::optional(before("the reported start", start, "")) : std::nullopt;
   }
   if (ending == Ending::kLeft) {
-    // An ordinary request may have come at any time in the slot before its job's release.
+    // A release on a slot's boundary may have been rounded up from any time in the slot before.
+    const bool is_rounded = !booking.request.best_effort || booking.seconds_before_release == 0;
     const absl::Time came =
-        std::max(booking.request.release, timebase.Begin(booking.job.release - Slots(1)));
-    if (end >= came) return std::nullopt;
-    return before("the release", came, "; cancel a request whose load never came");
+        ReleaseTime(booking, timebase) - timebase.Length(Slots(is_rounded ? 1 : 0));
+    if (end >= std::max(booking.request.release, came)) return std::nullopt;
+    return before("the release", ReleaseTime(booking, timebase),
+                  "; cancel a request whose load never came");
   }
   if (!HasStart(booking))
     return Rejection{Reason::kEndBeforeStart, absl::StrCat("the load has no start", kIfNotRun)};

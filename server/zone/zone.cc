@@ -192,6 +192,16 @@ void Zone::Amend(JobId id, absl::FunctionRef<void(Booking&)> change, Slot from) 
   });
 }
 
+// The run lies ahead, but its load without control may reach into the past.
+void Zone::TakeRun(JobId id, const detail::BestEffortRun& run) {
+  const Job before = UncontrolledJob(bookings_[id], timebase());
+  Change(id, [&](Booking& booking) { SetRun(run, now_, timebase(), booking); });
+  const Job after = UncontrolledJob(bookings_[id], timebase());
+  if (after == before) return;
+  accounts_.RemoveRequest(before, grid());
+  accounts_.AmendPast(after.release, grid(), [&] { accounts_.AddRequest(after); });
+}
+
 bool Zone::FollowScheduler(std::optional<JobId> commanded) {
   bool unconfirmed = false;
   const uint64_t before_moves = journal().last_sequence();
@@ -207,7 +217,7 @@ bool Zone::FollowScheduler(std::optional<JobId> commanded) {
   }
   for (const auto& change : scheduler_->best_effort().TakeChanges()) {
     const v1::EventType type = EventFor(change.run, bookings_[change.id], now_, timebase());
-    Change(change.id, [&](Booking& booking) { SetRun(change.run, now_, timebase(), booking); });
+    TakeRun(change.id, change.run);
     if (change.id == commanded) continue;
     moves_ += int{type == v1::EVENT_TYPE_MOVED};
     Emit(type, change.id);

@@ -29,6 +29,10 @@
 
 namespace gridlevel {
 
+namespace detail {
+struct BestEffortRun;
+}
+
 enum class ClockKind {
   kReal,    // Time that the zone missed is an outage: starts stay where meters last heard of them.
   kManual,  // Time that is skipped is lived through, slot by slot.
@@ -131,6 +135,7 @@ class Zone {
   // A change to what has run, or to the request's load without control. `from` is the first slot
   // of the run afterwards, if that may be earlier.
   void Amend(JobId id, absl::FunctionRef<void(Booking&)> change, Slot from = kEndOfTime);
+  void TakeRun(JobId id, const detail::BestEffortRun& run);
   // The one way in which the scheduler's decisions reach the bookings. Returns whether a move
   // now awaits its confirmation. The caller emits the event of the `commanded` booking.
   bool FollowScheduler(std::optional<JobId> commanded = std::nullopt);

@@ -210,6 +210,9 @@ tests:
     input_series:
       - {series: 'gridlevel_hindsight_ratio{zone="far"}', values: 1.5x400}
       - {series: 'gridlevel_hindsight_ratio{zone="near"}', values: 1.05x400}
+      - {series: 'gridlevel_hindsight_ratio{zone="cars"}', values: 1.5x400}
+      - {series: 'gridlevel_delivered_energy_joules{zone="cars", kind="best_effort"}', values: 0+9x400}
+      - {series: 'gridlevel_delivered_energy_joules{zone="far", kind="best_effort"}', values: 0x400}
     alert_rule_test:
       - {alertname: GridlevelFarFromHindsight, eval_time: 5h}
       - alertname: GridlevelFarFromHindsight

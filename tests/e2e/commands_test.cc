@@ -66,6 +66,25 @@ class CommandsTest : public ::testing::Test {
   Server server_;
 };
 
+TEST_F(CommandsTest, SubmitsForBestEffortAndReportsEnds) {
+  Do("clock advance 08:07");
+  Do("series set capacity 11kW");
+  const std::string car = "submit --energy 60kWh --power 11kW --by 12:00 --id ";
+  ExpectFailure(car + "a", 1, "--best-effort");
+  EXPECT_THAT(Do(car + "a --best-effort"), ContainsRegex("running, .*08:07 to .*12:00"));
+  Process second(server_.CliArguments(Words(car + "b --best-effort --wait done")));
+  EXPECT_TRUE(second.WaitForOutput("waiting, with no run planned", kPatience)) << second.errors();
+  EXPECT_THAT(Do("list"), ContainsRegex("b +waiting +none"));
+  Do("clock advance 09:20");
+  ExpectFailure("end a --at 08:00", 1, "is before the start");
+  EXPECT_THAT(Do("end a --left --at 09:07"), ContainsRegex("done, left, .*08:07 to .*09:07"));
+  Do("clock advance 13:00");
+  EXPECT_EQ(second.Wait(kPatience), 1);
+  EXPECT_THAT(second.output(), ContainsRegex("done, .*09:20 to .*12:00"));
+  EXPECT_THAT(second.errors(), HasSubstr("cut short"));
+  EXPECT_THAT(Do("zone show"), HasSubstr("40.33 kWh of 120 kWh asked for; 0 in full, 2 cut short"));
+}
+
 TEST_F(CommandsTest, SubmitListReplaceAndCancel) {
   EXPECT_THAT(Do("clock advance 2027-01-08T20:00"), HasSubstr("Fri 2027-01-08 20:00 (manual"));
   EXPECT_THAT(Do("submit --power 2kW --duration 90m --by 07:00"),

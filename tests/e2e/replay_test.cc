@@ -160,6 +160,15 @@ TEST_F(ReplayTest, StopsPartWayAtAPaceAndLeavesThePlanLive) {
   }
 }
 
+TEST_F(ReplayTest, ARequestThatStillWaitsIsNoFailure) {
+  const std::string file =
+      server_.WriteFile("a.csv", "id,release,deadline,duration,power\na,0,8,8,5\nb,1,20,4,5\n");
+  const Json live = Parsed(
+      server_.Cli({"replay", file, "--best-effort", "--capacity", "5", "--until", "4", "--json"}));
+  EXPECT_EQ(live.at("still_waiting"), 1);
+  EXPECT_EQ(live.at("empty_requests"), 0);
+}
+
 TEST(RealClockTest, ReplaysAFileInSlotsOfOneSecond) {
   const Server server({"--slot", "1s", "--notice", "0s", "--policy", "greedy"});
   const std::string file =

@@ -25,8 +25,9 @@ TimedRequest BestEffort(double release, double deadline, double hours, int64_t w
 class BestEffortTest : public ::testing::Test {
  protected:
   void Make(PolicyKind policy, std::optional<double> capacity = std::nullopt,
-            ClockKind clock = ClockKind::kManual) {
-    const ZoneSettings settings{.policy = {policy},
+            ClockKind clock = ClockKind::kManual, absl::Duration slot = absl::Minutes(15)) {
+    const ZoneSettings settings{.slot_length = slot,
+                                .policy = {policy},
                                 .notice = absl::Seconds(clock == ClockKind::kReal ? 30 : 0)};
     stored_ = std::make_unique<StoredZone>(store_, absl::StrCat(++zones_), settings, clock);
     if (capacity) Must(zone().SetSeries(SeriesKind::kCapacity, {{kAlways, capacity}}));
@@ -162,6 +163,66 @@ TEST_F(BestEffortTest, AWindowShorterThanASlotIsServed) {
   zone().AdvanceTo(Hour(0.0625));
   Submit("a", BestEffort(0, 0.1875, 5));
   EXPECT_EQ(Told("a"), "RUNNING 0.0625 0.1875");
+  EXPECT_EQ(ReasonOf(End("a", 0.05, Ending::kLeft)), Reason::kEndBeforeStart);
+}
+
+TEST_F(BestEffortTest, ARunInsideALongSlotGetsNoMoreThanItAskedFor) {
+  Make(PolicyKind::kImmediate, std::nullopt, ClockKind::kManual, absl::Hours(24));
+  zone().AdvanceTo(Hour(1));
+  Submit("a", BestEffort(0, 70, 1, 24'000));
+  EXPECT_EQ(Told("a"), "RUNNING 1 2");
+  zone().AdvanceTo(Hour(72));
+  EXPECT_EQ(Status().energy_watt_hours(), 24'000);
+}
+
+TEST_F(BestEffortTest, StagesThatBeginInsideASlotCountOnce) {
+  Make(PolicyKind::kImmediate);
+  zone().AdvanceTo(Hour(0.125));
+  TimedRequest request = BestEffort(0, 9, 0.25, 8000);
+  request.stages.insert(request.stages.end(), {{absl::Minutes(15), Watts(0)}, request.stages[0]});
+  Submit("a", request);
+  request.best_effort = false;
+  Submit("ordinary", request);
+  Booked(zone().ReportStart({"ordinary", "r"}, Hour(0.125)));
+  zone().AdvanceTo(Hour(2));
+  Booked(End("ordinary", 0.875));
+  EXPECT_EQ(Status().energy_watt_hours(), 8000);
+}
+
+TEST_F(BestEffortTest, OnShortSlotsAPlannedStartIsKept) {
+  Make(PolicyKind::kImmediate, std::nullopt, ClockKind::kManual, absl::Seconds(225));
+  Submit("a", BestEffort(0.0625, 0.1875, 0.125));
+  zone().AdvanceTo(Hour(1));
+  EXPECT_EQ(Told("a"), "DONE 0.0625 0.1875");
+}
+
+TEST_F(BestEffortTest, ASolveLeavesARunTheWholeOfItsLastSlot) {
+  Make(PolicyKind::kImmediate, 10'000);
+  Submit("ordinary", Request(0.25, 0.75, 0.25, 7000));
+  zone().AdoptPlan(std::vector<Move>{{0, Slot(2)}});
+  zone().AdvanceTo(Hour(0.0625));
+  Submit("a", BestEffort(0, 9, 0.25, 7000));
+  EXPECT_EQ(Told("a"), "RUNNING 0.0625 0.3125");
+  const Problem problem = MovablePlan(zone()).problem;
+  Must(CheckSchedule(problem, Schedule{Slot(2)}));
+  EXPECT_FALSE(CheckSchedule(problem, Schedule{Slot(1)}).ok());
+}
+
+TEST_F(BestEffortTest, AGiantThatNeverRunsLeavesTheTotalsAlone) {
+  Make(PolicyKind::kImmediate, 7000);
+  Submit("a", BestEffort(0, 9, 1, 3333));
+  Submit("giant", BestEffort(0, 9, 9, kMaxPower.value));
+  zone().AdvanceTo(Hour(5));
+  zone().AdvanceTo(Hour(10));
+  EXPECT_EQ(Status().uncontrolled_cost(), 4.0 * 3333 * 3333);
+}
+
+TEST_F(BestEffortTest, AFirmRunMakesWayForItsOwnReplacement) {
+  Make(PolicyKind::kImmediate, 1000);
+  Submit("a", BestEffort(1, 3, 2), v1::MOVES_NEVER);
+  EXPECT_EQ(ReasonOf(zone().Submit({"a", "r"}, Request(1, 3, 2, 1001), true)), Reason::kCapacity);
+  EXPECT_EQ(Told("a"), "SCHEDULED 1 3");
+  EXPECT_FALSE(Booked(zone().Submit({"a", "r"}, Request(1, 3, 2), true)).request.best_effort);
 }
 
 TEST_F(BestEffortTest, AFirmRunGrowsAsRoomFrees) {
@@ -206,9 +267,11 @@ TEST_F(BestEffortTest, ARunBecomesFirmOnlyWhileItsMeterListens) {
   bool present = false;
   zone().set_presence([&](const std::string&) { return present; });
   Submit("a", BestEffort(0, 8, 1), v1::MOVES_CONFIRMED);
-  Submit("deaf", BestEffort(5, 8, 1), v1::MOVES_NEVER);
-  EXPECT_EQ(Told("deaf"), "SCHEDULED 5 6");
+  Submit("deaf", BestEffort(500, 508, 1), v1::MOVES_NEVER);
+  EXPECT_EQ(Told("deaf"), "SCHEDULED 500 501");
   zone().AdvanceTo(Hour(2.125));
+  Restart();
+  zone().set_presence([&](const std::string&) { return present; });
   EXPECT_EQ(Seen("a").state(), v1::STATE_WAITING);
   present = true;
   zone().NoteReturn();
@@ -279,6 +342,8 @@ TEST(RunPromises, EachCheckFailsOnAHistoryThatBreaksIt) {
   running.mutable_start()->set_seconds(100);
   running.mutable_end()->set_seconds(200);
   running.mutable_request()->mutable_deadline()->set_seconds(300);
+  running.mutable_request()->mutable_duration()->set_seconds(200);
+  running.mutable_request()->set_power_watts(1);
   const auto event = [&](v1::EventType type, int64_t now, int64_t start, int64_t end) {
     v1::Event made;
     made.set_type(type);
@@ -296,6 +361,7 @@ TEST(RunPromises, EachCheckFailsOnAHistoryThatBreaksIt) {
   EXPECT_THAT(step(v1::EVENT_TYPE_LENGTHENED, 150, 100, 199), HasSubstr("shrank"));
   EXPECT_THAT(step(v1::EVENT_TYPE_LENGTHENED, 171, 100, 300), HasSubstr("without full notice"));
   EXPECT_THAT(step(v1::EVENT_TYPE_LENGTHENED, 150, 100, 301), HasSubstr("outside its window"));
+  EXPECT_THAT(step(v1::EVENT_TYPE_ACCEPTED, 50, 50, 300), HasSubstr("longer than asked"));
   EXPECT_THAT(step(v1::EVENT_TYPE_DONE, 150, 100, 300), HasSubstr("without its event"));
   EXPECT_THAT(step(v1::EVENT_TYPE_MOVED, 150, 100, 200), HasSubstr("out of turn"));
   EXPECT_THAT(step(v1::EVENT_TYPE_ACCEPTED, 150, 100, 200), HasSubstr("in the past"));

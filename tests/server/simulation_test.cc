@@ -5,6 +5,7 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <set>
 
 #include "absl/strings/str_cat.h"
@@ -13,6 +14,7 @@
 #include "proto/convert.h"
 #include "server/zone/catch_up.h"
 #include "server/zone/plans.h"
+#include "tests/server/support/run_promises.h"
 #include "tests/server/support/stored_zone.h"
 #include "tests/server/timers.h"
 #include "tests/support/instances.h"
@@ -30,7 +32,9 @@ class Simulation {
       : random_(seed),
         now_(absl::FromUnixSeconds(Pick(0, 1) * Pick(0, 2'000'000'000))),
         zone_(store, absl::StrCat("seed ", seed),
-              Must(Patched({.retention = absl::Hours(24)}, RandomSettings())),
+              Must(Patched(
+                  {.slot_length = Minutes(seed % 5 == 0 ? 5 : 15), .retention = absl::Hours(24)},
+                  RandomSettings())),
               seed % 2 == 0 ? ClockKind::kManual : ClockKind::kReal, now_,
               // A few profiles reach this limit.
               {.work_per_meter = seed % 3 == 0 ? 5000 : Limits().work_per_meter}) {}
@@ -226,6 +230,7 @@ class Simulation {
     const size_t seen = zone_.checker().history().size();
     zone_.Check();
     CheckMovesFrom(seen);
+    CheckPlannedRunsLieAhead();
     timers_.Follow(zone_.checker().history());
     Must(zone_.checker().CheckRuns(timers_.Runs(zone_.checker(), zone_->timebase()), zone_->grid(),
                                    current_slot()));
@@ -245,6 +250,16 @@ class Simulation {
         throw std::runtime_error("a start moved while its meter was away");
       if (event.type() == v1::EVENT_TYPE_FIRM && booking.best_effort())
         throw std::runtime_error("a run became firm while its meter was away");
+    }
+  }
+
+  void CheckPlannedRunsLieAhead() {
+    for (const auto& [key, booking] : zone_.checker().bookings()) {
+      if (booking.state() != v1::STATE_WAITING || !booking.has_start()) continue;
+      // A zone that is catching up has yet to say that the wait is over.
+      if (FromProto(booking.request().deadline()) <= zone_->now()) continue;
+      if (FromProto(booking.start()) < zone_->now())
+        throw std::runtime_error("a planned start has passed: " + booking.ShortDebugString());
     }
   }
 
@@ -311,22 +326,27 @@ class Simulation {
   void CheckTotals() {
     const Timebase timebase = zone_->timebase();
     double watt_slots = 0;
+    double rounding = 0;  // Each slot in which a stage begins or ends has its mean in whole watts.
     int64_t done = 0;
-    for (auto [key, booking] : zone_.checker().bookings()) {
+    for (const auto& [key, booking] : zone_.checker().bookings()) {
       if (booking.state() == v1::STATE_CANCELLED) continue;
       if (booking.state() != v1::STATE_DONE)
         throw std::runtime_error("never finished: " + booking.DebugString());
       ++done;
       if (!booking.has_start()) continue;
-      if (booking.ending() != v1::ENDING_UNSPECIFIED && !booking.best_effort()) {
-        // It counts to the second too, from a start that the API shows only as a slot.
-        booking.set_best_effort(true);
-        if (booking.start_reported()) ToProto(timers_.Reported(key), booking.mutable_start());
+      const Job run = BookedRun(booking, timebase);
+      if (booking.ending() == v1::ENDING_UNSPECIFIED && !booking.best_effort()) {
+        watt_slots += run.profile.energy();
+        continue;
       }
-      watt_slots += BookedRun(booking, timebase).profile.energy();
+      // It counts to the second, from a start that the API may show only as a slot.
+      const absl::Time start =
+          booking.start_reported() ? timers_.Reported(key) : FromProto(booking.start());
+      watt_slots += JoulesOfRun(booking, start) / absl::ToDoubleSeconds(timebase.slot_length());
+      rounding += 2 + booking.request().stages_size();
     }
     const Balance& balance = zone_->accounts().balance();
-    if (watt_slots != balance.totals.energy_watt_slots)
+    if (std::abs(watt_slots - balance.totals.energy_watt_slots) > rounding)
       throw std::runtime_error("the energy does not add up");
     for (const Service& service : {balance.ordinary_service, balance.best_effort_service})
       done -= service.full + service.cut_short + service.empty;

@@ -64,7 +64,8 @@ absl::StatusOr<absl::Time> ParsePastMoment(const std::string& text, absl::Time n
                                            absl::TimeZone timezone) {
   const std::optional<int64_t> time_of_day = ParseTimeOfDay(text);
   if (!time_of_day) return ParseMoment(text, now, timezone);
-  return Nearest(*time_of_day, now + absl::Nanoseconds(1), -1, timezone);
+  // A watch may be a little fast.
+  return Nearest(*time_of_day, now + absl::Minutes(5), -1, timezone);
 }
 
 absl::StatusOr<Window> ParseWindow(const std::string& after, const std::string& by, absl::Time now,

@@ -73,26 +73,38 @@ absl::StatusOr<ReplayOptions> ToOptions(const ReplayArguments& arguments, const 
   return options;
 }
 
-// The input is in order of release, so what was not sent is its tail.
+// Takes the jobs that have no outcome yet out of the input.
 Outcome ToOutcome(const std::vector<Replayed>& results, Input& input) {
   Outcome outcome;
-  for (const Replayed& result : results) {
-    if (std::holds_alternative<std::monostate>(result)) break;
-    const auto* rejection = std::get_if<Rejection>(&result);
-    if (rejection != nullptr) outcome.rejected.emplace_back(outcome.starts.size(), *rejection);
-    const SlotRange run = rejection == nullptr ? std::get<SlotRange>(result) : SlotRange();
-    outcome.starts.push_back(run.begin);
-    if (!input.file.visits.empty()) outcome.ends.push_back(run.end);
+  files::RequestFile& file = input.file;
+  size_t not_sent = 0;
+  size_t waiting = 0;
+  for (size_t i = 0; i < results.size(); ++i) {
+    const auto* rejection = std::get_if<Rejection>(&results[i]);
+    const auto* run = std::get_if<SlotRange>(&results[i]);
+    if (rejection == nullptr && run == nullptr) {
+      ++(std::holds_alternative<StillWaiting>(results[i]) ? waiting : not_sent);
+      continue;
+    }
+    const size_t kept = outcome.starts.size();
+    if (rejection != nullptr) outcome.rejected.emplace_back(kept, *rejection);
+    outcome.starts.push_back(run == nullptr ? Slot() : run->begin);
+    input.problem.jobs[kept] = input.problem.jobs[i];
+    file.ids[kept] = file.ids[i];
+    file.lines[kept] = file.lines[i];
+    if (file.visits.empty()) continue;
+    outcome.ends.push_back(run == nullptr ? Slot() : run->end);
+    file.visits[kept] = file.visits[i];
   }
-  const size_t sent = outcome.starts.size();
-  input.problem.jobs.resize(sent);
-  input.file.ids.resize(sent);
-  input.file.lines.resize(sent);
-  input.file.visits.resize(outcome.ends.size());
-  outcome.more_json.emplace_back("not_sent", results.size() - sent);
-  if (sent < results.size())
-    outcome.more_facts.push_back(
-        {"not sent", absl::StrCat(results.size() - sent, " later requests")});
+  input.problem.jobs.resize(outcome.starts.size());
+  file.ids.resize(outcome.starts.size());
+  file.lines.resize(outcome.starts.size());
+  file.visits.resize(outcome.ends.size());
+  outcome.more_json = {{"not_sent", not_sent}, {"still_waiting", waiting}};
+  if (not_sent > 0)
+    outcome.more_facts.push_back({"not sent", absl::StrCat(not_sent, " later requests")});
+  if (waiting > 0)
+    outcome.more_facts.push_back({"still waiting", absl::StrCat(waiting, " requests")});
   return outcome;
 }
 

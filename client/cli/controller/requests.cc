@@ -66,7 +66,8 @@ absl::Status PrintAnswer(const Remote& remote, const v1::Answer& answer) {
       "rejected: ", rejection.message(),
       rejection.has_earliest_deadline()
           ? absl::StrCat(" (try --by ",
-                         TimeText(FromProto(rejection.earliest_deadline()), remote.timezone), ")")
+                         TimeText(FromProto(rejection.earliest_deadline()), remote.timezone),
+                         "), or take what fits with --best-effort")
           : ""));
 }
 
@@ -127,7 +128,8 @@ class Doorbell {
 };
 
 // Prints each change of the booking, through any restart of the server.
-absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) {
+absl::Status Follow(const Remote& remote, v1::Booking booking, absl::Duration asked,
+                    bool until_done) {
   const auto reached = [&] {
     const bool is_closed =
         booking.state() == v1::STATE_DONE || booking.state() == v1::STATE_CANCELLED;
@@ -162,7 +164,9 @@ absl::Status Follow(const Remote& remote, v1::Booking booking, bool until_done) 
     return absl::AbortedError("the request was cancelled");
   if (booking.ending() == v1::ENDING_FINISHED) return absl::OkStatus();
   if (!booking.has_start()) return absl::AbortedError("the load never ran");
-  if (booking.ended_early()) return absl::AbortedError("the load was cut short");
+  const absl::Duration run = FromProto(booking.end()) - FromProto(booking.start());
+  const bool fell_short = booking.state() == v1::STATE_DONE && run + absl::Seconds(1) <= asked;
+  if (booking.ended_early() || fell_short) return absl::AbortedError("the load was cut short");
   return absl::OkStatus();
 }
 
@@ -204,7 +208,10 @@ absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
   GRIDLEVEL_TRY_ASSIGN(const v1::SubmitResponse response, remote.controller.Call(call));
   GRIDLEVEL_TRY(PrintAnswer(remote, response.answer()));
   const v1::Booking& booking = response.answer().booking();
-  if (!arguments.wait.empty()) return Follow(remote, booking, arguments.wait == "done");
+  if (!arguments.wait.empty()) {
+    const absl::Duration asked = std::get<TimedRequest>(FromProto(request)).duration();
+    return Follow(remote, booking, asked, arguments.wait == "done");
+  }
   if (!remote.json && booking.state() == v1::STATE_SCHEDULED && !booking.firm()) {
     std::cout << "The start may still move, but it will finish by " << remote.Text(window.deadline)
               << ".\n";

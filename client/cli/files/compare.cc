@@ -83,19 +83,24 @@ double RatioOf(const Contender& contender, const Contender& solver, Objective ob
   return ObjectiveValue(objective, contender.judged.score) / solution->lower_bound;
 }
 
-// The solver is the last contender, if it found a schedule.
+std::string RatioText(double ratio) {
+  return std::isfinite(ratio) ? absl::StrFormat("%.4f", ratio) : "-";
+}
+
+// The usual rule, if there are visits, is the first contender. The solver is the last, if it found
+// a schedule.
 void PrintComparison(const std::vector<Contender>& contenders, const Input& input,
                      const absl::StatusOr<Solution>& solution, bool as_json) {
   const Objective objective = input.problem.grid.objective;
   Rows rows = {{"method", "cost", "peak", "ratio", "moves", "rejected", "time"}};
-  if (!input.file.visits.empty()) rows[0].insert(rows[0].begin() + 1, {"delivered", "got nothing"});
+  if (!input.file.visits.empty())
+    rows[0].insert(rows[0].begin() + 1, {"delivered", "got nothing", "cost / rule's"});
   Json methods = Json::Array();
   for (const Contender& contender : contenders) {
     const auto& [outcome, judged, time, moves] = contender;
     const double ratio = RatioOf(contender, contenders.back(), objective, solution);
     rows.push_back({outcome.method, CostText(judged.score.cost), WattsText(judged.score.peak),
-                    std::isnan(ratio) ? "-" : absl::StrFormat("%.4f", ratio), absl::StrCat(moves),
-                    absl::StrCat(outcome.rejected.size()),
+                    RatioText(ratio), absl::StrCat(moves), absl::StrCat(outcome.rejected.size()),
                     absl::StrFormat("%.3f s", absl::ToDoubleSeconds(time))});
     Json method = Json::Object();
     method.Set("method", outcome.method)
@@ -108,8 +113,9 @@ void PrintComparison(const std::vector<Contender>& contenders, const Input& inpu
     if (const std::optional<Delivery>& delivery = judged.delivery) {
       const auto empty =
           static_cast<double>(delivery->empty) / static_cast<double>(delivery->requests());
-      rows.back().insert(rows.back().begin() + 1,
-                         {PercentText(delivery->delivered_share()), PercentText(empty)});
+      const double of_rule = judged.score.cost / contenders.front().judged.score.cost;
+      rows.back().insert(rows.back().begin() + 1, {PercentText(delivery->delivered_share()),
+                                                   PercentText(empty), RatioText(of_rule)});
       AddDelivery(*delivery, input.timebase, method);
     }
     methods.Add(method);

@@ -1,6 +1,7 @@
 // inspect: what a file is read as, before anything is scheduled.
 
 #include <iostream>
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/files/commands.h"
@@ -22,6 +23,23 @@ struct Listing {
 
 Json TimeJson(absl::Time time, bool in_slots, const Timebase& timebase) {
   return in_slots ? Json(timebase.Floor(time).value) : Json(TimeText(time));
+}
+
+std::string SummaryOfVisits(const Input& input) {
+  std::set<uint64_t> meters;
+  size_t too_long = 0;
+  for (size_t i = 0; i < input.file.visits.size(); ++i) {
+    const Visit& visit = input.file.visits[i];
+    const Job& job = input.problem.jobs[i];
+    if (visit.meter) meters.insert(*visit.meter);
+    too_long += size_t{!visit.best_effort && job.duration() > job.window()};
+  }
+  std::string text;
+  if (!meters.empty()) absl::StrAppend(&text, "; ", meters.size(), " named meters");
+  if (too_long > 0)
+    absl::StrAppend(&text, "; ", too_long,
+                    " will be rejected without --best-effort, as too long for their window");
+  return text;
 }
 
 absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
@@ -63,6 +81,7 @@ absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
     }
     listing.items.Add(item);
   }
+  listing.summary += SummaryOfVisits(input);
   return listing;
 }
 

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/model/job.h"
+#include "core/model/timed_request.h"
 #include "core/online/best_effort/habits.h"
 
 namespace gridlevel::detail {
@@ -19,6 +19,8 @@ struct BestEffortRequest {
   Job job;  // Its window may be too short for it, or empty.
   uint64_t meter = 0;
   bool firm_at_once = false;  // Whatever run it is given.
+  // As asked. Only a job that may start inside a slot needs them.
+  TimedStages stages;
 };
 
 // A planned run is only what the planner now intends, and holds no room against ordinary jobs.
@@ -30,11 +32,8 @@ struct BestEffortRun {
   Slot start;
   Slots length;  // Zero if there is no run.
   bool firm = false;
-  bool inside_slot = false;  // It starts after its first slot has begun, and may need one more.
+  absl::Duration offset;  // From the beginning of its first slot to its start.
 };
-
-// The profile of which a run is the first slots.
-PowerProfile WholeProfile(const PowerProfile& asked, bool inside_slot);
 
 struct Guest : BestEffortRequest {
   // All that it can use, even if it starts at once.
@@ -58,6 +57,7 @@ struct Guest : BestEffortRequest {
   Habits::Expectation habits;
   BestEffortRun run;
   BestEffortRun reported;
+  PowerProfile whole;            // Of which a firm run is the first slots.
   std::optional<Slot> intended;  // Its best start, where there may be no room yet.
 
   // What it is likely to draw in each of the outlook's cells, from `first_cell` on.

@@ -23,6 +23,8 @@ constexpr double kPriorSizeEnds = 4;
 // A meter's factor for what it uses counts to this power. At 1, overstating would still pay a
 // little, since a factor cannot undo all of it.
 constexpr double kWeightOfCandour = 2;
+// About what a busy charger sees. More would let one meter rewrite the whole zone's habits.
+constexpr int kLessonsPerMeterAndDay = 6;
 // Counts are saved in such parts of one.
 constexpr double kSavedParts = 4096;
 constexpr int64_t kMostSaved = int64_t{1} << 28;
@@ -82,21 +84,25 @@ Survival Habits::Hazards::For(double hours, double meter_factor) const {
   return survival;
 }
 
-void Habits::Hazards::Learn(Observation seen, double hours, Record& meter) {
-  const double position = std::clamp(seen.share, 0.0, 1.0) * kShareSteps;
-  // An end at the very end is no early one.
-  const bool ended = seen.ended && seen.share < 1;
+double Habits::Hazards::ExpectedEnds(Observation seen) const {
   double expected = 0;
+  for (int step = 0; step < kShareSteps; ++step) expected += seen.PartOf(step) * In(step);
+  return expected;
+}
+
+void Habits::Hazards::Rate(Observation seen, double hours, Record& meter) const {
+  const double factor = by_size[SizeOf(hours)].Factor(kPriorSizeEnds);
+  meter.Add(seen.ended_early(), factor * ExpectedEnds(seen), kMeterFading);
+}
+
+void Habits::Hazards::Learn(Observation seen, double hours) {
+  by_size[SizeOf(hours)].Add(seen.ended_early(), ExpectedEnds(seen), kZoneFading);
+  const int last_step = static_cast<int>(std::clamp(seen.share, 0.0, 1.0) * kShareSteps);
   for (int step = 0; step < kShareSteps; ++step) {
-    const double part_lived = std::clamp(position - step, 0.0, 1.0);
-    const bool ended_here = ended && step == static_cast<int>(position);
-    expected += part_lived * In(step);
-    loads[step] = static_cast<float>(kZoneFading * loads[step] + part_lived);
+    const bool ended_here = seen.ended_early() && step == last_step;
+    loads[step] = static_cast<float>(kZoneFading * loads[step] + seen.PartOf(step));
     ends[step] = static_cast<float>(kZoneFading * ends[step] + (ended_here ? 1 : 0));
   }
-  Record& size = by_size[SizeOf(hours)];
-  meter.Add(ended, expected * size.Factor(kPriorSizeEnds), kMeterFading);
-  size.Add(ended, expected, kZoneFading);
 }
 
 Habits::Habits() : use_{kPriorUseHazard}, stay_{kPriorStayHazard} {}
@@ -109,10 +115,16 @@ Habits::Expectation Habits::Of(const Statement& stated) const {
           stay_.For(stated.window_hours, known.stay.Factor(kPriorMeterEnds))};
 }
 
-void Habits::Learn(const Statement& stated, Observation use, Observation stay) {
+void Habits::Learn(const Statement& stated, int64_t day, Observation use, Observation stay) {
   Meter& known = meters_[stated.meter];
-  use_.Learn(use, stated.usable_hours, known.use);
-  stay_.Learn(stay, stated.window_hours, known.stay);
+  use_.Rate(use, stated.usable_hours, known.use);
+  stay_.Rate(stay, stated.window_hours, known.stay);
+  if (std::exchange(known.day, day) != day) known.lessons_that_day = 0;
+  if (known.lessons_that_day < kLessonsPerMeterAndDay) {
+    ++known.lessons_that_day;
+    use_.Learn(use, stated.usable_hours);
+    stay_.Learn(stay, stated.window_hours);
+  }
   known.last_seen = ++seen_;
   if (meters_.size() > kMaxMeters) ForgetOldMeters();
 }

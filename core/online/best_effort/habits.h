@@ -45,6 +45,11 @@ struct Statement {
 };
 
 struct Observation {
+  // An end at the very end is no early one.
+  bool ended_early() const { return ended && share < 1; }
+  // How much of the step it lived through.
+  double PartOf(int step) const { return std::clamp(share * kShareSteps - step, 0.0, 1.0); }
+
   double share = 0;    // How far the load was seen to get.
   bool ended = false;  // Otherwise it might have gone on.
 };
@@ -63,7 +68,7 @@ class Habits {
 
   bool empty() const { return seen_ == 0; }
   Expectation Of(const Statement& stated) const;
-  void Learn(const Statement& stated, Observation use, Observation stay);
+  void Learn(const Statement& stated, int64_t day, Observation use, Observation stay);
 
   // About 20 bytes for each meter.
   std::string Save() const;
@@ -88,7 +93,10 @@ class Habits {
     double In(int step) const;
     static int SizeOf(double hours);
     Survival For(double hours, double meter_factor) const;
-    void Learn(Observation seen, double hours, Record& meter);
+    // How many ends such a load would have had on average, at the zone's hazards alone.
+    double ExpectedEnds(Observation seen) const;
+    void Learn(Observation seen, double hours);
+    void Rate(Observation seen, double hours, Record& meter) const;
 
     double prior;                            // Ends for each load and step, before any is seen.
     std::array<float, kShareSteps> ends{};   // Older ones count for less,
@@ -100,6 +108,8 @@ class Habits {
     Record use;
     Record stay;
     int64_t last_seen = 0;
+    int64_t day = 0;  // These two are not saved.
+    int lessons_that_day = 0;
   };
 
   void ForgetOldMeters();

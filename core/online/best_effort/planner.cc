@@ -24,15 +24,9 @@ constexpr double kShareOfSlack = 0.5;
 // A job is urgent once its likely stay leaves no more than this many times its likely need.
 constexpr double kNeedWithMargin = 1.4;
 
-PowerProfile ProfileOfRun(const Guest& guest) {
-  return FirstSlots(WholeProfile(guest.job.profile, guest.run.inside_slot), guest.run.length);
-}
+PowerProfile ProfileOfRun(const Guest& guest) { return FirstSlots(guest.whole, guest.run.length); }
 
 }  // namespace
-
-PowerProfile WholeProfile(const PowerProfile& asked, bool inside_slot) {
-  return inside_slot ? FromInsideSlot(asked) : asked;
-}
 
 BestEffortPlanner::BestEffortPlanner(Plan& plan, const std::unique_ptr<Policy>& policy,
                                      const SchedulerOptions& options)
@@ -46,9 +40,9 @@ BestEffortPlanner::BestEffortPlanner(Plan& plan, const std::unique_ptr<Policy>& 
 
 // Coming and going.
 
-void BestEffortPlanner::SetNow(Slot current, bool has_begun) {
+void BestEffortPlanner::SetNow(Slot current, absl::Duration into_slot) {
   current_ = current;
-  has_begun_ = has_begun;
+  into_slot_ = into_slot;
   outlook_is_stale_ |= outlook_.CellOf(current) != outlook_.first_cell();
   const size_t before = guests_.size();
   while (!by_end_.empty() && by_end_.begin()->first.first <= current.value) {
@@ -63,13 +57,19 @@ void BestEffortPlanner::SetNow(Slot current, bool has_begun) {
   }
 }
 
+int64_t BestEffortPlanner::DayOf(Slot slot) const {
+  return FloorDivide(slot.value * options_.slot_seconds, kDaySeconds);
+}
+
 Statement BestEffortPlanner::StatementOf(const Guest& guest) const {
   const double slot_hours = static_cast<double>(options_.slot_seconds) / 3600;
   return {guest.meter, slot_hours * Count(guest.usable()), slot_hours * Count(guest.job.window())};
 }
 
 Guest& BestEffortPlanner::Enter(JobId id, const BestEffortRequest& request) {
-  Guest& guest = guests_[id] = {request, ++arrivals_};
+  Guest& guest = guests_[id];
+  static_cast<BestEffortRequest&>(guest) = request;
+  guest.number = ++arrivals_;
   guest.power = guest.job.profile.peak();
   guest.habits = habits_.Of(StatementOf(guest));
   const double need = kNeedWithMargin * guest.LikelyNeed();
@@ -105,6 +105,7 @@ void BestEffortPlanner::Restore(JobId id, const BestEffortRequest& request,
                                 const BestEffortRun& run) {
   Guest& guest = Enter(id, request);
   if (!run.firm && run.length > Slots(0)) guest.intended = run.start;
+  held_back_ |= !run.firm;  // It may have been, before a restart.
   guest.reported = run;
   SetRun(id, guest, run);
 }
@@ -139,6 +140,14 @@ void BestEffortPlanner::Remove(JobId id) {
   if (frees_room) MakeWayIn({current_, kEndOfTime});
 }
 
+void BestEffortPlanner::WithoutRoomOf(JobId id, const std::function<void()>& trial) {
+  const Guest& guest = guests_.at(id);
+  const PowerProfile held = guest.run.firm ? ProfileOfRun(guest) : PowerProfile();
+  plan_.timeline().Remove(held.stages(), guest.run.start, Claim::kPlaceholder);
+  trial();
+  plan_.timeline().Add(held.stages(), guest.run.start, Claim::kPlaceholder);
+}
+
 void BestEffortPlanner::End(JobId id, Ending ending, Slot end) {
   const auto found = guests_.find(id);
   if (found == guests_.end()) return;
@@ -150,7 +159,8 @@ void BestEffortPlanner::Learn(const Guest& guest, Slot end, std::optional<Ending
   if (guest.usable() <= Slots(0)) return;
   const Slots ran = guest.run.firm ? std::max(Slots(0), end - guest.run.start) : Slots(0);
   habits_.Learn(
-      StatementOf(guest), {Count(ran) / Count(guest.usable()), ending == Ending::kFinished},
+      StatementOf(guest), DayOf(end),
+      {Count(ran) / Count(guest.usable()), ending == Ending::kFinished},
       {Count(end - guest.job.release) / Count(guest.job.window()), ending == Ending::kLeft});
 }
 
@@ -171,8 +181,7 @@ void BestEffortPlanner::File(JobId id, const Guest& guest, bool add) {
     return file(waiting_, guest.urgent_from.value);
   }
   firm_power_ += add ? guest.power : -guest.power;
-  const Slots whole = guest.job.duration() + Slots(run.inside_slot ? 1 : 0);
-  if (run.length < whole && run.end() < guest.job.deadline) file(short_, 0);
+  if (run.length < guest.whole.duration() && run.end() < guest.job.deadline) file(short_, 0);
 }
 
 // The one way in which a run changes, so that the timeline, the outlook and the lines follow it.
@@ -189,6 +198,7 @@ void BestEffortPlanner::SetRun(JobId id, Guest& guest, const BestEffortRun& run)
   if (was_firm || run.firm) File(id, guest, false);
   if (guest.run == guest.reported && run != guest.run) changed_.push_back(id);
   guest.run = run;
+  if (run.firm && !was_firm) guest.whole = WholeProfile(guest, run.offset);
   if (was_firm || run.firm) File(id, guest, true);
   if (run.firm) timeline.Add(ProfileOfRun(guest).stages(), run.start, Claim::kPlaceholder);
   if (!outlook_is_stale_) Expect(guest);
@@ -244,21 +254,35 @@ Slot BestEffortPlanner::EndThatFits(const PowerProfile& profile, SlotRange run, 
   return limit;
 }
 
+PowerProfile BestEffortPlanner::WholeProfile(const Guest& guest, absl::Duration offset) const {
+  if (offset == absl::ZeroDuration()) return guest.job.profile;
+  return RoomFor(guest.stages, offset, Timebase(absl::Seconds(options_.slot_seconds)));
+}
+
 BestEffortRun BestEffortPlanner::FirmRunFrom(const Guest& guest, Slot start) {
-  const bool inside_slot = has_begun_ && start == current_;
-  const PowerProfile whole = WholeProfile(guest.job.profile, inside_slot);
+  const absl::Duration offset = start == current_ ? into_slot_ : absl::ZeroDuration();
+  const PowerProfile whole = WholeProfile(guest, offset);
   const Slots length = EndThatFits(whole, {start, start}, guest.job.deadline) - start;
   if (FirstSlots(whole, length).peak() == Watts(0)) return {};
-  return {start, length, true, inside_slot};
+  return {start, length, true, offset};
 }
 
 // Smaller jobs could take each bit of room as it frees. So once a job is urgent, and only
-// best-effort runs are in its way, those behind it start only if they end in time for it.
+// best-effort runs are in its way, those behind it start only if they leave it its room.
 void BestEffortPlanner::KeepRoomIfPassedOver(JobId id, Slot soonest) {
   const Guest& guest = guests_.at(id);
   if (passed_over_ || guest.urgent_from > soonest || !guest.intended) return;
   const Room room(plan_.timeline().View({soonest, soonest + Slots(1)}).front().room);
   if (!room.Fits(guest.power) && room.After(-firm_power_).Fits(guest.power)) passed_over_ = id;
+}
+
+bool BestEffortPlanner::IsInTheWay(JobId id, const BestEffortRun& run) const {
+  if (passed_over_.value_or(id) == id) return false;
+  const Guest& first = guests_.at(*passed_over_);
+  const Slot due = first.intended.value_or(kEndOfTime);
+  if (due >= std::min(run.end(), outlook_.end())) return false;
+  const Outlook::Cell& cell = outlook_[outlook_.CellOf(std::max(due, current_))];
+  return !cell.room.After(first.power).Fits(guests_.at(id).power);
 }
 
 void BestEffortPlanner::PlanOne(JobId id, Slot soonest, Slot firm_before, bool chooses) {
@@ -268,11 +292,13 @@ void BestEffortPlanner::PlanOne(JobId id, Slot soonest, Slot firm_before, bool c
   guest.intended = held;
   const bool is_present = !is_present_ || is_present_(id);
   held_back_ |= !is_present;
-  soonest = std::max({soonest, guest.job.release, is_present ? soonest : firm_before});
+  if (!is_present) soonest = outlook_.Begin(outlook_.CellOf(firm_before - Slots(1)) + 1);
+  soonest = std::max(soonest, guest.job.release);
   if (guest.intended) guest.intended = std::max(*guest.intended, soonest);
 
   const Slots room = FirmRunFrom(guest, soonest).length;
-  if (!chooses) {
+  const bool is_out_of_sight = guest.firm_at_once && soonest >= outlook_.end();
+  if (!chooses || is_out_of_sight) {
     if (!guest.intended) guest.intended = soonest;
   } else if (options_.policy.kind == PolicyKind::kImmediate && room > Slots(0)) {
     guest.intended = soonest;
@@ -287,9 +313,7 @@ void BestEffortPlanner::PlanOne(JobId id, Slot soonest, Slot firm_before, bool c
   if (is_present && room == Slots(0)) KeepRoomIfPassedOver(id, soonest);
   if (is_present && (start < firm_before || guest.firm_at_once)) {
     const BestEffortRun run = FirmRunFrom(guest, start);
-    const bool is_in_the_way =
-        passed_over_.value_or(id) != id && run.end() > guests_.at(*passed_over_).intended;
-    SetRun(id, guest, is_in_the_way ? BestEffortRun() : run);
+    SetRun(id, guest, IsInTheWay(id, run) ? BestEffortRun() : run);
     if (guest.run.firm) ReadTimeline();
     return;
   }
@@ -319,8 +343,7 @@ void BestEffortPlanner::Lengthen(int64_t budget) {
     work_ += kWorkPerStage;
     // Its meter must hear of it before it stops.
     if (run.end() < plan_.first_open()) continue;
-    const Slot end = EndThatFits(WholeProfile(guest.job.profile, run.inside_slot),
-                                 {run.start, run.end()}, guest.job.deadline);
+    const Slot end = EndThatFits(guest.whole, {run.start, run.end()}, guest.job.deadline);
     if (end == run.end()) continue;
     run.length = end - run.start;
     SetRun(id, guest, run);
@@ -328,7 +351,7 @@ void BestEffortPlanner::Lengthen(int64_t budget) {
   }
 }
 
-// Planned runs shrink, the latest arrivals first, where others have taken their room.
+// Planned runs shrink, the least urgent first, where others have taken their room.
 void BestEffortPlanner::GiveWay() {
   const SlotRange ahead{current_, outlook_.end()};
   bool overbooked = outlook_.IsOverbooked(ahead);
@@ -361,16 +384,32 @@ void BestEffortPlanner::Decide() {
   CloseOutlook();
   first_open_seen_ = slot + Slots(1);
 
-  const Slot next_cell = outlook_.Begin(outlook_.CellOf(slot) + 1);
-  const std::span<const Run> runs = plan_.timeline().View({slot, next_cell});
-  usual_peak_.Note(FloorDivide(slot.value * options_.slot_seconds, kDaySeconds), runs[0].load);
-  // Inside a cell, it is worth another look only as the room changes.
-  const auto change =
-      std::ranges::find_if(runs, [&](const Run& run) { return run.room != runs[0].room; });
+  usual_peak_.Note(DayOf(slot), plan_.timeline().View({slot, slot + Slots(1)}).front().load);
   const Slots rest((work() - work_before) / (kWorkPerSecond * options_.slot_seconds));
-  const bool room_changes = plan_.timeline().has_capacity() && change != runs.end();
-  next_decision_ =
-      room_changes ? std::min(next_cell, std::max(change->begin, slot + rest)) : next_cell;
+  ScheduleNextLook(slot, rest);
+}
+
+// Each cell needs one while any job has a start in view. Otherwise, and inside a cell, only a
+// change of room does, or a start or a release that comes.
+void BestEffortPlanner::ScheduleNextLook(Slot slot, Slots rest) {
+  const Slot next_cell = outlook_.Begin(outlook_.CellOf(slot) + 1);
+  const Slots in_view(Outlook::kMaxCells / 2 * outlook_.cell_length().value);
+  Slot look = kEndOfTime;
+  for (const auto& [key, id] : waiting_) {
+    const Guest& guest = guests_.at(id);
+    if (guest.intended > slot) look = std::min(look, *guest.intended);
+    if (guest.job.release > slot)
+      look = std::min(look, std::max(next_cell, guest.job.release - in_view));
+    if (guest.intended) look = std::min(look, next_cell);
+  }
+  if (plan_.timeline().has_capacity() && slot < last_deadline_) {
+    const std::span<const Run> runs = plan_.timeline().View({slot, std::min(look, last_deadline_)});
+    const auto change =
+        std::ranges::find_if(runs, [&](const Run& run) { return run.room != runs[0].room; });
+    if (change != runs.end()) look = change->begin;
+  }
+  is_asleep_ = look > next_cell;
+  next_decision_ = std::max(look, std::min(next_cell, slot + rest));
 }
 
 std::vector<BestEffortPlanner::Change> BestEffortPlanner::TakeChanges() {

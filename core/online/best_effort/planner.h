@@ -45,7 +45,7 @@ class BestEffortPlanner {
                     const SchedulerOptions& options);
 
   // Call it whenever time has passed. Jobs whose run or window has ended leave by themselves.
-  void SetNow(Slot current, bool has_begun);
+  void SetNow(Slot current, absl::Duration into_slot = {});
   // Tells whether a job's meter would hear now that its run is firm. Without it, all would.
   void SetPresence(std::function<bool(JobId)> is_present) { is_present_ = std::move(is_present); }
 
@@ -58,10 +58,16 @@ class BestEffortPlanner {
   // Each frees the job's room, if it is still here. From an end, the planner learns.
   void Remove(JobId id);
   void End(JobId id, Ending ending, Slot end);
+  // For an ordinary job that would replace this one.
+  void WithoutRoomOf(JobId id, const std::function<void()>& trial);
 
   // The next TakeChanges() plans the first waiting jobs again, and starts those that can.
   void Reconsider() { reconsiders_ = true; }
   void NoteReturn() { reconsiders_ |= std::exchange(held_back_, false); }
+  // Ordinary jobs may have moved, which is for the next decision to see.
+  void NoteMoves() {
+    if (std::exchange(is_asleep_, false)) next_decision_ = plan_.first_open();
+  }
 
   // As a Policy's.
   Slot NextDecision() const;
@@ -88,6 +94,7 @@ class BestEffortPlanner {
   // A job's place in a line: by a slot or by its number, and then by its number.
   using Line = std::map<std::pair<int64_t, int64_t>, JobId>;
 
+  int64_t DayOf(Slot slot) const;
   Statement StatementOf(const Guest& guest) const;
   Guest& Enter(JobId id, const BestEffortRequest& request);
   void SetRun(JobId id, Guest& guest, const BestEffortRun& run);
@@ -107,17 +114,20 @@ class BestEffortPlanner {
   void PlanWaiting(Slot soonest, Slot firm_before, int64_t budget, bool all_due);
   void PlanOne(JobId id, Slot soonest, Slot firm_before, bool chooses);
   Slot EndThatFits(const PowerProfile& profile, SlotRange run, Slot limit);
+  PowerProfile WholeProfile(const Guest& guest, absl::Duration offset) const;
   BestEffortRun FirmRunFrom(const Guest& guest, Slot start);
   void KeepRoomIfPassedOver(JobId id, Slot soonest);
+  bool IsInTheWay(JobId id, const BestEffortRun& run) const;
   void Lengthen(int64_t budget);
   void GiveWay();
+  void ScheduleNextLook(Slot slot, Slots rest);
 
   Plan& plan_;
   const std::unique_ptr<Policy>& policy_;
   const SchedulerOptions& options_;
   std::function<bool(JobId)> is_present_;
   Slot current_;
-  bool has_begun_ = false;
+  absl::Duration into_slot_;
 
   std::map<JobId, Guest> guests_;
   Line waiting_;     // By urgency,
@@ -140,6 +150,7 @@ class BestEffortPlanner {
 
   bool reconsiders_ = false;
   bool held_back_ = false;
+  bool is_asleep_ = false;  // No job has a start in view.
   int64_t timeline_work_seen_ = 0;
   Slot first_open_seen_;
   Slot next_decision_ = kEndOfTime;

@@ -71,6 +71,23 @@ TEST(RequestFile, ReadsWhatReallyHappened) {
   EXPECT_THAT(Read(text).ids, ElementsAre("gone", "minus", "unsure", "late"));
 }
 
+TEST(RequestFile, WhatHappenedIsNotMisread) {
+  RequestOptions options = InBerlin();
+  options.reads_visits = true;
+  options.read.columns = {{"actual_energy", "Delivered (kWh)"}};
+  const RequestFile file = Read(
+      "date,release,deadline,profile,actual_departure,actual_duration,Delivered (kWh),actual_cost\n"
+      "2026-05-01,08:00,17:00,1h@1kW 1h@0W,08:00,8h,3,9\n",
+      options);
+  EXPECT_EQ(file.visits.at(0).departure, file.jobs[0].release);
+  EXPECT_EQ(file.visits[0].need, Slots(16));
+  EXPECT_THAT(file.notes, ElementsAre(HasSubstr("actual_cost")));
+
+  options.read.columns.clear();
+  EXPECT_TRUE(Read("release,deadline,duration,power,Real energy (kWh)\n0,8,2,700,5\n", options)
+                  .visits.empty());
+}
+
 TEST(RequestFile, PlainIntegersAreSlotsAndWatts) {
   const RequestFile file = Read(Rows("a,0,8,2,700\nb,-3,4,1,5\n"));
   EXPECT_TRUE(file.in_slots);

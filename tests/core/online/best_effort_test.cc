@@ -139,12 +139,37 @@ TEST(BestEffort, ALargeJobDoesNotWaitForEverBehindSmallOnes) {
     EXPECT_EQ(large_runs(site.Play({policy})), Slots(8));
 }
 
+TEST(BestEffort, ASmallJobThatFitsBesideAPassedOverOneIsNotHeldBack) {
+  Site site;
+  site.problem.grid.capacity = StepSeries<Watts>(Watts(10'000));
+  site.Add(MakeJob(0, 8, 8, 6000), {Slots(8), kEndOfTime, true});
+  site.Add(MakeJob(1, 12, 30, 7000), {Slots(11), kEndOfTime, true});
+  site.Add(MakeJob(2, 12, 10, 1000), {Slots(10), kEndOfTime, true});
+  const LivedSimulation runs = site.Play({PolicyKind::kImmediate});
+  site.Checked(runs);
+  EXPECT_EQ(runs.starts, (Schedule{Slot(0), Slot(8), Slot(2)}));
+}
+
+TEST(BestEffort, ALongWaitWithoutRoomTakesNoWork) {
+  Grid grid{.capacity = StepSeries<Watts>(Watts(1000))};
+  grid.capacity.Append(Slot(50'000), Watts(9000));
+  Scheduler scheduler({kForecast}, grid, Slot(0));
+  scheduler.best_effort().Submit(0, {MakeJob(0, 50'002, 2, 7200)});
+  scheduler.CloseSlotsBefore(Slot(1));
+  EXPECT_EQ(scheduler.NextDecision(), Slot(50'000));
+
+  Site site;
+  site.problem.grid = grid;
+  site.Add(MakeJob(0, 50'002, 2, 7200), {Slots(2), kEndOfTime, true});
+  EXPECT_EQ(site.Checked(site.Play(kForecast)).full, 1);
+}
+
 TEST(Habits, AMeterIsKnownAfterSomeVisitsAndOthersGoByTheZone) {
   Habits habits;
   for (uint64_t visit = 0; visit < 400; ++visit) {
     const bool is_odd_one = visit % 20 == 0;
-    habits.Learn({is_odd_one ? 0 : visit, 4, 8}, {is_odd_one ? 0.2 : 0.8, true},
-                 {is_odd_one ? 0.1 : 1, is_odd_one});
+    habits.Learn({is_odd_one ? 0 : visit, 4, 8}, static_cast<int64_t>(visit / 20),
+                 {is_odd_one ? 0.2 : 0.8, true}, {is_odd_one ? 0.1 : 1, is_odd_one});
   }
   const Habits::Expectation stranger = habits.Of({1000, 4, 8});
   const Habits::Expectation known = habits.Of({0, 4, 8});
@@ -154,11 +179,20 @@ TEST(Habits, AMeterIsKnownAfterSomeVisitsAndOthersGoByTheZone) {
   EXPECT_LT(known.stay.Mean(), 0.6);
 }
 
+TEST(Habits, OneMeterCannotRewriteThoseOfTheZone) {
+  Habits habits;
+  for (uint64_t meter = 1; meter < 300; ++meter)
+    habits.Learn({meter, 4, 8}, 0, {1, true}, {1, false});
+  for (int flood = 0; flood < 1000; ++flood) habits.Learn({0, 4, 8}, 0, {0, false}, {0, true});
+  EXPECT_GT(habits.Of({1000, 4, 8}).stay.Mean(), 0.9);
+  EXPECT_LT(habits.Of({0, 4, 8}).stay.Mean(), 0.5);
+}
+
 TEST(Habits, TheirMemoryIsBoundedAndDamageIsIgnored) {
   Habits habits;
   for (uint64_t meter = 0; meter < 3 * Habits::kMaxMeters; ++meter) {
-    habits.Learn({MeterKey(std::to_string(meter)), 4, 8}, {0.5, true}, {0.5, false});
-    if (meter % 1000 == 0) habits.Learn({7, 4, 8}, {0.1, true}, {0.1, true});
+    habits.Learn({MeterKey(std::to_string(meter)), 4, 8}, 0, {0.5, true}, {0.5, false});
+    if (meter % 1000 == 0) habits.Learn({7, 4, 8}, 0, {0.1, true}, {0.1, true});
   }
   const std::string bytes = habits.Save();
   EXPECT_LT(bytes.size(), 24 * Habits::kMaxMeters);

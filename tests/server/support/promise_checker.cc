@@ -84,7 +84,7 @@ bool TakesRoom(const v1::Booking& booking) {
 }
 
 Job BookedRun(const v1::Booking& booking, const Timebase& timebase) {
-  if (booking.best_effort()) return BestEffortLoad(booking, timebase);
+  if (booking.best_effort()) return BestEffortRoom(booking, timebase);
   Job run{timebase.Floor(FromProto(booking.start())), timebase.Floor(FromProto(booking.end()))};
   const PowerProfile whole =
       ToProfile(std::get<TimedRequest>(FromProto(booking.request())).stages, timebase);

@@ -1,12 +1,15 @@
 #include "tests/server/support/run_promises.h"
 
 #include <algorithm>
-#include <vector>
 
 #include "proto/convert.h"
 
 namespace gridlevel::testing {
 namespace {
+
+TimedRequest AskedOf(const v1::Booking& booking) {
+  return std::get<TimedRequest>(FromProto(booking.request()));
+}
 
 bool IsNew(const v1::Event& event) {
   return event.type() == v1::EVENT_TYPE_ACCEPTED || event.type() == v1::EVENT_TYPE_REPLACED;
@@ -96,29 +99,32 @@ absl::Status CheckBestEffortStep(const v1::Booking& before, const v1::Event& eve
   const v1::PowerRequest& request = booking.request();
   if (start < FromProto(request.release()) || end <= start || end > FromProto(request.deadline()))
     return Broken("a run outside its window", event);
+  if (end - start >= AskedOf(booking).duration() + absl::Seconds(1))
+    return Broken("a run is longer than asked", event);
   return absl::OkStatus();
 }
 
-Job BestEffortLoad(const v1::Booking& booking, const Timebase& timebase) {
+Job BestEffortRoom(const v1::Booking& booking, const Timebase& timebase) {
   const absl::Time start = FromProto(booking.start());
-  const absl::Time end = FromProto(booking.end());
-  std::vector<Watts> asked;
-  const TimedStages stages = std::get<TimedRequest>(FromProto(booking.request())).stages;
-  const PowerProfile rounded = ToProfile(stages, timebase);
-  for (const Stage& stage : rounded.stages())
-    asked.insert(asked.end(), stage.duration.value, stage.power);
-  asked.emplace_back();
-
-  Job run{timebase.Floor(start), timebase.Ceil(end)};
-  const bool inside_slot = timebase.Begin(run.release) != start;
-  for (int64_t i = 0; i < run.window().value; ++i) {
-    const Slot slot = run.release + Slots(i);
-    const Watts power = inside_slot && i > 0 ? std::max(asked.at(i - 1), asked.at(i)) : asked.at(i);
-    const absl::Duration on =
-        std::min(end, timebase.Begin(slot + Slots(1))) - std::max(start, timebase.Begin(slot));
-    run.profile.Append({Slots(1), Watts(on * power.value / timebase.slot_length())});
+  Job run{timebase.Floor(start), timebase.Ceil(FromProto(booking.end()))};
+  TimedStages stages = AskedOf(booking).stages;
+  stages.insert(stages.begin(), {start - timebase.Begin(run.release), stages.front().power});
+  const PowerProfile whole = ToProfile(stages, timebase);
+  for (const Stage& stage : whole.stages()) {
+    const Slots left = run.window() - run.duration();
+    if (left > Slots(0)) run.profile.Append({std::min(left, stage.duration), stage.power});
   }
   return run;
+}
+
+double JoulesOfRun(const v1::Booking& booking, absl::Time start) {
+  double joules = 0;
+  for (const TimedStage& stage : AskedOf(booking).stages) {
+    const absl::Time end = std::min(start + stage.duration, FromProto(booking.end()));
+    joules += absl::ToDoubleSeconds(end - start) * static_cast<double>(stage.power.value);
+    start = end;
+  }
+  return joules;
 }
 
 }  // namespace gridlevel::testing

@@ -22,9 +22,12 @@ absl::Status CheckEndReport(const v1::Booking& before, const v1::Event& event);
 absl::Status CheckBestEffortStep(const v1::Booking& before, const v1::Event& event,
                                  absl::Duration notice);
 
-// The run's mean power in each slot that it touches, from the job's release on. Stages that begin
-// inside a slot count there with the higher of the two powers.
-Job BestEffortLoad(const v1::Booking& booking, const Timebase& timebase);
+// The room that the run holds, from the job's release on: in its first and last slots too, its
+// power while it is on.
+Job BestEffortRoom(const v1::Booking& booking, const Timebase& timebase);
+
+// What the booking's stages draw from `start` to its end.
+double JoulesOfRun(const v1::Booking& booking, absl::Time start);
 
 }  // namespace gridlevel::testing
 
