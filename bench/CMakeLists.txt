@@ -6,4 +6,5 @@ gridlevel_program(replica_bench SOURCES replica_bench.cc LINK gridlevel::fault_s
 add_dependencies(replica_bench gridleveld)
 gridlevel_program(fairness_bench SOURCES fairness_bench.cc LINK gridlevel::costly_input)
 add_dependencies(fairness_bench gridleveld)
-gridlevel_program(service_bench SOURCES service_bench.cc LINK gridlevel::online gridlevel::synthetic)
+gridlevel_program(service_bench SOURCES service_bench.cc
+                  LINK gridlevel::online gridlevel::synthetic gridlevel::test_support)

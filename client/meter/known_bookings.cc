@@ -47,6 +47,11 @@ bool KnownBookings::IsOwn(const RequestKey& key) const {
   return found != entries_.end() && found->second.own;
 }
 
+bool KnownBookings::IsWaiting(const RequestKey& key) const {
+  const auto found = entries_.find(key);
+  return found != entries_.end() && found->second.booking.state == State::kWaiting;
+}
+
 bool KnownBookings::WasToldToStartAt(const RequestKey& key, absl::Time start) const {
   const auto found = entries_.find(key);
   return found != entries_.end() && found->second.seen > 0 &&

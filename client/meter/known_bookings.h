@@ -26,6 +26,7 @@ class KnownBookings {
   // Own: submitted by this client, so that it sets the load's timer. Update() must follow.
   void MarkOwn(const RequestKey& key) { entries_[key].own = true; }
   bool IsOwn(const RequestKey& key) const;
+  bool IsWaiting(const RequestKey& key) const;
   bool WasToldToStartAt(const RequestKey& key, absl::Time start) const;
 
   // Keeps what this client asked for, so that it can ask again. Empty if that no longer holds.

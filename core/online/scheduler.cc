@@ -195,7 +195,7 @@ void Scheduler::SkipTo(Slot slot) {
     plan.Settle(ticket.id, job.start);
   }
   plan.OpenFrom(slot);
-  impl_->best_effort.Reconsider();
+  impl_->best_effort.ReconsiderAll();
 }
 
 void Scheduler::SetGrid(Grid grid) {
@@ -211,7 +211,7 @@ void Scheduler::SetGrid(Grid grid) {
     plan.Put(ticket.id, later.value_or(job.start));
   }
   impl_->policy->FollowNewGrid();
-  impl_->best_effort.Reconsider();
+  impl_->best_effort.ReconsiderAll();
 }
 
 void Scheduler::SetPolicy(const PolicyOptions& policy) {

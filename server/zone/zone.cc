@@ -78,7 +78,7 @@ void Zone::MakeScheduler(Slot first_open) {
     const Booking& booking = bookings_[id];
     // Its last slot may go on after its deadline.
     if (now_ >= booking.request.deadline) return false;
-    return booking.moves != v1::MOVES_CONFIRMED || IsPresent(id);
+    return booking.moves == v1::MOVES_UNSPECIFIED || IsPresent(id);
   });
   SetTime(now_);
 }

@@ -279,6 +279,67 @@ TEST_F(BestEffortTest, ARunBecomesFirmOnlyWhileItsMeterListens) {
   EXPECT_EQ(Told("a"), "RUNNING 2.125 3.125");
 }
 
+TEST_F(BestEffortTest, AMeterThatCannotHearGetsNoMoreThanItsAnswer) {
+  for (const v1::Moves moves : {v1::MOVES_CONFIRMED, v1::MOVES_NEVER}) {
+    Make(PolicyKind::kImmediate, 1000);
+    bool present = true;
+    zone().set_presence([&](const std::string&) { return present; });
+    Submit("ordinary", Request(2, 8, 6));
+    Submit("a", BestEffort(0, 8, 4), moves);
+    zone().AdvanceTo(Hour(1));
+    Submit("waits", BestEffort(0, 8, 1), moves);
+    present = false;
+    Booked(zone().Cancel({"ordinary", "r"}));
+    zone().AdvanceTo(Hour(1.5));
+    EXPECT_EQ(Told("a"), "RUNNING 0 2");
+    EXPECT_EQ(Seen("waits").state(), v1::STATE_WAITING);
+    Restart();
+    zone().set_presence([&](const std::string&) { return present; });
+    present = true;
+    zone().NoteReturn();
+    zone().ServeWaiting();
+    EXPECT_EQ(Told("a"), "RUNNING 0 4");
+  }
+}
+
+TEST_F(BestEffortTest, AbsentMetersDoNotKeepRoomFromThoseBehindThem) {
+  Make(PolicyKind::kImmediate, 1000);
+  zone().set_presence([](const std::string&) { return false; });
+  Submit("first", BestEffort(0, 10, 10));
+  for (int i = 0; i < 300; ++i)
+    Submit(absl::StrCat("absent", i).c_str(), BestEffort(0, 10, 10), v1::MOVES_CONFIRMED);
+  zone().AdvanceTo(Hour(0.125));
+  Submit("last", BestEffort(0, 10, 10));
+  Booked(End("first", 0.125));
+  EXPECT_EQ(Told("last"), "RUNNING 0.125 10");
+}
+
+// More room frees at once than one command may hand out.
+TEST_F(BestEffortTest, NewcomersDoNotPassUrgentLoadsThatAreNotReachedYet) {
+  constexpr int64_t kLoads = 200;
+  Make(PolicyKind::kForecast, kLoads * 1000);
+  Submit("all", Request(0, 48, 48, kLoads * 1000));
+  for (int i = 0; i < kLoads; ++i) Submit(absl::StrCat("old", i).c_str(), BestEffort(0, 48, 48));
+  zone().AdvanceTo(Hour(30.125));
+  Booked(End("all", 30.125));
+  for (int i = 0; i < kLoads; ++i) Submit(absl::StrCat("new", i).c_str(), BestEffort(0, 32, 2));
+  zone().AdvanceTo(Hour(30.5));
+  stored_->Check();
+  int running = 0;
+  for (const auto& [key, booking] : stored_->checker().bookings())
+    running += int{key.first.starts_with("old") && booking.state() == v1::STATE_RUNNING};
+  EXPECT_EQ(running, kLoads);
+}
+
+TEST_F(BestEffortTest, TheLastSecondsOfASlotAreNoRun) {
+  Make(PolicyKind::kForecast, 1000, ClockKind::kManual, absl::Hours(1));
+  Submit("ordinary", Request(1, 2, 1));
+  zone().AdvanceTo(Hour(0.99));
+  Submit("a", BestEffort(0, 10, 1));
+  zone().AdvanceTo(Hour(11));
+  EXPECT_EQ(Status().best_effort_service().delivered_watt_hours(), 1000);
+}
+
 TEST_F(BestEffortTest, ALoadThatStartedUnaskedIsBookedAndReported) {
   Make(PolicyKind::kImmediate, 1000);
   Submit("ordinary", Request(0, 4, 4));

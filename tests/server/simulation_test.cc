@@ -82,6 +82,8 @@ class Simulation {
     }
     if (Pick(0, 5) == 0) request.release = kAlways;
     request.best_effort = Pick(0, 99) < best_effort_percent_;
+    // A long run is often cut short, and may then grow.
+    if (request.best_effort && Pick(0, 1) == 0) request.stages.back().duration *= 5;
     return request;
   }
 
@@ -248,6 +250,8 @@ class Simulation {
       const bool falls_back = booking.firm() && booking.has_previous_start();
       if (event.type() == v1::EVENT_TYPE_MOVED && !falls_back && !booking.best_effort())
         throw std::runtime_error("a start moved while its meter was away");
+      if (event.type() == v1::EVENT_TYPE_LENGTHENED)
+        throw std::runtime_error("a run grew while its meter was away");
       if (event.type() == v1::EVENT_TYPE_FIRM && booking.best_effort())
         throw std::runtime_error("a run became firm while its meter was away");
     }

@@ -16,6 +16,7 @@ constexpr int64_t kDaySeconds = 86'400;
 constexpr int64_t kWorkPerDecision = 16'000'000;
 constexpr int64_t kWorkPerCommand = 100'000;
 constexpr int64_t kWorkPerStage = 60;  // To change a run, and to report that.
+constexpr int64_t kWorkToFindMeter = 10;
 // Where slots are short, a long decision is followed by a rest, as in `replan`.
 constexpr int64_t kWorkPerSecond = 10'000;
 // A job that is still to come is expected to wait for at most this share of its slack: the risk of
@@ -86,7 +87,9 @@ BestEffortRun BestEffortPlanner::Submit(JobId id, const BestEffortRequest& reque
   Guest& guest = Enter(id, request);
   TellPolicy(id, guest);
   OpenOutlook();
-  PlanOne(id, current_, plan_.first_open(), /*chooses=*/true);
+  // A job that is firm at once hears of its run in the answer.
+  const bool may_start = guest.firm_at_once || (WouldHear(id) && !urgent_unreached_);
+  PlanOne(id, {current_, plan_.first_open()}, /*chooses=*/true, may_start);
   GiveWay();
   CloseOutlook();
   return guest.reported = guest.run;
@@ -105,7 +108,7 @@ void BestEffortPlanner::Restore(JobId id, const BestEffortRequest& request,
                                 const BestEffortRun& run) {
   Guest& guest = Enter(id, request);
   if (!run.firm && run.length > Slots(0)) guest.intended = run.start;
-  held_back_ |= !run.firm;  // It may have been, before a restart.
+  held_back_ = true;  // It may have been, before a restart.
   guest.reported = run;
   SetRun(id, guest, run);
 }
@@ -121,7 +124,7 @@ void BestEffortPlanner::MakeWayIn(SlotRange range) {
   if (!plan_.timeline().has_capacity()) return;
   plan_.finder().BeginStep();
   RelieveOverload(plan_, range, kEffortForRequest);
-  reconsiders_ = true;
+  Reconsider();
 }
 
 void BestEffortPlanner::Remove(JobId id) {
@@ -131,7 +134,7 @@ void BestEffortPlanner::Remove(JobId id) {
   const bool frees_room = guest.run.firm && guest.run.end() > current_;
   if (passed_over_ == id) {
     passed_over_.reset();
-    reconsiders_ = true;
+    Reconsider();
   }
   guest.intended.reset();
   SetRun(id, guest, {});
@@ -267,6 +270,12 @@ BestEffortRun BestEffortPlanner::FirmRunFrom(const Guest& guest, Slot start) {
   return {start, length, true, offset};
 }
 
+// A run that is cut short also loses the part of its first slot that has passed.
+double BestEffortPlanner::SlotsToRun(const Guest& guest, const BestEffortRun& run) const {
+  if (run.length == WholeProfile(guest, run.offset).duration()) return Count(run.length);
+  return Count(run.length) - absl::FDivDuration(run.offset, absl::Seconds(options_.slot_seconds));
+}
+
 // Smaller jobs could take each bit of room as it frees. So once a job is urgent, and only
 // best-effort runs are in its way, those behind it start only if they leave it its room.
 void BestEffortPlanner::KeepRoomIfPassedOver(JobId id, Slot soonest) {
@@ -285,33 +294,40 @@ bool BestEffortPlanner::IsInTheWay(JobId id, const BestEffortRun& run) const {
   return !cell.room.After(first.power).Fits(guests_.at(id).power);
 }
 
-void BestEffortPlanner::PlanOne(JobId id, Slot soonest, Slot firm_before, bool chooses) {
+bool BestEffortPlanner::WouldHear(JobId id) {
+  work_ += kWorkToFindMeter;
+  const bool hears = !is_present_ || is_present_(id);
+  held_back_ |= !hears;
+  return hears;
+}
+
+void BestEffortPlanner::PlanOne(JobId id, Pass pass, bool chooses, bool may_start) {
+  auto [soonest, firm_before] = pass;
   Guest& guest = guests_.at(id);
   const std::optional<Slot> held = std::exchange(guest.intended, std::nullopt);
   SetRun(id, guest, {});
   guest.intended = held;
-  const bool is_present = !is_present_ || is_present_(id);
-  held_back_ |= !is_present;
-  if (!is_present) soonest = outlook_.Begin(outlook_.CellOf(firm_before - Slots(1)) + 1);
+  if (!may_start) soonest = outlook_.Begin(outlook_.CellOf(firm_before - Slots(1)) + 1);
   soonest = std::max(soonest, guest.job.release);
   if (guest.intended) guest.intended = std::max(*guest.intended, soonest);
 
-  const Slots room = FirmRunFrom(guest, soonest).length;
+  const BestEffortRun first_run = FirmRunFrom(guest, soonest);
+  const bool has_room = first_run.length > Slots(0);
   const bool is_out_of_sight = guest.firm_at_once && soonest >= outlook_.end();
   if (!chooses || is_out_of_sight) {
     if (!guest.intended) guest.intended = soonest;
-  } else if (options_.policy.kind == PolicyKind::kImmediate && room > Slots(0)) {
+  } else if (options_.policy.kind == PolicyKind::kImmediate && has_room) {
     guest.intended = soonest;
   } else {
     const StartChoice::Terms terms{plan_.grid().cost, options_.policy.delivery_weight,
                                    usual_peak_.watts()};
-    guest.intended = choice_.Best(guest, outlook_, terms, soonest, room);
+    guest.intended = choice_.Best(guest, outlook_, terms, soonest, SlotsToRun(guest, first_run));
   }
   if (!guest.intended) return;
 
   const Slot start = *guest.intended;
-  if (is_present && room == Slots(0)) KeepRoomIfPassedOver(id, soonest);
-  if (is_present && (start < firm_before || guest.firm_at_once)) {
+  if (may_start && !has_room) KeepRoomIfPassedOver(id, soonest);
+  if (may_start && (start < firm_before || guest.firm_at_once)) {
     const BestEffortRun run = FirmRunFrom(guest, start);
     SetRun(id, guest, IsInTheWay(id, run) ? BestEffortRun() : run);
     if (guest.run.firm) ReadTimeline();
@@ -321,16 +337,22 @@ void BestEffortPlanner::PlanOne(JobId id, Slot soonest, Slot firm_before, bool c
   SetRun(id, guest, length > Slots(0) ? BestEffortRun{start, length} : BestEffortRun());
 }
 
-void BestEffortPlanner::PlanWaiting(Slot soonest, Slot firm_before, int64_t budget, bool all_due) {
+void BestEffortPlanner::PlanWaiting(Pass pass, int64_t budget, bool all_due) {
   const int64_t limit = work() + budget;
   passed_over_.reset();
+  urgent_unreached_ = false;
   for (auto next = waiting_.begin(); next != waiting_.end();) {
     const JobId id = (next++)->second;  // It may leave the line.
-    const bool chooses = work() < limit;
-    if (!chooses && !all_due) return;
     const Guest& guest = guests_.at(id);
-    const bool is_due = guest.intended.value_or(guest.job.release) < firm_before;
-    if (chooses || is_due) PlanOne(id, soonest, firm_before, chooses);
+    const bool chooses = work() < limit;
+    if (!chooses && !all_due) {
+      urgent_unreached_ = guest.urgent_from <= current_;
+      return;
+    }
+    const bool is_due = guest.intended.value_or(guest.job.release) < pass.firm_before;
+    if (!chooses && !is_due) continue;
+    const bool hears = WouldHear(id);
+    if (hears || all_due) PlanOne(id, pass, chooses, hears);
   }
 }
 
@@ -344,7 +366,7 @@ void BestEffortPlanner::Lengthen(int64_t budget) {
     // Its meter must hear of it before it stops.
     if (run.end() < plan_.first_open()) continue;
     const Slot end = EndThatFits(guest.whole, {run.start, run.end()}, guest.job.deadline);
-    if (end == run.end()) continue;
+    if (end == run.end() || !WouldHear(id)) continue;
     run.length = end - run.start;
     SetRun(id, guest, run);
     ReadTimeline();
@@ -368,6 +390,12 @@ void BestEffortPlanner::GiveWay() {
 
 // Deciding.
 
+void BestEffortPlanner::Reconsider() {
+  budget_to_reconsider_ = std::max(budget_to_reconsider_, kWorkPerCommand);
+}
+
+void BestEffortPlanner::ReconsiderAll() { budget_to_reconsider_ = kWorkPerDecision; }
+
 Slot BestEffortPlanner::NextDecision() const {
   if (waiting_.empty() && short_.empty()) return kEndOfTime;
   return std::max(next_decision_, plan_.first_open());
@@ -379,7 +407,7 @@ void BestEffortPlanner::Decide() {
   policy_->Foresee();
   OpenOutlook();
   Lengthen(kWorkPerDecision);
-  PlanWaiting(slot, slot + Slots(1), kWorkPerDecision, /*all_due=*/true);
+  PlanWaiting({slot, slot + Slots(1)}, kWorkPerDecision, /*all_due=*/true);
   GiveWay();
   CloseOutlook();
   first_open_seen_ = slot + Slots(1);
@@ -413,17 +441,18 @@ void BestEffortPlanner::ScheduleNextLook(Slot slot, Slots rest) {
 }
 
 std::vector<BestEffortPlanner::Change> BestEffortPlanner::TakeChanges() {
-  const bool reconsiders = std::exchange(reconsiders_, false);
+  const int64_t budget = std::exchange(budget_to_reconsider_, 0);
   const bool was_skipped = std::exchange(first_open_seen_, plan_.first_open()) < plan_.first_open();
   if (guests_.empty() && published_.stages().empty()) {
     changed_.clear();
+    urgent_unreached_ = false;
     return {};
   }
-  if (reconsiders || was_skipped || plan_.timeline().work() != timeline_work_seen_) {
+  if (budget > 0 || was_skipped || plan_.timeline().work() != timeline_work_seen_) {
     OpenOutlook();
-    if (reconsiders) {
-      Lengthen(kWorkPerCommand);
-      PlanWaiting(current_, plan_.first_open(), kWorkPerCommand, was_skipped);
+    if (budget > 0) {
+      Lengthen(budget);
+      PlanWaiting({current_, plan_.first_open()}, budget, was_skipped);
       next_decision_ = plan_.first_open();
     }
     GiveWay();

@@ -7,7 +7,7 @@
 //  - no run is planned, made firm or lengthened over the capacity;
 //  - a firm run keeps its start, and never gets an earlier end;
 //  - jobs are offered room in the order in which they become urgent, so once a job is, none that
-//    comes later goes ahead of it.
+//    comes later goes ahead of it, unless that one must be firm at once.
 //
 // Not thread-safe.
 
@@ -46,7 +46,7 @@ class BestEffortPlanner {
 
   // Call it whenever time has passed. Jobs whose run or window has ended leave by themselves.
   void SetNow(Slot current, absl::Duration into_slot = {});
-  // Tells whether a job's meter would hear now that its run is firm. Without it, all would.
+  // Tells whether a job's meter would hear now of a firm or longer run. Without it, all would.
   void SetPresence(std::function<bool(JobId)> is_present) { is_present_ = std::move(is_present); }
 
   // Returns its first run.
@@ -62,8 +62,12 @@ class BestEffortPlanner {
   void WithoutRoomOf(JobId id, const std::function<void()>& trial);
 
   // The next TakeChanges() plans the first waiting jobs again, and starts those that can.
-  void Reconsider() { reconsiders_ = true; }
-  void NoteReturn() { reconsiders_ |= std::exchange(held_back_, false); }
+  void Reconsider();
+  // The same for as many as when a slot closes, after a change that may concern them all.
+  void ReconsiderAll();
+  void NoteReturn() {
+    if (std::exchange(held_back_, false)) Reconsider();
+  }
   // Ordinary jobs may have moved, which is for the next decision to see.
   void NoteMoves() {
     if (std::exchange(is_asleep_, false)) next_decision_ = plan_.first_open();
@@ -110,12 +114,18 @@ class BestEffortPlanner {
   void ReadTimeline() { outlook_.Read(plan_.timeline(), {current_, last_deadline_}); }
   void Expect(Guest& guest);
 
-  // Runs that begin before `firm_before` become firm.
-  void PlanWaiting(Slot soonest, Slot firm_before, int64_t budget, bool all_due);
-  void PlanOne(JobId id, Slot soonest, Slot firm_before, bool chooses);
+  // A pass over the line. Runs that begin before `firm_before` become firm.
+  struct Pass {
+    Slot soonest;
+    Slot firm_before;
+  };
+  bool WouldHear(JobId id);
+  void PlanWaiting(Pass pass, int64_t budget, bool all_due);
+  void PlanOne(JobId id, Pass pass, bool chooses, bool may_start);
   Slot EndThatFits(const PowerProfile& profile, SlotRange run, Slot limit);
   PowerProfile WholeProfile(const Guest& guest, absl::Duration offset) const;
   BestEffortRun FirmRunFrom(const Guest& guest, Slot start);
+  double SlotsToRun(const Guest& guest, const BestEffortRun& run) const;
   void KeepRoomIfPassedOver(JobId id, Slot soonest);
   bool IsInTheWay(JobId id, const BestEffortRun& run) const;
   void Lengthen(int64_t budget);
@@ -148,9 +158,10 @@ class BestEffortPlanner {
   PowerProfile published_;  // The likely load that the timeline holds,
   Slot published_from_;     // and from when.
 
-  bool reconsiders_ = false;
-  bool held_back_ = false;
-  bool is_asleep_ = false;  // No job has a start in view.
+  int64_t budget_to_reconsider_ = 0;
+  bool held_back_ = false;         // A meter that would not hear has been left out.
+  bool urgent_unreached_ = false;  // The last pass ended before an urgent job's turn.
+  bool is_asleep_ = false;         // No job has a start in view.
   int64_t timeline_work_seen_ = 0;
   Slot first_open_seen_;
   Slot next_decision_ = kEndOfTime;

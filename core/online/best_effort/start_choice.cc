@@ -67,7 +67,7 @@ double StartChoice::RateCells(const Guest& guest, const Outlook& outlook, const 
 }
 
 std::optional<Slot> StartChoice::Best(const Guest& guest, const Outlook& outlook,
-                                      const Terms& terms, Slot soonest, Slots room_at_soonest) {
+                                      const Terms& terms, Slot soonest, double slots_at_soonest) {
   const SlotRange window{soonest, std::min(guest.job.deadline, outlook.end())};
   if (window.begin >= window.end) return std::nullopt;
   const double value = RateCells(guest, outlook, terms, window);
@@ -94,12 +94,19 @@ std::optional<Slot> StartChoice::Best(const Guest& guest, const Outlook& outlook
   int64_t with_room = 0;  // The cells from this one on.
   for (int64_t i = cells - 1; i >= 0; --i) {
     with_room = outlook[first + i].room.Fits(guest.power) ? with_room + 1 : 0;
-    if (i == 0) with_room = std::llround(std::ceil(Count(room_at_soonest) / length));
-    const int64_t run = std::min({with_room, cells - i, std::ssize(needs_)});
+    const double slots = i == 0 ? slots_at_soonest : length * static_cast<double>(with_room);
+    const int64_t begun = std::llround(std::ceil(slots / length));
+    const int64_t run = std::min({begun, cells - i, std::ssize(needs_)});
     if (run == 0) continue;
     const Slot start = std::max(soonest, outlook.Begin(first + i));
+    // Of what the job could use of the run's last cell, this share has room.
+    const double before_last = length * static_cast<double>(run - 1);
+    const double share =
+        std::min(1.0, (slots - before_last) / std::min(length, usable - before_last));
     double gain = kEmptyShare * need * value * guest.Stays(start, 0.5) / here;
-    for (int64_t k = 0; k < run; ++k) gain += needs_[k] * gains_[i + k];
+    if (run == 1) gain *= share;  // Some seconds are as good as nothing.
+    for (int64_t k = 0; k < run - 1; ++k) gain += needs_[k] * gains_[i + k];
+    gain += share * needs_[run - 1] * gains_[i + run - 1];
     work_ += 2 + run / 2;
     if (best.cell < 0 || gain >= best.gain - kRounding * std::abs(best.gain)) best = {i, gain};
     if (start == guest.intended) held = {i, gain};

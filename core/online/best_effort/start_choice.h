@@ -27,10 +27,10 @@ class StartChoice {
     double usual_peak;
   };
 
-  // The outlook must not hold the job. It may start at `soonest`, where it would have room for
-  // `room_at_soonest`, or as a later cell begins. None if there is no room for it anywhere.
+  // The outlook must not hold the job. It may start at `soonest`, where it could run for
+  // `slots_at_soonest`, or as a later cell begins. None if there is no room for it anywhere.
   std::optional<Slot> Best(const Guest& guest, const Outlook& outlook, const Terms& terms,
-                           Slot soonest, Slots room_at_soonest);
+                           Slot soonest, double slots_at_soonest);
 
   int64_t work() const { return work_; }
 
