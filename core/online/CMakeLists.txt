@@ -3,8 +3,8 @@ gridlevel_library(online CHECKED
           scheduler.cc scheduler_released.cc simulate.cc start_finder.cc start_sampler.cc timeline.cc
           adaptive/day_weights.cc adaptive/demand_history.cc adaptive/forecast.cc adaptive/replan.cc
           adaptive/stand_ins.cc
-          best_effort/habits.cc best_effort/outlook.cc best_effort/planner.cc
-          best_effort/start_choice.cc
+          best_effort/habits.cc best_effort/outlook.cc best_effort/passes.cc
+          best_effort/planner.cc best_effort/run_fitter.cc best_effort/start_choice.cc
           outliers.cc simulate_visits.cc usual_rule.cc
           paper/ad.cc paper/adversary.cc paper/block_queue.cc paper/g.cc paper/machines.cc
   PUBLIC gridlevel::model gridlevel::speed)

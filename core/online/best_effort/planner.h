@@ -26,7 +26,9 @@
 
 #include "core/model/ending.h"
 #include "core/online/best_effort/guest.h"
+#include "core/online/best_effort/lines.h"
 #include "core/online/best_effort/outlook.h"
+#include "core/online/best_effort/run_fitter.h"
 #include "core/online/best_effort/start_choice.h"
 #include "core/online/best_effort/usual_peak.h"
 #include "core/online/policy.h"
@@ -88,21 +90,17 @@ class BestEffortPlanner {
   // None if the job is not here.
   std::optional<BestEffortRun> RunOf(JobId id) const;
   size_t size() const { return guests_.size(); }
-  int64_t work() const { return work_ + outlook_.work() + choice_.work(); }
+  int64_t work() const { return work_ + fitter_.work() + outlook_.work() + choice_.work(); }
 
   // What has been learned. It is empty until a job has ended, and ignored if it cannot be read.
   std::string SaveMemory() const;
   void RestoreMemory(std::string_view memory);
 
  private:
-  // A job's place in a line: by a slot or by its number, and then by its number.
-  using Line = std::map<std::pair<int64_t, int64_t>, JobId>;
-
   int64_t DayOf(Slot slot) const;
   Statement StatementOf(const Guest& guest) const;
   Guest& Enter(JobId id, const BestEffortRequest& request);
   void SetRun(JobId id, Guest& guest, const BestEffortRun& run);
-  void File(JobId id, const Guest& guest, bool add);
   void Learn(const Guest& guest, Slot end, std::optional<Ending> ending);
   void TellPolicy(JobId id, const Guest& guest);
   // Firm load has come or gone, so ordinary jobs may have to move, or be able to.
@@ -114,7 +112,7 @@ class BestEffortPlanner {
   void ReadTimeline() { outlook_.Read(plan_.timeline(), {current_, last_deadline_}); }
   void Expect(Guest& guest);
 
-  // A pass over the line. Runs that begin before `firm_before` become firm.
+  // In passes.cc. In a pass over the line, runs that begin before `firm_before` become firm.
   struct Pass {
     Slot soonest;
     Slot firm_before;
@@ -122,10 +120,7 @@ class BestEffortPlanner {
   bool WouldHear(JobId id);
   void PlanWaiting(Pass pass, int64_t budget, bool all_due);
   void PlanOne(JobId id, Pass pass, bool chooses, bool may_start);
-  Slot EndThatFits(const PowerProfile& profile, SlotRange run, Slot limit);
-  PowerProfile WholeProfile(const Guest& guest, absl::Duration offset) const;
   BestEffortRun FirmRunFrom(const Guest& guest, Slot start);
-  double SlotsToRun(const Guest& guest, const BestEffortRun& run) const;
   void KeepRoomIfPassedOver(JobId id, Slot soonest);
   bool IsInTheWay(JobId id, const BestEffortRun& run) const;
   void Lengthen(int64_t budget);
@@ -140,18 +135,15 @@ class BestEffortPlanner {
   absl::Duration into_slot_;
 
   std::map<JobId, Guest> guests_;
-  Line waiting_;     // By urgency,
-  Line by_release_;  // and the same jobs by release.
-  Line short_;       // Firm runs that could be longer.
-  Line by_end_;
+  Lines lines_;
   std::vector<JobId> changed_;
   int64_t arrivals_ = 0;
   Slot last_deadline_;
-  Watts firm_power_;                  // The firm runs' highest powers, summed.
   std::optional<JobId> passed_over_;  // The waiting job for which room is kept.
 
   Habits habits_;
   UsualPeak usual_peak_;
+  RunFitter fitter_;
   Outlook outlook_;
   StartChoice choice_;
   bool outlook_is_stale_ = true;
