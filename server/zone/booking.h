@@ -57,8 +57,7 @@ struct Booking {
   int32_t other_start_slots = 0;
 
   // These share eight bytes, since a zone may have millions of rows.
-  uint8_t state : 3 =
-      v1::STATE_UNSPECIFIED;  // A v1::State; unspecified in a free row of the table.
+  uint8_t state : 3 = v1::STATE_UNSPECIFIED;    // A v1::State; unspecified in a free row.
   uint8_t moves : 2 = v1::MOVES_UNSPECIFIED;    // A v1::Moves.
   uint8_t ending : 2 = v1::ENDING_UNSPECIFIED;  // A v1::Ending.
   bool firm : 1 = false;

@@ -11,7 +11,7 @@ BookingTable::Place BookingTable::Locate(BookingKey key) const {
 JobId BookingTable::Add(BookingKey key, const Place& place) {
   const JobId id = next_id();
   if (free_.empty()) {
-    rows_.emplace_back();
+    rows_.Add();
   } else {
     free_.pop_back();
   }
@@ -28,10 +28,8 @@ void BookingTable::Remove(JobId id) {
 }
 
 void BookingTable::ForEach(absl::FunctionRef<void(JobId, const Booking&)> visit) const {
-  JobId id = 0;
-  for (const Booking& booking : rows_) {
-    if (booking.state != v1::STATE_UNSPECIFIED) visit(id, booking);
-    ++id;
+  for (JobId id = 0; id < rows_.size(); ++id) {
+    if (rows_[id].state != v1::STATE_UNSPECIFIED) visit(id, rows_[id]);
   }
 }
 

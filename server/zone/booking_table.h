@@ -4,7 +4,6 @@
 #ifndef GRIDLEVEL_SERVER_ZONE_BOOKING_TABLE_H_
 #define GRIDLEVEL_SERVER_ZONE_BOOKING_TABLE_H_
 
-#include <deque>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -23,6 +22,28 @@ struct BookingKey {
 
 class BookingTable {
  private:
+  // A deque would keep rows in place too, but the allocator rounds its small blocks up by as much
+  // as a quarter.
+  class Rows {
+   public:
+    size_t size() const { return size_; }
+    Booking& operator[](size_t row) { return blocks_[row / kPerBlock][row % kPerBlock]; }
+    const Booking& operator[](size_t row) const {
+      return blocks_[row / kPerBlock][row % kPerBlock];
+    }
+    void Add() {
+      if (size_++ % kPerBlock == 0) blocks_.emplace_back().reserve(kPerBlock);
+      blocks_.back().emplace_back();
+    }
+
+   private:
+    static constexpr size_t kBlockBytes = 8192;
+    static constexpr size_t kPerBlock = kBlockBytes / sizeof(Booking);
+
+    std::vector<std::vector<Booking>> blocks_;
+    size_t size_ = 0;
+  };
+
   struct ByKey {
     using is_transparent = void;
     BookingKey KeyOf(JobId id) const { return {(*rows)[id].meter_id, (*rows)[id].request_id}; }
@@ -34,7 +55,7 @@ class BookingTable {
       return order != 0 ? order < 0 : a.request_id < b.request_id;
     }
 
-    const std::deque<Booking>* rows;
+    const Rows* rows;
   };
   using Index = absl::btree_set<JobId, ByKey>;
 
@@ -71,7 +92,7 @@ class BookingTable {
 
  private:
   mutable int64_t rows_scanned_ = 0;
-  std::deque<Booking> rows_;
+  Rows rows_;
   std::vector<JobId> free_;
   Index ordered_{ByKey{&rows_}};
 };

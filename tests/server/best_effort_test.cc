@@ -53,7 +53,7 @@ class BestEffortTest : public ::testing::Test {
   // The state, and the hours of the run.
   std::string Told(const char* id) {
     const v1::Booking booking = Seen(id);
-    const std::string state = v1::State_Name(booking.state()).substr(6);
+    std::string state = v1::State_Name(booking.state()).substr(6);
     if (!booking.has_start()) return state;
     const auto hour = [](const auto& time) {
       return absl::ToDoubleHours(FromProto(time) - Hour(0));
