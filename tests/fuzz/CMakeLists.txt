@@ -7,4 +7,5 @@ gridlevel_fuzzer(request_file gridlevel::files)
 gridlevel_fuzzer(series_file gridlevel::files)
 gridlevel_fuzzer(request gridlevel::messages gridlevel::text)
 # The rest of the zone would only add build time.
-target_sources(request_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/server/zone/validation.cc)
+target_sources(request_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/server/zone/runs.cc
+                                      ${PROJECT_SOURCE_DIR}/server/zone/validation.cc)
