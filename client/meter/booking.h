@@ -32,7 +32,7 @@ struct Request {
   std::vector<Stage> stages;
   bool never_moves = false;  // The start is firm at once, for a device that cannot listen.
   // Take what can be had: the request waits, and then gets one run, which may be shorter than
-  // asked.
+  // asked. If it still waits after its answer, it needs a connection even with `never_moves`.
   bool best_effort = false;
 };
 

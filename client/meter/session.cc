@@ -75,33 +75,12 @@ bool Session::HasMessage() const {
   return resumptions_.empty() ? CanSendCommand() : !resumption_in_flight_;
 }
 
-size_t Session::Send(Pending pending, v1::ConnectRequest& message) {
-  pending.command.set_tag(++last_tag_);
-  *message.add_commands() = pending.command;
-  const size_t bytes = pending.command.ByteSizeLong();
-  busy_.insert(pending.key);
-  in_flight_.emplace_hint(in_flight_.end(), last_tag_, std::move(pending));
-  return bytes;
-}
-
-void Session::SendForWaitingBookings(v1::ConnectRequest& message) {
-  size_t bytes = 0;
-  for (Pending& pending : std::exchange(waiting_, {})) {
-    // One place is left for the resumption.
-    const bool fits = message.commands_size() + 1 < kMaxBatchCommands && bytes < kMaxBatchBytes;
-    if (fits && known_.IsWaiting(pending.key) && !busy_.contains(pending.key)) {
-      bytes += Send(std::move(pending), message);
-    } else {
-      waiting_.push_back(std::move(pending));
-    }
-  }
-}
-
 v1::ConnectRequest Session::TakeMessage() {
   v1::ConnectRequest message;
   message.set_zone(zone_);
   if (!resumptions_.empty()) {
-    SendForWaitingBookings(message);
+    const auto is_for_waiting = [&](const Pending& next) { return known_.IsWaiting(next.key); };
+    resumptions_.front().set_commands_follow(std::ranges::any_of(waiting_, is_for_waiting));
     *message.add_commands()->mutable_resume() = resumptions_.front();
     resumption_in_flight_ = true;
     return message;
@@ -109,7 +88,12 @@ v1::ConnectRequest Session::TakeMessage() {
   size_t bytes = 0;
   while (CanSendCommand() && message.commands_size() < kMaxBatchCommands &&
          bytes < kMaxBatchBytes) {
-    bytes += Send(std::move(waiting_.front()), message);
+    Pending& next = waiting_.front();
+    next.command.set_tag(++last_tag_);
+    *message.add_commands() = next.command;
+    bytes += next.command.ByteSizeLong();
+    busy_.insert(next.key);
+    in_flight_.emplace_hint(in_flight_.end(), last_tag_, std::move(next));
     waiting_.pop_front();
   }
   return message;

@@ -2,8 +2,7 @@
 // a response means.
 //
 // Each connection begins by catching up: first the events missed, then a snapshot to audit them by.
-// Commands follow, but those for waiting bookings go first, since the meter's return can start
-// these. A request has one command in flight at most, because only a request's latest
+// Commands follow. A request has one command in flight at most, because only a request's latest
 // command is safe to resend: a submission repeated after its replacement would be an error.
 //
 // Not thread-safe.
@@ -62,9 +61,6 @@ class Session {
   };
 
   bool CanSendCommand() const;
-  // Returns the bytes that it added.
-  size_t Send(Pending pending, v1::ConnectRequest& message);
-  void SendForWaitingBookings(v1::ConnectRequest& message);
   void Requeue();
   void OnBooking(const v1::Booking& booking, std::vector<Notice>& notices);
   void OnUnconfirmed(const v1::Booking& booking, std::vector<Notice>& notices);

@@ -77,8 +77,14 @@ MeterFeed::MeterFeed(Zone& zone, const Limits& limits, ZoneMetrics& metrics)
       rate_(limits.commands_per_second, limits.command_burst),
       counted_handed_to_g_(zone.handed_to_g()) {
   zone_.set_listener([this](const Event& event) { OnEvent(event); });
-  zone_.set_presence(
-      [this](const std::string& meter_id) { return subscriptions_.First(meter_id) != nullptr; });
+  zone_.set_presence([this](const std::string& meter_id) { return IsFollowed(meter_id); });
+}
+
+bool MeterFeed::IsFollowed(const std::string& meter_id) const {
+  for (const auto* next = subscriptions_.First(meter_id); next != nullptr; next = next->next) {
+    if (!next->listener->awaits_commands) return true;
+  }
+  return false;
 }
 
 int MeterFeed::Execute(const v1::ConnectRequest& request, int first, const Identity& caller,
@@ -98,8 +104,12 @@ int MeterFeed::Execute(const v1::ConnectRequest& request, int first, const Ident
     AddUpdate(session)->set_allocated_answer(answer.release());
   } while (next < request.commands_size() && !TurnIsSpent());
   commanding_ = nullptr;
+  if (next == request.commands_size()) {
+    received_.push_back(received);
+    const bool has_caught_up = !request.commands(next - 1).has_resume();
+    if (has_caught_up && std::exchange(session.awaits_commands, false)) zone_.NoteReturn();
+  }
   zone_.ServeWaiting();
-  if (next == request.commands_size()) received_.push_back(received);
   return next;
 }
 
@@ -177,6 +187,7 @@ std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, con
     return Rejection{Reason::kBatchTooLarge,
                      absl::StrCat("a resumption may name at most ", kMaxBatch, " meters")};
   }
+  commanding_->awaits_commands |= resumption.commands_follow();
   const bool is_snapshot = !resumption.has_after_sequence();
   for (const std::string& meter_id : resumption.meter_ids()) {
     own_work_ += kWorkPerMeterResumed;

@@ -74,13 +74,15 @@ class MeterFeed {
     Subscriptions<Session>::Held meters;
     std::vector<v1::ConnectResponse> outbox;
     size_t last_response_size = 0;
-    size_t caller = 0;  // A hash of its identity.
+    size_t caller = 0;             // A hash of its identity.
+    bool awaits_commands = false;  // See Resumption.commands_follow.
     // Meters that catching up has left without tokens. The meter library then asks for a snapshot,
     // and would catch up again and again if that were refused.
     std::set<std::string> owed_snapshots;
   };
 
   int64_t work() const { return own_work_ + zone_.work(); }
+  bool IsFollowed(const std::string& meter_id) const;
   Zone::Outcome Change(const v1::Command& command, const Identity& caller);
   std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
                                   v1::Answer& answer);

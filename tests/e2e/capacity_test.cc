@@ -175,6 +175,40 @@ TEST_F(CapacityTest, RoomMadeByAMoveIsAnOverloadUntilTheMoveIsConfirmed) {
   EXPECT_EQ(CheckPlan(), absl::OkStatus());
 }
 
+TEST_F(CapacityTest, AReturnStartsOnlyTheWaitingLoadsThatWereNotCancelledMeanwhile) {
+  SetCapacity({{0, 0}});
+  std::promise<void> back;
+  std::atomic<bool> is_away = false;
+  const auto stay_away = [&, until = back.get_future().share()](const absl::Status& status) {
+    if (status.ok()) return;
+    is_away = true;
+    until.wait();
+  };
+  const auto client = OrThrow(meter::Client::Create({.endpoint = server_.endpoint(),
+                                                     .on_change = [](const meter::Booking&) {},
+                                                     .on_connection = stay_away}));
+  for (const char* id : {"left", "right", "stays"}) {
+    const meter::Request request{.meter_id = "a",
+                                 .request_id = id,
+                                 .deadline = Hour(2),
+                                 .duration = absl::Hours(2),
+                                 .power_watts = 11'000,
+                                 .best_effort = true};
+    EXPECT_EQ(client->Submit(request).get().booking.state, meter::State::kWaiting);
+  }
+  server_.Stop();
+  EXPECT_TRUE(Eventually([&] { return is_away.load(); }));
+  auto left = client->Cancel("a", "left");
+  auto right = client->Cancel("a", "right");
+  server_.Start();
+  server_.AdvanceTo(Hour(1.125));
+  SetCapacity({{0, 33'000}});
+  back.set_value();
+  EXPECT_EQ(left.get().status, absl::OkStatus());
+  EXPECT_EQ(right.get().status, absl::OkStatus());
+  EXPECT_TRUE(Eventually([&] { return server_.Status().running_requests() == 1; }));
+}
+
 TEST_F(CapacityTest, AStartThatMustNeverMoveIsFirmAtOnce) {
   SetCapacity({{0, 11'000}});
   const Finished booked =

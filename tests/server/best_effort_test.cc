@@ -331,6 +331,15 @@ TEST_F(BestEffortTest, NewcomersDoNotPassUrgentLoadsThatAreNotReachedYet) {
   EXPECT_EQ(running, kLoads);
 }
 
+TEST_F(BestEffortTest, ANewcomerTakesRoomThatIsTooSmallForALongLine) {
+  Make(PolicyKind::kImmediate, 25'000);
+  for (int i = 0; i < 300; ++i) Submit(absl::StrCat(i).c_str(), BestEffort(0, 10, 10, 11'000));
+  zone().AdvanceTo(Hour(0.125));
+  Booked(End("0", 0.125));
+  Submit("small", BestEffort(0, 0.25, 0.125));
+  EXPECT_EQ(Told("small"), "RUNNING 0.125 0.25");
+}
+
 TEST_F(BestEffortTest, TheLastSecondsOfASlotAreNoRun) {
   Make(PolicyKind::kForecast, 1000, ClockKind::kManual, absl::Hours(1));
   Submit("ordinary", Request(1, 2, 1));

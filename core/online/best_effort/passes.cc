@@ -21,12 +21,16 @@ BestEffortRun BestEffortPlanner::FirmRunFrom(const Guest& guest, Slot start) {
   return fitter_.FirmRunFrom(guest, start, start == current_ ? into_slot_ : absl::ZeroDuration());
 }
 
+Room<Watts> BestEffortPlanner::RoomIn(Slot slot) {
+  return Room(plan_.timeline().View({slot, slot + Slots(1)}).front().room);
+}
+
 // Smaller jobs could take each bit of room as it frees. So once a job is urgent, and only
 // best-effort runs are in its way, those behind it start only if they leave it its room.
 void BestEffortPlanner::KeepRoomIfPassedOver(JobId id, Slot soonest) {
   const Guest& guest = guests_.at(id);
   if (passed_over_ || guest.urgent_from > soonest || !guest.intended) return;
-  const Room room(plan_.timeline().View({soonest, soonest + Slots(1)}).front().room);
+  const Room room = RoomIn(soonest);
   if (!room.Fits(guest.power) && room.After(-lines_.firm_power).Fits(guest.power))
     passed_over_ = id;
 }
@@ -93,7 +97,7 @@ void BestEffortPlanner::PlanWaiting(Pass pass, int64_t budget, bool all_due) {
     const Guest& guest = guests_.at(id);
     const bool chooses = work() < limit;
     if (!chooses && !all_due) {
-      urgent_unreached_ = guest.urgent_from <= current_;
+      urgent_unreached_ = guest.urgent_from <= current_ && RoomIn(pass.soonest).Fits(guest.power);
       return;
     }
     const bool is_due = guest.intended.value_or(guest.job.release) < pass.firm_before;

@@ -7,7 +7,7 @@
 //  - no run is planned, made firm or lengthened over the capacity;
 //  - a firm run keeps its start, and never gets an earlier end;
 //  - jobs are offered room in the order in which they become urgent, so once a job is, none that
-//    comes later goes ahead of it, unless that one must be firm at once.
+//    comes later takes room that it could use and would hear of, unless that one is firm at once.
 //
 // Not thread-safe.
 
@@ -121,6 +121,7 @@ class BestEffortPlanner {
   void PlanWaiting(Pass pass, int64_t budget, bool all_due);
   void PlanOne(JobId id, Pass pass, bool chooses, bool may_start);
   BestEffortRun FirmRunFrom(const Guest& guest, Slot start);
+  Room<Watts> RoomIn(Slot slot);
   void KeepRoomIfPassedOver(JobId id, Slot soonest);
   bool IsInTheWay(JobId id, const BestEffortRun& run) const;
   void Lengthen(int64_t budget);
@@ -152,7 +153,7 @@ class BestEffortPlanner {
 
   int64_t budget_to_reconsider_ = 0;
   bool held_back_ = false;         // A meter that would not hear has been left out.
-  bool urgent_unreached_ = false;  // The last pass ended before an urgent job's turn.
+  bool urgent_unreached_ = false;  // The last pass ended at an urgent job that has room.
   bool is_asleep_ = false;         // No job has a start in view.
   int64_t timeline_work_seen_ = 0;
   Slot first_open_seen_;

@@ -112,26 +112,6 @@ class SessionTest : public ::testing::Test {
   std::vector<Notice> notices_;
 };
 
-TEST_F(SessionTest, AWaitingBookingIsCancelledBeforeTheMetersReturnCanStartIt) {
-  Book("scheduled", 1);
-  Submit("waits");
-  Sent();
-  Reply("booking " + Booked("waits", 2, "WAITING"));
-  Told();
-  Give(CancelCommand({"m", "scheduled"}));
-  Give(CancelCommand({"m", "waits"}));
-  Reconnect();
-  ASSERT_THAT(Sent(), ElementsAre("cancel waits", "after 2"));
-  Reply("booking " + Booked("waits", 3, "CANCELLED"));
-  Event(Booked("waits", 3, "CANCELLED"));
-  Resumed(3);
-  EXPECT_THAT(Sent(), ElementsAre("snapshot"));
-  Update("snapshot " + Booked("scheduled", 1));
-  Resumed(3);
-  EXPECT_THAT(Told(), ElementsAre("change waits@3", "answer waits@3"));
-  EXPECT_THAT(Sent(), ElementsAre("cancel scheduled"));
-}
-
 // A booking that is told the start 600 first. Times are in seconds.
 class MovesTest : public SessionTest {
  protected:
