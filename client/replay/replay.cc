@@ -15,7 +15,7 @@
 #include "client/replay/due_ends.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
-#include "core/online/simulate_visits.h"
+#include "core/online/arrival_order.h"
 #include "core/online/work_bounds.h"
 #include "core/sync/mutex.h"
 #include "proto/convert.h"
@@ -59,7 +59,7 @@ class Replayer {
   absl::StatusOr<std::vector<Replayed>> Run(std::span<const std::string> ids) {
     NameJobs(ids);
     GRIDLEVEL_TRY(Connect());
-    const std::vector<size_t> order = ArrivalOrder(jobs_);
+    const std::vector<JobId> order = ArrivalOrder(jobs_);
     const SlotRange horizon = Horizon(jobs_);
     const Slot stop = std::min(options_.until.value_or(kEndOfTime), horizon.end);
     paced_to_ = lived_through_ = horizon.begin;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <deque>
-#include <numeric>
 
+#include "core/online/arrival_order.h"
 #include "core/online/rehearsal.h"
 
 namespace gridlevel {
@@ -15,11 +15,7 @@ Simulation Play(const Problem& problem, const SchedulerOptions& options, Referen
   const std::vector<Job>& jobs = problem.jobs;
   Simulation result = {.starts = Schedule(jobs.size())};
   if (jobs.empty()) return result;
-  std::vector<JobId> order(jobs.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (!std::ranges::is_sorted(jobs, {}, &Job::release)) {
-    std::ranges::stable_sort(order, {}, [&](JobId index) { return jobs[index].release; });
-  }
+  const std::vector<JobId> order = ArrivalOrder(jobs);
 
   // Ids are used again in turn, which keeps the scheduler's table as small as the movable jobs.
   std::vector<JobId> job_of_id;

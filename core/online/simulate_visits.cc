@@ -1,10 +1,10 @@
 #include "core/online/simulate_visits.h"
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 #include <utility>
 
+#include "core/online/arrival_order.h"
 #include "core/online/best_effort/planner.h"
 #include "core/online/rehearsal.h"
 
@@ -120,7 +120,7 @@ class Site {
 
   const std::span<const Job> jobs_;
   const std::span<const Visit> visits_;
-  const std::vector<size_t> order_;
+  const std::vector<JobId> order_;
   Scheduler scheduler_;
   std::vector<SlotRange> runs_;              // As booked; empty if there is none.
   std::vector<Slot> own_ends_;               // When each would end by itself, with that run.
@@ -129,13 +129,6 @@ class Site {
 };
 
 }  // namespace
-
-std::vector<size_t> ArrivalOrder(std::span<const Job> jobs) {
-  std::vector<size_t> order(jobs.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](size_t index) { return jobs[index].release; });
-  return order;
-}
 
 LivedSimulation SimulateVisits(const Problem& problem, std::span<const Visit> visits,
                                const SchedulerOptions& options,

@@ -23,9 +23,6 @@ LivedSimulation SimulateVisits(const Problem& problem, std::span<const Visit> vi
                                const SchedulerOptions& options,
                                const std::function<void(size_t)>& progress = {});
 
-// The jobs' indices by release, and among equals as given.
-std::vector<size_t> ArrivalOrder(std::span<const Job> jobs);
-
 }  // namespace gridlevel
 
 #endif  // GRIDLEVEL_CORE_ONLINE_SIMULATE_VISITS_H_

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/model/room.h"
+#include "core/online/arrival_order.h"
 
 namespace gridlevel {
 namespace {
@@ -23,7 +24,7 @@ Room<Watts> LeastRoom(const Grid& grid, SlotRange range) {
 
 LivedSimulation FollowUsualRule(const Problem& problem, std::span<const Visit> visits) {
   const std::vector<Job>& jobs = problem.jobs;
-  const std::vector<size_t> order = ArrivalOrder(jobs);
+  const std::vector<JobId> order = ArrivalOrder(jobs);
   LivedSimulation result;
   for (const Job& job : jobs) result.starts.push_back(job.release);
   result.ends = result.starts;
