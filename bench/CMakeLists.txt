@@ -1,6 +1,7 @@
 gridlevel_program(online_bench SOURCES online_bench.cc LINK gridlevel::online)
 gridlevel_program(offline_bench SOURCES offline_bench.cc LINK gridlevel::offline)
 gridlevel_program(reading_bench SOURCES reading_bench.cc LINK gridlevel::files absl::str_format)
+gridlevel_program(circuits_bench SOURCES circuits_bench.cc LINK gridlevel::server_test_support)
 gridlevel_program(year_bench SOURCES year_bench.cc LINK gridlevel::server_test_support gridlevel::synthetic)
 gridlevel_program(replica_bench SOURCES replica_bench.cc LINK gridlevel::fault_support gridlevel::server_bench)
 add_dependencies(replica_bench gridleveld)

@@ -5,7 +5,7 @@ gridlevel_protoc(service_sources ${CMAKE_CURRENT_SOURCE_DIR} ${generated} GRPC F
   gridlevel/v1/meter.proto gridlevel/v1/operator.proto)
 
 # The messages, without gRPC.
-gridlevel_library(messages SOURCES ${message_sources} convert.cc
+gridlevel_library(messages SOURCES ${message_sources} convert.cc readings.cc
                   PUBLIC gridlevel::model protobuf::libprotobuf)
 target_include_directories(gridlevel_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
 # For cmake/Install.cmake.

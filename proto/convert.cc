@@ -63,6 +63,12 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
   TimedRequest timed{request.has_release() ? FromProto(request.release()) : kAlways,
                      FromProto(request.deadline())};
   timed.best_effort = request.best_effort();
+  if (!request.phases().empty()) timed.phases = 0;
+  for (const int phase : request.phases()) {
+    if (phase < v1::PHASE_L1 || phase > v1::PHASE_L3)
+      return Rejection{Reason::kInvalidPower, "each of the phases must be L1, L2 or L3"};
+    timed.phases |= OnlyPhase(phase);
+  }
   const Watts power(request.power_watts());
   if (request.has_duration()) timed.stages.push_back({FromProto(request.duration()), power});
   if (request.has_energy_watt_hours()) {
@@ -74,10 +80,17 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
   return timed;
 }
 
+void AddPhases(Phases phases, v1::PowerRequest* out) {
+  for (int phase = 1; phase <= kPhaseCount && phases != kAllPhases; ++phase) {
+    if ((phases & OnlyPhase(phase)) != 0) out->add_phases(static_cast<v1::Phase>(phase));
+  }
+}
+
 void ToProto(const TimedRequest& request, v1::PowerRequest* out) {
   if (request.release != kAlways) ToProto(request.release, out->mutable_release());
   ToProto(request.deadline, out->mutable_deadline());
   out->set_best_effort(request.best_effort);
+  AddPhases(request.phases, out);
   const auto write = [](const TimedStage& stage, auto* message) {
     ToProto(stage.duration, message->mutable_duration());
     message->set_power_watts(stage.power.value);
@@ -104,8 +117,77 @@ void ToProto(const TimedSeries& series, SeriesPoints* out) {
   }
 }
 
+Repetition FromProto(const v1::Repetition& repetition) {
+  Repetition result{.days = 0, .time_zone = repetition.time_zone()};
+  if (repetition.period() == v1::PERIOD_DAY) result.days = 1;
+  if (repetition.period() == v1::PERIOD_WEEK) result.days = 7;
+  for (const v1::RepeatingPoint& point : repetition.points()) {
+    result.points.push_back({FromProto(point.offset()),
+                             point.has_value() ? std::optional(point.value()) : std::nullopt});
+  }
+  return result;
+}
+
+void ToProto(const Repetition& repetition, v1::Repetition* out) {
+  out->set_period(repetition.days == 1 ? v1::PERIOD_DAY : v1::PERIOD_WEEK);
+  out->set_time_zone(repetition.time_zone);
+  for (const auto& [offset, value] : repetition.points) {
+    v1::RepeatingPoint* point = out->add_points();
+    ToProto(offset, point->mutable_offset());
+    if (value) point->set_value(*value);
+  }
+}
+
+std::vector<Circuit> FromProto(const CircuitMessages& circuits) {
+  std::vector<Circuit> result;
+  for (const v1::Circuit& in : circuits) {
+    Circuit& circuit =
+        result.emplace_back(Circuit{.name = in.name(),
+                                    .parent = in.parent(),
+                                    .base_load = Watts(in.base_load_watts()),
+                                    .phases = {in.phases().begin(), in.phases().end()},
+                                    .meters = {in.meters().begin(), in.meters().end()},
+                                    .measured_by = in.measured_by(),
+                                    .fallback_load = Watts(in.fallback_load_watts())});
+    if (in.has_capacity_watts()) circuit.fuse.capacity = Watts(in.capacity_watts());
+    if (in.has_phase_capacity_watts())
+      circuit.fuse.phase_capacity = Watts(in.phase_capacity_watts());
+  }
+  return result;
+}
+
+void ToProto(const Circuit& circuit, v1::Circuit* out) {
+  out->set_name(circuit.name);
+  out->set_parent(circuit.parent);
+  if (circuit.fuse.capacity) out->set_capacity_watts(circuit.fuse.capacity->value);
+  if (circuit.fuse.phase_capacity)
+    out->set_phase_capacity_watts(circuit.fuse.phase_capacity->value);
+  out->set_base_load_watts(circuit.base_load.value);
+  out->mutable_phases()->Add(circuit.phases.begin(), circuit.phases.end());
+  out->mutable_meters()->Add(circuit.meters.begin(), circuit.meters.end());
+  out->set_measured_by(circuit.measured_by);
+  out->set_fallback_load_watts(circuit.fallback_load.value);
+}
+
+void ToProto(const LimitName& limit, std::string_view meter_id, v1::Limit* out) {
+  out->set_circuit(limit.circuit);
+  if (limit.of_meter) out->set_meter_id(std::string(meter_id));
+  out->set_phase(static_cast<v1::Phase>(limit.phase));
+}
+
+LimitName FromProto(const v1::Limit& limit) {
+  return {limit.circuit(), limit.phase(), !limit.meter_id().empty()};
+}
+
 v1::Objective ToProto(Objective objective) {
   return objective == Objective::kCost ? v1::OBJECTIVE_COST : v1::OBJECTIVE_PEAK;
+}
+
+absl::StatusOr<SeriesKind> FromProto(v1::SeriesKind kind) {
+  for (const SeriesKind known : kSeriesKinds) {
+    if (ToProto(known) == kind) return known;
+  }
+  return absl::InvalidArgumentError("kind must be the base load, the price or the capacity");
 }
 
 v1::SeriesKind ToProto(SeriesKind kind) {

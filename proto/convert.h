@@ -4,10 +4,13 @@
 #define GRIDLEVEL_PROTO_CONVERT_H_
 
 #include <variant>
+#include <vector>
 
 #include "absl/time/time.h"
+#include "core/model/circuit_tree.h"
 #include "core/model/grid.h"
 #include "core/model/input_limits.h"
+#include "core/model/series_edits.h"
 #include "core/model/timed_request.h"
 #include "core/model/timed_series.h"
 #include "gridlevel/v1/booking.pb.h"
@@ -25,12 +28,27 @@ void ToProto(absl::Duration duration, google::protobuf::Duration* out);
 std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request);
 void ToProto(const TimedRequest& request, v1::PowerRequest* out);
 
+// Adds none for all three.
+void AddPhases(Phases phases, v1::PowerRequest* out);
+
 using SeriesPoints = google::protobuf::RepeatedPtrField<v1::SeriesPoint>;
 TimedSeries FromProto(const SeriesPoints& points);
 void ToProto(const TimedSeries& series, SeriesPoints* out);
 
+Repetition FromProto(const v1::Repetition& repetition);
+void ToProto(const Repetition& repetition, v1::Repetition* out);
+
+using CircuitMessages = google::protobuf::RepeatedPtrField<v1::Circuit>;
+std::vector<Circuit> FromProto(const CircuitMessages& circuits);
+void ToProto(const Circuit& circuit, v1::Circuit* out);
+
+// `meter_id` is needed only for a meter's own limit.
+void ToProto(const LimitName& limit, std::string_view meter_id, v1::Limit* out);
+LimitName FromProto(const v1::Limit& limit);
+
 v1::Objective ToProto(Objective objective);
 v1::SeriesKind ToProto(SeriesKind kind);
+absl::StatusOr<SeriesKind> FromProto(v1::SeriesKind kind);
 
 }  // namespace gridlevel
 

@@ -106,6 +106,10 @@ absl::Status Daemon::CreateConfiguredZones() {
 absl::Status Daemon::ApplyConfiguration(Zone& zone) const {
   const std::optional<v1::ZoneSettings> settings = ConfiguredSettings(config_, zone.name());
   absl::Status applied = settings ? zone.ConfigureOnce(*settings) : absl::OkStatus();
+  if (const auto circuits = config_.circuits.find(zone.name());
+      circuits != config_.circuits.end()) {
+    applied.Update(zone.SetCircuitsOnce(circuits->second));
+  }
   if (applied.ok() || !started_) return applied;
   // A zone taken over from another replica must be served all the same.
   Log(LogLevel::kError, "the configuration does not apply",

@@ -33,6 +33,11 @@ void AddGrid(CLI::App& command, FileArguments& arguments) {
   add_series(SeriesKind::kBaseLoad, "FILE|POWER", "Load that is not controlled");
   add_series(SeriesKind::kPrice, "FILE", "Prices, as CSV or aWATTar's JSON");
   add_series(SeriesKind::kCapacity, "POWER|FILE", "The limit on all load");
+  grid.Add("--circuits", arguments.circuits, "FILE",
+           "Limits below that: circuit, parent, capacity");
+  grid.Add("--measured-load", arguments.measured_load, "FILE",
+           "Other load, which a policy learns only as each slot ends");
+  AddSiteFlags(grid, arguments.site);
 }
 
 void AddPlot(CLI::App& command, FileArguments& arguments) {

@@ -8,15 +8,19 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/terminal.h"
+#include "client/files/circuit_file.h"
 #include "client/files/profile_file.h"
 #include "core/model/input_limits.h"
 #include "core/model/status_macros.h"
+#include "core/model/wiring.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel::cli {
 namespace {
 
 constexpr size_t kMaxNotes = 20;
+// A simulation with a measured load goes through each of them.
+constexpr Slots kMaxMeasuredSlots{2'000'000};
 
 template <typename T>
 absl::StatusOr<T> FromFile(absl::StatusOr<T> read) {
@@ -54,7 +58,8 @@ absl::Status MayBeKilowatts(const std::string& text) {
 
 // Finds before the work what would fail after it, or destroy an input.
 absl::Status CheckOutputs(const FileArguments& arguments) {
-  std::vector<std::string> inputs = {arguments.path, arguments.profile};
+  std::vector<std::string> inputs = {arguments.path, arguments.profile, arguments.circuits,
+                                     arguments.measured_load};
   for (const auto& [kind, source] : arguments.series) inputs.push_back(source);
   for (const std::filesystem::path output : {arguments.output, arguments.plot}) {
     std::error_code error;
@@ -73,15 +78,6 @@ absl::Status CheckOutputs(const FileArguments& arguments) {
   return absl::OkStatus();
 }
 
-// Nobody means 7.2 W.
-absl::StatusOr<double> PowerFlag(const std::string& text) {
-  double bare = 0;
-  if (absl::SimpleAtod(text, &bare) && bare != std::floor(bare)) {
-    return MayBeKilowatts(text);
-  }
-  return ParsePower(text);
-}
-
 absl::StatusOr<Grid> ToGrid(const CostArguments& arguments) {
   Grid grid;
   if (!arguments.objective.empty()) {
@@ -90,18 +86,15 @@ absl::StatusOr<Grid> ToGrid(const CostArguments& arguments) {
   grid.cost.alpha = arguments.alpha.value_or(grid.cost.alpha);
   grid.cost.flatness_weight = arguments.flatness_weight.value_or(grid.cost.flatness_weight);
   if (!arguments.price_weight.empty()) {
-    GRIDLEVEL_TRY_ASSIGN(const double watts,
-                         ForFlag("--price-weight", PowerFlag(arguments.price_weight)));
-    grid.cost.price_weight = files::ToWatts(watts);
+    GRIDLEVEL_TRY_ASSIGN(grid.cost.price_weight,
+                         WattsFlag("--price-weight", arguments.price_weight));
   }
   GRIDLEVEL_TRY(CheckCostModel(grid.cost));
   return grid;
 }
 
-absl::Status AddSeries(SeriesKind kind, const std::string& source,
-                       const files::ReadOptions& options, Input& input) {
-  if (source.empty()) return absl::OkStatus();
-  GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file, LoadSeries(kind, source, options));
+absl::Status CheckMeetsRequests(const std::string& source, const files::SeriesFile& file,
+                                const Input& input) {
   const TimedSeries& series = file.series;
   const SlotRange horizon = Horizon(input.problem.jobs);
   const bool apart =
@@ -116,9 +109,55 @@ absl::Status AddSeries(SeriesKind kind, const std::string& source,
   }
   if (apart && !input.problem.jobs.empty())
     Warn(source + ": the series has no point during the requests; do both count in the same time?");
-  SetSeries(kind, series, input.timebase, input.problem.grid);
+  return absl::OkStatus();
+}
+
+absl::Status AddSeries(SeriesKind kind, const std::string& source,
+                       const files::ReadOptions& options, Input& input) {
+  if (source.empty()) return absl::OkStatus();
+  GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file, LoadSeries(kind, source, options));
+  GRIDLEVEL_TRY(CheckMeetsRequests(source, file, input));
+  SetSeries(kind, file.series, input.timebase, input.problem.grid);
   input.series.emplace_back(kind, std::move(file.series));
   return absl::OkStatus();
+}
+
+absl::Status AddMeasuredLoad(const FileArguments& arguments, const files::ReadOptions& options,
+                             Input& input) {
+  MeteringOptions metering{.timeout = TimeoutForSlots(input.timebase)};
+  metering.reserve_quantile = arguments.site.reserve_quantile.value_or(metering.reserve_quantile);
+  GRIDLEVEL_TRY_ASSIGN(metering.fallback_load,
+                       WattsFlag("--fallback-load", arguments.site.fallback_load));
+  GRIDLEVEL_TRY(CheckMeteringOptions(metering));
+  if (arguments.measured_load.empty()) return absl::OkStatus();
+  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file,
+                       LoadMeasuredLoad(arguments.measured_load, options));
+  GRIDLEVEL_TRY(CheckMeetsRequests(arguments.measured_load, file, input));
+  if (const Slots length = Horizon(input.problem.jobs).length(); length > kMaxMeasuredSlots) {
+    return absl::FailedPreconditionError(absl::StrCat("the requests span ", length.value,
+                                                      " slots; with --measured-load the limit is ",
+                                                      kMaxMeasuredSlots.value));
+  }
+  input.measured = {ToMeasuredLoad(file.series, input.timebase), metering};
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Fuse> ToMeterFuse(const SiteArguments& arguments) {
+  Fuse fuse;
+  GRIDLEVEL_TRY_ASSIGN(const Watts total, WattsFlag("--meter-capacity", arguments.meter_capacity));
+  GRIDLEVEL_TRY_ASSIGN(const Watts on_phase,
+                       WattsFlag("--meter-phase-capacity", arguments.meter_phase_capacity));
+  if (total > Watts(0)) fuse.capacity = total;
+  if (on_phase > Watts(0)) fuse.phase_capacity = on_phase;
+  return fuse;
+}
+
+void WarnOfUnusedCircuits(const FileArguments& arguments, const Input& input) {
+  const auto is_on_one = [](const Job& job) { return job.outlet.circuit != kZoneItself; };
+  if (arguments.circuits.empty() || std::ranges::any_of(input.problem.jobs, is_on_one)) return;
+  Warn(arguments.path +
+       ": no request is on a circuit; give the file a circuit column, or a meter column and the "
+       "circuits their meters");
 }
 
 }  // namespace
@@ -145,15 +184,30 @@ absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& argumen
         arguments.date_order == "dmy" ? files::DateOrder::kDayFirst : files::DateOrder::kMonthFirst;
   }
   if (!arguments.decimal.empty()) options.decimal_mark = arguments.decimal == "comma" ? ',' : '.';
-  GRIDLEVEL_TRY_ASSIGN(
-      options.columns,
-      ToMap("--column", arguments.columns,
-            {"id", "release", "deadline", "duration", "power", "energy", "profile", "date",
-             "actual_departure", "actual_duration", "actual_energy", "best_effort", "meter", "time",
-             "end", "price", "base-load", "capacity"}));
+  GRIDLEVEL_TRY_ASSIGN(options.columns, ToMap("--column", arguments.columns, {"id",
+                                                                              "release",
+                                                                              "deadline",
+                                                                              "duration",
+                                                                              "power",
+                                                                              "energy",
+                                                                              "profile",
+                                                                              "date",
+                                                                              "actual_departure",
+                                                                              "actual_duration",
+                                                                              "actual_energy",
+                                                                              "best_effort",
+                                                                              "meter",
+                                                                              "circuit",
+                                                                              "phases",
+                                                                              "measured-load",
+                                                                              "time",
+                                                                              "end",
+                                                                              "price",
+                                                                              "base-load",
+                                                                              "capacity"}));
   GRIDLEVEL_TRY_ASSIGN(options.units, ToMap("--unit", arguments.units,
                                             {"time", "duration", "power", "energy", "price",
-                                             "base-load", "capacity"}));
+                                             "base-load", "capacity", "measured-load"}));
   return options;
 }
 
@@ -177,6 +231,47 @@ absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string&
   return files::SeriesFile{series};
 }
 
+absl::StatusOr<double> PowerFlag(const std::string& text) {
+  double bare = 0;
+  if (absl::SimpleAtod(text, &bare) && bare != std::floor(bare)) return MayBeKilowatts(text);
+  return ParsePower(text);
+}
+
+absl::StatusOr<Watts> WattsFlag(const std::string& flag, const std::string& text) {
+  if (text.empty()) return Watts(0);
+  GRIDLEVEL_TRY_ASSIGN(const double watts, ForFlag(flag, PowerFlag(text)));
+  if (watts >= 0 && watts <= static_cast<double>(kMaxPower.value)) return files::ToWatts(watts);
+  return absl::InvalidArgumentError(flag + " must be 0 W to 100 GW");
+}
+
+absl::StatusOr<std::shared_ptr<const CircuitTree>> LoadCircuits(const std::string& path,
+                                                                const files::ReadOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(const files::CircuitFile file, FromFile(files::ReadCircuits(path, options)));
+  WarnOf(path, file.notes);
+  return file.tree;
+}
+
+absl::StatusOr<files::SeriesFile> LoadMeasuredLoad(const std::string& source,
+                                                   files::ReadOptions options) {
+  for (auto* flags : {&options.columns, &options.units}) {
+    if (flags->contains("measured-load")) (*flags)["base-load"] = flags->at("measured-load");
+  }
+  return LoadSeries(SeriesKind::kBaseLoad, source, options);
+}
+
+void CompleteGrid(Input& input) {
+  Grid& grid = input.problem.grid;
+  Wire(input.circuits, input.meter_fuse, {}, grid);
+  if (!input.measured) return;
+  const MeasuredLoad& measured = input.measured->load;
+  const StepSeries<Watts>& stated = input.measured->stated_base_load = grid.base_load;
+  grid.base_load = StepSeries(stated.initial());
+  for (Slot slot(-kEndOfTime.value); slot < kEndOfTime;
+       slot = std::min(stated.NextChange(slot), measured.NextChange(slot))) {
+    grid.base_load.Append(slot, measured.At(slot).value_or(stated.At(slot)));
+  }
+}
+
 absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
                                         const files::ReadOptions& options) {
   std::error_code error;
@@ -187,13 +282,21 @@ absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
   return ForFlag("--profile", files::ParseStages(source, numbers, false));
 }
 
-absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts) {
+absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts,
+                                std::shared_ptr<const CircuitTree> default_circuits) {
   GRIDLEVEL_TRY(CheckOutputs(arguments));
   files::RequestOptions options{.reads_visits = facts == Facts::kAsLived,
                                 .best_effort = arguments.best_effort};
   GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading));
   Input input{.timebase = options.read.timebase};
   GRIDLEVEL_TRY_ASSIGN(input.problem.grid, ToGrid(arguments.cost));
+  input.circuits = std::move(default_circuits);
+  if (!arguments.circuits.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(input.circuits, LoadCircuits(arguments.circuits, options.read));
+  }
+  GRIDLEVEL_TRY_ASSIGN(input.meter_fuse, ToMeterFuse(arguments.site));
+  options.numbers_meters = input.meter_fuse.limits();
+  if (options.numbers_meters || input.circuits->size() > 1) options.circuits = input.circuits;
   if (!arguments.power.empty()) {
     GRIDLEVEL_TRY_ASSIGN(options.default_watts, ForFlag("--power", PowerFlag(arguments.power)));
     const Watts power = files::ToWatts(*options.default_watts);
@@ -213,6 +316,9 @@ absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts) {
   for (const auto& [kind, source] : arguments.series) {
     GRIDLEVEL_TRY(AddSeries(kind, source, options.read, input));
   }
+  GRIDLEVEL_TRY(AddMeasuredLoad(arguments, options.read, input));
+  WarnOfUnusedCircuits(arguments, input);
+  CompleteGrid(input);
   return input;
 }
 

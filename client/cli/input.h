@@ -7,12 +7,15 @@
 #define GRIDLEVEL_CLIENT_CLI_INPUT_H_
 
 #include <map>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "client/cli/zone_arguments.h"
 #include "client/files/request_file.h"
 #include "client/files/series_file.h"
+#include "core/model/circuit_tree.h"
 #include "core/model/problem.h"
 
 namespace gridlevel::cli {
@@ -29,9 +32,18 @@ struct FileArguments {
   std::string power, profile;
   CostArguments cost;
   std::map<SeriesKind, std::string> series;  // Each a constant or a file.
+  std::string circuits, measured_load;
+  SiteArguments site;
   bool json = false;
   bool best_effort = false;
   std::string output, plot, plot_from, plot_to;
+};
+
+// With --measured-load. The problem's grid then has the true base load.
+struct MeasuredInput {
+  MeasuredLoad load;
+  MeteringOptions options;
+  StepSeries<Watts> stated_base_load;  // All that a policy is told in advance.
 };
 
 struct Input {
@@ -40,6 +52,9 @@ struct Input {
   Timebase timebase;
   // Those that were given.
   std::vector<std::pair<SeriesKind, TimedSeries>> series;
+  std::shared_ptr<const CircuitTree> circuits;
+  Fuse meter_fuse;
+  std::optional<MeasuredInput> measured;
 };
 
 absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& arguments);
@@ -54,7 +69,23 @@ absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
 
 // Only a command that lives through a file learns what really happened.
 enum class Facts { kAsStated, kAsLived };
-absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts = Facts::kAsStated);
+absl::StatusOr<Input> LoadInput(
+    const FileArguments& arguments, Facts facts = Facts::kAsStated,
+    std::shared_ptr<const CircuitTree> default_circuits = CircuitTree::Empty());
+
+// Call it once the zone's own series are in the problem's grid. It adds the circuits, and then the
+// measured load.
+void CompleteGrid(Input& input);
+
+absl::StatusOr<std::shared_ptr<const CircuitTree>> LoadCircuits(const std::string& path,
+                                                                const files::ReadOptions& options);
+absl::StatusOr<files::SeriesFile> LoadMeasuredLoad(const std::string& source,
+                                                   files::ReadOptions options);
+
+// In watts. Nobody means 7.2 W, so a bare number must be whole.
+absl::StatusOr<double> PowerFlag(const std::string& text);
+// The same, and not negative; zero if it is not given.
+absl::StatusOr<Watts> WattsFlag(const std::string& flag, const std::string& text);
 
 template <typename T>
 absl::StatusOr<T> ForFlag(const std::string& flag, absl::StatusOr<T> parsed) {

@@ -9,6 +9,7 @@
 #include "client/files/date_syntax.h"
 #include "client/files/numbers.h"
 #include "core/model/checker.h"
+#include "core/model/room.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 
@@ -42,6 +43,13 @@ class Writer {
     json.Set("cost", judged_.score.cost).Set("peak", judged_.score.peak.value);
     json.Set("uncontrolled_cost", judged_.uncontrolled.cost)
         .Set("uncontrolled_peak", judged_.uncontrolled.peak.value);
+    AddFigures(judged_.figures, input_, "", json);
+    AddFigures(judged_.uncontrolled_figures, input_, "uncontrolled_", json);
+    if (const std::optional<OverCapacity>& over = judged_.over_capacity) {
+      json.Set("slots", over->of_slots.value)
+          .Set("slots_over_capacity", over->slots.value)
+          .Set("most_over_capacity", over->worst.value);
+    }
     json.Set("method", outcome_.method).Set("scheduled", scheduled());
     for (const auto& [key, value] : outcome_.more_json) json.Set(key, value);
     if (judged_.delivery) AddDelivery(*judged_.delivery, input_.timebase, json);
@@ -65,6 +73,7 @@ class Writer {
           .Set("line", line);
       if (rejection.earliest_deadline)
         row.Set("earliest_deadline", TimeJson(*rejection.earliest_deadline));
+      if (!rejection.limit.circuit.empty()) row.Set("circuit", rejection.limit.circuit);
       rejected.Add(row);
     }
     return json.Set("rejected", rejected).text() + "\n";
@@ -106,19 +115,7 @@ class Writer {
     Rows facts = {
         {"method", outcome_.method},
         {"requests", absl::StrCat(scheduled(), " scheduled, ", rejected_.size(), " rejected")}};
-    if (!has_machines) {
-      const auto against = [](double value, double uncontrolled, const std::string& text) {
-        if (uncontrolled <= 0 || value < 0) return "  (no control: " + text + ")";
-        return absl::StrFormat("  (%.3f of no control's %s)", value / uncontrolled, text);
-      };
-      const auto& [score, uncontrolled] = std::tie(judged_.score, judged_.uncontrolled);
-      facts.push_back({"cost", CostText(score.cost) + against(score.cost, uncontrolled.cost,
-                                                              CostText(uncontrolled.cost))});
-      facts.push_back(
-          {"peak", WattsText(score.peak) + against(static_cast<double>(score.peak.value),
-                                                   static_cast<double>(uncontrolled.peak.value),
-                                                   WattsText(uncontrolled.peak))});
-    }
+    if (!has_machines) AddFigureFacts(facts);
     if (judged_.delivery) AddFacts(*judged_.delivery, facts);
     facts.insert(facts.end(), outcome_.more_facts.begin(), outcome_.more_facts.end());
     if (with_starts && !has_machines && scheduled() > kMaxRowsShown)
@@ -139,6 +136,33 @@ class Writer {
   }
   bool HasRun(size_t i) const { return End(i) > outcome_.starts[i]; }
   std::string RunTime(size_t i, Slot slot) const { return HasRun(i) ? Time(slot) : ""; }
+
+  void AddFigureFacts(Rows& facts) const {
+    const auto add = [&](const char* name, double value, double uncontrolled, const auto& text) {
+      const std::string against =
+          uncontrolled <= 0 || value < 0
+              ? "no control: "
+              : absl::StrFormat("%.3f of no control's ", value / uncontrolled);
+      facts.push_back({name, absl::StrCat(text(value), "  (", against, text(uncontrolled), ")")});
+    };
+    const Figures& figures = judged_.figures;
+    const Figures& uncontrolled = judged_.uncontrolled_figures;
+    add("cost", judged_.score.cost, judged_.uncontrolled.cost, CostText);
+    add("peak", static_cast<double>(figures.peak().value),
+        static_cast<double>(uncontrolled.peak().value), PowerText);
+    if (figures.load_factor()) {
+      facts.push_back(
+          {"load factor", absl::StrCat(LoadFactorText(figures.load_factor()), "  (no control: ",
+                                       LoadFactorText(uncontrolled.load_factor()), ")")});
+    }
+    if (HasPrices(input_.problem.grid))
+      add("bill", figures.Bill(input_.timebase), uncontrolled.Bill(input_.timebase), MoneyText);
+    if (const std::optional<OverCapacity>& over = judged_.over_capacity) {
+      const std::string by = over->slots == Slots(0) ? "" : ", by up to " + WattsText(over->worst);
+      facts.push_back({"over capacity", absl::StrCat(over->slots.value, " of ",
+                                                     over->of_slots.value, " slots", by)});
+    }
+  }
 
   void AddFacts(const Delivery& delivery, Rows& facts) const {
     const double hours = absl::ToDoubleHours(input_.timebase.slot_length());
@@ -164,7 +188,9 @@ class Writer {
     if (rejection.reason == Reason::kWindowTooShort)
       rejection.message = "the duration does not fit the window; --best-effort takes what fits";
     if (rejection.reason != Reason::kCapacity) return rejection;
-    rejection.message = "no start in the window stays under the capacity";
+    rejection.message =
+        "no start in the window stays under " +
+        (rejection.limit == LimitName() ? "the capacity" : LimitText(rejection.limit));
     if (rejection.earliest_deadline)
       absl::StrAppend(&rejection.message, "; a deadline of ", Time(*rejection.earliest_deadline),
                       " would fit");
@@ -199,6 +225,34 @@ absl::Status FailedCheck(const absl::Status& broken) {
   return absl::InternalError(absl::StrCat("the schedule fails its check: ", broken.message()));
 }
 
+// Calls visit(slot, length, scheduled load) for each stretch in which nothing changes.
+void ForEachStretch(const Grid& grid, const StepSeries<Watts>& load, SlotRange range,
+                    const auto& visit) {
+  for (Slot slot = range.begin; slot < range.end;) {
+    const Slot next = std::min({range.end, grid.NextChange(slot), load.NextChange(slot)});
+    visit(slot, next - slot, load.At(slot));
+    slot = next;
+  }
+}
+
+Figures FiguresOf(const Grid& grid, const StepSeries<Watts>& load, SlotRange range) {
+  Figures figures;
+  ForEachStretch(grid, load, range, [&](Slot slot, Slots length, Watts scheduled) {
+    figures.Add(length, grid.base_load.At(slot) + scheduled, grid.price.At(slot));
+  });
+  return figures;
+}
+
+OverCapacity CountOverCapacity(const Grid& grid, const StepSeries<Watts>& load, SlotRange range) {
+  OverCapacity over{.of_slots = range.length()};
+  ForEachStretch(grid, load, range, [&](Slot slot, Slots length, Watts scheduled) {
+    const Watts excess = RoomIn(grid, slot).Excess(scheduled);
+    if (excess > Watts(0)) over.slots += length;
+    over.worst = std::max(over.worst, excess);
+  });
+  return over;
+}
+
 Judged Measure(const Problem& problem, const Schedule& starts, SlotRange horizon) {
   Schedule releases;
   releases.reserve(starts.size());
@@ -207,27 +261,12 @@ Judged Measure(const Problem& problem, const Schedule& starts, SlotRange horizon
                 .uncontrolled_load = ScheduledLoad(problem.jobs, releases)};
   judged.score = Evaluate(problem.grid, judged.load, horizon);
   judged.uncontrolled = Evaluate(problem.grid, judged.uncontrolled_load, horizon);
+  judged.figures = FiguresOf(problem.grid, judged.load, horizon);
+  judged.uncontrolled_figures = FiguresOf(problem.grid, judged.uncontrolled_load, horizon);
   return judged;
 }
 
-}  // namespace
-
-std::string CostText(double cost) { return absl::StrFormat("%.7g", cost); }
-
-std::string PercentText(double share) { return absl::StrFormat("%.2f%%", 100 * share); }
-
-void AddDelivery(const Delivery& delivery, const Timebase& timebase, Json& json) {
-  const double hours = absl::ToDoubleHours(timebase.slot_length());
-  json.Set("asked_watt_hours", delivery.asked * hours)
-      .Set("needed_watt_hours", delivery.needed * hours)
-      .Set("delivered_watt_hours", delivery.delivered * hours)
-      .Set("full_requests", delivery.full)
-      .Set("cut_short_requests", delivery.cut_short)
-      .Set("empty_requests", delivery.empty)
-      .Set("wait_seconds", absl::ToDoubleSeconds(timebase.Length(delivery.waited)));
-}
-
-absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome,
+absl::StatusOr<Judged> Check(const Problem& problem, const Outcome& outcome,
                              std::span<const Visit> visits) {
   const SlotRange horizon = Horizon(problem.jobs);
   if (!visits.empty()) {
@@ -258,6 +297,47 @@ absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome,
     return FailedCheck(broken);
   }
   return Measure(checked, starts, horizon);
+}
+
+}  // namespace
+
+bool HasPrices(const Grid& grid) { return grid.price != StepSeries<double>(); }
+
+void AddFigures(const Figures& figures, const Input& input, const std::string& prefix, Json& json) {
+  json.Set(prefix + "load_factor", figures.load_factor().value_or(NAN));
+  if (HasPrices(input.problem.grid)) json.Set(prefix + "bill", figures.Bill(input.timebase));
+}
+
+std::string MoneyText(double amount) { return absl::StrFormat("%.2f", amount); }
+
+std::string LoadFactorText(std::optional<double> load_factor) {
+  return load_factor ? absl::StrFormat("%.1f%%", 100 * *load_factor) : "-";
+}
+
+std::string CostText(double cost) { return absl::StrFormat("%.7g", cost); }
+
+std::string PercentText(double share) { return absl::StrFormat("%.2f%%", 100 * share); }
+
+void AddDelivery(const Delivery& delivery, const Timebase& timebase, Json& json) {
+  const double hours = absl::ToDoubleHours(timebase.slot_length());
+  json.Set("asked_watt_hours", delivery.asked * hours)
+      .Set("needed_watt_hours", delivery.needed * hours)
+      .Set("delivered_watt_hours", delivery.delivered * hours)
+      .Set("full_requests", delivery.full)
+      .Set("cut_short_requests", delivery.cut_short)
+      .Set("empty_requests", delivery.empty)
+      .Set("wait_seconds", absl::ToDoubleSeconds(timebase.Length(delivery.waited)));
+}
+
+absl::StatusOr<Judged> Judge(const Input& input, const Outcome& outcome) {
+  const Grid& grid = input.problem.grid;
+  if (!input.measured || !grid.has_capacity())
+    return Check(input.problem, outcome, input.file.visits);
+  Problem unlimited = input.problem;
+  unlimited.grid.capacity = StepSeries(kUnlimited);
+  GRIDLEVEL_TRY_ASSIGN(Judged judged, Check(unlimited, outcome, input.file.visits));
+  judged.over_capacity = CountOverCapacity(grid, judged.load, Horizon(unlimited.jobs));
+  return judged;
 }
 
 void WarnOfRejected(const std::string& path, const std::vector<files::RejectedRow>& rows,
@@ -291,7 +371,7 @@ absl::Status WritePlot(const FileArguments& arguments, const Input& input,
 }
 
 absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome) {
-  GRIDLEVEL_TRY_ASSIGN(const Judged judged, Judge(input.problem, outcome, input.file.visits));
+  GRIDLEVEL_TRY_ASSIGN(const Judged judged, Judge(input, outcome));
   const Writer writer(input, outcome, judged);
   WarnOfRejected(arguments.path, writer.rejected(), writer.scheduled());
   if (!arguments.output.empty()) {

@@ -15,6 +15,7 @@
 #include "client/files/text.h"
 #include "client/files/writing.h"
 #include "core/model/delivery.h"
+#include "core/model/figures.h"
 
 namespace gridlevel::cli {
 
@@ -29,17 +30,26 @@ struct Outcome {
   std::vector<Slot> ends;
 };
 
+// Under a measured load, no policy can promise to keep the zone's capacity.
+struct OverCapacity {
+  Slots slots;  // With scheduled load, and above it.
+  Slots of_slots;
+  Watts worst;
+};
+
 struct Judged {
   Score score;
   Score uncontrolled;  // Of the same jobs, each started at its release.
   StepSeries<Watts> load;
   StepSeries<Watts> uncontrolled_load;
   std::optional<Delivery> delivery;  // For a file with visits. All else is then of what ran.
+  Figures figures;
+  Figures uncontrolled_figures;
+  std::optional<OverCapacity> over_capacity;
 };
 
 // Puts the schedule through the independent checker.
-absl::StatusOr<Judged> Judge(const Problem& problem, const Outcome& outcome,
-                             std::span<const Visit> visits = {});
+absl::StatusOr<Judged> Judge(const Input& input, const Outcome& outcome);
 
 absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome);
 
@@ -50,6 +60,13 @@ void WarnOfRejected(const std::string& path, const std::vector<files::RejectedRo
 // Does nothing without --plot.
 absl::Status WritePlot(const FileArguments& arguments, const Input& input,
                        std::vector<files::Plot::Curve> curves);
+
+bool HasPrices(const Grid& grid);
+// Adds the load factor, and the bill if there are prices, each with `prefix` before its key.
+void AddFigures(const Figures& figures, const Input& input, const std::string& prefix,
+                files::Json& json);
+std::string MoneyText(double amount);
+std::string LoadFactorText(std::optional<double> load_factor);
 
 std::string CostText(double cost);
 std::string PercentText(double share);

@@ -18,10 +18,16 @@ struct CostArguments {
   std::optional<double> alpha, flatness_weight;
 };
 
+struct SiteArguments {
+  std::string meter_capacity, meter_phase_capacity, fallback_load;
+  std::optional<double> reserve_quantile;
+};
+
 struct ZoneArguments {
   PolicyArguments policy;
   CostArguments cost;
-  std::string slot, notice, retention;
+  SiteArguments site;
+  std::string slot, notice, retention, measured_by, reading_timeout;
 };
 
 }  // namespace gridlevel::cli

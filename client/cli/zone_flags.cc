@@ -28,6 +28,13 @@ struct Binder {
     Add(zone_flags::kPriceWeight, arguments.price_weight);
   }
 
+  void AddSite(SiteArguments& arguments) const {
+    Add(zone_flags::kMeterCapacity, arguments.meter_capacity);
+    Add(zone_flags::kMeterPhaseCapacity, arguments.meter_phase_capacity);
+    Add(zone_flags::kReserveQuantile, arguments.reserve_quantile);
+    Add(zone_flags::kFallbackLoad, arguments.fallback_load);
+  }
+
   FlagGroup group;
   bool shows_defaults = true;
 };
@@ -46,6 +53,10 @@ void AddCostFlags(const FlagGroup& group, CostArguments& arguments) {
   Binder{group}.AddCost(arguments);
 }
 
+void AddSiteFlags(const FlagGroup& group, SiteArguments& arguments) {
+  Binder{group}.AddSite(arguments);
+}
+
 void AddSlotFlag(const FlagGroup& group, std::string& slot) {
   Binder{group}.Add(zone_flags::kSlot, slot);
 }
@@ -57,6 +68,10 @@ void AddZoneFlags(CLI::App& command, ZoneArguments& arguments) {
   binder.Add(zone_flags::kSlot, arguments.slot, "; fixed by the first request");
   binder.Add(zone_flags::kNotice, arguments.notice);
   binder.Add(zone_flags::kRetention, arguments.retention);
+  binder.AddSite(arguments.site);
+  binder.Add(zone_flags::kMeasuredBy, arguments.measured_by, "; none for no meter");
+  binder.Add(zone_flags::kReadingTimeout, arguments.reading_timeout);
+  command.get_option("--measured-by")->check(CheckSendable);
   command.get_option("--policy")->check(CheckSendable);
 }
 

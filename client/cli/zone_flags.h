@@ -14,6 +14,7 @@ namespace gridlevel::cli {
 void AddPolicyFlags(CLI::App& command, PolicyArguments& arguments);
 void AddDeliveryWeightFlag(CLI::App& command, PolicyArguments& arguments);
 void AddCostFlags(const FlagGroup& group, CostArguments& arguments);
+void AddSiteFlags(const FlagGroup& group, SiteArguments& arguments);
 void AddSlotFlag(const FlagGroup& group, std::string& slot);
 
 // For a command that configures a zone, where the controller decides what is not given.

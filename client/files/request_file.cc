@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/dates.h"
+#include "client/files/outlet_columns.h"
 #include "client/files/profile_file.h"
 #include "client/files/visit_columns.h"
 #include "core/model/input_limits.h"
@@ -18,7 +19,7 @@
 namespace gridlevel::files {
 namespace {
 
-std::vector<Field> RequestFields(bool with_visits) {
+std::vector<Field> RequestFields(const RequestOptions& options) {
   std::vector<Field> fields = {
       {"id", {"requestid", "jobid", "sessionid", "transactionid", "name", "job", "request"}, true},
       {"release",
@@ -38,7 +39,11 @@ std::vector<Field> RequestFields(bool with_visits) {
       {"profile", {"stages", "powerprofile"}},
       {"date", {"day"}, true},
   };
-  if (with_visits) std::ranges::move(VisitFields(), std::back_inserter(fields));
+  if (options.reads_visits) std::ranges::move(VisitFields(), std::back_inserter(fields));
+  if (options.circuits != nullptr) std::ranges::move(OutletFields(), std::back_inserter(fields));
+  if (options.reads_visits || options.circuits != nullptr) {
+    fields.push_back({"meter", {"meterid", "driver", "driverid", "user", "userid"}, true});
+  }
   return fields;
 }
 
@@ -232,7 +237,7 @@ struct Row {
 };
 
 std::variant<Row, Fault> ReadRow(size_t row, RowReader& requests, VisitReader* visits,
-                                 bool in_slots, const Timebase& timebase) {
+                                 OutletReader* outlets, bool in_slots, const Timebase& timebase) {
   std::variant<TimedRequest, Fault> read = requests.Read(row);
   if (Fault* fault = std::get_if<Fault>(&read)) return std::move(*fault);
   TimedRequest& request = std::get<TimedRequest>(read);
@@ -240,6 +245,11 @@ std::variant<Row, Fault> ReadRow(size_t row, RowReader& requests, VisitReader* v
   request.best_effort = visits != nullptr;
   std::variant<Job, Rejection> job = (in_slots ? ToJobInSlots : ToJob)(request, timebase);
   if (Rejection* rejection = std::get_if<Rejection>(&job)) return Fault{std::move(*rejection)};
+  if (outlets != nullptr) {
+    const absl::StatusOr<Outlet> outlet = outlets->Read(row);
+    if (!outlet.ok()) return Fault{{Reason::kInvalidId, std::string(outlet.status().message())}};
+    std::get<Job>(job).outlet = *outlet;
+  }
   std::variant<Visit, Fault> visit;
   if (visits != nullptr) visit = visits->Read(row, requests.release(), std::get<Job>(job));
   if (Fault* fault = std::get_if<Fault>(&visit)) return std::move(*fault);
@@ -311,7 +321,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
   GRIDLEVEL_TRY_ASSIGN(Text text, Decode(std::move(bytes), options.read.encoding));
   GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(std::exchange(text.utf8, {})));
   GRIDLEVEL_TRY_ASSIGN(const Header header,
-                       FindHeader(table, RequestFields(options.reads_visits), options.read));
+                       FindHeader(table, RequestFields(options), options.read));
   GRIDLEVEL_TRY(CheckColumns(header, options));
   std::vector<const Column*> time_columns = {header.Find("release"), header.Find("deadline")};
   if (const Column* departure = header.Find("actual_departure")) time_columns.push_back(departure);
@@ -320,6 +330,9 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
   RowReader rows(table, header, times, options);
   VisitReader visit_reader(table, header, times, options.read, options.best_effort);
   VisitReader* visits = visit_reader.has_visits() ? &visit_reader : nullptr;
+  std::optional<OutletReader> outlets;
+  if (options.circuits != nullptr)
+    outlets.emplace(table, header, *options.circuits, options.numbers_meters);
   const Column* id_column = header.Find("id");
 
   RequestFile file{.in_slots = times.in_slots(),
@@ -348,8 +361,8 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     const auto reject = [&](Rejection rejection) {
       file.rejected.push_back({table.line(row), id, std::move(rejection)});
     };
-    std::variant<Row, Fault> read =
-        ReadRow(row, rows, visits, file.in_slots, options.read.timebase);
+    std::variant<Row, Fault> read = ReadRow(row, rows, visits, outlets ? &*outlets : nullptr,
+                                            file.in_slots, options.read.timebase);
     if (Fault* fault = std::get_if<Fault>(&read)) {
       // The whole numbers in the same column would then be misread as watts.
       if (fault->ambiguous && file.in_slots && fault->rejection.reason == Reason::kInvalidPower) {

@@ -4,11 +4,13 @@
 #define GRIDLEVEL_CLIENT_FILES_REQUEST_FILE_H_
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "client/files/read_options.h"
+#include "core/model/circuit_tree.h"
 #include "core/model/timed_request.h"
 #include "core/model/visit.h"
 
@@ -43,6 +45,9 @@ struct RequestOptions {
   std::optional<TimedStages> default_profile;
   bool reads_visits = false;  // Otherwise their columns are passed over.
   bool best_effort = false;   // For every row.
+  // If it is set, each job gets its outlet; with `numbers_meters`, its meter's number too.
+  std::shared_ptr<const CircuitTree> circuits;
+  bool numbers_meters = false;
   // Reads a profile file that a row names.
   std::function<absl::StatusOr<TimedStages>(const std::string&)> read_profile;
 };

@@ -47,7 +47,7 @@ std::vector<Field> VisitFields() {
       {"actual_duration", {"actualduration"}},
       {"actual_energy", {"actualenergy", "actualkwh", "actualwh"}},
       {"best_effort", {"besteffort"}},
-      {"meter", {"meterid", "driver", "driverid", "user", "userid"}, true},
+
   };
 }
 

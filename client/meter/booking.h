@@ -11,6 +11,7 @@
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "core/model/ending.h"
+#include "core/model/reading.h"
 #include "core/model/rejection.h"
 
 namespace gridlevel::meter {
@@ -34,6 +35,8 @@ struct Request {
   // Take what can be had: the request waits, and then gets one run, which may be shorter than
   // asked. If it still waits after its answer, it needs a connection even with `never_moves`.
   bool best_effort = false;
+  // Those that the load draws on, as they are marked at the meter, such as OnlyPhase(1).
+  Phases phases = kAllPhases;
 };
 
 enum class State {
@@ -77,13 +80,14 @@ struct Booking {
 struct Answer {
   // OK if the command was carried out. Otherwise the message says why not, for people.
   absl::Status status;
-  // Set if the status is OK.
+  // Set if the status is OK, except for readings.
   Booking booking;
   // Set if the command was rejected, which changes nothing. After a failure without a reason, the
   // command may or may not have been carried out; it is safe to give it again.
   std::optional<Reason> reason;
   // The earliest deadline with which a rejected request would fit, where there is one.
   std::optional<absl::Time> earliest_deadline;
+  LimitName limit;  // For Reason::kCapacity: the one that is most in the way.
 };
 
 }  // namespace gridlevel::meter

@@ -249,6 +249,19 @@ void Client::ReportEnd(const std::string& meter_id, const std::string& request_i
   impl_->Give(ReportEndCommand({meter_id, request_id}, end, ending), std::move(done));
 }
 
+void Client::ReportReadings(const std::string& meter_id, const std::vector<Reading>& readings,
+                            bool other_load_only, AnswerCallback done) {
+  impl_->Give(ReportReadingsCommand(meter_id, readings, other_load_only), std::move(done));
+}
+
+std::future<Answer> Client::ReportReadings(const std::string& meter_id,
+                                           const std::vector<Reading>& readings,
+                                           bool other_load_only) {
+  return AsFuture([&](AnswerCallback done) {
+    ReportReadings(meter_id, readings, other_load_only, std::move(done));
+  });
+}
+
 std::future<Answer> Client::Submit(const Request& request) {
   return AsFuture([&](AnswerCallback done) { Submit(request, std::move(done)); });
 }

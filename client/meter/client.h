@@ -90,6 +90,14 @@ class Client {
   std::future<Answer> ReportEnd(const std::string& meter_id, const std::string& request_id,
                                 absl::Time end, Ending ending);
 
+  // Reports up to 1,000 readings of the zone or the circuit that this meter measures. Set
+  // `other_load_only` if it does not see the zone's requests.
+  void ReportReadings(const std::string& meter_id, const std::vector<Reading>& readings,
+                      bool other_load_only, AnswerCallback done);
+  std::future<Answer> ReportReadings(const std::string& meter_id,
+                                     const std::vector<Reading>& readings,
+                                     bool other_load_only = false);
+
  private:
   class Impl;
   explicit Client(Options options);

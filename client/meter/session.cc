@@ -183,6 +183,8 @@ void Session::OnAnswer(const v1::Answer& answer, std::vector<Notice>& notices) {
     OnBooking(answer.booking(), notices);
     if (command.has_submit()) known_.SetSubmission(key, command.SerializeAsString());
     if (done) notices.push_back({{.booking = known_.Latest(key)}, std::move(done)});
+  } else if (answer.has_readings_taken()) {
+    if (done) notices.push_back({{}, std::move(done)});
   } else if (done) {
     notices.push_back({FromWire(answer.rejected().rejection()), std::move(done)});
   } else if (command.has_submit()) {

@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/meter/ids.h"
 #include "proto/convert.h"
+#include "proto/readings.h"
 
 namespace gridlevel::meter {
 namespace {
@@ -31,6 +32,7 @@ v1::Command SubmitCommand(const Request& request, bool replace) {
   if (request.energy_watt_hours) out->set_energy_watt_hours(*request.energy_watt_hours);
   if (request.power_watts) out->set_power_watts(*request.power_watts);
   out->set_best_effort(request.best_effort);
+  AddPhases(request.phases, out);
   for (const Stage& stage : request.stages) {
     v1::Stage* added = out->add_stages();
     ToProto(stage.duration, added->mutable_duration());
@@ -60,6 +62,16 @@ v1::Command ReportEndCommand(const RequestKey& key, absl::Time end, Ending endin
   return command;
 }
 
+v1::Command ReportReadingsCommand(const std::string& meter_id, const std::vector<Reading>& readings,
+                                  bool other_load_only) {
+  v1::Command command;
+  v1::ReadingReport* report = command.mutable_report_readings();
+  report->set_meter_id(meter_id);
+  report->set_other_load_only(other_load_only);
+  AddReadings(readings, report);
+  return command;
+}
+
 v1::Command ConfirmCommand(const RequestKey& key, absl::Time start) {
   v1::Command command;
   SetKey(key, command.mutable_confirm());
@@ -71,6 +83,7 @@ RequestKey KeyOf(const v1::Command& command) {
   const auto key = [](const auto& ids) { return RequestKey(ids.meter_id(), ids.request_id()); };
   if (command.has_submit()) return key(command.submit().request());
   if (command.has_confirm()) return key(command.confirm());
+  if (command.has_report_readings()) return {command.report_readings().meter_id(), ""};
   if (command.has_report_end()) return key(command.report_end());
   return command.has_cancel() ? key(command.cancel()) : key(command.report_start());
 }
@@ -84,6 +97,10 @@ std::optional<Answer> RejectUnsendable(const v1::Command& command) {
   if (std::cmp_greater(command.submit().request().stages_size(), kMaxStages)) {
     return Rejected(Reason::kInvalidDuration,
                     absl::StrCat("a request may have at most ", kMaxStages, " stages"));
+  }
+  if (std::cmp_greater(command.report_readings().readings_size(), kMaxReadingsPerReport)) {
+    return Rejected(Reason::kBatchTooLarge,
+                    absl::StrCat("a report may hold at most ", kMaxReadingsPerReport, " readings"));
   }
   return std::nullopt;
 }
@@ -113,6 +130,7 @@ Answer FromWire(const v1::Rejection& rejection) {
   if (rejection.has_earliest_deadline()) {
     answer.earliest_deadline = FromProto(rejection.earliest_deadline());
   }
+  answer.limit = FromProto(rejection.limit());
   return answer;
 }
 

@@ -19,6 +19,8 @@ v1::Command SubmitCommand(const Request& request, bool replace);
 v1::Command CancelCommand(const RequestKey& key);
 v1::Command ReportStartCommand(const RequestKey& key, absl::Time start);
 v1::Command ReportEndCommand(const RequestKey& key, absl::Time end, Ending ending);
+v1::Command ReportReadingsCommand(const std::string& meter_id, const std::vector<Reading>& readings,
+                                  bool other_load_only);
 v1::Command ConfirmCommand(const RequestKey& key, absl::Time start);
 RequestKey KeyOf(const v1::Command& command);
 

@@ -71,6 +71,11 @@ absl::StatusOr<v1::ReportEndResponse> OperatorClient::Call(
   return stubs_->Call(*stubs_->meter, &MeterStub::ReportEnd, request);
 }
 
+absl::StatusOr<v1::ReportReadingsResponse> OperatorClient::Call(
+    const v1::ReportReadingsRequest& request) const {
+  return stubs_->Call(*stubs_->meter, &MeterStub::ReportReadings, request);
+}
+
 absl::StatusOr<v1::GetBookingsResponse> OperatorClient::Call(
     const v1::GetBookingsRequest& request) const {
   return stubs_->Call(*stubs_->meter, &MeterStub::GetBookings, request);
@@ -108,6 +113,16 @@ absl::StatusOr<v1::SetSeriesResponse> OperatorClient::Call(
 absl::StatusOr<v1::GetSeriesResponse> OperatorClient::Call(
     const v1::GetSeriesRequest& request) const {
   return stubs_->Call(*stubs_->operators, &OperatorStub::GetSeries, request);
+}
+
+absl::StatusOr<v1::SetCircuitsResponse> OperatorClient::Call(
+    const v1::SetCircuitsRequest& request) const {
+  return stubs_->Call(*stubs_->operators, &OperatorStub::SetCircuits, request);
+}
+
+absl::StatusOr<v1::ListCircuitsResponse> OperatorClient::Call(
+    const v1::ListCircuitsRequest& request) const {
+  return stubs_->Call(*stubs_->operators, &OperatorStub::ListCircuits, request);
 }
 
 absl::StatusOr<v1::ListBookingsResponse> OperatorClient::Call(

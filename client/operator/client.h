@@ -33,6 +33,7 @@ class OperatorClient {
   absl::StatusOr<v1::CancelResponse> Call(const v1::CancelRequest& request) const;
   absl::StatusOr<v1::ReportStartResponse> Call(const v1::ReportStartRequest& request) const;
   absl::StatusOr<v1::ReportEndResponse> Call(const v1::ReportEndRequest& request) const;
+  absl::StatusOr<v1::ReportReadingsResponse> Call(const v1::ReportReadingsRequest& request) const;
   absl::StatusOr<v1::GetBookingsResponse> Call(const v1::GetBookingsRequest& request) const;
 
   absl::StatusOr<v1::CreateZoneResponse> Call(const v1::CreateZoneRequest& request) const;
@@ -42,6 +43,8 @@ class OperatorClient {
   absl::StatusOr<v1::DeleteZoneResponse> Call(const v1::DeleteZoneRequest& request) const;
   absl::StatusOr<v1::SetSeriesResponse> Call(const v1::SetSeriesRequest& request) const;
   absl::StatusOr<v1::GetSeriesResponse> Call(const v1::GetSeriesRequest& request) const;
+  absl::StatusOr<v1::SetCircuitsResponse> Call(const v1::SetCircuitsRequest& request) const;
+  absl::StatusOr<v1::ListCircuitsResponse> Call(const v1::ListCircuitsRequest& request) const;
   absl::StatusOr<v1::ListBookingsResponse> Call(const v1::ListBookingsRequest& request) const;
   absl::StatusOr<v1::CancelBookingsResponse> Call(const v1::CancelBookingsRequest& request) const;
   absl::StatusOr<v1::GetLoadResponse> Call(const v1::GetLoadRequest& request) const;

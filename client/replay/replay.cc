@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
@@ -13,6 +14,7 @@
 #include "client/meter/ids.h"
 #include "client/meter/wire.h"
 #include "client/replay/due_ends.h"
+#include "client/replay/send_readings.h"
 #include "core/model/problem.h"
 #include "core/model/status_macros.h"
 #include "core/online/arrival_order.h"
@@ -41,6 +43,26 @@ int64_t Period(std::span<const Job> jobs, int64_t slot_seconds) {
   return with_weeks <= kLongestPeriodSeconds / slot_seconds ? with_weeks : blocks;
 }
 
+absl::Status Patiently(absl::FunctionRef<absl::Status()> call) {
+  const absl::Time give_up = absl::Now() + kPatience;
+  absl::Status status;
+  while (absl::IsUnavailable(status = call()) && absl::Now() < give_up)
+    absl::SleepFor(kRetryInterval);
+  return status;
+}
+
+// It is the same in each replay, and short however long the circuit's name is.
+std::string PrefixOf(const Circuit& circuit) {
+  return circuit.name.empty() ? "replay-"
+                              : absl::StrCat("replay-on-", absl::Hex(MeterKey(circuit.name)), "-");
+}
+
+Phases TerminalsOf(Outlet outlet, const CircuitTree& circuits) {
+  Phases terminals = kAllPhases;
+  while (circuits.PhasesAt(outlet.circuit, terminals) != outlet.phases) --terminals;
+  return terminals;
+}
+
 class Replayer {
  public:
   Replayer(const Endpoint& endpoint, const v1::Zone& zone, std::span<const Job> jobs,
@@ -63,6 +85,7 @@ class Replayer {
     const SlotRange horizon = Horizon(jobs_);
     const Slot stop = std::min(options_.until.value_or(kEndOfTime), horizon.end);
     paced_to_ = lived_through_ = horizon.begin;
+    measured_before_ = RememberedBefore(horizon.begin, timebase_).begin;
 
     size_t sent = 0;
     while (sent < order.size() && jobs_[order[sent]].release <= stop) {
@@ -98,16 +121,17 @@ class Replayer {
     for (size_t i = 0; i < ids.size(); ++i) {
       work += static_cast<size_t>(MostWorkToMove(jobs_[i]));
       const size_t number = i / kJobsPerMeter + work / kWorkPerMeter;
-      meter::RequestKey key(absl::StrCat("replay-", zone_.status().sequence(), "-", number),
-                            ids[i]);
-      // The zone learns the habits of each meter.
-      if (IsBestEffort(i)) {
-        key.first = absl::StrCat("replay-", zone_.status().sequence(), "-meter-",
-                                 absl::Hex(visits_[i].meter.value_or(i)));
-      }
+      const Outlet outlet = jobs_[i].outlet;
+      const std::string prefix = absl::StrCat(PrefixOf((*options_.circuits)[outlet.circuit]),
+                                              zone_.status().sequence(), "-");
+      meter::RequestKey key(absl::StrCat(prefix, number), ids[i]);
+      // The zone learns the habits of each meter, and may give each a limit.
+      if (IsBestEffort(i))
+        key.first = absl::StrCat(prefix, "meter-", absl::Hex(visits_[i].meter.value_or(i)));
+      if (outlet.meter != 0) key.first = absl::StrCat(prefix, "meter-", outlet.meter);
       if (key.second.empty() || !meter::CanSendId(key.second) ||
           std::ranges::any_of(key.second, absl::ascii_iscntrl) || index_.contains(key)) {
-        key = {absl::StrCat(key.first, "-renamed"), absl::StrCat("request-", i + 1)};
+        key.second = absl::StrCat("renamed-by-replay-", i + 1);
       }
       index_[key] = i;
       keys_.push_back(std::move(key));
@@ -210,7 +234,8 @@ class Replayer {
                               .request_id = keys_[index].second,
                               .release = TimeOf(job.release),
                               .deadline = TimeOf(job.deadline),
-                              .best_effort = IsBestEffort(index)};
+                              .best_effort = IsBestEffort(index),
+                              .phases = TerminalsOf(job.outlet, *options_.circuits)};
     for (const Stage& stage : job.profile.stages()) {
       request.stages.push_back({timebase_.Length(stage.duration), stage.power.value});
     }
@@ -220,8 +245,8 @@ class Replayer {
       if (!answer.reason) {
         failure_.Update(answer.status);
       } else if (!again) {
-        Rejection& rejection = results_[index].emplace<Rejection>(
-            Rejection{*answer.reason, std::string(answer.status.message())});
+        Rejection& rejection = results_[index].emplace<Rejection>(Rejection{
+            *answer.reason, std::string(answer.status.message()), std::nullopt, answer.limit});
         if (answer.earliest_deadline)
           rejection.earliest_deadline = timebase_.Floor(*answer.earliest_deadline) - options_.shift;
       }
@@ -241,16 +266,19 @@ class Replayer {
   // A load that is not yet firm may start in any slot, and end in the next.
   Slot NextLook() {
     const MutexLock lock(mutex_);
-    return movable_.empty() ? ends_.next() : std::min(ends_.next(), lived_through_ + Slots(1));
+    return movable_.empty() && !options_.measured
+               ? ends_.next()
+               : std::min(ends_.next(), lived_through_ + Slots(1));
   }
 
   // Reports each end up to the beginning of `last`, at its time.
   absl::Status LiveThrough(Slot last) {
-    if (visits_.empty()) return absl::OkStatus();
+    if (visits_.empty() && !options_.measured) return absl::OkStatus();
     for (Slot slot = NextLook(); slot <= last; slot = NextLook()) {
       GRIDLEVEL_TRY(GoTo(slot, absl::ZeroDuration()));
-      GRIDLEVEL_TRY(CatchUp());
       lived_through_ = std::max(lived_through_, slot);
+      if (visits_.empty()) continue;
+      GRIDLEVEL_TRY(CatchUp());
       MutexLock lock(mutex_);
       const auto due = ends_.TakeThrough(slot);
       lock.Unlock();
@@ -283,6 +311,24 @@ class Replayer {
   }
 
   absl::Status GoTo(Slot slot, absl::Duration lead) {
+    GRIDLEVEL_TRY(MoveClock(slot, lead));
+    return options_.measured ? ReportMeasuredBefore(slot - timebase_.Ceil(lead)) : absl::OkStatus();
+  }
+
+  absl::Status ReportMeasuredBefore(Slot slot) {
+    const SlotRange ended{std::exchange(measured_before_, std::max(slot, measured_before_)), slot};
+    for (std::vector<Reading>& readings : ReportsOf(*options_.measured, ended, timebase_)) {
+      for (Reading& reading : readings) reading.time += timebase_.Length(options_.shift);
+      GRIDLEVEL_TRY(Patiently([&] {
+        return SendReadings(controller_, zone_.name(), zone_.settings().measured_by(), readings,
+                            /*other_load_only=*/true)
+            .status();
+      }));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status MoveClock(Slot slot, absl::Duration lead) {
     if (!zone_.status().manual_clock()) {
       absl::SleepFor(TimeOf(slot) - lead - clock_offset_ - absl::Now());
       return absl::OkStatus();
@@ -300,13 +346,7 @@ class Replayer {
     advanced_to_ = time;
     v1::AdvanceClockRequest request;
     ToProto(time, request.mutable_time());
-    const absl::Time give_up = absl::Now() + kPatience;
-    absl::Status status;
-    while (absl::IsUnavailable(status = controller_.Call(request).status()) &&
-           absl::Now() < give_up) {
-      absl::SleepFor(kRetryInterval);
-    }
-    return status;
+    return Patiently([&] { return controller_.Call(request).status(); });
   }
 
   const Endpoint& endpoint_;
@@ -321,6 +361,7 @@ class Replayer {
   absl::flat_hash_map<meter::RequestKey, size_t> index_;
   Slot paced_to_;
   Slot lived_through_;
+  Slot measured_before_;
   absl::Time advanced_to_ = absl::InfinitePast();
   absl::Time next_tick_ = absl::Now();
 
@@ -338,6 +379,8 @@ class Replayer {
 };
 
 }  // namespace
+
+std::string ReplayMeters(const Circuit& circuit) { return PrefixOf(circuit) + "*"; }
 
 Slots ReplayShift(std::span<const Job> jobs, const v1::Zone& zone) {
   if (jobs.empty()) return Slots(0);

@@ -11,6 +11,8 @@
 #include <vector>
 
 #include "client/operator/client.h"
+#include "core/model/circuit_tree.h"
+#include "core/model/reading.h"
 #include "core/model/visit.h"
 
 namespace gridlevel {
@@ -27,7 +29,14 @@ struct ReplayOptions {
   std::optional<Slot> until;
   // Told now and then how many jobs have been sent.
   std::function<void(size_t)> progress;
+  // Those of the jobs' outlets. The zone must have them, each with its ReplayMeters().
+  std::shared_ptr<const CircuitTree> circuits = CircuitTree::Empty();
+  // In the file's slots. The zone must be measured by some meter, as which each slot is reported.
+  std::optional<MeasuredLoad> measured;
 };
+
+// The prefix, with its *, of the meters that a replay puts on the circuit.
+std::string ReplayMeters(const Circuit& circuit);
 
 // A run in the file's own slots, which is empty if the job never ran; a rejection; nothing for a
 // job that was not sent; or a wait that had not ended when the replay stopped.

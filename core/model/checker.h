@@ -11,7 +11,8 @@
 
 namespace gridlevel {
 
-// The schedule's cost and peak, or the first window or capacity that it breaks.
+// The schedule's cost and peak, or the first window or capacity that it breaks. It judges each
+// circuit and phase by the base load that is stated, and knows no reserve.
 absl::StatusOr<Score> CheckSchedule(const Problem& problem, std::span<const Slot> starts);
 
 }  // namespace gridlevel

@@ -12,7 +12,8 @@ namespace {
 
 // The job's first slots, within its real stay.
 Job Part(const Job& job, const Visit& visit, Slots length) {
-  return {job.release, std::min(job.deadline, visit.departure), FirstSlots(job.profile, length)};
+  return {job.release, std::min(job.deadline, visit.departure), FirstSlots(job.profile, length),
+          job.outlet};
 }
 
 // A load that needs more than it asked for goes on at its highest power.

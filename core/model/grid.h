@@ -4,6 +4,7 @@
 #define GRIDLEVEL_CORE_MODEL_GRID_H_
 
 #include <algorithm>
+#include <memory>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -23,13 +24,15 @@ absl::StatusOr<Objective> ParseObjective(std::string_view name);
 
 inline constexpr Watts kUnlimited{int64_t{1} << 61};
 
+class Wiring;
+
 struct Grid {
   // How much scheduled load the slot can take. Kept for release 0.1; use RoomIn() of room.h.
   Watts Headroom(Slot slot) const;
-  // The first slot after `slot` in which any series changes, or kEndOfTime.
+  // The first slot after `slot` in which any of the zone's own series changes, or kEndOfTime.
   Slot NextChange(Slot slot) const {
-    return std::min(
-        {base_load.NextChange(slot), price.NextChange(slot), capacity.NextChange(slot)});
+    return std::min({base_load.NextChange(slot), price.NextChange(slot), capacity.NextChange(slot),
+                     reserve.NextChange(slot)});
   }
   bool has_capacity() const { return capacity != StepSeries<Watts>(kUnlimited); }
 
@@ -38,6 +41,9 @@ struct Grid {
   StepSeries<Watts> base_load;             // Negative where the feeder exports.
   StepSeries<double> price;                // Per MWh, in any one currency.
   StepSeries<Watts> capacity{kUnlimited};  // A limit on base plus scheduled load.
+  StepSeries<Watts>
+      reserve;  // Kept free under the capacity, for the error of a forecast base load.
+  std::shared_ptr<const Wiring> wiring;  // Null without circuits; see wiring.h.
 };
 
 }  // namespace gridlevel

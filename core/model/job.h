@@ -7,6 +7,7 @@
 #include <span>
 
 #include "absl/container/inlined_vector.h"
+#include "core/model/outlet.h"
 #include "core/model/rejection.h"
 #include "core/model/units.h"
 
@@ -56,6 +57,7 @@ struct Job {
   Slot release;
   Slot deadline;
   PowerProfile profile;
+  Outlet outlet;  // It matters only on a grid with wiring.
 };
 
 // Why the job cannot be scheduled even on an empty grid. The algorithms assume that there is no

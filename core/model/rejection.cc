@@ -12,7 +12,7 @@ std::string_view ReasonName(Reason reason) {
       "unknown_zone",    "unknown_request",    "id_in_use",        "already_started",
       "cancelled",       "too_many_requests",  "rate_limited",     "not_permitted",
       "batch_too_large", "meter_power",        "too_many_stages",  "end_before_start",
-      "end_ahead",       "already_ended"};
+      "end_ahead",       "already_ended",      "not_metered",      "invalid_reading"};
   return kNames.at(static_cast<size_t>(reason) - 1);
 }
 

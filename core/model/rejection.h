@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "core/model/outlet.h"
 #include "core/model/units.h"
 
 namespace gridlevel {
@@ -39,8 +40,10 @@ enum class Reason {
   kEndBeforeStart = 24,
   kEndAhead = 25,
   kAlreadyEnded = 26,
+  kNotMetered = 27,
+  kInvalidReading = 28,
 };
-inline constexpr int kReasonCount = 26;
+inline constexpr int kReasonCount = 28;
 
 // A stable name in snake case, for JSON and metric labels.
 std::string_view ReasonName(Reason reason);
@@ -50,6 +53,7 @@ struct Rejection {
   std::string message;
   // Set when a later deadline is all that the request lacks.
   std::optional<Slot> earliest_deadline;
+  LimitName limit;  // For kCapacity: the one that is most in the way.
 };
 
 }  // namespace gridlevel

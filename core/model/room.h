@@ -1,6 +1,6 @@
 // How much more load a slot can take. Every "does this fit" of the policies, the solver and the
-// zone is answered here, so this is where another kind of limit begins. Only the checker decides it
-// again, on purpose.
+// zone is answered here, for the zone's capacity and for each circuit's. Only the checker decides
+// it again, on purpose.
 
 #ifndef GRIDLEVEL_CORE_MODEL_ROOM_H_
 #define GRIDLEVEL_CORE_MODEL_ROOM_H_
@@ -43,7 +43,8 @@ class Room {
 };
 
 inline Room<Watts> RoomIn(const Grid& grid, Slot slot) {
-  return Room<Watts>::Under(grid.capacity.At(slot), grid.base_load.At(slot));
+  return Room<Watts>::Under(grid.capacity.At(slot),
+                            grid.base_load.At(slot) + grid.reserve.At(slot));
 }
 
 }  // namespace gridlevel

@@ -89,9 +89,8 @@ TimedStage StageForEnergy(double watt_hours, Watts power) {
 }
 
 std::variant<Job, Rejection> ToJob(const TimedRequest& request, const Timebase& timebase) {
-  constexpr absl::Time kYear9999 = absl::FromUnixSeconds(253'370'764'800);
   for (const absl::Time time : {request.release, request.deadline}) {
-    if (time < kAlways || time >= kYear9999) {
+    if (time < kAlways || time >= kForEver) {
       return Rejection{Reason::kInvalidTime, "times must lie in the years 1 to 9998"};
     }
   }

@@ -31,7 +31,8 @@ struct TimedRequest {
   absl::Time release;
   absl::Time deadline;
   TimedStages stages;
-  bool best_effort = false;  // It takes what it can get.
+  bool best_effort = false;    // It takes what it can get.
+  Phases phases = kAllPhases;  // Its meter's terminals that it draws on.
 };
 
 // The stage that delivers `watt_hours` at `power`, to the millisecond.

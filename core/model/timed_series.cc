@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/job.h"
+#include "core/model/series_edits.h"
 
 namespace gridlevel {
 namespace {
@@ -44,14 +45,10 @@ StepSeries<Watts> ToWatts(const StepSeries<double>& series) {
   return watts;
 }
 
-StepSeries<double> ToPrices(TimedSeries series, const Timebase& timebase) {
+StepSeries<double> ToPrices(const TimedSeries& series, const Timebase& timebase) {
   if (series.empty()) return {};
   const double highest = std::ranges::max(series, {}, &TimedPoint::value).value.value_or(0);
-  if (series.size() > 1 && series.back().value) {
-    const absl::Time last = series.back().time;
-    series.push_back({last + (last - series[series.size() - 2].time), std::nullopt});
-  }
-  return ToSlots(series, highest, Blend::kMean, timebase);
+  return ToSlots(WithEnd(SeriesKind::kPrice, series), highest, Blend::kMean, timebase);
 }
 
 }  // namespace
@@ -79,6 +76,16 @@ absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series) {
     }
   }
   return absl::OkStatus();
+}
+
+MeasuredLoad ToMeasuredLoad(const TimedSeries& series, const Timebase& timebase) {
+  const StepSeries<double> means =
+      ToSlots(WithEnd(SeriesKind::kPrice, series), NAN, Blend::kMean, timebase);
+  MeasuredLoad load;
+  for (const auto& [from, watts] : means.steps()) {
+    load.Append(from, std::isnan(watts) ? std::nullopt : std::optional(Watts(std::llround(watts))));
+  }
+  return load;
 }
 
 void SetSeries(SeriesKind kind, const TimedSeries& series, const Timebase& timebase, Grid& grid) {

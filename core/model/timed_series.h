@@ -9,6 +9,7 @@
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "core/model/grid.h"
+#include "core/model/reading.h"
 #include "core/model/timebase.h"
 
 namespace gridlevel {
@@ -42,6 +43,9 @@ absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series);
 //
 // Nothing is known before the first point. A single price holds for ever.
 void SetSeries(SeriesKind kind, const TimedSeries& series, const Timebase& timebase, Grid& grid);
+
+// A slot is known if all of it is. The last value holds as long as the one before it.
+MeasuredLoad ToMeasuredLoad(const TimedSeries& series, const Timebase& timebase);
 
 }  // namespace gridlevel
 

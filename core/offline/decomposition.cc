@@ -4,10 +4,13 @@
 #include <numeric>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
+#include "core/model/circuit_loads.h"
 #include "core/offline/bounds/peak_bound.h"
 #include "core/offline/bounds/sparse_bound.h"
 #include "core/offline/conversions.h"
 #include "core/offline/fit.h"
+#include "core/offline/lanes.h"
 #include "core/offline/search/sparse_search.h"
 
 namespace gridlevel::offline {
@@ -19,12 +22,16 @@ constexpr size_t kMaxParts = 10'000;
 constexpr int64_t kStoredBytesPerSlot = 40;
 constexpr int64_t kWorkingBytesPerSlot = 120;
 constexpr int64_t kWorkingBytesPerTask = 40;
+constexpr int64_t kStoredBytesPerLaneCell = 16;
+constexpr int64_t kWorkingBytesPerLaneCell = 80;
 // Past this, one pass over a part's slots would break a time limit.
 constexpr Slots kMaxSlotsPerPart{1'000'000};
 // A counting sort passes over all slots, so it pays only with few of them for each job.
 constexpr int kMaxSlotsPerCountedJob = 4;
 // In jobs: far enough ahead to hide a cache miss.
 constexpr size_t kPrefetchDistance = 16;
+
+int64_t LaneCells(const Instance& instance) { return instance.cells() - instance.slots(); }
 
 struct JobWindow {
   SlotRange range() const { return {release, release + Slots(length_slots)}; }
@@ -82,10 +89,57 @@ void AddTask(const Job& job, const ShortenedHorizon& shortened, Instance& instan
                             .block_count = static_cast<int>(instance.blocks.size()) - first_block});
 }
 
-void FillPart(const Problem& problem, std::span<const Slot> starts, const Grid& grid,
-              SlotRange range, Part& part) {
+// What the jobs count against, by their places in `members`.
+std::vector<LimitUse> UsesOf(const Problem& problem, std::span<const int> members) {
+  std::vector<LimitUse> uses;
+  if (problem.grid.wiring == nullptr) return uses;
+  for (int task = 0; task < std::ssize(members); ++task) {
+    for (const auto [limit, weight] :
+         problem.grid.wiring->PathOf(problem.jobs[members[task]].outlet)) {
+      uses.push_back({limit, task, weight});
+    }
+  }
+  return uses;
+}
+
+std::vector<Slot> CircuitChanges(const Grid& grid, std::span<const LimitUse> uses,
+                                 SlotRange range) {
+  std::vector<Slot> changes;
+  absl::flat_hash_set<uint32_t> seen;
+  for (const LimitUse& use : uses) {
+    if (!seen.insert(use.limit).second) continue;
+    const StepSeries<Watts>& room = grid.wiring->RoomOn(use.limit);
+    for (Slot slot = room.NextChange(range.begin); slot < range.end; slot = room.NextChange(slot)) {
+      changes.push_back(slot);
+    }
+  }
+  std::ranges::sort(changes);
+  return changes;
+}
+
+// Returns false if the lanes would take more than `max_cells`.
+bool AddCircuits(const Problem& problem, const Grid& grid, std::vector<LimitUse> uses,
+                 SlotRange range, int64_t max_cells, Part& part) {
+  if (uses.empty()) return true;
+  const auto read_room = [&](const LimitUse& first, std::span<double> room) {
+    const StepSeries<Watts>& series = grid.wiring->RoomOn(first.limit);
+    Slot slot = problem.jobs[part.jobs[first.task]].release;
+    const int begin = part.timeline.Shorten(slot);
+    for (auto cell = room.begin(); cell != room.end();) {
+      const double left = RoomToStore(series.At(slot));
+      slot = std::min(range.end, series.NextChange(slot));
+      const auto end =
+          room.begin() + std::min<ptrdiff_t>(part.timeline.Shorten(slot) - begin, std::ssize(room));
+      std::fill(std::exchange(cell, end), end, left);
+    }
+  };
+  return AddLanes(std::move(uses), read_room, max_cells, part.instance);
+}
+
+// Returns the starts of the tasks.
+Starts AddJobs(const Problem& problem, std::span<const Slot> starts, Part& part) {
   Instance& instance = part.instance;
-  AddGrid(grid, range, part.timeline, instance);
+
   instance.tasks.reserve(part.jobs.size());
   instance.blocks.reserve(part.jobs.size());
   Starts task_starts;
@@ -99,8 +153,13 @@ void FillPart(const Problem& problem, std::span<const Slot> starts, const Grid& 
     AddTask(problem.jobs[part.jobs[i]], part.timeline, instance);
     task_starts.push_back(part.timeline.Shorten(starts[part.jobs[i]]));
   }
+  return task_starts;
+}
+
+void Prepare(Starts starts, Part& part) {
+  Instance& instance = part.instance;
   instance.Prepare();
-  part.SetPlan(WorkingSchedule(instance, std::move(task_starts)));
+  part.SetPlan(WorkingSchedule(instance, std::move(starts)));
   part.cost_bound = EvenPriceBound(instance);
   part.peak_bound = SimplePeakBound(instance);
 }
@@ -113,7 +172,37 @@ void FixJobs(const Problem& problem, std::span<const Job> fixed, SlotRange horiz
   result.fixed = Evaluate(problem.grid, load, horizon);
   result.fixed_fits = Fits(problem.grid, load);
   result.grid = problem.grid;
-  if (!fixed.empty()) result.grid.base_load = problem.grid.base_load + load;
+  if (fixed.empty()) return;
+  result.grid.base_load = problem.grid.base_load + load;
+  if (problem.grid.wiring == nullptr) return;
+  auto circuits = gridlevel::detail::LoadsOf(problem.grid.wiring, fixed, starts);
+  result.fixed_fits &= circuits.Overloaded().empty();
+  result.grid.wiring = circuits.WiringAround();
+}
+
+// As sprawling, if its arrays would take more than `bytes_left`.
+void AddPart(const Problem& problem, std::span<const Slot> starts, std::vector<int> jobs,
+             SlotRange range, int64_t& bytes_left, Decomposition& result) {
+  const Grid& grid = result.grid;
+  std::vector<LimitUse> uses = UsesOf(problem, jobs);
+  ShortenedHorizon shortened(problem.jobs, jobs, starts, grid, range,
+                             CircuitChanges(grid, uses, range));
+  const Slots length(shortened.length());
+  const int64_t spare_bytes =
+      bytes_left - length.value * (kStoredBytesPerSlot + kWorkingBytesPerSlot);
+  Part part{.jobs = std::move(jobs), .timeline = std::move(shortened)};
+  if (length <= kMaxSlotsPerPart && spare_bytes >= 0) {
+    AddGrid(grid, range, part.timeline, part.instance);
+    Starts task_starts = AddJobs(problem, starts, part);
+    const int64_t max_cells = spare_bytes / (kStoredBytesPerLaneCell + kWorkingBytesPerLaneCell);
+    if (AddCircuits(problem, grid, std::move(uses), range, max_cells, part)) {
+      bytes_left -=
+          length.value * kStoredBytesPerSlot + LaneCells(part.instance) * kStoredBytesPerLaneCell;
+      Prepare(std::move(task_starts), part);
+      return result.parts.push_back(std::move(part));
+    }
+  }
+  result.sprawling.insert(result.sprawling.end(), part.jobs.begin(), part.jobs.end());
 }
 
 }  // namespace
@@ -155,22 +244,14 @@ Decomposition Decompose(const Problem& problem, std::span<const Slot> starts,
       range.end = std::max(range.end, window->range().end);
       jobs.push_back(window->job);
     }
-    ShortenedHorizon shortened(problem.jobs, jobs, starts, result.grid, range);
-    const Slots length(shortened.length());
-    if (length > kMaxSlotsPerPart ||
-        length.value * (kStoredBytesPerSlot + kWorkingBytesPerSlot) > bytes_left) {
-      result.sprawling.insert(result.sprawling.end(), jobs.begin(), jobs.end());
-      continue;
-    }
-    bytes_left -= length.value * kStoredBytesPerSlot;
-    result.parts.push_back({.jobs = std::move(jobs), .timeline = std::move(shortened)});
-    FillPart(problem, starts, result.grid, range, result.parts.back());
+    AddPart(problem, starts, std::move(jobs), range, bytes_left, result);
   }
   return result;
 }
 
 int64_t WorkingBytes(const Instance& instance) {
-  return instance.slots() * kWorkingBytesPerSlot + instance.size() * kWorkingBytesPerTask;
+  return instance.slots() * kWorkingBytesPerSlot + instance.size() * kWorkingBytesPerTask +
+         LaneCells(instance) * kWorkingBytesPerLaneCell;
 }
 
 double CombinedBound(const Problem& problem, const Decomposition& decomposition, Budget& budget) {

@@ -17,6 +17,11 @@ inline double RoomToStore(const Grid& grid, Slot slot) {
   return ToDouble(RoomIn(grid, slot).left());
 }
 
+// The same, for a room of the wiring.
+inline double RoomToStore(Watts parts) {
+  return parts == kUnlimited ? kInfinity : ToDouble(Room<Watts>::Under(parts, Watts(0)).left());
+}
+
 // Before any task is placed.
 inline Room<double> RoomAt(const Instance& instance, int slot) {
   return Room<double>(instance.room[slot]);
@@ -38,6 +43,19 @@ inline bool LoadFits(const Instance& instance, int slot, double load) {
 
 inline bool FitsOnTop(const Instance& instance, int slot, double load, double power) {
   return LoadFits(instance, slot, load + power);
+}
+
+// Whether a task that is not in `load` fits on its lanes.
+inline bool FitsOnLanes(const Instance& instance, const Task& task, int start, const double* load) {
+  for (const LaneDraw& draw : instance.DrawsOf(task)) {
+    const int first = start + draw.shift;
+    for (const Block& block : instance.BlocksOf(task)) {
+      for (int cell = first + block.begin; cell < first + block.end; ++cell) {
+        if (!FitsOnTop(instance, cell, load[cell], draw.weight * block.power)) return false;
+      }
+    }
+  }
+  return true;
 }
 
 }  // namespace gridlevel::offline

@@ -34,8 +34,14 @@ void Instance::Prepare() {
   }
   power_step = static_cast<double>(divisor);
   cost_step = CostStep(*this);
-  sweep_work = slots();
+  sweep_work = cells();
   for (const Task& task : tasks) sweep_work += static_cast<double>(ScanWork(task));
+}
+
+int Instance::LaneOf(int cell) const {
+  const auto after = std::ranges::upper_bound(
+      lanes, cell, {}, [](const Lane& lane) { return lane.begin + lane.shift; });
+  return static_cast<int>(after - lanes.begin()) - 1;
 }
 
 void Instance::LimitPeak(double peak_watts) {
@@ -68,11 +74,13 @@ double TallestPower(std::span<const Block> blocks) {
 }
 
 std::vector<double> PossibleLoad(const Instance& instance) {
-  std::vector<double> load(instance.slots() + 1);
+  std::vector<double> load(instance.cells() + 1);
   for (const Task& task : instance.tasks) {
     const double power = TallestPower(instance.BlocksOf(task));
-    load[task.release] += power;
-    load[task.deadline()] -= power;
+    instance.ForEachDraw(task, [&](int shift, int weight) {
+      load[task.release + shift] += weight * power;
+      load[task.deadline() + shift] -= weight * power;
+    });
   }
   load.pop_back();
   std::partial_sum(load.begin(), load.end(), load.begin());

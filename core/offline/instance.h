@@ -9,6 +9,9 @@
 //   - A double cost, or a price times a power, is in W^α, as in core/model/cost.h.
 //
 // Code that deals with the model uses Slot, Slots and Watts, and converts at its edge.
+//
+// Circuits. An array of loads or room has a cell for each slot of the zone, and then the cells of
+// each lane: a stretch of slots on one limit of one circuit.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_INSTANCE_H_
 #define GRIDLEVEL_CORE_OFFLINE_INSTANCE_H_
@@ -45,6 +48,25 @@ struct Task {
   int duration;
   int first_block;
   int block_count;
+  int first_draw = 0;
+  int draw_count = 0;
+};
+
+// From slot `begin` to `end`, in the cells that are `shift` further on.
+struct Lane {
+  int begin;
+  int end;
+  int shift;
+  std::vector<int> tasks;
+};
+
+// A task puts its power, times the weight, on a lane.
+struct LaneDraw {
+  friend auto operator<=>(const LaneDraw&, const LaneDraw&) = default;
+
+  int lane;
+  int shift;  // The lane's.
+  int weight;
 };
 
 using Starts = std::vector<int>;
@@ -56,10 +78,22 @@ struct Instance {
   std::span<const Block> BlocksOf(const Task& task) const {
     return {blocks.data() + task.first_block, static_cast<size_t>(task.block_count)};
   }
+  int cells() const { return lanes.empty() ? slots() : static_cast<int>(room.size()); }
+  std::span<const LaneDraw> DrawsOf(const Task& task) const {
+    return {draws.data() + task.first_draw, static_cast<size_t>(task.draw_count)};
+  }
+  // Calls visit(shift, weight) for the zone, and for each lane that the task is on.
+  void ForEachDraw(const Task& task, const auto& visit) const {
+    visit(0, 1);
+    for (const LaneDraw& draw : DrawsOf(task)) visit(draw.shift, draw.weight);
+  }
+  // For a cell after the zone's.
+  int LaneOf(int cell) const;
+
   // The work of looking once at every start of the task.
   static int64_t ScanWork(const Task& task) {
     constexpr int kSetUpWork = 16;
-    return int64_t{task.window()} * task.block_count + kSetUpWork;
+    return int64_t{task.window()} * task.block_count * (1 + task.draw_count) + kSetUpWork;
   }
 
   double Flatness(double total) const {
@@ -85,7 +119,7 @@ struct Instance {
   std::vector<Block> blocks;
   std::vector<double> base;
   std::vector<double> price;  // The cost of a watt for a slot.
-  std::vector<double> room;   // The most scheduled load; may be infinite. Ask it through fit.h.
+  std::vector<double> room;   // The most load in each cell; may be infinite. Ask it through fit.h.
   double alpha = 2;
   double flatness_weight = 1;
   bool one_sided = false;  // For shaving peaks, at α = 2: a negative total costs nothing.
@@ -95,7 +129,10 @@ struct Instance {
   double power_step = 0;  // Divides every load.
   double least_power = 0;
   double cost_step = 0;   // Divides the difference between any two schedules' costs; may be 0.
-  double sweep_work = 0;  // One sweep: ScanWork of all tasks, and a look at every slot.
+  double sweep_work = 0;  // One sweep: ScanWork of all tasks, and a look at every cell.
+
+  std::vector<Lane> lanes;  // By their beginning, which is also the order of their cells.
+  std::vector<LaneDraw> draws;
 };
 
 // The tasks whose windows may hold a slot: a range of indices that includes all that do.
@@ -111,7 +148,7 @@ class TasksBySlot {
   std::vector<int> end_;
 };
 
-// For each slot, the most load that the tasks could put there.
+// For each cell, the most load that the tasks could put there.
 std::vector<double> PossibleLoad(const Instance& instance);
 double MeanPower(const Instance& instance);
 double TallestPower(std::span<const Block> blocks);
@@ -126,6 +163,14 @@ inline void AddLoad(std::span<const Block> blocks, int start, double sign,
     const double power = sign * block.power;
     for (int slot = block.begin; slot < block.end; ++slot) from_start[slot] += power;
   }
+}
+
+// The same, on the zone and on the task's lanes.
+inline void AddLoad(const Instance& instance, const Task& task, int start, double sign,
+                    std::vector<double>& load) {
+  instance.ForEachDraw(task, [&](int shift, int weight) {
+    AddLoad(instance.BlocksOf(task), start + shift, sign * weight, load);
+  });
 }
 
 }  // namespace detail

@@ -18,7 +18,8 @@ struct Event {
 }  // namespace
 
 ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const int> members,
-                                   std::span<const Slot> starts, const Grid& grid, SlotRange range)
+                                   std::span<const Slot> starts, const Grid& grid, SlotRange range,
+                                   std::span<const Slot> circuit_changes)
     : begin_(range.begin) {
   if (range.length().value <= kEventsPerJob * std::ssize(members)) {
     length_ = range.length().value;
@@ -40,7 +41,11 @@ ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const in
   int running = 0;
   Slot slot = range.begin;
   Slot stretch_begin = slot;
-  Slot grid_change = grid.NextChange(slot);
+  const auto next_change = [&] {
+    const auto next = std::ranges::upper_bound(circuit_changes, slot);
+    return std::min(grid.NextChange(slot), next == circuit_changes.end() ? kEndOfTime : *next);
+  };
+  Slot grid_change = next_change();
   std::vector<SlotRange> idle;
   for (auto event = events.begin(); event != events.end();) {
     const Slot next = std::min(event->slot, grid_change);
@@ -53,7 +58,7 @@ ShortenedHorizon::ShortenedHorizon(std::span<const Job> jobs, std::span<const in
       idle.clear();
     }
     if (grid_changes) {
-      grid_change = grid.NextChange(slot);
+      grid_change = next_change();
     } else {
       durations += event->durations;
       running += event->running;

@@ -20,9 +20,11 @@ namespace gridlevel::offline {
 class ShortenedHorizon {
  public:
   // For the jobs with the indices `members`, whose windows span `range`. Only slots that are idle
-  // under `starts` are removed.
+  // under `starts` are removed. `circuit_changes` are the slots, in order, where the room on any of
+  // their circuits changes.
   ShortenedHorizon(std::span<const Job> jobs, std::span<const int> members,
-                   std::span<const Slot> starts, const Grid& grid, SlotRange range);
+                   std::span<const Slot> starts, const Grid& grid, SlotRange range,
+                   std::span<const Slot> circuit_changes = {});
 
   // In slots, after shortening.
   int64_t length() const { return length_; }

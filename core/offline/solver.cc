@@ -143,6 +143,7 @@ std::optional<Score> FittingScore(const Problem& problem, const Schedule& starts
                                   SlotRange horizon) {
   const StepSeries<Watts> load = ScheduledLoad(problem.jobs, starts);
   if (!offline::Fits(problem.grid, load)) return std::nullopt;
+  if (!offline::CircuitsHold(problem.grid, problem.jobs, starts)) return std::nullopt;
   return Evaluate(problem.grid, load, horizon);
 }
 

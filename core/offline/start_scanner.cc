@@ -66,17 +66,20 @@ std::span<double> StartScanner::FittingCosts(const Instance& instance, const Tas
                                              const double* load) {
   const std::span<double> costs = Costs(instance, task, load);
   if (!instance.limited) return costs;
-  for (const Block& block : instance.BlocksOf(task)) {
-    int open_from = task.release;
-    for (int slot = task.release + block.begin; slot < task.latest + block.end; ++slot) {
-      if (FitsOnTop(instance, slot, load[slot], block.power)) continue;
-      const int last = std::min(task.latest, slot - block.begin);
-      for (int start = std::max(open_from, slot - block.end + 1); start <= last; ++start) {
-        costs[start - task.release] = kInfinity;
+  instance.ForEachDraw(task, [&](int shift, int weight) {
+    for (const Block& block : instance.BlocksOf(task)) {
+      const double power = weight * block.power;
+      int open_from = task.release;
+      for (int slot = task.release + block.begin; slot < task.latest + block.end; ++slot) {
+        if (FitsOnTop(instance, slot + shift, load[slot + shift], power)) continue;
+        const int last = std::min(task.latest, slot - block.begin);
+        for (int start = std::max(open_from, slot - block.end + 1); start <= last; ++start) {
+          costs[start - task.release] = kInfinity;
+        }
+        open_from = last + 1;
       }
-      open_from = last + 1;
     }
-  }
+  });
   return costs;
 }
 

@@ -20,10 +20,12 @@ void SteppedLoad::Add(const Job& job, Slot start, int sign) {
 
 std::vector<CandidateStart> ListCandidateStarts(const Job& job, Slot first, const Grid& grid,
                                                 const CostModel& model, const SteppedLoad& load,
-                                                Budget& budget) {
+                                                Budget& budget,
+                                                const StepSeries<Watts>& circuit_room) {
   std::vector<Slot> edges;
   for (Slot slot = job.release; slot < job.deadline;
-       slot = std::min(grid.NextChange(slot), load.NextChange(slot))) {
+       slot = std::min(
+           {grid.NextChange(slot), load.NextChange(slot), circuit_room.NextChange(slot)})) {
     if (!budget.Spend(kWorkPerStep)) return {};
     edges.push_back(slot);
   }
@@ -54,7 +56,9 @@ std::vector<CandidateStart> ListCandidateStarts(const Job& job, Slot first, cons
       const Watts before = load.At(edges[i]);
       const Watts after = before + stage.power;
       const double price = grid.price.At(edges[i]);
-      rate[i].overload = RoomIn(grid, edges[i]).After(before).Excess(stage.power).value;
+      const Room room =
+          RoomIn(grid, edges[i]).After(before).Within(Room(circuit_room.At(edges[i])));
+      rate[i].overload = room.Excess(stage.power).value;
       rate[i].cost = model.SlotCost(base, after, price) - model.SlotCost(base, before, price);
       const Slots length = edges[i + 1] - edges[i];
       sum[i + 1] = {sum[i].overload + rate[i].overload * length.value,

@@ -44,10 +44,11 @@ struct CandidateStart {
 };
 
 // What the job adds to `load` at `first`, and then at each start that can be best. Empty if the
-// budget ends first.
+// budget ends first. `circuit_room` is what its circuits leave it.
 std::vector<CandidateStart> ListCandidateStarts(const Job& job, Slot first, const Grid& grid,
                                                 const CostModel& model, const SteppedLoad& load,
-                                                Budget& budget);
+                                                Budget& budget,
+                                                const StepSeries<Watts>& circuit_room);
 
 }  // namespace gridlevel::offline
 

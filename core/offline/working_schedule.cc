@@ -11,18 +11,21 @@
 namespace gridlevel::offline {
 
 WorkingSchedule::WorkingSchedule(const Instance& instance, Starts starts)
-    : instance_(&instance), starts_(std::move(starts)), load_(instance.slots() + 1) {
+    : instance_(&instance), starts_(std::move(starts)), load_(instance.cells() + 1) {
   for (int task = 0; task < instance.size(); ++task) {
-    for (const Block& block : instance.BlocksOf(instance.tasks[task])) {
-      load_[starts_[task] + block.begin] += block.power;
-      load_[starts_[task] + block.end] -= block.power;
-    }
+    instance.ForEachDraw(instance.tasks[task], [&](int shift, int weight) {
+      for (const Block& block : instance.BlocksOf(instance.tasks[task])) {
+        load_[starts_[task] + shift + block.begin] += weight * block.power;
+        load_[starts_[task] + shift + block.end] -= weight * block.power;
+      }
+    });
   }
   load_.pop_back();
   std::partial_sum(load_.begin(), load_.end(), load_.begin());
 }
 
 double WorkingSchedule::CostAt(int task, int start) const {
+  if (!FitsOnLanes(*instance_, instance_->tasks[task], start, load_.data())) return kInfinity;
   double cost = 0;
   for (const Block& block : instance_->BlocksOf(instance_->tasks[task])) {
     for (int slot = start + block.begin; slot < start + block.end; ++slot) {
@@ -61,8 +64,8 @@ double WorkingSchedule::Peak() const {
 }
 
 bool WorkingSchedule::Fits() const {
-  for (int slot = 0; slot < instance_->slots(); ++slot) {
-    if (!LoadFits(*instance_, slot, load_[slot])) return false;
+  for (int cell = 0; cell < instance_->cells(); ++cell) {
+    if (!LoadFits(*instance_, cell, load_[cell])) return false;
   }
   return true;
 }

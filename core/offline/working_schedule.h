@@ -39,7 +39,7 @@ class WorkingSchedule {
 
  private:
   void AddLoad(int task, double sign) {
-    detail::AddLoad(instance_->BlocksOf(instance_->tasks[task]), starts_[task], sign, load_);
+    detail::AddLoad(*instance_, instance_->tasks[task], starts_[task], sign, load_);
   }
 
   const Instance* instance_;

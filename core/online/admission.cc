@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <string>
 #include <utility>
 
 namespace gridlevel {
@@ -9,6 +10,28 @@ namespace {
 
 // Past this much searching for room in one slot, a full zone searches less and answers faster.
 constexpr int64_t kRoomWorkPerSlot = 8'000'000;
+
+// The limit that the job would pass by most, where it would pass them all by least.
+LimitName LimitInTheWay(Plan& plan, const Job& job, Slot soonest) {
+  if (plan.grid().wiring == nullptr) return {};
+  const Stages stages = job.profile.stages();
+  const Slot start =
+      plan.finder().LeastOverload(stages, soonest, job.latest_start(), job.outlet).start;
+  detail::LimitId worst = detail::kZoneLimit;
+  Watts most;
+  for (const detail::Draw draw : plan.timeline().PathOf(job.outlet)) {
+    Slot slot = start;
+    for (const Stage& stage : stages) {
+      const Watts excess =
+          plan.timeline().LeastRoom(draw, {slot, slot + stage.duration}).Excess(stage.power);
+      slot += stage.duration;
+      if (excess <= most) continue;
+      most = excess;
+      worst = draw.limit;
+    }
+  }
+  return plan.grid().wiring->NameOf(worst);
+}
 
 }  // namespace
 
@@ -40,10 +63,12 @@ std::optional<Slot> Admission::StartThatFits(const Job& job, Slot soonest,
   const Slot last = job.latest_start();
   const Stages stages = job.profile.stages();
   StartFinder& finder = plan_.finder();
-  if (wanted == Policy::FirstStart::kEarliest) return finder.FirstFit(stages, soonest, last);
-  if (wanted == Policy::FirstStart::kPlaceholder) return finder.LastFit(stages, first, last);
+  if (wanted == Policy::FirstStart::kEarliest)
+    return finder.FirstFit(stages, soonest, last, job.outlet);
+  if (wanted == Policy::FirstStart::kPlaceholder)
+    return finder.LastFit(stages, first, last, job.outlet);
   if (first > last) return std::nullopt;
-  const Offer offer = finder.Best(stages, first, last);
+  const Offer offer = finder.Best(stages, first, last, job.outlet);
   if (offer.overload > 0) return std::nullopt;
   return offer.start;
 }
@@ -54,14 +79,14 @@ std::variant<Slot, Rejection> Admission::MakeRoomOrReject(const Job& job, Slot s
   const Slot last = job.latest_start();
   const Stages stages = job.profile.stages();
   StartFinder& finder = plan_.finder();
-  const Job rest = {std::max(soonest, open), job.deadline, job.profile};
+  const Job rest = {std::max(soonest, open), job.deadline, job.profile, job.outlet};
   std::optional<Slot> start;
   if (rest.release <= last) start = MakeRoom(plan_, rest, effort);
-  if (!start) start = finder.LastFit(stages, soonest, std::min(last, open - Slots(1)));
+  if (!start) start = finder.LastFit(stages, soonest, std::min(last, open - Slots(1)), job.outlet);
   if (start) return *start;
 
   std::optional<Slot> deadline = EarliestDeadline(plan_, rest, effort);
-  if (const auto firm = finder.FirstFit(stages, soonest, open - Slots(1))) {
+  if (const auto firm = finder.FirstFit(stages, soonest, open - Slots(1), job.outlet)) {
     deadline = *firm + job.duration();
   }
   if (soonest > last) {
@@ -69,10 +94,11 @@ std::variant<Slot, Rejection> Admission::MakeRoomOrReject(const Job& job, Slot s
                      "too little time is left before the deadline for the whole duration",
                      deadline};
   }
-  return Rejection{Reason::kCapacity,
-                   deadline ? "the capacity leaves no room for it before the deadline"
-                            : "the capacity leaves no room for it at any time",
-                   deadline};
+  LimitName limit = LimitInTheWay(plan_, job, soonest);
+  std::string message = limit == LimitName() ? "the capacity" : LimitText(limit);
+  message += deadline ? " leaves no room for it before the deadline"
+                      : " leaves no room for it at any time";
+  return Rejection{Reason::kCapacity, std::move(message), deadline, std::move(limit)};
 }
 
 }  // namespace gridlevel

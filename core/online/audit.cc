@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -9,6 +10,7 @@
 #include "core/model/problem.h"
 #include "core/model/room.h"
 #include "core/model/status_macros.h"
+#include "core/online/other_starts.h"
 #include "core/online/scheduler_impl.h"
 
 namespace gridlevel {
@@ -65,7 +67,9 @@ absl::Status CheckMovableJobs(const Plan& plan, std::span<const BookedJob> jobs)
     // The scheduler leaves out the slots that were closed on arrival.
     const bool same_window = planned.deadline == job->deadline &&
                              plan.earliest_start(id) == std::max(plan.first_open(), job->release);
-    if (!same_window || !std::ranges::equal(plan.stages(id), job->profile.stages())) {
+    const bool same_outlet = plan.grid().wiring == nullptr || plan.outlet(id) == job->outlet;
+    if (!same_window || !same_outlet ||
+        !std::ranges::equal(plan.stages(id), job->profile.stages())) {
       return Disagreement("job ", id, " has other contents");
     }
   }
@@ -130,11 +134,38 @@ absl::Status CheckLoad(Plan& plan, std::span<const BookedJob> jobs, const StepSe
   return absl::OkStatus();
 }
 
+absl::Status CheckCircuits(Plan& plan, std::span<const BookedJob> jobs, Slot from) {
+  const Wiring* wiring = plan.grid().wiring.get();
+  if (wiring == nullptr) return absl::OkStatus();
+  std::map<detail::LimitId, SeriesSum> sums;
+  for (const detail::LimitId limit : plan.timeline().circuits()->Loaded()) sums[limit];
+  for (const BookedJob& booked : jobs) {
+    const StepSeries<Watts> load =
+        ScheduledLoad({booked.job, 1}, {&booked.start, 1}) + ExtraLoadOf({&booked, 1});
+    for (const auto [limit, weight] : wiring->PathOf(booked.job->outlet))
+      sums[limit].Add(load, weight);
+  }
+  from = std::max(from, plan.timeline().begin());
+  for (auto& [limit, sum] : sums) {
+    const StepSeries<Watts> counted = std::move(sum).Total();
+    SeriesReader held = plan.timeline().circuits()->LoadOn(limit, from);
+    for (Slot slot = from; slot < kEndOfTime;
+         slot = std::min(held.next_change(), counted.NextChange(slot))) {
+      held.MoveTo(slot);
+      if (held.value() == counted.At(slot)) continue;
+      return Disagreement("in slot ", slot.value, " there is other load under ",
+                          LimitText(wiring->NameOf(limit)));
+    }
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status detail::SchedulerAudit::CheckAgreement(const Scheduler& scheduler,
                                                     std::span<const BookedJob> jobs, Slot from) {
   GRIDLEVEL_TRY(CheckMovableJobs(scheduler.impl_->plan, jobs));
+  GRIDLEVEL_TRY(CheckCircuits(scheduler.impl_->plan, jobs, from));
   return CheckLoad(scheduler.impl_->plan, jobs, scheduler.best_effort().LikelyLoad(), from);
 }
 

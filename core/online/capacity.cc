@@ -5,10 +5,14 @@
 #include <utility>
 
 #include "core/model/room.h"
+#include "core/online/overloads.h"
 
 namespace gridlevel {
 
 namespace {
+
+using detail::ContestedLimits;
+using detail::ToleratedOverload;
 
 // Orders tried for one packing. The work limit ends a large one sooner.
 constexpr int kRounds = 40;
@@ -32,51 +36,15 @@ bool Meet(SlotRange a, SlotRange b) { return a.begin < b.end && b.begin < a.end;
 SlotRange SlotsOf(const PlannedJob& job) { return {job.start, job.start + job.box.duration}; }
 
 // Whether the job, which is on the timeline, draws power in an overloaded slot.
-bool IsOverloaded(Timeline& timeline, Stages stages, Slot start) {
-  for (const Stage& stage : stages) {
-    if (stage.power > Watts(0) && timeline.HasOverload({start, start + stage.duration}))
-      return true;
-    start += stage.duration;
+bool IsOverloaded(Plan& plan, JobId id) {
+  Slot slot = plan.job(id).start;
+  for (const Stage& stage : plan.stages(id)) {
+    const SlotRange slots{slot, slot + stage.duration};
+    if (stage.power > Watts(0) && plan.timeline().HasOverload(slots, plan.outlet(id))) return true;
+    slot = slots.end;
   }
   return false;
 }
-
-// Where a relief may leave overload: in slots that have some already, and in empty slots that are
-// too small for the job even alone, so that it can move to the end of a curtailment. It must not
-// overload any other slot: a curtailment is no reason to blow a fuse at another time.
-class ToleratedOverload {
- public:
-  ToleratedOverload() = default;  // Nowhere.
-  // Covers the windows of the jobs, which are about to move.
-  ToleratedOverload(Plan& plan, std::span<const JobId> ids) {
-    if (ids.empty()) return;
-    SlotRange windows{kEndOfTime, plan.first_open()};
-    for (const JobId id : ids) {
-      windows = {std::min(windows.begin, plan.earliest_start(id)),
-                 std::max(windows.end, plan.job(id).deadline)};
-    }
-    for (const Run& run : plan.timeline().View(windows)) {
-      const bool is_empty = run.room == RoomIn(plan.grid(), run.begin).left();
-      above_.Append(run.begin, is_empty || Room(run.room).overloaded() ? run.room : kUnlimited);
-    }
-  }
-
-  // Whether the job, which is on the timeline, is in no overload but such.
-  bool Covers(Timeline& timeline, Stages stages, Slot start) const {
-    for (const Stage& stage : stages) {
-      for (const Slot end = start + stage.duration; start < end;) {
-        const Slot next = std::min(end, above_.NextChange(start));
-        const bool must_fit = stage.power > Watts(0) && Room(above_.At(start)).Fits(stage.power);
-        if (must_fit && timeline.HasOverload({start, next})) return false;
-        start = next;
-      }
-    }
-    return true;
-  }
-
- private:
-  StepSeries<Watts> above_{kUnlimited};  // A stage of more power than this may overload the slot.
-};
 
 // Trial placements of some jobs. They take room on the timeline as placeholders do, and the plan
 // learns of them only in Commit().
@@ -87,13 +55,13 @@ class Packing {
       : plan_(plan), tolerated_(std::move(tolerated)) {
     for (const JobId id : ids) {
       const PlannedJob& job = plan.job(id);
-      items_.push_back(
-          {plan.stages(id), plan.earliest_start(id), job.latest_start(), job.start, job.start, id});
+      items_.push_back({plan.stages(id), plan.outlet(id), plan.earliest_start(id),
+                        job.latest_start(), job.start, job.start, id});
     }
   }
 
   void AddNewcomer(const Job& job) {
-    items_.push_back({job.profile.stages(), job.release, job.latest_start()});
+    items_.push_back({job.profile.stages(), job.outlet, job.release, job.latest_start()});
   }
   Slot newcomer_start() const { return items_.back().start; }
 
@@ -156,6 +124,7 @@ class Packing {
  private:
   struct Item {
     Stages stages;
+    Outlet outlet;
     Slot first;
     Slot last;
     Slot home;
@@ -173,19 +142,19 @@ class Packing {
     }
   }
   void Hold(const Item& item, Slot start) {
-    plan_.timeline().Add(item.stages, start, Claim::kPlaceholder);
+    plan_.timeline().Add(item.stages, start, Claim::kPlaceholder, item.outlet);
   }
   void Drop(const Item& item, Slot start) {
-    plan_.timeline().Remove(item.stages, start, Claim::kPlaceholder);
+    plan_.timeline().Remove(item.stages, start, Claim::kPlaceholder, item.outlet);
   }
   int64_t OverloadAt(const Item& item, Slot start) {
-    return plan_.finder().LeastOverload(item.stages, start, start).overload;
+    return plan_.finder().LeastOverload(item.stages, start, start, item.outlet).overload;
   }
 
   // For an item that is not on the timeline.
   bool IsToleratedAt(const Item& item, Slot start) {
     Hold(item, start);
-    const bool tolerated = tolerated_.Covers(plan_.timeline(), item.stages, start);
+    const bool tolerated = tolerated_.Covers(plan_.timeline(), item.stages, start, item.outlet);
     Drop(item, start);
     return tolerated;
   }
@@ -199,14 +168,15 @@ class Packing {
     std::vector<size_t> stuck;
     for (; placed < order.size() && overload < to_beat; ++placed) {
       const Item& item = items_[order[placed]];
-      const Offer offer = plan_.finder().LeastOverload(item.stages, item.first, item.last);
+      const Offer offer =
+          plan_.finder().LeastOverload(item.stages, item.first, item.last, item.outlet);
       starts[order[placed]] = offer.start;
       Hold(item, offer.start);
       overload = Plus(overload, offer.overload);
       if (offer.overload == 0) continue;
       stuck.push_back(placed);
-      spreads = spreads || (overload < to_beat &&
-                            !tolerated_.Covers(plan_.timeline(), item.stages, offer.start));
+      spreads = spreads || (overload < to_beat && !tolerated_.Covers(plan_.timeline(), item.stages,
+                                                                     offer.start, item.outlet));
     }
     for (size_t i = 0; i < placed; ++i) Drop(items_[order[i]], starts[order[i]]);
     const size_t fifths = kFifthsOfPlace[round % std::size(kFifthsOfPlace)];
@@ -222,8 +192,10 @@ class Packing {
   std::vector<Item> items_;
 };
 
-// Jobs that lie in `range` and can move, then those in the way of these, and so on.
-std::vector<JobId> Neighbours(Plan& plan, SlotRange range, const Effort& effort) {
+// Jobs that lie in `range` on a contested limit and can move, then those in the way of these, and
+// so on.
+std::vector<JobId> Neighbours(Plan& plan, SlotRange range, ContestedLimits contested,
+                              const Effort& effort) {
   std::vector<JobId> others;
   const std::span<const Ticket> tickets = plan.tickets();
   for (size_t i = tickets.size(); i-- > 0 && tickets.size() - i <= effort.jobs_searched;) {
@@ -237,26 +209,30 @@ std::vector<JobId> Neighbours(Plan& plan, SlotRange range, const Effort& effort)
   size_t stages = 0;
   for (int ring = 0; ring < kNeighbourRings; ++ring) {
     const SlotRange inner = range;
+    const size_t contested_before = contested.size();
     std::erase_if(others, [&](JobId id) {
       if (found.size() == effort.jobs_repacked || !Meet(SlotsOf(plan.job(id)), inner)) return false;
       if (stages / kStagesPerRepackedJob >= effort.jobs_repacked) return false;
+      if (!contested.Concern(plan.outlet(id))) return false;
       stages += plan.stages(id).size();
-      range = {std::min(range.begin, plan.earliest_start(id)),
-               std::max(range.end, plan.job(id).deadline)};
+      const SlotRange window{plan.earliest_start(id), plan.job(id).deadline};
+      range = {std::min(range.begin, window.begin), std::max(range.end, window.end)};
+      contested.AddThoseOf(plan.outlet(id), plan.job(id).box.power, window);
       found.push_back(id);
       return true;
     });
-    if (range == inner) break;
+    if (range == inner && contested.size() == contested_before) break;
   }
   return found;
 }
 
 std::optional<Packing> FindRoom(Plan& plan, const Job& job, const Effort& effort) {
-  std::vector<JobId> ids = Neighbours(plan, {job.release, job.deadline}, effort);
+  ContestedLimits contested(plan.timeline());
+  contested.AddThoseOf(job.outlet, job.profile.peak(), {job.release, job.deadline});
+  std::vector<JobId> ids =
+      Neighbours(plan, {job.release, job.deadline}, std::move(contested), effort);
   // What a curtailment left over the capacity has no place to go to.
-  std::erase_if(ids, [&](JobId id) {
-    return IsOverloaded(plan.timeline(), plan.stages(id), plan.job(id).start);
-  });
+  std::erase_if(ids, [&](JobId id) { return IsOverloaded(plan, id); });
   if (ids.empty()) return std::nullopt;
   Packing packing(plan, ids);
   packing.AddNewcomer(job);
@@ -266,19 +242,18 @@ std::optional<Packing> FindRoom(Plan& plan, const Job& job, const Effort& effort
 
 // Returns whether the job fits afterwards.
 bool MoveToLessOverload(Plan& plan, JobId id) {
-  const PlannedJob& job = plan.job(id);
-  const Slot from = job.start;
+  const Slot from = plan.job(id).start;
   const Stages stages = plan.stages(id);
   plan.Lift(id);
-  const Offer held = plan.finder().LeastOverload(stages, from, from);
-  const Offer offer = plan.finder().Best(stages, plan.earliest_start(id), job.latest_start());
+  const Offer held = plan.finder().LeastOverload(stages, from, from, plan.outlet(id));
+  const Offer offer = plan.Best(id);
   plan.Put(id, offer.overload == 0 && held.overload > 0 ? offer.start : from);
   if (offer.overload == 0 || offer.overload >= held.overload) return offer.overload == 0;
 
   const ToleratedOverload tolerated(plan, {&id, 1});
   plan.Lift(id);
   plan.Put(id, offer.start);
-  if (!tolerated.Covers(plan.timeline(), stages, offer.start)) {
+  if (!tolerated.Covers(plan.timeline(), stages, offer.start, plan.outlet(id))) {
     plan.Lift(id);
     plan.Put(id, from);
   }
@@ -297,10 +272,7 @@ SlotRange MoveSingly(Plan& plan, SlotRange range, int64_t work) {
     for (const Ticket ticket : plan.Waiting()) {
       const JobId id = ticket.id;
       const PlannedJob& job = plan.job(id);
-      if (!Meet(SlotsOf(job), range) ||
-          !IsOverloaded(plan.timeline(), plan.stages(id), job.start)) {
-        continue;
-      }
+      if (!Meet(SlotsOf(job), range) || !IsOverloaded(plan, id)) continue;
       const Slot from = job.start;
       const bool fits =
           plan.finder().work() < hard_limit && plan.MayMove(id) && MoveToLessOverload(plan, id);
@@ -324,12 +296,12 @@ std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort) {
 
 std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& effort) {
   const std::optional<Slot> start = plan.finder().FirstFit(
-      job.profile.stages(), job.release, job.release + kMaxWindow - job.duration());
+      job.profile.stages(), job.release, job.release + kMaxWindow - job.duration(), job.outlet);
   if (!start) return std::nullopt;
   Slot fits = *start + job.duration();
   Slot fails = std::max(job.deadline, job.release + job.duration() - Slots(1));
   // A bisection, but it first tries one slot less: in a full zone, moving others gains nothing.
-  Job trial = {job.release, fits - Slots(1), job.profile};
+  Job trial = {job.release, fits - Slots(1), job.profile, job.outlet};
   const int64_t limit = plan.finder().work() + kDeadlineWork;
   while (trial.deadline > fails && plan.finder().work() < limit) {
     if (FindRoom(plan, trial, effort)) {
@@ -344,10 +316,11 @@ std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& e
 
 void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort) {
   range.begin = std::max(range.begin, plan.first_open());
-  if (!plan.timeline().HasOverload(range)) return;
+  if (range.begin >= range.end || plan.timeline().Overloaded(range).empty()) return;
   const SlotRange left = MoveSingly(plan, range, effort.work);
   if (left.begin >= left.end) return;
-  const std::vector<JobId> ids = Neighbours(plan, left, effort);
+  const ContestedLimits overloaded(plan.timeline(), plan.timeline().Overloaded(left));
+  const std::vector<JobId> ids = Neighbours(plan, left, overloaded, effort);
   Packing packing(plan, ids, ToleratedOverload(plan, ids));
   const int64_t overload = packing.PresentOverload();
   if (overload == 0 || !packing.Search(overload, effort.work)) return;

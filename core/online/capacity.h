@@ -1,4 +1,4 @@
-// Keeps a plan under its capacity by moving movable jobs.
+// Keeps a plan under the capacities of its zone and circuits by moving movable jobs.
 //
 // Deciding whether jobs fit is NP-hard, so this is a search with a bound on its work. It packs the
 // jobs that are in each other's way, each at the first start that fits, the least free first. A job
@@ -37,8 +37,8 @@ std::optional<Slot> MakeRoom(Plan& plan, const Job& job, const Effort& effort);
 // before, unless the search runs out of work. None if the job never fits. Nothing moves.
 std::optional<Slot> EarliestDeadline(Plan& plan, const Job& job, const Effort& effort);
 
-// Removes as much overload in `range` as it can, without overloading a slot that holds load and
-// was sound, or one that has room for the job alone.
+// Removes as much overload in `range` as it can, without overloading any limit in a slot where it
+// holds load and was sound, or has room for the job alone.
 void RelieveOverload(Plan& plan, SlotRange range, const Effort& effort);
 
 }  // namespace gridlevel

@@ -38,15 +38,15 @@ bool OtherStarts::Fits(JobId id) {
   const auto found = held_.find(id);
   if (found == held_.end()) return true;
   const Held& held = found->second;
-  return !timeline_.HasOverload({held.other, held.other + held.extra.duration()});
+  return !timeline_.HasOverload({held.other, held.other + held.extra.duration()}, held.outlet);
 }
 
-void OtherStarts::Hold(JobId id, Stages stages, Slot start, Slot other) {
+void OtherStarts::Hold(JobId id, Stages stages, Slot start, Slot other, Outlet outlet) {
   Release(id);
   if (other == start) return;
   PowerProfile extra = ExtraAt(other, stages, start);
-  timeline_.Add(extra.stages(), other, Claim::kPlaceholder);
-  held_.emplace(id, Held{other, std::move(extra)});
+  timeline_.Add(extra.stages(), other, Claim::kPlaceholder, outlet);
+  held_.emplace(id, Held{other, std::move(extra), outlet});
 }
 
 void OtherStarts::Release(JobId id) {
@@ -58,7 +58,8 @@ void OtherStarts::Release(JobId id) {
 void OtherStarts::Lift(JobId id) {
   const auto found = held_.find(id);
   if (found == held_.end() || std::exchange(found->second.lifted, true)) return;
-  timeline_.Remove(found->second.extra.stages(), found->second.other, Claim::kPlaceholder);
+  const Held& held = found->second;
+  timeline_.Remove(held.extra.stages(), held.other, Claim::kPlaceholder, held.outlet);
 }
 
 }  // namespace gridlevel::detail

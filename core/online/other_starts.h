@@ -26,7 +26,7 @@ class OtherStarts {
   bool Fits(JobId id);
 
   // Keeps room at `other` in place of any that was kept before; none if it equals `start`.
-  void Hold(JobId id, Stages stages, Slot start, Slot other);
+  void Hold(JobId id, Stages stages, Slot start, Slot other, Outlet outlet);
   void Release(JobId id);
   // Frees the room for a trial, but remembers the start. The next Hold() or Release() ends that.
   void Lift(JobId id);
@@ -35,6 +35,7 @@ class OtherStarts {
   struct Held {
     Slot other;
     PowerProfile extra;
+    Outlet outlet;
     bool lifted = false;
   };
 

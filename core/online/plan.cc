@@ -45,7 +45,7 @@ void Plan::DropStaleTickets() {
 }
 
 void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start,
-                Claim claim) {
+                Claim claim, Outlet outlet) {
   if (tickets_.size() > 2 * tickets_after_sweep_ + kLeastSweep) Waiting();
   while (jobs_.size() <= id) jobs_.emplace_back();
   PlannedJob& job = jobs_[id];
@@ -61,7 +61,11 @@ void Plan::Book(JobId id, const Outline& outline, const PowerProfile& profile, S
   if (job.has_stages) profiles_[id] = profile;
   tickets_.push_back(ticket);
   if (job.undecided && start < job.latest_start()) early_placeholders_[start].push_back(ticket);
-  timeline_.Add(profile.stages(), start, claim);
+  if (timeline_.circuits() != nullptr) {
+    outlets_.resize(jobs_.size());
+    outlets_[id] = outlet;
+  }
+  timeline_.Add(profile.stages(), start, claim, outlet);
 }
 
 bool Plan::MayMoveConfirming(JobId id) {
@@ -75,13 +79,13 @@ bool Plan::MayMoveConfirming(JobId id) {
 void Plan::Lift(JobId id) {
   const PlannedJob& job = jobs_[id];
   if (job.confirms) other_starts_.Lift(id);
-  timeline_.Remove(stages(id), job.start, ClaimOf(job));
+  timeline_.Remove(stages(id), job.start, ClaimOf(job), outlet(id));
 }
 
 void Plan::Put(JobId id, Slot start) {
   PlannedJob& job = jobs_[id];
   if (job.confirms) {
-    other_starts_.Hold(id, stages(id), start, other_starts_.Of(id).value_or(job.start));
+    other_starts_.Hold(id, stages(id), start, other_starts_.Of(id).value_or(job.start), outlet(id));
   }
   if (start != job.start) {
     if (job.start == job.reported_start) moved_.push_back(id);
@@ -90,7 +94,7 @@ void Plan::Put(JobId id, Slot start) {
     }
     job.start = start;
   }
-  timeline_.Add(stages(id), start, ClaimOf(job));
+  timeline_.Add(stages(id), start, ClaimOf(job), outlet(id));
 }
 
 void Plan::Settle(JobId id, Slot start) {
@@ -105,17 +109,18 @@ void Plan::SettleEarliest(JobId id, Slot first) {
   Lift(id);
   const PlannedJob& job = jobs_[id];
   if (!MayMove(id)) return Settle(id, job.start);
-  Settle(id, finder_.FirstFit(stages(id), first, job.latest_start()).value_or(job.start));
+  Settle(id,
+         finder_.FirstFit(stages(id), first, job.latest_start(), outlet(id)).value_or(job.start));
 }
 
 void Plan::SettleCheapest(JobId id, Slot first, Slot last) {
   Lift(id);
   const PlannedJob& job = jobs_[id];
   if (!MayMove(id)) return Settle(id, job.start);
-  Offer offer = finder_.Best(stages(id), first, last);
-  if (offer.overload > 0) offer = finder_.Best(stages(id), earliest_start(id), job.latest_start());
+  Offer offer = Best(id, first, last);
+  if (offer.overload > 0) offer = Best(id);
   const bool moves = offer.overload == 0 && offer.start != job.start &&
-                     (job.undecided || Improves(offer, finder_.Rate(stages(id), job.start)));
+                     (job.undecided || Improves(offer, Rate(id, job.start)));
   Settle(id, moves ? offer.start : job.start);
 }
 

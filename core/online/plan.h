@@ -63,6 +63,7 @@ class Plan {
   Stages stages(JobId id) const {
     return jobs_[id].has_stages ? profiles_.at(id).stages() : Stages(&jobs_[id].box, 1);
   }
+  Outlet outlet(JobId id) const { return outlets_.empty() ? Outlet() : outlets_[id]; }
   Slot earliest_start(JobId id) const { return std::max(first_open_, jobs_[id].release); }
   Ticket ticket(JobId id) const { return {id, jobs_[id].generation}; }
 
@@ -95,13 +96,20 @@ class Plan {
   void DropStaleTickets();
 
   // The start must be open and inside the window.
-  void Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start, Claim claim);
+  void Book(JobId id, const Outline& outline, const PowerProfile& profile, Slot start, Claim claim,
+            Outlet outlet = {});
   // The job must be lifted.
   void SetBooked(JobId id, bool booked) { jobs_[id].booked = booked; }
 
   // To move a job, lift it off the timeline, ask the finder, and put it down.
   void Lift(JobId id);
   void Put(JobId id, Slot start);
+  // The finder's queries for a job that is lifted.
+  Offer Best(JobId id, Slot first, Slot last) {
+    return finder_.Best(stages(id), first, last, outlet(id));
+  }
+  Offer Best(JobId id) { return Best(id, earliest_start(id), jobs_[id].latest_start()); }
+  Offer Rate(JobId id, Slot start) { return Best(id, start, start); }
   // Puts it down at a start that is no longer a placeholder.
   void Settle(JobId id, Slot start);
   void Pin(JobId id) { jobs_[id].pinned = true; }
@@ -131,6 +139,7 @@ class Plan {
   Slot first_open_;
   std::deque<PlannedJob> jobs_;             // By id.
   std::map<JobId, PowerProfile> profiles_;  // Of jobs with several stages.
+  std::vector<Outlet> outlets_;             // By id, and only where there are circuits.
   std::vector<Ticket> tickets_;
   size_t tickets_after_sweep_ = 0;
   std::map<Slot, std::vector<Ticket>> early_placeholders_;  // Held back by the capacity.

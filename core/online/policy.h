@@ -39,7 +39,7 @@ class Policy {
   virtual void Forget(JobId /*id*/) {}
   // Load came or went, or jobs were moved, by no act of the policy.
   virtual void LoadChanged() {}
-  // Jobs that could not move may do so again.
+  // Jobs that could not move may do so again, or may gain by it.
   virtual void JobsFreed() {}
   // Frees the memory of jobs that have left the plan. It is called seldom, so it may take O(n).
   virtual void DropStaleTickets() {}

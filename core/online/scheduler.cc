@@ -42,10 +42,10 @@ void Scheduler::Impl::Book(JobId id, const Job& job, Slot release, Slot start, C
                            bool is_new) {
   Arrival arrival = {OutlineOf(job, release), job.profile.stages(), std::nullopt, is_new, id};
   if (start >= plan.first_open() && start >= release && start <= job.latest_start()) {
-    plan.Book(id, arrival, job.profile, start, claim);
+    plan.Book(id, arrival, job.profile, start, claim, job.outlet);
     arrival.ticket = plan.ticket(id);
   } else {
-    plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
+    plan.timeline().Add(job.profile.stages(), start, Claim::kDecided, job.outlet);
   }
   policy->Add(arrival);
 }
@@ -58,6 +58,12 @@ Slot Scheduler::Impl::Accept(JobId id, const Job& job, Slot start, bool is_new) 
   if (start < plan.first_open()) return start;
   plan.MarkReported(id);
   return plan.job(id).start;
+}
+
+void Scheduler::Impl::TakeGrid(Grid grid) {
+  plan.finder().BeginStep();
+  plan.timeline().SetGrid(std::move(grid));
+  RelieveOverload(plan, {plan.first_open(), kEndOfTime}, kEffortForZone);
 }
 
 void Scheduler::Impl::NoteFreedRoom() {
@@ -114,19 +120,19 @@ std::variant<Slot, Rejection> Scheduler::ReplaceMovable(JobId id, const Job& job
 
 std::variant<Slot, Rejection> Scheduler::ReplaceFirm(const PowerProfile& old_profile,
                                                      Slot old_start, JobId id, const Job& job,
-                                                     Slot now) {
+                                                     Slot now, Outlet old_outlet) {
   Timeline& timeline = impl_->plan.timeline();
   detail::OtherStarts& other_starts = impl_->plan.other_starts();
   const Slot other = other_starts.Of(id).value_or(old_start);
-  timeline.Remove(old_profile.stages(), old_start, Claim::kDecided);
+  timeline.Remove(old_profile.stages(), old_start, Claim::kDecided, old_outlet);
   other_starts.Release(id);
   auto answer = impl_->FindStart(job, now);
   if (Slot* start = std::get_if<Slot>(&answer)) {
     *start = impl_->Accept(id, job, *start, false);
     impl_->NoteDeparture();
   } else {
-    timeline.Add(old_profile.stages(), old_start, Claim::kDecided);
-    other_starts.Hold(id, old_profile.stages(), old_start, other);
+    timeline.Add(old_profile.stages(), old_start, Claim::kDecided, old_outlet);
+    other_starts.Hold(id, old_profile.stages(), old_start, other, old_outlet);
   }
   return answer;
 }
@@ -144,8 +150,8 @@ void Scheduler::CancelMovable(JobId id) {
   impl_->NoteDeparture();
 }
 
-void Scheduler::CancelFirm(const PowerProfile& profile, Slot start) {
-  impl_->plan.timeline().Remove(profile.stages(), start, Claim::kDecided);
+void Scheduler::CancelFirm(const PowerProfile& profile, Slot start, Outlet outlet) {
+  impl_->plan.timeline().Remove(profile.stages(), start, Claim::kDecided, outlet);
   impl_->policy->LoadChanged();
   impl_->NoteFreedRoom();
   impl_->NoteDeparture();
@@ -155,7 +161,7 @@ void Scheduler::Forget(JobId id) { impl_->policy->Forget(id); }
 
 void Scheduler::BookFixed(JobId id, const Job& job, Slot start) {
   const Slot last_start = std::max(start, impl_->plan.other_starts().Of(id).value_or(start));
-  impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided);
+  impl_->plan.timeline().Add(job.profile.stages(), start, Claim::kDecided, job.outlet);
   impl_->plan.finder().BeginStep();
   RelieveOverload(impl_->plan, {start, last_start + job.duration()}, kEffortForRequest);
   impl_->policy->LoadChanged();
@@ -200,18 +206,23 @@ void Scheduler::SkipTo(Slot slot) {
 
 void Scheduler::SetGrid(Grid grid) {
   Plan& plan = impl_->plan;
-  plan.finder().BeginStep();
-  plan.timeline().SetGrid(std::move(grid));
-  RelieveOverload(plan, {first_open(), kEndOfTime}, kEffortForZone);
+  impl_->TakeGrid(std::move(grid));
   for (const Ticket ticket : plan.Waiting()) {
     const PlannedJob& job = plan.job(ticket.id);
     if (!job.undecided || job.start == job.latest_start() || !plan.MayMove(ticket.id)) continue;
     plan.Lift(ticket.id);
-    const auto later = plan.finder().LastFit(plan.stages(ticket.id), job.start, job.latest_start());
+    const auto later = plan.finder().LastFit(plan.stages(ticket.id), job.start, job.latest_start(),
+                                             plan.outlet(ticket.id));
     plan.Put(ticket.id, later.value_or(job.start));
   }
   impl_->policy->FollowNewGrid();
   impl_->best_effort.ReconsiderAll();
+}
+
+void Scheduler::SetForecast(Grid grid) {
+  impl_->TakeGrid(std::move(grid));
+  impl_->policy->JobsFreed();
+  impl_->best_effort.Reconsider();
 }
 
 void Scheduler::SetPolicy(const PolicyOptions& policy) {
@@ -265,8 +276,9 @@ void Scheduler::NoteReturn() {
   impl_->NoteFreedRoom();
 }
 
-void Scheduler::HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other) {
-  impl_->plan.other_starts().Hold(id, profile.stages(), start, other);
+void Scheduler::HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other,
+                               Outlet outlet) {
+  impl_->plan.other_starts().Hold(id, profile.stages(), start, other, outlet);
 }
 
 void Scheduler::ReleaseOtherStart(JobId id) {
@@ -315,5 +327,6 @@ void Scheduler::Restore(JobId id, const Job& job, Slot start, bool undecided) {
 detail::BestEffortPlanner& Scheduler::best_effort() { return impl_->best_effort; }
 
 const detail::BestEffortPlanner& Scheduler::best_effort() const { return impl_->best_effort; }
+detail::CircuitLoads* Scheduler::circuits() const { return impl_->plan.timeline().circuits(); }
 
 }  // namespace gridlevel

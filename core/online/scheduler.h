@@ -4,7 +4,8 @@
 // Whatever the policy does:
 //  - every accepted job has a start inside its window at all times;
 //  - a start before first_open() is firm and never moves, and no start moves to such a slot;
-//  - no start is assigned that takes a slot over its capacity (but see RequireConfirmation);
+//  - no start is assigned that takes the zone or a circuit over its capacity (but see
+//    RequireConfirmation);
 //  - the same calls give the same results.
 //
 // The scheduler owns the movable jobs, which it knows by id. A firm job is the caller's: here it is
@@ -50,6 +51,7 @@ using ReferenceFactory = std::function<std::unique_ptr<ReferenceSpeed>(int64_t k
 
 namespace detail {
 class BestEffortPlanner;
+class CircuitLoads;
 class SchedulerAudit;
 }  // namespace detail
 
@@ -75,10 +77,11 @@ class Scheduler {
   // Each swaps a job for `job`, as Submit() would book it. After a rejection the old one holds.
   std::variant<Slot, Rejection> ReplaceMovable(JobId id, const Job& job, Slot now);
   std::variant<Slot, Rejection> ReplaceFirm(const PowerProfile& old_profile, Slot old_start,
-                                            JobId id, const Job& job, Slot now);
+                                            JobId id, const Job& job, Slot now,
+                                            Outlet old_outlet = {});
 
   void CancelMovable(JobId id);
-  void CancelFirm(const PowerProfile& profile, Slot start);
+  void CancelFirm(const PowerProfile& profile, Slot start, Outlet outlet = {});
   // After a cancellation: the job will never run, so the policy unlearns it.
   void Forget(JobId id);
 
@@ -103,8 +106,12 @@ class Scheduler {
   void SkipTo(Slot slot);
 
   // Starts that are not firm follow the new grid. Where a lower capacity cannot be met, jobs keep a
-  // start inside their windows, with as little overload as can be found.
+  // start inside their windows, with as little overload as can be found. The wiring may differ
+  // only in its series: for another tree, make a new scheduler and restore the jobs.
   void SetGrid(Grid grid);
+  // The same for a new forecast of the base load, which comes often. Starts move at once only where
+  // they no longer fit.
+  void SetForecast(Grid grid);
 
   // Every job keeps its start until the new policy moves it.
   void SetPolicy(const PolicyOptions& policy);
@@ -129,7 +136,8 @@ class Scheduler {
   void NoteReturn();
 
   // Keeps room for a job, firm or not, at a second start, until its id is used again.
-  void HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other);
+  void HoldOtherStart(JobId id, const PowerProfile& profile, Slot start, Slot other,
+                      Outlet outlet = {});
   void ReleaseOtherStart(JobId id);
   // Whether the job could move now.
   bool MayMove(JobId id) const;
@@ -163,6 +171,8 @@ class Scheduler {
   // leave. It is not part of the installed interface.
   detail::BestEffortPlanner& best_effort();
   const detail::BestEffortPlanner& best_effort() const;
+  // What holds room on each circuit, from the slot that has begun. Null without wiring.
+  detail::CircuitLoads* circuits() const;
 
  private:
   friend class detail::SchedulerAudit;

@@ -25,6 +25,8 @@ class Scheduler::Impl {
   Slot Accept(JobId id, const Job& job, Slot start, bool is_new);
   // Books a job and tells the policy.
   void Book(JobId id, const Job& job, Slot release, Slot start, Claim claim, bool is_new);
+  // Moves only what no longer fits.
+  void TakeGrid(Grid grid);
   void NoteFreedRoom();
   // A job was cancelled or replaced, and may have left tickets behind.
   void NoteDeparture();

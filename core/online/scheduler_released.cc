@@ -21,11 +21,11 @@ bool IsMovableAs(const Plan& plan, JobId id, const Job& job, Slot start) {
 std::variant<Slot, Rejection> Scheduler::Replace(JobId id, const Job& old_job, Slot old_start,
                                                  const Job& job, Slot now) {
   if (IsMovableAs(impl_->plan, id, old_job, old_start)) return ReplaceMovable(id, job, now);
-  return ReplaceFirm(old_job.profile, old_start, id, job, now);
+  return ReplaceFirm(old_job.profile, old_start, id, job, now, old_job.outlet);
 }
 
 void Scheduler::Cancel(JobId id, const Job& job, Slot start) {
-  if (!IsMovableAs(impl_->plan, id, job, start)) return CancelFirm(job.profile, start);
+  if (!IsMovableAs(impl_->plan, id, job, start)) return CancelFirm(job.profile, start, job.outlet);
   CancelMovable(id);
   Forget(id);
 }

@@ -1,43 +1,51 @@
 #include "core/online/simulate_visits.h"
 
 #include <algorithm>
+#include <optional>
 #include <set>
 #include <utility>
 
 #include "core/online/arrival_order.h"
 #include "core/online/best_effort/planner.h"
+#include "core/online/metered/measured_feed.h"
 #include "core/online/rehearsal.h"
 
 namespace gridlevel {
 namespace {
 
 // A job's id is its place in the order of arrival.
-class Site {
+class VisitPlayer {
  public:
-  Site(const Problem& problem, std::span<const Visit> visits, const SchedulerOptions& options,
-       ReferenceFactory yds)
+  VisitPlayer(const Problem& problem, std::span<const Visit> visits,
+              const SchedulerOptions& options, ReferenceFactory yds, const Metering* metering)
       : jobs_(problem.jobs),
         visits_(visits),
         order_(ArrivalOrder(jobs_)),
         scheduler_(options, problem.grid, Horizon(jobs_).begin, std::move(yds)),
         runs_(jobs_.size()),
-        own_ends_(jobs_.size(), kEndOfTime) {}
+        own_ends_(jobs_.size(), kEndOfTime) {
+    if (metering != nullptr)
+      feed_.emplace(*metering, Timebase(absl::Seconds(options.slot_seconds)), scheduler_);
+  }
 
   LivedSimulation Play(const std::function<void(size_t)>& progress) {
     JobId arrived = 0;
     const Slot last = Horizon(jobs_).end;
     for (Slot now = scheduler_.first_open(); arrived < order_.size() || now < last;) {
       scheduler_.best_effort().SetNow(now);
+      if (feed_) feed_->BeginSlot(now, [&] { FollowScheduler(); });
       EndDueJobs(now);
       for (; arrived < order_.size() && job(arrived).release == now; ++arrived) {
         Submit(arrived, now);
         EndDueJobs(now);
         if (progress && arrived % kJobsPerReport == 0) progress(arrived);
       }
+      if (feed_) feed_->BeforeClosing(now, [&] { FollowScheduler(); });
       scheduler_.CloseSlotsBefore(now + Slots(1));
       FollowScheduler();
       now = std::min({arrived < order_.size() ? job(arrived).release : last,
-                      scheduler_.NextDecision(), ending_.empty() ? last : ending_.begin()->first});
+                      scheduler_.NextDecision(), ending_.empty() ? last : ending_.begin()->first,
+                      feed_ ? now + Slots(1) : kEndOfTime});
       scheduler_.CloseSlotsBefore(now);
     }
     return Result();
@@ -98,7 +106,7 @@ class Site {
       } else if (runs_[id].begin >= now) {
         scheduler_.CancelMovable(id);
       } else {
-        scheduler_.CancelFirm(job(id).profile, runs_[id].begin);
+        scheduler_.CancelFirm(job(id).profile, runs_[id].begin, job(id).outlet);
       }
       FollowScheduler();
     }
@@ -122,6 +130,7 @@ class Site {
   const std::span<const Visit> visits_;
   const std::vector<JobId> order_;
   Scheduler scheduler_;
+  std::optional<MeasuredFeed> feed_;
   std::vector<SlotRange> runs_;              // As booked; empty if there is none.
   std::vector<Slot> own_ends_;               // When each would end by itself, with that run.
   std::set<std::pair<Slot, JobId>> ending_;  // Those that do so before their booking does.
@@ -132,9 +141,10 @@ class Site {
 
 LivedSimulation SimulateVisits(const Problem& problem, std::span<const Visit> visits,
                                const SchedulerOptions& options,
-                               const std::function<void(size_t)>& progress) {
+                               const std::function<void(size_t)>& progress,
+                               const Metering* metering) {
   return WithHindsightForYds(options, progress, [&](ReferenceFactory yds, const auto& told) {
-    return Site(problem, visits, options, std::move(yds)).Play(told);
+    return VisitPlayer(problem, visits, options, std::move(yds), metering).Play(told);
   });
 }
 

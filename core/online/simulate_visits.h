@@ -12,16 +12,20 @@
 
 namespace gridlevel {
 
+struct Metering;
+
 struct LivedSimulation : Simulation {
   std::vector<Slot> ends;  // When each job stopped. It equals the start of one that never ran.
 };
 
 // As Simulate(), with one visit for each job. A window may be too short for its job, which is then
 // rejected unless it is best effort. The scheduler hears of each end as it happens. Of what happens
-// as one slot begins, the ends come first, in the order of arrival.
+// as one slot begins, the readings come first, and then the ends, in the order of arrival.
+// With `metering` it goes through every slot, so its time grows with the horizon.
 LivedSimulation SimulateVisits(const Problem& problem, std::span<const Visit> visits,
                                const SchedulerOptions& options,
-                               const std::function<void(size_t)>& progress = {});
+                               const std::function<void(size_t)>& progress = {},
+                               const Metering* metering = nullptr);
 
 }  // namespace gridlevel
 

@@ -69,7 +69,7 @@ std::vector<Offer> StartFinder::SampleIfCountedTooLarge(Stages stages, Slot firs
   // Most queries are small even if each slot is a run and a start.
   if (!has_steps_ || stage_count * slots * (4 + per_run) <= kSmallQuery) return {};
 
-  const int64_t runs = std::ssize(timeline_.View(range));
+  const int64_t runs = std::ssize(timeline_.View(range, outlet_));
   const int64_t starts = std::min((last - first).value + 1, (runs - 1) * (stage_count + 1) + 2);
   const int64_t work =
       stage_count * (per_run * runs + (runs == slots ? runs : 2 * (runs + starts)));
@@ -79,7 +79,7 @@ std::vector<Offer> StartFinder::SampleIfCountedTooLarge(Stages stages, Slot firs
     large_work_in_step_ += work;
     return {};
   }
-  StartSampler sampler(timeline_, stages, first, last);
+  StartSampler sampler(timeline_, stages, first, last, outlet_);
   std::vector<Offer> offers = sampler.Offers(
       query == Query::kCost ? StartSampler::Rating::kFull : StartSampler::Rating::kOverloadOnly,
       has_allowance ? kFullSample : kSmallSample);
@@ -91,7 +91,7 @@ std::vector<Offer> StartFinder::SampleIfCountedTooLarge(Stages stages, Slot firs
 void StartFinder::ListStarts(Stages stages, Slot first, Slot last) {
   first_ = first;
   end_ = last + DurationOf(stages);
-  runs_ = timeline_.View({first_, end_});
+  runs_ = timeline_.View({first_, end_}, outlet_);
   dense_ = std::ssize(runs_) == (end_ - first_).value;
   count_ = (last - first).value + 1;
   if (!dense_) {
@@ -260,7 +260,8 @@ Offer StartFinder::Sharpen(Stages stages, Offer best, double rounding) {
   return best;
 }
 
-Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
+Offer StartFinder::Best(Stages stages, Slot first, Slot last, Outlet outlet) {
+  outlet_ = outlet;
   if (const auto sample = SampleIfTooLarge(stages, first, last, Query::kCost); !sample.empty()) {
     return std::ranges::min(sample, [](const Offer& a, const Offer& b) {
       return Beats(a, b, kCostRounding * std::abs(b.cost));
@@ -277,7 +278,8 @@ Offer StartFinder::Best(Stages stages, Slot first, Slot last) {
   return best;
 }
 
-Offer StartFinder::LeastOverload(Stages stages, Slot first, Slot last) {
+Offer StartFinder::LeastOverload(Stages stages, Slot first, Slot last, Outlet outlet) {
+  outlet_ = outlet;
   const std::vector<Offer> sample = SampleIfTooLarge(stages, first, last, Query::kOverload);
   if (!sample.empty()) return std::ranges::min(sample, {}, &Offer::overload);
   ListStarts(stages, first, last);
@@ -287,18 +289,19 @@ Offer StartFinder::LeastOverload(Stages stages, Slot first, Slot last) {
 }
 
 // Both searches look at stretches of doubling length, so that a near answer is found quickly.
-std::optional<Slot> StartFinder::FirstFit(Stages stages, Slot first, Slot last) {
-  if (first <= last && !timeline_.has_capacity()) return first;
+std::optional<Slot> StartFinder::FirstFit(Stages stages, Slot first, Slot last, Outlet outlet) {
+  if (first <= last && timeline_.SurelyFits(stages, first, outlet)) return first;
   for (Slots reach = DurationOf(stages) + kFirstReach; first <= last; reach += reach) {
-    const Offer offer = LeastOverload(stages, first, std::min(last, first + reach));
+    const Offer offer = LeastOverload(stages, first, std::min(last, first + reach), outlet);
     if (offer.overload == 0) return offer.start;
     first += reach + Slots(1);
   }
   return std::nullopt;
 }
 
-std::optional<Slot> StartFinder::LastFit(Stages stages, Slot first, Slot last) {
-  if (first <= last && !timeline_.has_capacity()) return last;
+std::optional<Slot> StartFinder::LastFit(Stages stages, Slot first, Slot last, Outlet outlet) {
+  if (first <= last && timeline_.SurelyFits(stages, last, outlet)) return last;
+  outlet_ = outlet;
   for (Slots reach = DurationOf(stages) + kFirstReach; first <= last; reach += reach) {
     const Slot from = std::max(first, last - reach);
     const std::vector<Offer> sample = SampleIfTooLarge(stages, from, last, Query::kOverload);

@@ -20,7 +20,7 @@ namespace gridlevel {
 // A start and what it would bring, in order of importance.
 struct Offer {
   Slot start;
-  int64_t overload = 0;  // Watt-slots over the capacity.
+  int64_t overload = 0;  // Watt-slots over the capacity; in each slot, over the tightest.
   double peak = 0;       // The highest load while the job runs; 0 unless peak is the objective.
   double cost = 0;       // Added.
 };
@@ -31,14 +31,16 @@ class StartFinder {
   explicit StartFinder(Timeline& timeline) : timeline_(timeline) {}
 
   // The least overload, then the best for the objective, then the earliest.
-  Offer Best(Stages stages, Slot first, Slot last);
-  Offer Rate(Stages stages, Slot start) { return Best(stages, start, start); }
+  Offer Best(Stages stages, Slot first, Slot last, Outlet outlet = {});
+  Offer Rate(Stages stages, Slot start, Outlet outlet = {}) {
+    return Best(stages, start, start, outlet);
+  }
 
   // The least overload, then the earliest. It rates nothing else.
-  Offer LeastOverload(Stages stages, Slot first, Slot last);
+  Offer LeastOverload(Stages stages, Slot first, Slot last, Outlet outlet = {});
 
-  std::optional<Slot> FirstFit(Stages stages, Slot first, Slot last);
-  std::optional<Slot> LastFit(Stages stages, Slot first, Slot last);
+  std::optional<Slot> FirstFit(Stages stages, Slot first, Slot last, Outlet outlet = {});
+  std::optional<Slot> LastFit(Stages stages, Slot first, Slot last, Outlet outlet = {});
 
   // Grows by about one for each run looked at: a clock that is the same on every machine.
   int64_t work() const { return work_; }
@@ -76,6 +78,7 @@ class StartFinder {
   int64_t large_work_in_step_ = 0;
 
   // The query in hand. The vectors are members only to spare their allocation.
+  Outlet outlet_;
   std::span<const Run> runs_;
   Slot first_;
   Slot end_;

@@ -18,14 +18,14 @@ constexpr int64_t kWorkPerPieceWithPower = 10;  // Two calls of pow() as well.
 
 }  // namespace
 
-StartSampler::StartSampler(Timeline& timeline, Stages stages, Slot first, Slot last)
+StartSampler::StartSampler(Timeline& timeline, Stages stages, Slot first, Slot last, Outlet outlet)
     : grid_(timeline.grid()),
       has_capacity_(timeline.has_capacity()),
       stages_(stages),
       duration_(DurationOf(stages)),
       first_(first),
       last_(last),
-      runs_(timeline.View({first, last + duration_})) {}
+      runs_(timeline.View({first, last + duration_}, outlet)) {}
 
 size_t StartSampler::RunAt(Slot slot) const {
   return std::ranges::upper_bound(runs_, slot, {}, &Run::begin) - runs_.begin() - 1;

@@ -23,7 +23,7 @@ class StartSampler {
   enum class Rating { kOverloadOnly, kFull };
 
   // `first` and `last` are starts, both included.
-  StartSampler(Timeline& timeline, Stages stages, Slot first, Slot last);
+  StartSampler(Timeline& timeline, Stages stages, Slot first, Slot last, Outlet outlet);
 
   // At least one offer, in the order of their starts. It takes about `budget` work.
   std::vector<Offer> Offers(Rating rating, int64_t budget);

@@ -21,10 +21,13 @@ Slots DurationOf(Stages stages) {
 
 Timeline::Timeline(Grid grid, Slot begin)
     : grid_(std::move(grid)),
-      has_capacity_(grid_.has_capacity()),
+      zone_has_capacity_(grid_.has_capacity()),
+      has_capacity_(zone_has_capacity_ || grid_.wiring != nullptr),
       begin_(begin),
       runs_{EmptyRun(begin)},
-      next_grid_change_(grid_.NextChange(begin)) {}
+      next_grid_change_(grid_.NextChange(begin)) {
+  if (grid_.wiring != nullptr) circuits_.emplace(grid_.wiring).ForgetBefore(begin);
+}
 
 Run Timeline::EmptyRun(Slot begin) const {
   return {.begin = begin,
@@ -62,12 +65,17 @@ void Timeline::SetGrid(Grid grid) {
   }
   next.first_expected_ = first_expected_;
   next.work_ += work_;
+  if (circuits_ && next.circuits_) {
+    next.circuits_ = std::move(circuits_);
+    next.circuits_->SetWiring(next.grid_.wiring);
+  }
   *this = std::move(next);
 }
 
 void Timeline::ForgetBefore(Slot slot) {
   if (slot <= begin_) return;
   begin_ = slot;
+  if (circuits_) circuits_->ForgetBefore(slot);
   const size_t past = IndexOf(slot);
   if (2 * past < runs_.size()) return;
   runs_.erase(runs_.begin(), runs_.begin() + past);
@@ -106,7 +114,8 @@ std::span<Run> Timeline::Isolate(SlotRange range) {
   return std::span(runs_).subspan(first, end - first);
 }
 
-void Timeline::Change(Stages stages, Slot start, Claim claim, int sign) {
+void Timeline::Change(Stages stages, Slot start, Claim claim, Outlet outlet, int sign) {
+  if (circuits_) circuits_->Add(outlet, stages, start, sign);
   if (stages.size() > kStagesSplitSingly) SplitAtStages(stages, start);
   for (const Stage& stage : stages) {
     const Watts power(sign * stage.power.value);
@@ -138,14 +147,37 @@ void Timeline::ClearExpected() {
   first_expected_ = kEndOfTime;
 }
 
-bool Timeline::HasOverload(SlotRange range) {
+bool Timeline::HasOverload(SlotRange range, Outlet outlet) {
   range.begin = std::max(range.begin, begin_);
   if (!has_capacity_ || range.begin >= range.end) return false;
+  if (circuits_ && circuits_->LeastRoom(grid_.wiring->PathOf(outlet), range).overloaded())
+    return true;
+  if (!zone_has_capacity_) return false;
   for (size_t i = IndexOf(range.begin); i < runs_.size() && runs_[i].begin < range.end; ++i) {
     ++work_;
     if (Room(runs_[i].room).overloaded()) return true;
   }
   return false;
+}
+
+detail::Path Timeline::PathOf(Outlet outlet) const {
+  detail::Path path = circuits_ ? grid_.wiring->PathOf(outlet) : detail::Path();
+  path.push_back({detail::kZoneLimit});
+  return path;
+}
+
+Room<Watts> Timeline::LeastRoom(detail::Draw draw, SlotRange range) {
+  if (draw.limit != detail::kZoneLimit) return circuits_->LeastRoom({&draw, 1}, range);
+  return Room(std::ranges::min(View(range), {}, &Run::room).room);
+}
+
+std::vector<detail::LimitId> Timeline::Overloaded(SlotRange range) {
+  std::vector<detail::LimitId> limits;
+  if (circuits_) limits = circuits_->Overloaded(range.begin);
+  std::erase_if(limits,
+                [&](detail::LimitId limit) { return !LeastRoom({limit}, range).overloaded(); });
+  if (HasOverload(range)) limits.push_back(detail::kZoneLimit);
+  return limits;
 }
 
 Slot Timeline::NextChange(Slot slot) {
@@ -172,6 +204,23 @@ std::span<const Run> Timeline::View(SlotRange range) {
     count = length;
   }
   return std::span(runs_).subspan(first, count);
+}
+
+std::span<const Run> Timeline::ViewThroughCircuits(SlotRange range, Outlet outlet) {
+  const std::span<const Run> runs = View(range);
+  detail::RoomReader circuits(*circuits_, grid_.wiring->PathOf(outlet), range.begin);
+  outlet_runs_.clear();
+  Slot slot = range.begin;
+  for (size_t i = 0; i < runs.size(); ++i) {
+    for (const Slot end = i + 1 < runs.size() ? runs[i + 1].begin : range.end; slot < end;) {
+      Run& run = outlet_runs_.emplace_back(runs[i]);
+      run.begin = slot;
+      run.room = Room(run.room).Within(circuits.room()).left();
+      slot = std::min(end, circuits.next_change());
+      circuits.MoveTo(slot);
+    }
+  }
+  return outlet_runs_;
 }
 
 }  // namespace gridlevel

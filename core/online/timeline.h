@@ -6,9 +6,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "core/model/circuit_loads.h"
 #include "core/model/grid.h"
 #include "core/model/job.h"
 
@@ -38,13 +40,21 @@ class Timeline {
 
   Slot begin() const { return begin_; }
   const Grid& grid() const { return grid_; }
+  // Of the zone, or circuits.
   bool has_capacity() const { return has_capacity_; }
+  // Null without wiring.
+  detail::CircuitLoads* circuits() { return circuits_ ? &*circuits_ : nullptr; }
 
+  // While there is load, the wiring may change only in its series.
   void SetGrid(Grid grid);
   void ForgetBefore(Slot slot);
 
-  void Add(Stages stages, Slot start, Claim claim) { Change(stages, start, claim, 1); }
-  void Remove(Stages stages, Slot start, Claim claim) { Change(stages, start, claim, -1); }
+  void Add(Stages stages, Slot start, Claim claim, Outlet outlet = {}) {
+    Change(stages, start, claim, outlet, 1);
+  }
+  void Remove(Stages stages, Slot start, Claim claim, Outlet outlet = {}) {
+    Change(stages, start, claim, outlet, -1);
+  }
 
   // Load that takes no room, times `sign`: what best-effort jobs are likely to draw.
   void AddLikelyLoad(Stages stages, Slot start, int sign);
@@ -53,7 +63,18 @@ class Timeline {
   void ClearExpected();
   Slot first_expected() const { return first_expected_; }
 
-  bool HasOverload(SlotRange range);
+  // Of the zone, or of a limit that the outlet is under.
+  bool HasOverload(SlotRange range, Outlet outlet = {});
+  // True only if the zone has no capacity, and the stages fit on their circuits.
+  bool SurelyFits(Stages stages, Slot start, Outlet outlet) const {
+    return !zone_has_capacity_ && (!circuits_ || circuits_->Fits(outlet, stages, start));
+  }
+
+  // These take the zone's capacity as one more limit, which is the last of each path.
+  detail::Path PathOf(Outlet outlet) const;
+  Room<Watts> LeastRoom(detail::Draw draw, SlotRange range);
+  // The limits that are overloaded somewhere in the range.
+  std::vector<detail::LimitId> Overloaded(SlotRange range);
 
   // The first slot after `slot` with another load or grid, or kEndOfTime.
   Slot NextChange(Slot slot);
@@ -61,9 +82,13 @@ class Timeline {
   // The runs that meet a range that is not empty, valid until the next call. Where most slots
   // differ, each slot gets a run of its own, which lets callers index them.
   std::span<const Run> View(SlotRange range);
+  // The same, with just the room that a load at the outlet has.
+  std::span<const Run> View(SlotRange range, Outlet outlet) {
+    return circuits_ ? ViewThroughCircuits(range, outlet) : View(range);
+  }
 
   // Spent on changes and on looking for overloads, in the units of StartFinder::work().
-  int64_t work() const { return work_; }
+  int64_t work() const { return work_ + (circuits_ ? circuits_->work() : 0); }
 
  private:
   Run EmptyRun(Slot begin) const;
@@ -72,9 +97,11 @@ class Timeline {
   size_t SplitAt(Slot slot);
   void SplitAtStages(Stages stages, Slot start);
   std::span<Run> Isolate(SlotRange range);
-  void Change(Stages stages, Slot start, Claim claim, int sign);
+  void Change(Stages stages, Slot start, Claim claim, Outlet outlet, int sign);
+  std::span<const Run> ViewThroughCircuits(SlotRange range, Outlet outlet);
 
   Grid grid_;
+  bool zone_has_capacity_;
   bool has_capacity_;
   Slot begin_;
   std::vector<Run> runs_;  // The last one holds no job.
@@ -82,6 +109,8 @@ class Timeline {
   Slot first_expected_ = kEndOfTime;
   size_t last_found_ = 0;
   int64_t work_ = 0;
+  std::optional<detail::CircuitLoads> circuits_;
+  std::vector<Run> outlet_runs_;  // The last view through circuits.
 };
 
 }  // namespace gridlevel

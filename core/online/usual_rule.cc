@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 #include <utility>
 
+#include "core/model/circuit_loads.h"
 #include "core/model/room.h"
 #include "core/online/arrival_order.h"
 
@@ -30,13 +32,23 @@ LivedSimulation FollowUsualRule(const Problem& problem, std::span<const Visit> v
   result.ends = result.starts;
 
   std::set<std::pair<Slot, size_t>> waiting;  // By latest start, and place in the order.
-  std::multimap<Slot, Watts> running;         // By end.
+  std::multimap<Slot, size_t> running;        // By end.
   Watts load;
+  std::optional<detail::CircuitLoads> circuits;
+  if (problem.grid.wiring != nullptr) circuits.emplace(problem.grid.wiring);
+  // The rule does not know when a load will end.
+  const auto draw = [&](size_t index, int sign) {
+    const Stage endless{kMaxWindow, jobs[index].profile.peak()};
+    load.value += sign * endless.power.value;
+    if (circuits) circuits->Add(jobs[index].outlet, {&endless, 1}, result.starts[index], sign);
+  };
   size_t arrived = 0;
   for (Slot now = Horizon(jobs).begin; now < kEndOfTime;) {
     for (; !running.empty() && running.begin()->first <= now; running.erase(running.begin())) {
-      load -= running.begin()->second;
+      draw(running.begin()->second, -1);
     }
+    if (circuits) circuits->ForgetBefore(now);
+    Slot room_changes = problem.grid.NextChange(now);
     for (; arrived < order.size() && jobs[order[arrived]].release <= now; ++arrived) {
       const Job& job = jobs[order[arrived]];
       waiting.emplace(std::max(job.release, job.latest_start()), arrived);
@@ -49,15 +61,21 @@ LivedSimulation FollowUsualRule(const Problem& problem, std::span<const Visit> v
       if (end <= now) return true;
       const Watts power = job.profile.peak();
       if (!LeastRoom(problem.grid, {now, booked_end}).After(load).Fits(power)) return false;
-      load += power;
-      running.emplace(end, power);
+      if (circuits) {
+        const detail::Path path = problem.grid.wiring->PathOf(job.outlet);
+        room_changes =
+            std::min(room_changes, detail::RoomReader(*circuits, path, now).next_change());
+        if (!circuits->LeastRoom(path, {now, booked_end}).Fits(power)) return false;
+      }
+      running.emplace(end, index);
       result.starts[index] = now;
       result.ends[index] = end;
+      draw(index, 1);
       return true;
     });
     now = std::min({arrived < order.size() ? jobs[order[arrived]].release : kEndOfTime,
                     running.empty() ? kEndOfTime : running.begin()->first,
-                    waiting.empty() ? kEndOfTime : problem.grid.NextChange(now)});
+                    waiting.empty() ? kEndOfTime : room_changes});
   }
   return result;
 }

@@ -45,6 +45,22 @@ inline constexpr Flag kNotice = {"notice", "DURATION", "How long before it is du
 inline constexpr Flag kRetention = {"retention", "DURATION",
                                     "How long a request is kept after its deadline", "7d"};
 
+inline constexpr Flag kMeterCapacity = {
+    "meter-capacity", "POWER",
+    "A limit of its own for each meter, such as a home's fuse; 0 is none", "0"};
+inline constexpr Flag kMeterPhaseCapacity = {"meter-phase-capacity", "POWER",
+                                             "The same for each phase", "0"};
+inline constexpr Flag kMeasuredBy = {"measured-by", "METER",
+                                     "The meter whose readings are the whole zone's", "none"};
+inline constexpr Flag kReserveQuantile = {
+    "reserve-quantile", "NUMBER",
+    "The share of a measured load's past errors that the reserve covers", "0.9"};
+inline constexpr Flag kReadingTimeout = {"reading-timeout", "DURATION",
+                                         "After how long readings count as stopped", "20m"};
+inline constexpr Flag kFallbackLoad = {
+    "fallback-load", "POWER", "The other load to assume without readings; 0 is the week's highest",
+    "0"};
+
 }  // namespace gridlevel::zone_flags
 
 #endif  // GRIDLEVEL_CORE_TEXT_ZONE_FLAGS_H_

@@ -49,8 +49,8 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: "The plan of {{ $labels.zone }} exceeds its capacity by {{ $value | humanize }}W."
-          action: See when with `gridlevel zone show`. Run `gridlevel reoptimize --apply`, then cancel what still does not fit.
+          summary: "The plan of {{ $labels.zone }} exceeds a capacity by {{ $value | humanize }}W."
+          action: See where and when with `gridlevel zone show`. Run `gridlevel reoptimize --apply`, then cancel what still does not fit.
       - alert: GridlevelNearCapacity
         expr: zone:gridlevel_load_per_capacity:ratio > 0.9
         for: 15m
@@ -89,6 +89,14 @@ groups:
         annotations:
           summary: "The {{ $labels.series }} series of {{ $labels.zone }} has less than 6 hours left."
           action: Mend the job that runs `gridlevel series set`, or remove the series with `gridlevel series clear`.
+      - alert: GridlevelReadingsStopped
+        # The zone's own timeout has passed already.
+        expr: zone_circuit:gridlevel_readings_stopped:max == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "No readings come for {{ $labels.zone }}{{ with $labels.circuit }}, circuit {{ . }}{{ end }}."
+          action: Check the meter that `measured_by` names, and its link. Until it is back, the zone keeps room for its fallback load.
       - alert: GridlevelFarFromHindsight
         # Best-effort loads start early on purpose, since their drivers may leave.
         expr: >

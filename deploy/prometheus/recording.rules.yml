@@ -40,6 +40,28 @@ groups:
           sum by (zone, got) (
             zone_kind_got:gridlevel_done_requests:max
             - min_over_time(zone_kind_got:gridlevel_done_requests:max[1d]))
+      - record: zone:gridlevel_bill:max
+        expr: max by (zone) (gridlevel_bill)
+      - record: zone:gridlevel_uncontrolled_bill:max
+        expr: max by (zone) (gridlevel_uncontrolled_bill)
+      - record: zone:gridlevel_peak_watts:max
+        expr: max by (zone) (gridlevel_peak_watts)
+      - record: zone:gridlevel_uncontrolled_peak_watts:max
+        expr: max by (zone) (gridlevel_uncontrolled_peak_watts)
+      - record: zone:gridlevel_load_factor_ratio:max
+        expr: max by (zone) (gridlevel_load_factor_ratio)
+      - record: zone:gridlevel_uncontrolled_load_factor_ratio:max
+        expr: max by (zone) (gridlevel_uncontrolled_load_factor_ratio)
+      - record: zone:gridlevel_fullest_limit_ratio:max
+        expr: max by (zone) (gridlevel_fullest_limit_ratio)
+      - record: zone_circuit:gridlevel_circuit_load_per_capacity:ratio
+        expr: >
+          max by (zone, circuit) (
+            gridlevel_circuit_load_watts / (gridlevel_circuit_capacity_watts > 0))
+      - record: zone_circuit:gridlevel_measured_load_watts:max
+        expr: max by (zone, circuit) (gridlevel_measured_load_watts)
+      - record: zone_circuit:gridlevel_readings_stopped:max
+        expr: max by (zone, circuit) (gridlevel_readings_stopped)
       # Negative prices can make a cost negative.
       - record: zone:gridlevel_cost_saved:ratio
         expr: >

@@ -15,6 +15,9 @@ class ZoneReader {
   virtual absl::StatusOr<v1::ListZonesResponse> ListZones(const v1::ListZonesRequest& request) = 0;
   virtual absl::StatusOr<v1::GetZoneResponse> GetZone(const v1::GetZoneRequest& request) = 0;
   virtual absl::StatusOr<v1::GetLoadResponse> GetLoad(const v1::GetLoadRequest& request) = 0;
+  // The circuits name their meters, which must not be shown.
+  virtual absl::StatusOr<v1::ListCircuitsResponse> ListCircuits(
+      const v1::ListCircuitsRequest& request) = 0;
 };
 
 }  // namespace gridlevel

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
 #include "server/zone/settings.h"
+#include "server/zone/site.h"
 #include "server/zone/validation.h"
 
 namespace gridlevel {
@@ -37,6 +38,13 @@ absl::Status CheckExposure(const Config& config) {
                      "--public-http or --insecure"));
   }
   return absl::OkStatus();
+}
+
+absl::Status CheckZone(const Config& config, const std::string& name) {
+  GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings, Patched({}, *ConfiguredSettings(config, name)));
+  if (!config.circuits.contains(name)) return absl::OkStatus();
+  GRIDLEVEL_TRY_ASSIGN(const auto tree, CircuitTree::Make(config.circuits.at(name)));
+  return CheckMeasuredOnce(settings, *tree);
 }
 
 }  // namespace
@@ -83,7 +91,7 @@ absl::Status CheckConfig(const Config& config) {
   for (const auto& [name, own] : config.zones) {
     if (auto invalid = CheckId("a zone's name", name))
       return absl::InvalidArgumentError(invalid->message);
-    const absl::Status status = Patched({}, own).status();
+    const absl::Status status = CheckZone(config, name);
     if (!status.ok())
       return absl::InvalidArgumentError(absl::StrCat("zone \"", name, "\": ", status.message()));
   }

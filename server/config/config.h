@@ -6,8 +6,10 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/model/circuit_tree.h"
 #include "gridlevel/v1/zone.pb.h"
 #include "server/zone/limits.h"
 
@@ -48,6 +50,7 @@ struct Config {
   Limits limits;
   v1::ZoneSettings zone_defaults;  // For new zones, and the zone "default".
   std::map<std::string, v1::ZoneSettings> zones;
+  std::map<std::string, std::vector<Circuit>> circuits;  // Of the zones that list any.
 };
 
 // What `config` says about a zone, or nothing.

@@ -40,13 +40,35 @@ absl::Status Apply(const std::string& path, const toml::key& key, const toml::no
                      : Fault(path, key.source(), absl::StrCat(name, ": ", status.message()));
 }
 
+absl::Status ReadCircuits(const std::string& path, const toml::key& heading, const toml::node& list,
+                          std::vector<Circuit>& circuits) {
+  if (!list.is_array() || (!list.as_array()->empty() && !list.is_array_of_tables()))
+    return Fault(path, heading.source(), "write each circuit as [[zones.NAME.circuits]]");
+  const auto options = CircuitOptions();
+  for (const toml::node& table : *list.as_array()) {
+    Circuit& circuit = circuits.emplace_back();
+    for (const auto& [key, node] : *table.as_table()) {
+      if (key != "meters" || !node.is_array()) {
+        GRIDLEVEL_TRY(Apply(path, key, node, options, circuit));
+        continue;
+      }
+      for (const toml::node& rule : *node.as_array())
+        GRIDLEVEL_TRY(Apply(path, key, rule, options, circuit));
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ReadZones(const std::string& path, const toml::table& zones, Config& config) {
   const auto options = ZoneOptions();
   for (const auto& [name, table] : zones) {
     if (!table.is_table()) return Fault(path, name.source(), "write a zone as [zones.NAME]");
     v1::ZoneSettings& settings = config.zones[std::string(name.str())];
-    for (const auto& [key, node] : *table.as_table())
-      GRIDLEVEL_TRY(Apply(path, key, node, options, settings));
+    for (const auto& [key, node] : *table.as_table()) {
+      GRIDLEVEL_TRY(key == "circuits"
+                        ? ReadCircuits(path, key, node, config.circuits[std::string(name.str())])
+                        : Apply(path, key, node, options, settings));
+    }
   }
   return absl::OkStatus();
 }

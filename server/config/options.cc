@@ -48,6 +48,12 @@ absl::StatusOr<Watts> Power(const std::string& text) {
   return Expected("a power from 0 W to 100 GW", text);
 }
 
+absl::StatusOr<Watts> SignedPower(const std::string& text) {
+  if (!text.starts_with('-')) return Power(text);
+  GRIDLEVEL_TRY_ASSIGN(const Watts exported, Power(text.substr(1)));
+  return -exported;
+}
+
 absl::StatusOr<bool> IsManual(const std::string& text) {
   if (text == "real" || text == "manual") return text == "manual";
   return Expected("real or manual", text);
@@ -77,9 +83,9 @@ auto With(Parse parse, Store store) {
   };
 }
 
-template <typename Parse, typename T>
-auto Into(Parse parse, T Config::* field) {
-  return With(parse, [=](Config& config, const auto& value) { config.*field = value; });
+template <typename Parse, typename T, typename Target>
+auto Into(Parse parse, T Target::* field) {
+  return With(parse, [=](Target& target, const auto& value) { target.*field = value; });
 }
 
 template <typename Parse, typename T>
@@ -130,6 +136,47 @@ std::vector<Option<v1::ZoneSettings>> ZoneOptions() {
                                               [](Zone& zone, absl::Duration kept) {
                                                 ToProto(kept, zone.mutable_retention());
                                               })),
+      ZoneOption(
+          zone_flags::kMeterCapacity,
+          With(Power, [](Zone& zone, Watts limit) { zone.set_meter_capacity_watts(limit.value); })),
+      ZoneOption(
+          zone_flags::kMeterPhaseCapacity,
+          With(Power,
+               [](Zone& zone, Watts limit) { zone.set_meter_phase_capacity_watts(limit.value); })),
+      ZoneOption(zone_flags::kMeasuredBy, With(Text,
+                                               [](Zone& zone, const std::string& id) {
+                                                 zone.set_measured_by(id == "none" ? "" : id);
+                                               })),
+      ZoneOption(zone_flags::kReserveQuantile,
+                 With(Number, [](Zone& zone, double share) { zone.set_reserve_quantile(share); })),
+      ZoneOption(zone_flags::kReadingTimeout, With(Length,
+                                                   [](Zone& zone, absl::Duration timeout) {
+                                                     ToProto(timeout,
+                                                             zone.mutable_reading_timeout());
+                                                   })),
+      ZoneOption(
+          zone_flags::kFallbackLoad,
+          With(Power, [](Zone& zone, Watts load) { zone.set_fallback_load_watts(load.value); })),
+  };
+}
+
+std::vector<Option<Circuit>> CircuitOptions() {
+  const auto phases = [](const std::string& text) { return ParsePhases(text); };
+  return {
+      {.name = "name", .set = Into(Text, &Circuit::name)},
+      {.name = "parent", .set = Into(Text, &Circuit::parent)},
+      {.name = "capacity",
+       .set = With(Power, [](Circuit& circuit, Watts limit) { circuit.fuse.capacity = limit; })},
+      {.name = "phase-capacity",
+       .set =
+           With(Power, [](Circuit& circuit, Watts limit) { circuit.fuse.phase_capacity = limit; })},
+      {.name = "base-load", .set = Into(SignedPower, &Circuit::base_load)},
+      {.name = "phases", .set = Into(phases, &Circuit::phases)},
+      {.name = "meters",
+       .set = With(Text, [](Circuit& circuit,
+                            const std::string& rule) { circuit.meters.push_back(rule); })},
+      {.name = "measured-by", .set = Into(Text, &Circuit::measured_by)},
+      {.name = "fallback-load", .set = Into(Power, &Circuit::fallback_load)},
   };
 }
 

@@ -22,6 +22,9 @@ struct Option {
 
 std::vector<Option<v1::ZoneSettings>> ZoneOptions();
 
+// Only for the configuration file. Each text of `meters` adds one.
+std::vector<Option<Circuit>> CircuitOptions();
+
 // Includes the zone options, which set Config::zone_defaults.
 std::vector<Option<Config>> ServerOptions();
 

@@ -8,6 +8,7 @@
 #include "proto/convert.h"
 #include "server/engine/fair_queue.h"
 #include "server/engine/queue_shares.h"
+#include "server/engine/zone_report.h"
 #include "server/log/log.h"
 #include "server/zone/views.h"
 
@@ -29,10 +30,6 @@ constexpr auto kSlowReportInterval = std::chrono::milliseconds(250);
 
 absl::Status NotHere() {
   return absl::UnavailableError("this server no longer serves the zone; connect again");
-}
-
-std::optional<absl::Time> LastPoint(const TimedSeries& series) {
-  return series.size() > 1 ? std::optional(series.back().time) : std::nullopt;
 }
 
 }  // namespace
@@ -348,15 +345,16 @@ void Engine::Publish(const Turn& turn) {
     const int64_t work_before = zone.work();
     report = std::make_shared<ZoneReport>();
     hosted.live->Describe(&report->zone);
-    report->base_load_until = LastPoint(zone.series(SeriesKind::kBaseLoad));
-    report->price_until = LastPoint(zone.series(SeriesKind::kPrice));
-    if (zone.work() - work_before > kQuickReportWork) {
+    const int64_t details_work = AddDetails(zone, *report);
+    if (zone.work() - work_before + details_work > kQuickReportWork) {
       hosted.next_slow_report = SteadyClock::now() + kSlowReportInterval;
     }
   }
-  const MutexLock lock(mutex_);
-  hosted.report = std::move(report);
+  MutexLock lock(mutex_);
+  const std::shared_ptr<const ZoneReport> before = std::exchange(hosted.report, report);
   hosted.report_due = Deadline::max();
+  lock.Unlock();
+  if (before != nullptr && report != nullptr) LogChangesOfReadings(before->zone, report->zone);
 }
 
 void Engine::EndTurn(Turn& turn) {

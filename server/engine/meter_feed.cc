@@ -5,6 +5,7 @@
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
 #include "proto/convert.h"
+#include "proto/readings.h"
 #include "server/log/log.h"
 #include "server/zone/catch_up.h"
 #include "server/zone/validation.h"
@@ -35,6 +36,8 @@ Ids IdsOf(const v1::Command& command) {
     return {command.report_end().meter_id(), command.report_end().request_id()};
   if (command.has_report_start())
     return {command.report_start().meter_id(), command.report_start().request_id()};
+  if (command.has_report_readings())
+    return {command.report_readings().meter_id(), command.submit().request().request_id()};
   return {command.submit().request().meter_id(), command.submit().request().request_id()};
 }
 
@@ -120,28 +123,47 @@ void MeterFeed::Execute(const v1::Command& command, const Identity& caller, v1::
   if (command.has_resume()) {
     rejection = Resume(command.resume(), caller, answer);
   } else {
-    const uint64_t sequence_before = zone_.journal().last_sequence();
     const int64_t work_before = zone_.work();
-    Zone::Outcome outcome = Change(command, caller);
+    rejection = command.has_report_readings()
+                    ? TakeReadings(command.report_readings(), caller, answer)
+                    : Answer(command, caller, answer);
     if (const int64_t charge = (zone_.work() - work_before) / kWorkPerCharge; charge > 0) {
       rate_.Charge(IdsOf(command).meter, zone_.now(), static_cast<double>(charge));
-    }
-    if (const auto* booking = std::get_if<const Booking*>(&outcome)) {
-      ToProto(**booking, zone_.timebase(), Detail::kBrief, answer.mutable_booking());
-      tally_.resent_requests +=
-          int{command.has_submit() && (*booking)->sequence <= sequence_before};
-    } else {
-      rejection = std::get<Rejection>(std::move(outcome));
     }
   }
   if (!rejection) return;
   ++tally_.rejections[static_cast<size_t>(rejection->reason)];
   tally_.rejected_requests += int{command.has_submit()};
   Reject(command, rejection->reason, rejection->message, &answer);
+  v1::Rejection& out = *answer.mutable_rejected()->mutable_rejection();
   if (rejection->earliest_deadline) {
-    ToProto(zone_.timebase().Begin(*rejection->earliest_deadline),
-            answer.mutable_rejected()->mutable_rejection()->mutable_earliest_deadline());
+    ToProto(zone_.timebase().Begin(*rejection->earliest_deadline), out.mutable_earliest_deadline());
   }
+  if (rejection->limit != LimitName())
+    ToProto(rejection->limit, IdsOf(command).meter, out.mutable_limit());
+}
+
+std::optional<Rejection> MeterFeed::Answer(const v1::Command& command, const Identity& caller,
+                                           v1::Answer& answer) {
+  const uint64_t sequence_before = zone_.journal().last_sequence();
+  Zone::Outcome outcome = Change(command, caller);
+  if (auto* rejection = std::get_if<Rejection>(&outcome)) return std::move(*rejection);
+  const Booking& booking = *std::get<const Booking*>(outcome);
+  ToProto(booking, zone_.timebase(), Detail::kBrief, answer.mutable_booking());
+  tally_.resent_requests += int{command.has_submit() && booking.sequence <= sequence_before};
+  return std::nullopt;
+}
+
+std::optional<Rejection> MeterFeed::TakeReadings(const v1::ReadingReport& report,
+                                                 const Identity& caller, v1::Answer& answer) {
+  if (auto rejection = Admit(report.meter_id(), caller)) return rejection;
+  const std::vector<Reading> readings = ReadingsOf(report, zone_.now());
+  auto outcome = zone_.ReportReadings(report.meter_id(), {readings, report.other_load_only()});
+  if (auto* rejection = std::get_if<Rejection>(&outcome)) return std::move(*rejection);
+  const auto& [circuit, too_old] = std::get<Zone::ReadingsTaken>(outcome);
+  answer.mutable_readings_taken()->set_circuit(circuit);
+  answer.mutable_readings_taken()->set_too_old(static_cast<int>(too_old));
+  return std::nullopt;
 }
 
 Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& caller) {

@@ -33,7 +33,10 @@ class Subscriber {
 void Reject(const v1::Command& command, Reason reason, const std::string& message,
             v1::Answer* answer);
 
-inline int StagesIn(const v1::Command& command) { return command.submit().request().stages_size(); }
+// A reading takes about as much memory and work as a stage.
+inline int StagesIn(const v1::Command& command) {
+  return command.submit().request().stages_size() + command.report_readings().readings_size();
+}
 
 // In a zone's queue, this many stages count as one more command: they take as much memory as a few.
 inline constexpr int kStagesPerQueuedCommand = 32;
@@ -83,7 +86,11 @@ class MeterFeed {
 
   int64_t work() const { return own_work_ + zone_.work(); }
   bool IsFollowed(const std::string& meter_id) const;
+  std::optional<Rejection> Answer(const v1::Command& command, const Identity& caller,
+                                  v1::Answer& answer);
   Zone::Outcome Change(const v1::Command& command, const Identity& caller);
+  std::optional<Rejection> TakeReadings(const v1::ReadingReport& report, const Identity& caller,
+                                        v1::Answer& answer);
   std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
                                   v1::Answer& answer);
   std::optional<Rejection> Admit(const std::string& meter_id, const Identity& caller,

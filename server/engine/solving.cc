@@ -12,6 +12,7 @@
 #include "core/offline/solver.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
+#include "server/zone/outlets.h"
 #include "server/zone/plans.h"
 
 namespace gridlevel {
@@ -43,6 +44,9 @@ absl::StatusOr<PlanSnapshot> ListedPlan(const v1::JobList& list) {
     GRIDLEVEL_TRY(CheckSeries(kind, series));
     SetSeries(kind, series, snapshot.timebase, snapshot.problem.grid);
   }
+  GRIDLEVEL_TRY_ASSIGN(const auto tree, CircuitTree::Make(FromProto(list.circuits())));
+  Wire(tree, settings.meter_fuse, {}, snapshot.problem.grid);
+  Outlets outlets(tree, settings.meter_fuse);
   for (const v1::PowerRequest& request : list.requests()) {
     const auto refuse = [&](const std::string& why) {
       return absl::InvalidArgumentError(
@@ -56,6 +60,8 @@ absl::StatusOr<PlanSnapshot> ListedPlan(const v1::JobList& list) {
     Job& job = std::get<Job>(rounded);
     if (request.best_effort()) job.profile = FirstSlots(job.profile, job.window());
     if (job.profile.peak() == Watts(0)) return refuse("its window holds no whole slot of its load");
+    job.outlet = outlets.Of(request.meter_id(), std::get<TimedRequest>(timed).phases);
+    outlets.Keep(request.meter_id(), job.outlet);
     snapshot.starts.push_back(job.release);
     snapshot.problem.jobs.push_back(std::move(job));
     snapshot.sources.push_back(

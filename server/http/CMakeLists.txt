@@ -4,7 +4,7 @@ pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 find_file(GRIDLEVEL_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
           DOC "Chart.js 3, for the status page")
 
-set(page_files icon.svg index.html format.js load_chart.js page.css page.js)
+set(page_files icon.svg index.html circuits.js dom.js format.js load_chart.js page.css page.js)
 list(TRANSFORM page_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/page/)
 list(APPEND page_files ${GRIDLEVEL_CHART_JS})
 add_custom_command(OUTPUT page_files.inc DEPENDS embed.cmake ${page_files} VERBATIM

@@ -134,7 +134,8 @@ class HttplibServer final : public HttpServer {
         response.set_content("hours must be a positive whole number\n", kPlainText);
         return;
       }
-      SendJson(ZoneJson(sources_.zones, request.get_param_value("name"), absl::Hours(hours)),
+      SendJson(ZoneJson(sources_.zones, request.get_param_value("name"), absl::Hours(hours),
+                        request.get_param_value("circuit")),
                response);
     });
   }

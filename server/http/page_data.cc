@@ -14,6 +14,7 @@ using nlohmann::json;
 constexpr int64_t kMinReachSlots = 4;
 constexpr int64_t kMaxReachSlots = 100'000;  // Each is read in the zone's turn.
 constexpr int64_t kMaxPointsEachWay = 360;
+constexpr int kMaxCircuitRows = 250;
 
 int64_t Total(const v1::LoadSlot& slot) {
   return slot.base_watts() + slot.firm_watts() + slot.movable_watts();
@@ -56,6 +57,9 @@ json ToJson(const Point& point) {
   out["uncontrolled"] = point.uncontrolled_watts;
   if (slot.has_capacity_watts()) out["capacity"] = slot.capacity_watts();
   if (slot.has_price()) out["price"] = slot.price();
+  if (slot.has_measured_watts()) out["measured"] = slot.measured_watts();
+  if (slot.has_expected_base_watts()) out["expectedBase"] = slot.expected_base_watts();
+  if (slot.reserve_watts() > 0) out["reserve"] = slot.reserve_watts();
   return out;
 }
 
@@ -70,6 +74,75 @@ json ToJson(const v1::Service& service) {
   return out;
 }
 
+json ToJson(const v1::DayFigures& day) {
+  json out;
+  out["peak"] = day.peak_watts();
+  if (day.has_load_factor()) out["loadFactor"] = day.load_factor();
+  return out;
+}
+
+json ToJson(const v1::Measurement& measurement) {
+  json out;
+  out["circuit"] = measurement.circuit();
+  out["stopped"] = measurement.stopped();
+  if (measurement.has_last_reading()) out["lastReading"] = measurement.last_reading().seconds();
+  if (measurement.has_measured_watts()) out["measured"] = measurement.measured_watts();
+  out["assumed"] = measurement.base_watts() + measurement.reserve_watts();
+  return out;
+}
+
+json ToJson(const v1::CircuitStatus& status) {
+  json out;
+  out["name"] = status.circuit().name();
+  out["parent"] = status.circuit().parent();
+  out["depth"] = status.depth();
+  out["below"] = status.circuits_below();
+  out["load"] = status.load_watts();
+  out["plannedPeak"] = status.planned_peak_watts();
+  out["phases"] = std::vector<int64_t>(status.phase_watts().begin(), status.phase_watts().end());
+  if (status.has_capacity_watts()) out["capacity"] = status.capacity_watts();
+  if (status.circuit().has_phase_capacity_watts())
+    out["phaseCapacity"] = status.circuit().phase_capacity_watts();
+  if (status.has_fullness()) out["fullness"] = status.fullness();
+  if (status.has_planned_fullness()) out["plannedFullness"] = status.planned_fullness();
+  return out;
+}
+
+// All below the circuit if they are few, and else those right below it.
+absl::StatusOr<json> CircuitsJson(ZoneReader& zones, const std::string& zone,
+                                  const std::string& below) {
+  v1::ListCircuitsRequest request;
+  request.set_zone(zone);
+  request.set_below(below);
+  request.set_page_size(kMaxCircuitRows);
+  GRIDLEVEL_TRY_ASSIGN(v1::ListCircuitsResponse page, zones.ListCircuits(request));
+  if (!page.next_page_token().empty()) {
+    request.set_levels(1);
+    GRIDLEVEL_TRY_ASSIGN(page, zones.ListCircuits(request));
+  }
+  json out;
+  out["below"] = below;
+  out["oneLevel"] = request.levels() == 1;
+  out["more"] = !page.next_page_token().empty();
+  json& rows = out["rows"] = json::array();
+  for (const v1::CircuitStatus& status : page.circuits()) rows.push_back(ToJson(status));
+  return out;
+}
+
+void AddFigures(const v1::ZoneStatus& status, json& out) {
+  if (status.has_bill()) {
+    out["bill"] = status.bill();
+    out["uncontrolledBill"] = status.uncontrolled_bill();
+  }
+  if (status.has_last_day()) {
+    out["lastDay"] = ToJson(status.last_day());
+    out["uncontrolledLastDay"] = ToJson(status.uncontrolled_last_day());
+  }
+  json& measurements = out["measurements"] = json::array();
+  for (const v1::Measurement& measurement : status.measurements())
+    measurements.push_back(ToJson(measurement));
+}
+
 json Summary(const v1::Zone& zone) {
   json out;
   out["name"] = zone.name();
@@ -80,6 +153,11 @@ json Summary(const v1::Zone& zone) {
   if (status.has_overload()) {
     out["overload"]["time"] = status.overload().time().seconds();
     out["overload"]["excess"] = status.overload().excess_watts();
+    // It does not say which meter.
+    const v1::Limit& limit = status.overload().limit();
+    out["overload"]["circuit"] = limit.circuit();
+    out["overload"]["phase"] = limit.phase();
+    out["overload"]["ofMeter"] = !limit.meter_id().empty();
   }
   return out;
 }
@@ -102,9 +180,11 @@ absl::StatusOr<std::string> ZoneListJson(ZoneReader& zones) {
 }
 
 absl::StatusOr<std::string> ZoneJson(ZoneReader& zones, const std::string& name,
-                                     absl::Duration reach) {
+                                     absl::Duration reach, const std::string& below_circuit) {
   // Protobuf would complain in the log of a name that does not survive as UTF-8.
-  if (json::parse(Text(name)) != name) return absl::InvalidArgumentError("the name is not UTF-8");
+  for (const std::string& text : {name, below_circuit}) {
+    if (json::parse(Text(text)) != text) return absl::InvalidArgumentError("the name is not UTF-8");
+  }
   v1::GetZoneRequest zone_request;
   zone_request.set_zone(name);
   GRIDLEVEL_TRY_ASSIGN(const v1::GetZoneResponse response, zones.GetZone(zone_request));
@@ -137,6 +217,10 @@ absl::StatusOr<std::string> ZoneJson(ZoneReader& zones, const std::string& name,
   out["cost"] = status.cost();
   out["uncontrolledCost"] = status.uncontrolled_cost();
   if (status.has_hindsight_ratio()) out["hindsightRatio"] = status.hindsight_ratio();
+  AddFigures(status, out);
+  if (status.circuits() > 0) {
+    GRIDLEVEL_TRY_ASSIGN(out["circuits"], CircuitsJson(zones, name, below_circuit));
+  }
   out["step"] = step;
   json& out_points = out["points"] = json::array();
   for (const Point& point : points) out_points.push_back(ToJson(point));

@@ -17,7 +17,7 @@ absl::StatusOr<std::string> ZoneListJson(ZoneReader& zones);
 // A zone's figures, and its load from `reach` before its own time to `reach` after, in a few
 // hundred points. The reach is stretched for very long slots and cut for very short ones.
 absl::StatusOr<std::string> ZoneJson(ZoneReader& zones, const std::string& name,
-                                     absl::Duration reach);
+                                     absl::Duration reach, const std::string& below_circuit);
 
 }  // namespace gridlevel
 

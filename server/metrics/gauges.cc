@@ -53,6 +53,65 @@ void AddService(const std::string& zone, const char* kind, const v1::Service& se
   }
 }
 
+// Each with no control beside it.
+void AddFigures(const std::string& zone, const v1::ZoneStatus& status, Samples& samples) {
+  const auto add = [&](const char* name, const char* help, auto value) {
+    samples.Add(name, help, value, {{"zone", zone}});
+  };
+  if (status.has_bill()) {
+    add("gridlevel_bill", "What the load has cost so far, in the prices' currency.", status.bill());
+    add("gridlevel_uncontrolled_bill", "The bill so far, had every request started on arrival.",
+        status.uncontrolled_bill());
+  }
+  if (!status.has_last_day()) return;
+  const v1::DayFigures& day = status.last_day();
+  const v1::DayFigures& uncontrolled = status.uncontrolled_last_day();
+  add("gridlevel_peak_watts", "The highest load of the last 24 hours.", day.peak_watts());
+  add("gridlevel_uncontrolled_peak_watts", "That peak, had every request started on arrival.",
+      uncontrolled.peak_watts());
+  if (day.has_load_factor())
+    add("gridlevel_load_factor_ratio", "The mean load of the last 24 hours over their peak.",
+        day.load_factor());
+  if (uncontrolled.has_load_factor())
+    add("gridlevel_uncontrolled_load_factor_ratio",
+        "That ratio, had every request started on arrival.", uncontrolled.load_factor());
+}
+
+void AddWiring(const std::string& zone, const ZoneReport::Wiring& wiring, Samples& samples) {
+  samples.Add("gridlevel_fullest_limit_ratio",
+              "The highest planned load over capacity of any circuit, phase or meter.",
+              wiring.highest_planned_fullness, {{"zone", zone}});
+  samples.Add("gridlevel_overloaded_limits",
+              "Circuits, phases and meters whose planned load exceeds their capacity.",
+              wiring.overloaded, {{"zone", zone}});
+  for (const v1::CircuitStatus& circuit : wiring.upper_circuits) {
+    const Labels labels = {{"circuit", circuit.circuit().name()}, {"zone", zone}};
+    samples.Add("gridlevel_circuit_load_watts", "A circuit's load in the current slot.",
+                circuit.load_watts(), labels);
+    if (circuit.has_capacity_watts())
+      samples.Add("gridlevel_circuit_capacity_watts", "Its capacity in the current slot.",
+                  circuit.capacity_watts(), labels);
+    if (circuit.has_planned_fullness())
+      samples.Add("gridlevel_circuit_planned_fullness_ratio",
+                  "Its highest planned load over its capacity.", circuit.planned_fullness(),
+                  labels);
+  }
+}
+
+void AddMeasurement(const std::string& zone, const v1::Measurement& measurement, Samples& samples) {
+  const Labels labels = {{"circuit", measurement.circuit()}, {"zone", zone}};
+  samples.Add("gridlevel_readings_stopped",
+              "1 while a metered zone or circuit has no recent reading.", measurement.stopped(),
+              labels);
+  samples.Add("gridlevel_expected_base_load_watts",
+              "Its other load, as expected in the current slot.", measurement.base_watts(), labels);
+  samples.Add("gridlevel_reserve_watts", "The room that is kept free above that.",
+              measurement.reserve_watts(), labels);
+  if (measurement.has_measured_watts())
+    samples.Add("gridlevel_measured_load_watts", "Its load by the latest readings.",
+                measurement.measured_watts(), labels);
+}
+
 void AddZone(const ZoneReport& report, Samples& samples) {
   const v1::ZoneStatus& status = report.zone.status();
   const v1::ZoneSettings& settings = report.zone.settings();
@@ -70,7 +129,7 @@ void AddZone(const ZoneReport& report, Samples& samples) {
       status.uncontrolled_load_watts());
   add("gridlevel_planned_peak_watts", "The highest load from now to the end of the plan.",
       status.planned_peak_watts());
-  add("gridlevel_overload_watts", "The plan's worst excess over the capacity.",
+  add("gridlevel_overload_watts", "The plan's worst excess over any capacity.",
       status.overload().excess_watts());
   add("gridlevel_energy_joules", "The scheduled energy of the slots that have ended.",
       status.energy_watt_hours() * 3600);
@@ -89,6 +148,10 @@ void AddZone(const ZoneReport& report, Samples& samples) {
       status.longest_wait().seconds());
   AddService(report.zone.name(), "ordinary", status.ordinary_service(), samples);
   AddService(report.zone.name(), "best_effort", status.best_effort_service(), samples);
+  AddFigures(report.zone.name(), status, samples);
+  if (report.wiring) AddWiring(report.zone.name(), *report.wiring, samples);
+  for (const v1::Measurement& measurement : status.measurements())
+    AddMeasurement(report.zone.name(), measurement, samples);
   if (status.has_capacity_watts())
     add("gridlevel_capacity_watts", "The capacity in the current slot.", status.capacity_watts());
   if (status.has_hindsight_ratio()) {

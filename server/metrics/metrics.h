@@ -12,6 +12,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
@@ -35,6 +36,14 @@ struct ZoneReport {
   // The last point of each series, if it has more than one.
   std::optional<absl::Time> base_load_until;
   std::optional<absl::Time> price_until;
+
+  struct Wiring {
+    std::vector<v1::CircuitStatus> upper_circuits;
+    // Over all circuits, phases and meters.
+    double highest_planned_fullness;
+    int64_t overloaded;
+  };
+  std::optional<Wiring> wiring;
 };
 
 struct Reoptimization {

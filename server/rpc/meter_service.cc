@@ -79,6 +79,14 @@ class MeterService final : public v1::MeterService::CallbackService {
     return Carry("ReportEnd", context, request, response, std::move(command));
   }
 
+  grpc::ServerUnaryReactor* ReportReadings(Context* context,
+                                           const v1::ReportReadingsRequest* request,
+                                           v1::ReportReadingsResponse* response) override {
+    v1::Command command;
+    *command.mutable_report_readings() = request->report();
+    return Carry("ReportReadings", context, request, response, std::move(command));
+  }
+
   grpc::ServerUnaryReactor* GetBookings(Context* context, const v1::GetBookingsRequest* request,
                                         v1::GetBookingsResponse* response) override {
     return Serve(

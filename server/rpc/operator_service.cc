@@ -7,6 +7,7 @@
 #include "server/rpc/administration.h"
 #include "server/rpc/services.h"
 #include "server/zone/cancelling.h"
+#include "server/zone/site_views.h"
 #include "server/zone/views.h"
 
 namespace gridlevel {
@@ -18,11 +19,30 @@ using Stub = v1::OperatorService::Stub;
 
 constexpr absl::Duration kPollInterval = absl::Milliseconds(100);
 
-absl::StatusOr<SeriesKind> KindOf(v1::SeriesKind kind) {
-  for (const SeriesKind known : kSeriesKinds) {
-    if (ToProto(known) == kind) return known;
+absl::StatusOr<Notes> EditSeries(const v1::SetSeriesRequest& request, Zone& zone) {
+  GRIDLEVEL_TRY_ASSIGN(const SeriesKind kind, FromProto(request.kind()));
+  SeriesEdit edit{.keep_rest = request.keep_rest()};
+  if (request.has_repetition()) edit.repetition = FromProto(request.repetition());
+  if (request.has_begin() || request.has_end()) edit.range.emplace();
+  if (request.has_begin()) edit.range->begin = FromProto(request.begin());
+  if (request.has_end()) {
+    edit.range->end = FromProto(request.end());
+    if (edit.range->end == absl::InfiniteFuture())
+      return absl::InvalidArgumentError("end is not a valid time");
   }
-  return absl::InvalidArgumentError("kind must be the base load, the price or the capacity");
+  return zone.SetSeries({kind, request.circuit(), request.source()}, FromProto(request.points()),
+                        edit);
+}
+
+// Fills in the response of a call that changes the zone's site.
+absl::Status ChangeSite(LiveZone& live, absl::FunctionRef<absl::StatusOr<Notes>()> change,
+                        auto& response) {
+  const int64_t moves_before = live.zone->moves();
+  GRIDLEVEL_TRY_ASSIGN(const Notes notes, change());
+  response.set_moved(live.zone->moves() - moves_before);
+  response.mutable_notes()->Add(notes.begin(), notes.end());
+  live.Describe(response.mutable_zone());
+  return absl::OkStatus();
 }
 
 class OperatorService final : public v1::OperatorService::CallbackService {
@@ -56,21 +76,35 @@ class OperatorService final : public v1::OperatorService::CallbackService {
   Reactor* SetSeries(Context* context, const v1::SetSeriesRequest* request,
                      v1::SetSeriesResponse* response) override {
     return InZone("SetSeries", context, request, response, [=](LiveZone& live, const Identity&) {
-      GRIDLEVEL_TRY_ASSIGN(const SeriesKind kind, KindOf(request->kind()));
-      const int64_t moves_before = live.zone->moves();
-      GRIDLEVEL_TRY(live.zone->SetSeries(kind, FromProto(request->points())));
-      response->set_moved(live.zone->moves() - moves_before);
-      live.Describe(response->mutable_zone());
-      return absl::OkStatus();
+      return ChangeSite(live, [&] { return EditSeries(*request, *live.zone); }, *response);
+    });
+  }
+
+  Reactor* SetCircuits(Context* context, const v1::SetCircuitsRequest* request,
+                       v1::SetCircuitsResponse* response) override {
+    return InZone("SetCircuits", context, request, response,
+                  [=](LiveZone& live, const Identity& caller) {
+                    const auto change = [&] {
+                      return live.zone->SetCircuits(FromProto(request->circuits()));
+                    };
+                    GRIDLEVEL_TRY(ChangeSite(live, change, *response));
+                    Log(LogLevel::kInfo, "setting circuits",
+                        {{"zone", live.zone->name()}, {"by", caller.uri}});
+                    return absl::OkStatus();
+                  });
+  }
+
+  Reactor* ListCircuits(Context* context, const v1::ListCircuitsRequest* request,
+                        v1::ListCircuitsResponse* response) override {
+    return InZone("ListCircuits", context, request, response, [=](LiveZone& live, const Identity&) {
+      return gridlevel::ListCircuits(*live.zone, *request, response);
     });
   }
 
   Reactor* GetSeries(Context* context, const v1::GetSeriesRequest* request,
                      v1::GetSeriesResponse* response) override {
     return InZone("GetSeries", context, request, response, [=](LiveZone& live, const Identity&) {
-      GRIDLEVEL_TRY_ASSIGN(const SeriesKind kind, KindOf(request->kind()));
-      ToProto(live.zone->series(kind), response->mutable_points());
-      return absl::OkStatus();
+      return gridlevel::GetSeries(*live.zone, *request, response);
     });
   }
 

@@ -133,6 +133,11 @@ class GrpcServer final : public RpcServer {
     return CallSelf(&Stub::GetLoad, request);
   }
 
+  absl::StatusOr<v1::ListCircuitsResponse> ListCircuits(
+      const v1::ListCircuitsRequest& request) override {
+    return CallSelf(&Stub::ListCircuits, request);
+  }
+
  private:
   void HandToGrpc(Descriptor connection) {
     // A ping can be stuck behind data that is never acknowledged. gRPC's own listener does this

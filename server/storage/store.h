@@ -15,7 +15,7 @@
 
 namespace gridlevel {
 
-inline constexpr int kFormatVersion = 2;
+inline constexpr int kFormatVersion = 3;
 
 using ZoneParts = std::map<std::string, std::string>;
 

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/online/metered/metered_place.h"
 #include "core/online/other_starts.h"
+#include "server/zone/booking_table.h"
+#include "server/zone/limits.h"
 #include "server/zone/runs.h"
 
 namespace gridlevel {
@@ -30,22 +33,34 @@ Accounts::Accounts(const Balance& balance, Slot current, Timebase timebase)
   ledger_.MoveCursor(current);
 }
 
-void Accounts::AddRun(const Booking& booking) { ChangeRun(booking, &Ledger::Add); }
+void Accounts::AddRun(const Booking& booking) {
+  ChangeRun(booking, &Ledger::Add, ledger_);
+  if (!metered_ledgers_.empty()) ChangeRunOnCircuits(booking, &Ledger::Add);
+}
 
-void Accounts::RemoveRun(const Booking& booking) { ChangeRun(booking, &Ledger::Remove); }
+void Accounts::RemoveRun(const Booking& booking) {
+  ChangeRun(booking, &Ledger::Remove, ledger_);
+  if (!metered_ledgers_.empty()) ChangeRunOnCircuits(booking, &Ledger::Remove);
+}
 
-void Accounts::ChangeRun(const Booking& booking,
-                         void (Ledger::*change)(Ledger::Kind, const PowerProfile&, Slot)) {
+void Accounts::ChangeRunOnCircuits(const Booking& booking, Change change) {
+  for (CircuitId id = booking.job.outlet.circuit; id != kZoneItself; id = tree_->parent(id)) {
+    const auto found = metered_ledgers_.find(id);
+    if (found != metered_ledgers_.end()) ChangeRun(booking, change, found->second);
+  }
+}
+
+void Accounts::ChangeRun(const Booking& booking, Change change, Ledger& ledger) const {
   if (!booking.is_open() && booking.state != v1::STATE_DONE) return;
   if (booking.is_exact()) {
-    (ledger_.*change)(KindOfRun(booking), DrawnLoad(booking, timebase_), booking.start);
+    (ledger.*change)(KindOfRun(booking), DrawnLoad(booking, timebase_), booking.start);
     if (HoldsSlotsAsSpare(booking))
-      (ledger_.*change)(&Load::spare, booking.job.profile, booking.start);
+      (ledger.*change)(&Load::spare, booking.job.profile, booking.start);
   } else {
-    (ledger_.*change)(KindOfRun(booking), booking.job.profile, booking.start);
+    (ledger.*change)(KindOfRun(booking), booking.job.profile, booking.start);
   }
   if (booking.other_start_slots != 0)
-    (ledger_.*change)(&Load::spare, SpareOf(booking), booking.other_start());
+    (ledger.*change)(&Load::spare, SpareOf(booking), booking.other_start());
 }
 
 void Accounts::CountService(const Booking& booking, int sign) {
@@ -83,9 +98,24 @@ void Accounts::AdvanceTo(Slot current, const Grid& grid) {
   if (current == ledger_.cursor()) return;
   Accumulate({ledger_.cursor(), current}, grid, 1);
   ledger_.MoveCursor(current);
+  for (auto& [id, ledger] : metered_ledgers_) ledger.MoveCursor(current);
+}
+
+void Accounts::FollowBaseLoad(const Grid& grid, const StepSeries<Watts>& base_load) {
+  if (&base_load == &grid.base_load) return;
+  SlotRange changed{ledger_.cursor() - timebase_.Ceil(kLeastRetention), ledger_.cursor()};
+  while (changed.begin < changed.end &&
+         base_load.At(changed.begin) == grid.base_load.At(changed.begin)) {
+    changed.begin =
+        std::min(base_load.NextChange(changed.begin), grid.base_load.NextChange(changed.begin));
+  }
+  if (changed.begin >= changed.end) return;
+  Accumulate(changed, grid, -1);
+  Accumulate(changed, {.cost = grid.cost, .base_load = base_load, .price = grid.price}, 1);
 }
 
 void Accounts::Accumulate(SlotRange range, const Grid& grid, int sign) {
+  if (sign < 0 && range.begin < range.end) last_day_stale_from_ = ledger_.cursor();
   if (!balance_.first_release) return;
   range.begin = std::max(range.begin, *balance_.first_release);
   Totals& totals = balance_.totals;
@@ -97,17 +127,69 @@ void Accounts::Accumulate(SlotRange range, const Grid& grid, int sign) {
     totals.energy_watt_slots += slots * static_cast<double>(segment.load.booked().value);
     totals.cost += cost(segment.load.booked());
     totals.uncontrolled_cost += cost(segment.load.uncontrolled);
+    const auto bill = [&](Watts load) {
+      Figures figures;
+      figures.Add(segment.slots.length(), segment.base + load, segment.price);
+      return sign * figures.Bill(timebase_);
+    };
+    totals.bill += bill(segment.load.booked());
+    totals.uncontrolled_bill += bill(segment.load.uncontrolled);
   });
 }
 
-bool Accounts::UpdateOverload(const Grid& grid) {
-  Overload worst;
+const std::optional<DayFigures>& Accounts::LastDay(const Grid& grid) const {
+  const Slot current = ledger_.cursor();
+  if (current < last_day_stale_from_) return last_day_;
+  last_day_stale_from_ = current + timebase_.Ceil(absl::Minutes(1));
+  last_day_.reset();
+  const Slot first =
+      std::max(current - timebase_.Ceil(kLeastRetention), balance_.first_release.value_or(current));
+  ledger_.Walk({first, current}, grid, [&](const Segment& segment) {
+    DayFigures& day = last_day_ ? *last_day_ : last_day_.emplace();
+    day.controlled.Add(segment.slots.length(), segment.base + segment.load.booked(), segment.price);
+    day.uncontrolled.Add(segment.slots.length(), segment.base + segment.load.uncontrolled,
+                         segment.price);
+  });
+  return last_day_;
+}
+
+void Accounts::FollowMeteredCircuits(std::shared_ptr<const CircuitTree> tree,
+                                     const BookingTable& bookings) {
+  tree_ = std::move(tree);
+  metered_ledgers_.clear();
+  for (CircuitId id = 1; id < tree_->size(); ++id) {
+    if (!(*tree_)[id].measured_by.empty()) metered_ledgers_[id].MoveCursor(ledger_.cursor());
+  }
+  if (metered_ledgers_.empty()) return;
+  bookings.ForEach(
+      [&](JobId, const Booking& booking) { ChangeRunOnCircuits(booking, &Ledger::Add); });
+}
+
+detail::BookedLoad Accounts::BookedOn(CircuitId metered, SlotRange slots) const {
+  detail::BookedLoad booked;
+  const Ledger& ledger = metered == kZoneItself ? ledger_ : metered_ledgers_.at(metered);
+  ledger.Walk(slots, Grid(), [&](const Segment& segment) {
+    booked.drawn.Append(segment.slots.begin, segment.load.fixed());
+    booked.held.Append(segment.slots.begin, segment.load.firm + segment.load.spare);
+  });
+  return booked;
+}
+
+void Accounts::ForgetBefore(Slot slot) {
+  ledger_.Forget(slot);
+  for (auto& [id, ledger] : metered_ledgers_) ledger.Forget(slot);
+}
+
+bool Accounts::UpdateOverload(const Grid& grid, Overload on_circuits) {
+  Overload worst = std::move(on_circuits);
   if (grid.has_capacity()) {
     ledger_.Walk({ledger_.cursor(), ledger_.end()}, grid, [&](const Segment& segment) {
       if (segment.excess() > worst.excess) worst = {segment.slots.begin, segment.excess()};
     });
   }
-  return std::exchange(balance_.overload, worst).excess != worst.excess;
+  const Overload before = std::exchange(balance_.overload, worst);
+  return before.excess != worst.excess || before.limit != worst.limit ||
+         before.meter_id != worst.meter_id;
 }
 
 }  // namespace gridlevel

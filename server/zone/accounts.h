@@ -4,14 +4,23 @@
 #ifndef GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_
 #define GRIDLEVEL_SERVER_ZONE_ACCOUNTS_H_
 
+#include <map>
+#include <memory>
 #include <optional>
 
 #include "absl/functional/function_ref.h"
+#include "core/model/circuit_tree.h"
+#include "core/model/figures.h"
 #include "server/zone/booking.h"
 #include "server/zone/ledger.h"
 #include "server/zone/service.h"
 
 namespace gridlevel {
+
+class BookingTable;
+namespace detail {
+struct BookedLoad;
+}
 
 struct Totals {
   friend bool operator==(const Totals&, const Totals&) = default;
@@ -19,6 +28,8 @@ struct Totals {
   double energy_watt_slots = 0;
   double cost = 0;
   double uncontrolled_cost = 0;
+  double bill = 0;
+  double uncontrolled_bill = 0;
 };
 
 // The part of the accounts that is stored, since the bookings alone do not give it.
@@ -30,6 +41,11 @@ struct Balance {
   Overload overload;  // As last reported.
   Service ordinary_service;
   Service best_effort_service;
+};
+
+struct DayFigures {
+  Figures controlled;
+  Figures uncontrolled;
 };
 
 Ledger::Kind KindOfRun(const Booking& booking);
@@ -60,20 +76,37 @@ class Accounts {
 
   // Adds the slots that have ended to the totals.
   void AdvanceTo(Slot current, const Grid& grid);
-  // Finds the worst overload from the current slot on, and returns whether its size has changed.
-  bool UpdateOverload(const Grid& grid);
-  void ForgetBefore(Slot slot) { ledger_.Forget(slot); }
+  // Corrects the last day's totals, where `base_load` differs from the grid's.
+  void FollowBaseLoad(const Grid& grid, const StepSeries<Watts>& base_load);
+
+  // Finds the worst overload from the current slot on, and returns whether its size or its limit
+  // has changed.
+  bool UpdateOverload(const Grid& grid, Overload on_circuits);
+
+  // Of the slots that ended in the last 24 hours, if any. With short slots, it may be a minute old.
+  const std::optional<DayFigures>& LastDay(const Grid& grid) const;
+
+  // Each metered circuit gets a ledger of its own, to take the bookings off late readings too.
+  void FollowMeteredCircuits(std::shared_ptr<const CircuitTree> tree, const BookingTable& bookings);
+  detail::BookedLoad BookedOn(CircuitId metered, SlotRange slots) const;
+
+  void ForgetBefore(Slot slot);
 
  private:
   // Adds the range's energy and costs, times `sign`, to the totals.
   void Accumulate(SlotRange range, const Grid& grid, int sign);
 
-  void ChangeRun(const Booking& booking,
-                 void (Ledger::*change)(Ledger::Kind, const PowerProfile&, Slot));
+  using Change = void (Ledger::*)(Ledger::Kind, const PowerProfile&, Slot);
+  void ChangeRun(const Booking& booking, Change change, Ledger& ledger) const;
+  void ChangeRunOnCircuits(const Booking& booking, Change change);
 
   Timebase timebase_ = Timebase();
   Balance balance_;
   Ledger ledger_;  // Its cursor is the current slot.
+  std::shared_ptr<const CircuitTree> tree_;
+  std::map<CircuitId, Ledger> metered_ledgers_;
+  mutable std::optional<DayFigures> last_day_;
+  mutable Slot last_day_stale_from_{-kEndOfTime.value};
 };
 
 }  // namespace gridlevel

@@ -32,7 +32,8 @@ bool IsWithPlanner(const Booking& booking, Slot current) {
 }
 
 detail::BestEffortRequest RequestOf(const Booking& booking, const Timebase& timebase) {
-  return {{booking.job.release, booking.job.deadline, ToProfile(booking.request.stages, timebase)},
+  return {{booking.job.release, booking.job.deadline, ToProfile(booking.request.stages, timebase),
+           booking.job.outlet},
           MeterKey(booking.meter_id),
           booking.moves == v1::MOVES_NEVER,
           booking.request.stages};

@@ -48,6 +48,8 @@ void ToProto(const Event& event, const Timebase& timebase, Detail detail, v1::Ev
 void ToProto(const Overload& overload, const Timebase& timebase, v1::Overload* out) {
   ToProto(timebase.Begin(overload.slot), out->mutable_time());
   out->set_excess_watts(overload.excess.value);
+  if (overload.limit != LimitName())
+    ToProto(overload.limit, overload.meter_id, out->mutable_limit());
 }
 
 }  // namespace gridlevel

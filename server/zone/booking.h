@@ -48,9 +48,8 @@ struct Booking {
   // For a best-effort request, and after an early end, the profile is only that of the run.
   Job job;
   Slot start;  // As promised by its last event. While it is movable, the scheduler chooses it.
-  uint64_t first_sequence = 0;     // Of the event that last renewed it,
-  uint64_t sequence = 0;           // of its last,
-  uint64_t previous_sequence = 0;  // and of the one before that.
+  uint64_t first_sequence = 0;  // Of the event that last renewed it,
+  uint64_t sequence = 0;        // and of its last.
   int32_t notice_slots = 0;  // From the job's release to the first slot that was open on arrival.
   // From its start to a second one for which room is kept, or 0. That is the start before a move
   // that is not confirmed, or the slot after a reported start that fell inside a slot.
@@ -81,6 +80,8 @@ struct Overload {
 
   Slot slot;
   Watts excess;  // Zero when there is no overload.
+  LimitName limit;
+  std::string meter_id;  // If the limit is a meter's own.
 };
 
 // Valid only during the call that hands it over.
@@ -91,6 +92,7 @@ struct Event {
   const Booking* booking = nullptr;
   Overload overload;
   bool undecided = false;  // The booking's start is a placeholder, which the policy has yet to set.
+  uint64_t previous_sequence = 0;  // Of the booking's event before this one.
 };
 
 // Whether the event gives its booking a new end, and so a new retention. The booking's earlier

@@ -53,10 +53,15 @@ void Bookings::DropStaleEntries() {
   table_.ForEach([&](JobId id, const Booking& booking) { File(id, booking); });
 }
 
-void Bookings::NoteEvent(JobId id, const Event& event) {
+void Bookings::NoteEvent(JobId id, Event& event) {
   Booking& booking = table_[id];
   if (Renews(event.type)) booking.first_sequence = event.sequence;
-  booking.previous_sequence = std::exchange(booking.sequence, event.sequence);
+  event.previous_sequence = std::exchange(booking.sequence, event.sequence);
+}
+
+void Bookings::SetOutlets(absl::FunctionRef<Outlet(const Booking&)> outlet_of) {
+  table_.ForEach(
+      [&](JobId id, const Booking& booking) { table_[id].job.outlet = outlet_of(booking); });
 }
 
 std::optional<JobId> Bookings::TakeToFirm(Slot first_open) {
@@ -102,8 +107,7 @@ JobId Bookings::Load(const Event& event) {
   return id;
 }
 
-std::vector<JobId> Bookings::FinishLoading(uint64_t trimmed_through) {
-  forgotten_through_ = trimmed_through;
+std::vector<JobId> Bookings::InOrderOfRestoring() const {
   std::vector<std::pair<uint64_t, JobId>> by_arrival;
   by_arrival.reserve(table_.size());
   table_.ForEach([&](JobId id, const Booking& booking) {
@@ -113,12 +117,18 @@ std::vector<JobId> Bookings::FinishLoading(uint64_t trimmed_through) {
   std::ranges::sort(by_arrival);
   std::vector<JobId> ids;
   ids.reserve(by_arrival.size());
-  for (const auto& [first_sequence, id] : by_arrival) {
+  for (const auto& [first_sequence, id] : by_arrival) ids.push_back(id);
+  return ids;
+}
+
+std::vector<JobId> Bookings::FinishLoading(uint64_t trimmed_through) {
+  forgotten_through_ = trimmed_through;
+  std::vector<JobId> ids = InOrderOfRestoring();
+  for (const JobId id : ids) {
     const Booking& booking = table_[id];
     holdings_.Add(booking.meter_id, HoldingOf(booking));
     if (int64_t* count = CountOf(booking)) ++*count;
     File(id, booking);
-    ids.push_back(id);
   }
   return ids;
 }

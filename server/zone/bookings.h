@@ -37,7 +37,9 @@ class Bookings {
   JobId Add(BookingKey key, const BookingTable::Place& place) { return table_.Add(key, place); }
   // `change` must leave the ids and the sequences alone.
   void Change(JobId id, absl::FunctionRef<void(Booking&)> change);
-  void NoteEvent(JobId id, const Event& event);
+  // Gives the event its previous sequence.
+  void NoteEvent(JobId id, Event& event);
+  void SetOutlets(absl::FunctionRef<Outlet(const Booking&)> outlet_of);
 
   // Each gives a booking that is due, if there is one. The caller must take it to its next state.
   std::optional<JobId> TakeToFirm(Slot first_open);
@@ -47,9 +49,11 @@ class Bookings {
   bool ForgetOneBefore(Slot slot);
 
   // To load: Load() for each stored event about a booking, in order, and then FinishLoading(). That
-  // returns all rows, reported starts and early ends first, and the rest in order of arrival.
+  // returns InOrderOfRestoring().
   JobId Load(const Event& event);
   std::vector<JobId> FinishLoading(uint64_t trimmed_through);
+  // All rows: reported starts and early ends first, and the rest in order of arrival.
+  std::vector<JobId> InOrderOfRestoring() const;
 
  private:
   int64_t* CountOf(const Booking& booking);

@@ -24,7 +24,7 @@ std::optional<std::vector<v1::Event>> MissedEvents(const Zone& zone, std::set<ui
     for (auto stored = entry.rbegin(); stored != entry.rend(); ++stored) {
       auto& [event, booking] = *stored;
       if (wanted.erase(event.sequence) == 0) continue;
-      if (booking.previous_sequence > after) wanted.insert(booking.previous_sequence);
+      if (event.previous_sequence > after) wanted.insert(event.previous_sequence);
       event.booking = &booking;
       ToProto(event, zone.timebase(), Detail::kBrief, &events.emplace_back());
     }

@@ -14,7 +14,7 @@ absl::Time TimeOf(int64_t seconds, int64_t nanos) {
 void EncodeBooking(const Booking& booking, stored::Event& out) {
   out.set_meter_id(booking.meter_id);
   out.set_request_id(booking.request_id);
-  out.set_previous_sequence(booking.previous_sequence);
+
   out.set_state(booking.state);
   out.set_start_slot(booking.start.value);
   out.set_firm(booking.firm);
@@ -24,6 +24,7 @@ void EncodeBooking(const Booking& booking, stored::Event& out) {
   out.set_cancelled_by_operator(booking.cancelled_by_operator);
   out.set_ended_early(booking.ended_early);
   out.set_best_effort(booking.request.best_effort);
+  out.set_unused_phases(kAllPhases & ~booking.request.phases);
   out.set_ending(booking.ending);
   out.set_seconds_before_release(booking.seconds_before_release);
   out.set_seconds_before_start(booking.seconds_before_start);
@@ -58,7 +59,7 @@ Booking DecodeBooking(const stored::Event& event) {
       .job = {Slot(event.release_slot()), Slot(event.deadline_slot())},
       .start = Slot(event.start_slot()),
       .sequence = event.sequence(),
-      .previous_sequence = event.previous_sequence(),
+
       .notice_slots = static_cast<int32_t>(event.notice_slots()),
       .other_start_slots = event.other_start_slots(),
       .state = static_cast<uint8_t>(event.state()),
@@ -73,6 +74,7 @@ Booking DecodeBooking(const stored::Event& event) {
       .seconds_after_end = event.seconds_after_end(),
   };
   booking.request.best_effort = event.best_effort();
+  booking.request.phases = kAllPhases & ~event.unused_phases();
   for (int i = 0; i + 1 < event.profile_size(); i += 2) {
     booking.job.profile.Append({Slots(event.profile(i)), Watts(event.profile(i + 1))});
   }
@@ -82,6 +84,25 @@ Booking DecodeBooking(const stored::Event& event) {
          Watts(event.stages(i + 2))});
   }
   return booking;
+}
+
+// An event and the progress have the same fields for it.
+void EncodeOverload(const Overload& overload, auto& out) {
+  out.set_overload_slot(overload.slot.value);
+  out.set_overload_watts(overload.excess.value);
+  if (overload.excess == Watts(0) || overload.limit == LimitName()) return;
+  stored::Limit& limit = *out.mutable_overload_limit();
+  limit.set_circuit(overload.limit.circuit);
+  limit.set_meter_id(overload.meter_id);
+  limit.set_phase(overload.limit.phase);
+}
+
+Overload DecodeOverload(const auto& in) {
+  const stored::Limit& limit = in.overload_limit();
+  return {Slot(in.overload_slot()),
+          Watts(in.overload_watts()),
+          {limit.circuit(), limit.phase(), !limit.meter_id().empty()},
+          limit.meter_id()};
 }
 
 Service DecodeService(const stored::Service& in) {
@@ -105,8 +126,8 @@ void AppendEvent(const Event& event, JournalEntry& entry) {
   out.set_time_seconds(time.tv_sec);
   out.set_time_nanos(static_cast<int32_t>(time.tv_nsec));
   out.set_type(event.type);
-  out.set_overload_slot(event.overload.slot.value);
-  out.set_overload_watts(event.overload.excess.value);
+  EncodeOverload(event.overload, out);
+  out.set_previous_sequence(event.previous_sequence);
   out.set_undecided(event.undecided);
   if (event.booking != nullptr) EncodeBooking(*event.booking, out);
   single.AppendToString(&entry.data);
@@ -128,8 +149,9 @@ absl::Status DecodeEvents(const JournalEntry& entry, absl::FunctionRef<void(cons
                       TimeOf(stored.time_seconds(), stored.time_nanos()),
                       static_cast<v1::EventType>(stored.type()),
                       booking.meter_id.empty() ? nullptr : &booking,
-                      {Slot(stored.overload_slot()), Watts(stored.overload_watts())},
-                      stored.undecided()};
+                      DecodeOverload(stored),
+                      stored.undecided(),
+                      stored.previous_sequence()};
     visit(event);
   }
   return absl::OkStatus();
@@ -147,8 +169,9 @@ std::string EncodeProgress(const Progress& progress) {
   out.set_energy_watt_slots(balance.totals.energy_watt_slots);
   out.set_cost(balance.totals.cost);
   out.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
-  out.set_overload_slot(balance.overload.slot.value);
-  out.set_overload_watts(balance.overload.excess.value);
+  out.set_bill(balance.totals.bill);
+  out.set_uncontrolled_bill(balance.totals.uncontrolled_bill);
+  EncodeOverload(balance.overload, out);
   balance.ordinary_service.CopyTo(*out.mutable_ordinary_service());
   balance.best_effort_service.CopyTo(*out.mutable_best_effort_service());
   return out.SerializeAsString();
@@ -157,38 +180,14 @@ std::string EncodeProgress(const Progress& progress) {
 absl::StatusOr<Progress> DecodeProgress(const std::string& data) {
   stored::Progress in;
   if (!in.ParseFromString(data)) return Damaged("a zone's progress cannot be read");
-  Balance balance{.totals = {in.energy_watt_slots(), in.cost(), in.uncontrolled_cost()},
-                  .overload = {Slot(in.overload_slot()), Watts(in.overload_watts())},
+  Balance balance{.totals = {in.energy_watt_slots(), in.cost(), in.uncontrolled_cost(), in.bill(),
+                             in.uncontrolled_bill()},
+                  .overload = DecodeOverload(in),
                   .ordinary_service = DecodeService(in.ordinary_service()),
                   .best_effort_service = DecodeService(in.best_effort_service())};
   if (in.has_first_release_slot()) balance.first_release = Slot(in.first_release_slot());
   return Progress{TimeOf(in.time_seconds(), in.time_nanos()), Slot(in.first_open_slot()),
                   in.trimmed_through(), balance, in.has_ordinary_service()};
-}
-
-std::string EncodeSeries(const TimedSeries& series) {
-  stored::Series out;
-  for (const TimedPoint& point : series) {
-    const timespec time = absl::ToTimespec(point.time);
-    out.add_seconds(time.tv_sec);
-    out.add_nanos(static_cast<int32_t>(time.tv_nsec));
-    out.add_values(point.value.value_or(NAN));
-  }
-  return out.SerializeAsString();
-}
-
-absl::StatusOr<TimedSeries> DecodeSeries(const std::string& data) {
-  stored::Series in;
-  if (!in.ParseFromString(data) || in.nanos_size() != in.seconds_size() ||
-      in.values_size() != in.seconds_size()) {
-    return Damaged("a series cannot be read");
-  }
-  TimedSeries series;
-  for (int i = 0; i < in.seconds_size(); ++i) {
-    series.push_back({TimeOf(in.seconds(i), in.nanos(i)),
-                      std::isnan(in.values(i)) ? std::nullopt : std::optional(in.values(i))});
-  }
-  return series;
 }
 
 std::string EncodeDecided(const std::vector<uint64_t>& sequences) {

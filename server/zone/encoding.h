@@ -31,9 +31,6 @@ absl::Status DecodeEvents(const JournalEntry& entry, absl::FunctionRef<void(cons
 std::string EncodeProgress(const Progress& progress);
 absl::StatusOr<Progress> DecodeProgress(const std::string& data);
 
-std::string EncodeSeries(const TimedSeries& series);
-absl::StatusOr<TimedSeries> DecodeSeries(const std::string& data);
-
 std::string EncodeDecided(const std::vector<uint64_t>& sequences);
 absl::StatusOr<std::vector<uint64_t>> DecodeDecided(const std::string& data);
 

@@ -1,5 +1,7 @@
 #include "server/zone/ledger.h"
 
+#include "core/model/series_math.h"
+
 namespace gridlevel {
 namespace {
 
@@ -8,32 +10,6 @@ void Shift(Load& load, const Load& change, int sign) {
     (load.*kind).value += sign * (change.*kind).value;
   }
 }
-
-// Reads a series forwards, without a search for each slot.
-template <typename T>
-class SeriesReader {
- public:
-  SeriesReader(const StepSeries<T>& series, Slot from)
-      : value_(series.At(from)),
-        ahead_(std::ranges::upper_bound(series.steps(), from, {}, &Step::from),
-               series.steps().end()) {}
-
-  T value() const { return value_; }
-  Slot next_change() const { return ahead_.empty() ? kEndOfTime : ahead_.front().from; }
-
-  // `slot` must not be after the next change.
-  void MoveTo(Slot slot) {
-    if (ahead_.empty() || ahead_.front().from != slot) return;
-    value_ = ahead_.front().value;
-    ahead_ = ahead_.subspan(1);
-  }
-
- private:
-  using Step = typename StepSeries<T>::Step;
-
-  T value_;
-  std::span<const Step> ahead_;
-};
 
 }  // namespace
 

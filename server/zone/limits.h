@@ -17,6 +17,10 @@ inline constexpr int kMaxMessageBytes = 4 << 20;
 inline constexpr int kMaxPageSize = 1000;
 inline constexpr int kMaxLoadSlots = 10'000;
 inline constexpr int kMaxStoredSeriesPoints = 100'000;
+// For the series of circuits and of named sources, which are stored and unrolled together.
+inline constexpr int kMaxFurtherSeries = 256;
+inline constexpr int kMaxFurtherSeriesPoints = 200'000;
+inline constexpr int kMaxRepeatingSeries = 32;
 // A start may be reported this late, and the distance from hindsight looks as far back.
 inline constexpr absl::Duration kLeastRetention = absl::Hours(24);
 // The scheduler's work grows with a window's slots, and its memory with how far ahead they lie.

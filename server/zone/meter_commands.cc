@@ -30,7 +30,7 @@ Rejection AlreadyStarted(const Booking& booking, const Timebase& timebase) {
 // The scheduler speaks of slots, and meters of times.
 Rejection InClockTime(Rejection rejection, const Timebase& timebase) {
   if (rejection.reason != Reason::kCapacity) return rejection;
-  rejection.message = "no start in the window stays under the zone's capacity";
+  rejection.message = "no start in the window stays under " + LimitText(rejection.limit);
   if (rejection.earliest_deadline) {
     absl::StrAppend(&rejection.message, "; a deadline of ",
                     TimeText(timebase.Begin(*rejection.earliest_deadline)), " would fit");
@@ -70,7 +70,8 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
 
   std::variant<Job, Rejection> checked = JobOnArrival(request, now_, slots, limits_);
   if (auto* rejection = std::get_if<Rejection>(&checked)) return std::move(*rejection);
-  const Job& job = std::get<Job>(checked);
+  Job& job = std::get<Job>(checked);
+  job.outlet = site_.outlets.Of(key.meter_id, request.phases);
   const Holder holder{bookings_.holdings().OfMeter(key.meter_id), concentrator};
   const Holding growth = HoldingIfMovable(request, job) - (known ? HoldingOf(*old) : Holding());
   if (auto rejection = CheckQuotas(holder, growth, bookings_, limits_))
@@ -90,6 +91,7 @@ Zone::Outcome Zone::Submit(BookingKey key, const TimedRequest& request, bool rep
   }
 
   if (!known) bookings_.Add(key, row);
+  site_.outlets.Keep(key.meter_id, job.outlet);
   if (swaps) accounts_.RemoveRequest(UncontrolledJob(*old, slots), grid());
   Change(id, [&](Booking& booking) {
     booking.state = v1::STATE_SCHEDULED;

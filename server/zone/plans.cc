@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/model/circuit_loads.h"
 #include "server/zone/runs.h"
 
 namespace gridlevel {
@@ -17,7 +18,8 @@ void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) 
 // Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load, and
 // without the room that is kept for second starts. What takes no room counts only as load.
 void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
-  problem.grid = {zone.grid().objective, zone.grid().cost};
+  problem.grid = {
+      .objective = zone.grid().objective, .cost = zone.grid().cost, .reserve = zone.grid().reserve};
   ledger.Walk(Horizon(problem.jobs), zone.grid(), [&](const Segment& segment) {
     problem.grid.base_load.Append(segment.slots.begin,
                                   segment.base + segment.load.fixed() + segment.load.planned);
@@ -26,6 +28,33 @@ void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
         segment.capacity + segment.load.planned + segment.load.exact - segment.load.spare;
     problem.grid.capacity.Append(segment.slots.begin,
                                  segment.capacity == kUnlimited ? kUnlimited : capacity);
+  });
+}
+
+// The circuits with the room that all other load leaves the snapshot's bookings.
+std::shared_ptr<const Wiring> WiringFor(const PlanSnapshot& snapshot, detail::CircuitLoads loads) {
+  for (size_t i = 0; i < snapshot.starts.size(); ++i) {
+    const Job& job = snapshot.problem.jobs[i];
+    loads.Add(job.outlet, job.profile.stages(), snapshot.starts[i], -1);
+  }
+  return loads.WiringAround();
+}
+
+// Whether the plan's bookings would fit on their circuits: where they are, or at its starts.
+enum class At { kPresentStarts, kPlannedStarts };
+bool FitsCircuits(const Zone& zone, std::span<const Move> plan, At at) {
+  if (zone.circuits() == nullptr) return true;
+  detail::CircuitLoads loads = *zone.circuits();
+  for (const Move& move : plan) {
+    const Booking& booking = zone.bookings()[move.id];
+    loads.Add(booking.job.outlet, booking.job.profile.stages(), booking.start, -1);
+  }
+  return std::ranges::all_of(plan, [&](const Move& move) {
+    const Booking& booking = zone.bookings()[move.id];
+    const Slot start = at == At::kPlannedStarts ? move.start : booking.start;
+    const bool fits = loads.Fits(booking.job.outlet, booking.job.profile.stages(), start);
+    loads.Add(booking.job.outlet, booking.job.profile.stages(), start, 1);
+    return fits;
   });
 }
 
@@ -61,10 +90,13 @@ PlanSnapshot MovablePlan(const Zone& zone) {
       if (!staying) staying = zone.accounts().ledger();
       return staying->Add(&Load::firm, job.profile, booking.start);
     }
-    Include(id, booking, {std::max(job.release, zone.first_open()), job.deadline, job.profile},
+    Include(id, booking,
+            {std::max(job.release, zone.first_open()), job.deadline, job.profile, job.outlet},
             snapshot);
   });
   SetBackground(zone, staying ? *staying : zone.accounts().ledger(), snapshot.problem);
+  if (zone.circuits() != nullptr)
+    snapshot.problem.grid.wiring = WiringFor(snapshot, *zone.circuits());
   return snapshot;
 }
 
@@ -113,9 +145,10 @@ absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts,
   const SlotRange range{std::max(horizon.begin, first_open), horizon.end};
   const Verdict before = Judge(zone.accounts().ledger(), zone.grid(), range);
   const Verdict after = Judge(candidate, zone.grid(), range);
-  if (!after.fits)
+  if (!after.fits || !FitsCircuits(zone, plan, At::kPlannedStarts))
     return absl::AbortedError("with what changed during the search, the plan exceeds the capacity");
-  if (before.fits && !IsBetter(snapshot.problem.grid.objective, after.score, before.score)) {
+  const bool fitted = before.fits && FitsCircuits(zone, plan, At::kPresentStarts);
+  if (fitted && !IsBetter(snapshot.problem.grid.objective, after.score, before.score)) {
     return absl::AbortedError("with what changed during the search, the plan is no better");
   }
   zone.AdoptPlan(plan);

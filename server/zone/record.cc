@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
+#include "server/zone/site_encoding.h"
 
 namespace gridlevel {
 namespace {
@@ -16,6 +17,10 @@ constexpr char kProgressPart[] = "progress";
 constexpr char kMemoryPart[] = "memory";
 constexpr char kHabitsPart[] = "habits";
 constexpr char kDecidedPart[] = "decided";
+constexpr char kCircuitsPart[] = "circuits";
+constexpr char kConfiguredCircuitsPart[] = "configured_circuits";
+constexpr char kFurtherSeriesPart[] = "series";
+constexpr char kMeasuredPart[] = "measured";
 
 const char* SeriesPart(SeriesKind kind) {
   switch (kind) {
@@ -71,10 +76,15 @@ absl::StatusOr<ZoneRecord::Contents> ZoneRecord::LoadParts(ZoneParts& parts) {
   GRIDLEVEL_TRY_ASSIGN(contents.settings, Patched({}, settings));
   GRIDLEVEL_TRY_ASSIGN(progress_, DecodeProgress(parts[kProgressPart]));
   for (const SeriesKind kind : kSeriesKinds) {
-    GRIDLEVEL_TRY_ASSIGN(TimedSeries series, DecodeSeries(parts[SeriesPart(kind)]));
+    GRIDLEVEL_TRY_ASSIGN(Series series, DecodeSeries(parts[SeriesPart(kind)]));
     contents.series.Set(kind, std::move(series));
   }
+  GRIDLEVEL_TRY_ASSIGN(contents.circuits, DecodeCircuits(parts[kCircuitsPart]));
+  GRIDLEVEL_TRY(
+      DecodeFurtherSeries(parts[kFurtherSeriesPart], *contents.circuits, contents.series));
+  contents.measured = DecodeMeasured(parts[kMeasuredPart]);
   configured_ = parts[kConfiguredPart];
+  configured_circuits_ = parts[kConfiguredCircuitsPart];
   memory_ = parts[kMemoryPart];
   habits_ = parts[kHabitsPart];
   for (const uint64_t sequence : kept) {
@@ -85,7 +95,7 @@ absl::StatusOr<ZoneRecord::Contents> ZoneRecord::LoadParts(ZoneParts& parts) {
 }
 
 void ZoneRecord::Supersede(const Event& event) {
-  if (event.booking != nullptr) kept_placeholders_.erase(event.booking->previous_sequence);
+  if (event.booking != nullptr) kept_placeholders_.erase(event.previous_sequence);
 }
 
 void ZoneRecord::Append(const Event& event) {
@@ -109,8 +119,24 @@ void ZoneRecord::SaveConfigured(std::string configured) {
   write_.parts[kConfiguredPart] = configured_;
 }
 
-void ZoneRecord::SaveSeries(SeriesKind kind, const TimedSeries& series) {
-  write_.parts[SeriesPart(kind)] = EncodeSeries(series);
+void ZoneRecord::SaveConfiguredCircuits(std::string configured) {
+  write_.parts[kConfiguredCircuitsPart] = configured_circuits_ = std::move(configured);
+}
+
+void ZoneRecord::SaveCircuits(const CircuitTree& tree) {
+  write_.parts[kCircuitsPart] = EncodeCircuits(tree.circuits());
+}
+
+void ZoneRecord::SaveSeries(const SeriesKey& changed, const SeriesSet& series) {
+  if (changed.is_zones_own()) {
+    write_.parts[SeriesPart(changed.kind)] = EncodeSeries(series.Get(changed));
+  } else {
+    write_.parts[kFurtherSeriesPart] = EncodeFurtherSeries(series);
+  }
+}
+
+void ZoneRecord::SaveMeasured(const std::map<std::string, std::string>& memories) {
+  write_.parts[kMeasuredPart] = EncodeMeasured(memories);
 }
 
 void ZoneRecord::SaveMemory(std::string memory, std::string habits) {

@@ -5,6 +5,8 @@
 #define GRIDLEVEL_SERVER_ZONE_RECORD_H_
 
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <string>
 
 #include "absl/container/btree_set.h"
@@ -21,6 +23,8 @@ class ZoneRecord {
   struct Contents {
     ZoneSettings settings;
     SeriesSet series;
+    std::shared_ptr<const CircuitTree> circuits;
+    std::map<std::string, std::string> measured;  // By circuit.
   };
 
   static ZoneWrite Initial(const std::string& name, const ZoneSettings& settings, absl::Time now);
@@ -33,9 +37,10 @@ class ZoneRecord {
 
   const std::string& name() const { return name_; }
   const Journal& journal() const { return journal_; }
-  // These four are as last loaded or saved.
+  // These five are as last loaded or saved.
   const Progress& progress() const { return progress_; }
   const std::string& configured() const { return configured_; }
+  const std::string& configured_circuits() const { return configured_circuits_; }
   const std::string& memory() const { return memory_; }
   const std::string& habits() const { return habits_; }
   bool has_new_settings() const;  // Since the last write.
@@ -48,7 +53,11 @@ class ZoneRecord {
 
   void SaveSettings(const ZoneSettings& settings);
   void SaveConfigured(std::string configured);
-  void SaveSeries(SeriesKind kind, const TimedSeries& series);
+  void SaveConfiguredCircuits(std::string configured);
+  void SaveCircuits(const CircuitTree& tree);
+  // Saves the part that holds the series `changed`.
+  void SaveSeries(const SeriesKey& changed, const SeriesSet& series);
+  void SaveMeasured(const std::map<std::string, std::string>& memories);
   void SaveMemory(std::string memory, std::string habits);
   // Deletes the events that are older than `time` and come before `first_needed`.
   void Trim(absl::Time time, uint64_t first_needed);
@@ -67,6 +76,7 @@ class ZoneRecord {
   Journal journal_;
   Progress progress_;
   std::string configured_;
+  std::string configured_circuits_;
   std::string memory_;
   std::string habits_;
   absl::btree_set<uint64_t> kept_placeholders_;  // Only events that are still their booking's last.

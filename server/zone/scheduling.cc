@@ -19,11 +19,12 @@ std::variant<Slot, Rejection> FindStart(JobId id, const Booking* old, const Job&
     return answer;
   }
   if (old->is_movable()) return scheduler.ReplaceMovable(id, job, now);
-  return scheduler.ReplaceFirm(old->job.profile, old->start, id, job, now);
+  return scheduler.ReplaceFirm(old->job.profile, old->start, id, job, now, old->job.outlet);
 }
 
 void HoldOtherStart(JobId id, const Booking& booking, Scheduler& scheduler) {
-  scheduler.HoldOtherStart(id, booking.job.profile, booking.start, booking.other_start());
+  scheduler.HoldOtherStart(id, booking.job.profile, booking.start, booking.other_start(),
+                           booking.job.outlet);
 }
 
 }  // namespace
@@ -59,7 +60,7 @@ void FreeLoad(JobId id, const Booking& booking, Scheduler& scheduler) {
   if (booking.is_movable()) {
     scheduler.CancelMovable(id);
   } else {
-    scheduler.CancelFirm(booking.job.profile, booking.start);
+    scheduler.CancelFirm(booking.job.profile, booking.start, booking.job.outlet);
   }
 }
 

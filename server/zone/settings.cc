@@ -3,6 +3,7 @@
 #include "core/model/status_macros.h"
 #include "proto/convert.h"
 #include "server/zone/limits.h"
+#include "server/zone/validation.h"
 
 namespace gridlevel {
 namespace {
@@ -11,10 +12,35 @@ constexpr absl::Duration kLongestNotice = absl::Hours(24);
 // A year, and time to read it out.
 constexpr absl::Duration kLongestRetention = absl::Hours(24 * 400);
 
+std::optional<Watts> UnlessZero(int64_t watts) {
+  return watts == 0 ? std::nullopt : std::optional(Watts(watts));
+}
+
+void PatchSite(const v1::ZoneSettings& patch, ZoneSettings& settings) {
+  Fuse& fuse = settings.meter_fuse;
+  if (patch.has_meter_capacity_watts()) fuse.capacity = UnlessZero(patch.meter_capacity_watts());
+  if (patch.has_meter_phase_capacity_watts())
+    fuse.phase_capacity = UnlessZero(patch.meter_phase_capacity_watts());
+  if (patch.has_measured_by()) settings.measured_by = patch.measured_by();
+  MeteringOptions& metering = settings.metering;
+  if (patch.has_reserve_quantile()) metering.reserve_quantile = patch.reserve_quantile();
+  if (patch.has_reading_timeout()) metering.timeout = FromProto(patch.reading_timeout());
+  if (patch.has_fallback_load_watts()) metering.fallback_load = Watts(patch.fallback_load_watts());
+}
+
 absl::Status Check(const ZoneSettings& settings) {
   GRIDLEVEL_TRY(CheckSlotLength(settings.slot_length));
   GRIDLEVEL_TRY(CheckCostModel(settings.cost));
   GRIDLEVEL_TRY(CheckPolicyOptions(settings.policy));
+  GRIDLEVEL_TRY(CheckMeteringOptions(settings.metering));
+  for (const std::optional<Watts> limit :
+       {settings.meter_fuse.capacity, settings.meter_fuse.phase_capacity}) {
+    if (limit && (*limit < Watts(0) || *limit > kMaxPower))
+      return absl::InvalidArgumentError("a meter's capacity must be at most 100 GW, or 0 for none");
+  }
+  if (const auto invalid = CheckId("measured_by", settings.measured_by);
+      invalid && !settings.measured_by.empty())
+    return absl::InvalidArgumentError(invalid->message);
   if (settings.policy.reference == Reference::kYds) {
     return absl::InvalidArgumentError(
         "the yds reference needs all requests in advance, so it works only on files");
@@ -65,6 +91,7 @@ absl::StatusOr<ZoneSettings> Patched(ZoneSettings settings, const v1::ZoneSettin
     GRIDLEVEL_TRY_ASSIGN(settings.policy.placement,
                          ParsePlacement(patch.placement().substr(0, 40)));
   }
+  PatchSite(patch, settings);
   GRIDLEVEL_TRY(Check(settings));
   return settings;
 }
@@ -83,6 +110,13 @@ v1::ZoneSettings ToProto(const ZoneSettings& settings) {
   message.set_placement(std::string(PlacementName(settings.policy.placement)));
   message.set_class_ratio(settings.policy.class_ratio);
   message.set_delivery_weight(settings.policy.delivery_weight);
+  message.set_meter_capacity_watts(settings.meter_fuse.capacity.value_or(Watts(0)).value);
+  message.set_meter_phase_capacity_watts(
+      settings.meter_fuse.phase_capacity.value_or(Watts(0)).value);
+  message.set_measured_by(settings.measured_by);
+  message.set_reserve_quantile(settings.metering.reserve_quantile);
+  ToProto(settings.metering.timeout, message.mutable_reading_timeout());
+  message.set_fallback_load_watts(settings.metering.fallback_load.value);
   return message;
 }
 

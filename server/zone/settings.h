@@ -5,7 +5,9 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "core/model/circuit_tree.h"
 #include "core/model/grid.h"
+#include "core/model/reading.h"
 #include "core/model/timebase.h"
 #include "core/online/policy_options.h"
 #include "gridlevel/v1/zone.pb.h"
@@ -29,6 +31,9 @@ struct ZoneSettings {
   PolicyOptions policy;
   absl::Duration notice = absl::Seconds(30);
   absl::Duration retention = absl::Hours(24 * 7);
+  Fuse meter_fuse;
+  std::string measured_by;
+  MeteringOptions metering;
 };
 
 // `settings` with the fields that `patch` sets, or what is wrong with them.

@@ -47,6 +47,7 @@ bool Zone::AdvanceTowards(absl::Time time, int64_t max_work) {
   if (clock_ == ClockKind::kManual && !LiveThroughSlotsUntil(time, work_limit)) return false;
   SetTime(time);
   CloseDueSlots();
+  if (site_.IsDue(now_)) FollowForecast();
   if (was_set || current_slot() != slot_before || first_open() != open_before)
     ReportEasedOverload();
   if (!RunAndFinish(work_limit) || !ForgetOldBookings(work_limit)) return false;
@@ -61,6 +62,7 @@ bool Zone::LiveThroughSlotsUntil(absl::Time time, int64_t work_limit) {
     if (work() > work_limit) return false;
     SetTime(std::max(closes, now_));
     if (!RunAndFinish(work_limit)) return false;
+    FollowForecastBeforeClosing();
     own_work_ += scheduler_->NextDecision() <= first_open() ? kWorkPerDecision : kWorkPerSlot;
     scheduler_->CloseSlotsBefore(first_open() + Slots(1));
     FirmUp();
@@ -77,7 +79,10 @@ void Zone::SetTime(absl::Time time) {
 void Zone::CloseDueSlots() {
   const Slot due = timebase().Ceil(now_ + settings_.notice + Lead());
   if (due <= first_open()) return;
-  if (clock_ == ClockKind::kReal) scheduler_->SkipTo(timebase().Ceil(now_ + settings_.notice));
+  if (clock_ == ClockKind::kReal) {
+    scheduler_->SkipTo(timebase().Ceil(now_ + settings_.notice));
+    FollowForecastBeforeClosing();
+  }
   scheduler_->CloseSlotsBefore(due);
   FirmUp();
 }
@@ -170,6 +175,8 @@ void Zone::TrimHistory() {
     first_sequence = std::min(first_sequence, booking.first_sequence);
   });
   accounts_.ForgetBefore(first_slot);
+  ForgetSeriesBefore(timebase().Begin(first_slot));
+  site_.outlets.KeepOnlyThoseIn(bookings_.table());
   record_.Trim(retained_from, first_sequence);
 }
 

@@ -15,16 +15,6 @@ namespace {
 constexpr absl::Duration kReportAhead = absl::Minutes(5);
 constexpr absl::Duration kReportBehind = kLeastRetention;
 
-bool HasControlCharacter(std::string_view text) {
-  unsigned char previous = 0;
-  for (const unsigned char byte : text) {
-    // The last test finds U+0080 to U+009F, which terminals obey too.
-    if (byte < 0x20 || byte == 0x7f || (previous == 0xc2 && byte < 0xa0)) return true;
-    previous = byte;
-  }
-  return false;
-}
-
 std::optional<Rejection> CheckLimits(const Job& job, absl::Time now, const Timebase& timebase,
                                      const Limits& limits) {
   if (job.profile.peak() > limits.power) {

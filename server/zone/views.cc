@@ -6,6 +6,7 @@
 #include "core/model/status_macros.h"
 #include "proto/convert.h"
 #include "server/zone/runs.h"
+#include "server/zone/site_views.h"
 
 namespace gridlevel {
 namespace {
@@ -53,6 +54,35 @@ absl::StatusOr<std::string> FillPage(const Zone& zone, const Page& page,
   return next_token;
 }
 
+bool HasPrices(const Zone& zone) { return !zone.site().series.Get(SeriesKind::kPrice).empty(); }
+
+void ToProto(const Figures& figures, v1::DayFigures* out) {
+  out->set_peak_watts(figures.peak().value);
+  if (const std::optional<double> load_factor = figures.load_factor())
+    out->set_load_factor(*load_factor);
+}
+
+void DescribeFigures(const Zone& zone, v1::ZoneStatus& status) {
+  const Totals& totals = zone.accounts().balance().totals;
+  if (HasPrices(zone) || totals.uncontrolled_bill != 0) {
+    status.set_bill(totals.bill);
+    status.set_uncontrolled_bill(totals.uncontrolled_bill);
+  }
+  if (const std::optional<DayFigures>& day = zone.accounts().LastDay(zone.grid())) {
+    ToProto(day->controlled, status.mutable_last_day());
+    ToProto(day->uncontrolled, status.mutable_uncontrolled_last_day());
+  }
+}
+
+void AddMeasured(const Zone& zone, Slot slot, v1::LoadSlot& load) {
+  load.set_reserve_watts(zone.grid().reserve.At(slot).value);
+  const auto place = zone.site().metered.all().find("");
+  if (place == zone.site().metered.all().end()) return;
+  const detail::MeasuredBin& bin = place->second.load.At(slot);
+  if (bin.known()) load.set_measured_watts(bin.total.value);
+  if (bin.expected) load.set_expected_base_watts(bin.expected->value);
+}
+
 }  // namespace
 
 absl::StatusOr<int> PageSize(int requested) {
@@ -98,6 +128,9 @@ void Describe(const Zone& zone, v1::Zone* out) {
   status.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
   balance.ordinary_service.CopyTo(*status.mutable_ordinary_service());
   balance.best_effort_service.CopyTo(*status.mutable_best_effort_service());
+  DescribeFigures(zone, status);
+  status.set_circuits(static_cast<int>(zone.site().tree->size()) - 1);
+  DescribeMeasurements(zone, status);
   if (balance.overload.excess > Watts(0))
     ToProto(balance.overload, zone.timebase(), status.mutable_overload());
 }
@@ -153,7 +186,7 @@ absl::Status GetLoad(const Zone& zone, const v1::GetLoadRequest& request,
     range.end = range.begin + Slots(kMaxLoadSlots);
     ToProto(timebase.Begin(range.end), out->mutable_next_begin());
   }
-  const bool has_prices = !zone.series(SeriesKind::kPrice).empty();
+  const bool has_prices = HasPrices(zone);
   zone.accounts().ledger().Walk(range, zone.grid(), [&](const Segment& segment) {
     for (Slot slot = segment.slots.begin; slot < segment.slots.end; ++slot) {
       v1::LoadSlot& load = *out->add_slots();
@@ -164,6 +197,7 @@ absl::Status GetLoad(const Zone& zone, const v1::GetLoadRequest& request,
       load.set_uncontrolled_watts(segment.load.uncontrolled.value);
       if (segment.capacity != kUnlimited) load.set_capacity_watts(segment.capacity.value);
       if (has_prices) load.set_price(segment.price);
+      AddMeasured(zone, slot, load);
     }
   });
   ToProto(timebase.slot_length(), out->mutable_slot_length());

@@ -50,14 +50,19 @@ absl::Status Zone::LoadRecord() {
   GRIDLEVEL_TRY_ASSIGN(ZoneRecord::Contents contents, record_.Load(load_event));
   const Progress& progress = record_.progress();
   settings_ = contents.settings;
-  series_ = std::move(contents.series);
+  site_.series = std::move(contents.series);
+  site_.tree = contents.circuits;
+  site_.metered.Follow(settings_, *site_.tree);
+  site_.metered.Restore(contents.measured);
   now_ = progress.now;
   const Slot current = current_slot();
   accounts_ = Accounts(progress.balance, current, timebase());
+  const std::vector<JobId> loaded = bookings_.FinishLoading(progress.trimmed_through);
+  ConnectBookings();
   MakeScheduler(progress.first_open);
   scheduler_->RestoreMemory(record_.memory());
   scheduler_->best_effort().RestoreMemory(record_.habits());
-  for (const JobId id : bookings_.FinishLoading(progress.trimmed_through)) {
+  for (const JobId id : loaded) {
     const Booking& booking = bookings_[id];
     accounts_.AddRun(booking);
     if (booking.state != v1::STATE_CANCELLED)
@@ -65,6 +70,7 @@ absl::Status Zone::LoadRecord() {
     if (!progress.has_service) accounts_.CountService(booking, 1);
     Restore(id, booking, undecided[id], current, timebase(), *scheduler_);
   }
+  accounts_.FollowMeteredCircuits(site_.tree, bookings_.table());
   FirmUp();  // Those that may fall back became firm without an event.
   ForgetOldBookings(INT64_MAX);
   return absl::OkStatus();
@@ -72,7 +78,8 @@ absl::Status Zone::LoadRecord() {
 
 void Zone::MakeScheduler(Slot first_open) {
   const SchedulerOptions options{settings_.policy, absl::ToInt64Seconds(settings_.slot_length)};
-  scheduler_ = std::make_unique<Scheduler>(options, series_.ToGrid(settings_), first_open);
+  scheduler_ =
+      std::make_unique<Scheduler>(options, site_.Restate(settings_, limits_, now_), first_open);
   scheduler_->SetPresence([this](JobId id) { return IsPresent(id); });
   scheduler_->best_effort().SetPresence([this](JobId id) {
     const Booking& booking = bookings_[id];
@@ -88,6 +95,11 @@ std::optional<JobId> Zone::LongestWaiting() const {
 }
 
 void Zone::SaveMemory() {
+  SavePolicyMemory();
+  if (!site_.metered.all().empty()) record_.SaveMeasured(site_.metered.Save());
+}
+
+void Zone::SavePolicyMemory() {
   record_.SaveMemory(scheduler_->SaveMemory(), scheduler_->best_effort().SaveMemory());
 }
 
@@ -98,7 +110,8 @@ absl::Status Zone::Audit() const {
 ZoneWrite Zone::TakeWrite() {
   GRIDLEVEL_INVARIANT_OK(Audit());
   const Progress& saved = record_.progress();
-  if (first_open() != saved.first_open || record_.has_new_settings()) SaveMemory();
+  if (first_open() != saved.first_open || record_.has_new_settings()) SavePolicyMemory();
+  if (site_.metered.TakeUnsaved()) record_.SaveMeasured(site_.metered.Save());
   // The real clock moves in every turn, and is worth a write only once in each slot.
   const bool time_passed = clock_ == ClockKind::kManual
                                ? now_ != saved.now
@@ -112,6 +125,7 @@ ZoneWrite Zone::TakeWrite() {
 absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
   GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings, Patched(settings_, patch));
   if (settings == settings_) return absl::OkStatus();
+  GRIDLEVEL_TRY(CheckMeasuredOnce(settings, *site_.tree));
   const bool has_booked = accounts_.balance().first_release.has_value();
   if (has_booked && settings.slot_length != settings_.slot_length) {
     return absl::FailedPreconditionError(absl::StrCat(
@@ -127,12 +141,19 @@ absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
   } else {
     // Nothing is promised yet, so even the slots that were closed can open again.
     accounts_ = Accounts(accounts_.balance(), current_slot(), timebase());
+    accounts_.FollowMeteredCircuits(site_.tree, bookings_.table());
     MakeScheduler(timebase().Ceil(now_));
   }
   // Before anything moves under a longer notice period, the slots inside it must close.
   scheduler_->SkipTo(timebase().Ceil(now_ + settings_.notice));
   FirmUp();
-  if (settings_.objective != old.objective || settings_.cost != old.cost) FollowNewGrid();
+  const bool same_metering =
+      settings_.measured_by == old.measured_by && settings_.metering == old.metering;
+  if (settings_.meter_fuse != old.meter_fuse) {
+    Rewire();
+  } else if (settings_.objective != old.objective || settings_.cost != old.cost || !same_metering) {
+    FollowNewGrid();
+  }
   return absl::OkStatus();
 }
 
@@ -142,22 +163,6 @@ absl::Status Zone::ConfigureOnce(const v1::ZoneSettings& patch) {
   GRIDLEVEL_TRY(Configure(patch));
   record_.SaveConfigured(std::move(configured));
   return absl::OkStatus();
-}
-
-absl::Status Zone::SetSeries(SeriesKind kind, TimedSeries series) {
-  GRIDLEVEL_TRY(CheckZoneSeries(kind, series));
-  if (series == series_.Get(kind)) return absl::OkStatus();
-  record_.SaveSeries(kind, series);
-  series_.Set(kind, std::move(series));
-  Emit(v1::EVENT_TYPE_ZONE_CHANGED);
-  FollowNewGrid();
-  return absl::OkStatus();
-}
-
-void Zone::FollowNewGrid() {
-  scheduler_->SetGrid(series_.ToGrid(settings_));
-  FollowScheduler();
-  ReportOverload();
 }
 
 void Zone::AdoptPlan(std::span<const Move> plan) {
@@ -226,7 +231,7 @@ bool Zone::FollowScheduler(std::optional<JobId> commanded) {
 }
 
 void Zone::ReportOverload() {
-  if (!accounts_.UpdateOverload(grid())) return;
+  if (!accounts_.UpdateOverload(grid(), WorstOnCircuits())) return;
   const bool overloaded = accounts_.balance().overload.excess > Watts(0);
   Emit(overloaded ? v1::EVENT_TYPE_OVERLOAD : v1::EVENT_TYPE_OVERLOAD_CLEARED);
 }

@@ -4,8 +4,9 @@
 //
 // The zone only takes commands and time. Each fact has one owner among its parts: the movable
 // starts and the first open slot are the Scheduler's, what was promised is in Bookings, what that
-// adds up to is in Accounts, and what is stored is in ZoneRecord. Its methods are in zone.cc,
-// meter_commands.cc, endings.cc and time.cc.
+// adds up to is in Accounts, what it is scheduled around is in Site, and what is stored is in
+// ZoneRecord. Its methods are in zone.cc, meter_commands.cc, endings.cc, site_commands.cc and
+// time.cc.
 
 #ifndef GRIDLEVEL_SERVER_ZONE_ZONE_H_
 #define GRIDLEVEL_SERVER_ZONE_ZONE_H_
@@ -22,10 +23,11 @@
 #include "server/storage/store.h"
 #include "server/zone/accounts.h"
 #include "server/zone/bookings.h"
+#include "server/zone/change_notes.h"
 #include "server/zone/limits.h"
 #include "server/zone/record.h"
-#include "server/zone/series_set.h"
 #include "server/zone/settings.h"
+#include "server/zone/site.h"
 
 namespace gridlevel {
 
@@ -41,6 +43,10 @@ enum class ClockKind {
 class Zone {
  public:
   using Outcome = std::variant<const Booking*, Rejection>;
+  struct ReadingsTaken {
+    std::string circuit;
+    int64_t too_old;
+  };
 
   // What to store for a zone that begins at `now`.
   static ZoneWrite Initial(const std::string& name, const ZoneSettings& settings, absl::Time now);
@@ -67,13 +73,18 @@ class Zone {
   Outcome ReportStart(BookingKey key, absl::Time start);
   Outcome ReportEnd(BookingKey key, absl::Time end, Ending ending);
   Outcome Confirm(BookingKey key, absl::Time start);
+  std::variant<ReadingsTaken, Rejection> ReportReadings(std::string_view meter_id,
+                                                        const detail::MeteredPlace::Report& report);
 
   // An operator's commands.
   absl::Status Configure(const v1::ZoneSettings& patch);
   // For settings from a server's own configuration: applies them only if they differ from those it
   // was given last time, so that a restart does not undo an operator's change.
   absl::Status ConfigureOnce(const v1::ZoneSettings& patch);
-  absl::Status SetSeries(SeriesKind kind, TimedSeries series);
+  absl::StatusOr<Notes> SetSeries(const SeriesKey& key, TimedSeries points,
+                                  const SeriesEdit& edit = {});
+  absl::StatusOr<Notes> SetCircuits(std::vector<Circuit> circuits);
+  absl::Status SetCircuitsOnce(const std::vector<Circuit>& circuits);  // As ConfigureOnce().
   // The caller has checked that these bookings are movable, and the starts open and feasible.
   void AdoptPlan(std::span<const Move> plan);
   // Cancels each booking for good, or cuts it short if it has begun. Returns how many were open.
@@ -90,7 +101,7 @@ class Zone {
 
   // What has changed since the last call.
   ZoneWrite TakeWrite();
-  // Adds what the policy has learned to the next write. That happens by itself once in each slot.
+  // Adds all that the zone has learned to the next write. That happens by itself now and then.
   void SaveMemory();
 
   // Whether the parts agree. It is slow: only a build that checks invariants runs it by itself,
@@ -102,7 +113,9 @@ class Zone {
   absl::Time now() const { return now_; }
   const ZoneSettings& settings() const { return settings_; }
   Timebase timebase() const { return settings_.timebase(); }
-  const TimedSeries& series(SeriesKind kind) const { return series_.Get(kind); }
+  const Site& site() const { return site_; }
+  absl::StatusOr<CircuitId> FindCircuit(const std::string& circuit) const;
+  const detail::CircuitLoads* circuits() const { return scheduler_->circuits(); }
   const Grid& grid() const { return scheduler_->grid(); }
   Slot first_open() const { return scheduler_->first_open(); }
   bool MayMove(JobId id) const { return scheduler_->MayMove(id); }
@@ -112,7 +125,7 @@ class Zone {
   const Journal& journal() const { return record_.journal(); }
   // Both count since the zone was loaded.
   int64_t moves() const { return moves_; }
-  int64_t handed_to_g() const { return scheduler_->handed_to_g(); }
+  int64_t handed_to_g() const { return handed_to_g_before_ + scheduler_->handed_to_g(); }
   // Grows with what commands and time cost, in the units of Scheduler::work().
   int64_t work() const;
 
@@ -122,7 +135,17 @@ class Zone {
 
   absl::Status LoadRecord();
   void MakeScheduler(Slot first_open);
+  void SavePolicyMemory();
+  // After a change to the tree or to the meters' own limit.
+  void Rewire();
+  void ConnectBookings();
+  // After any other change by an operator, and after one by readings or time.
   void FollowNewGrid();
+  void FollowForecast();
+  void FollowForecastBeforeClosing();
+  const StepSeries<Watts>& BaseLoadForAccounts(const Grid& old, const Grid& next) const;
+  void ForgetSeriesBefore(absl::Time time);
+  Overload WorstOnCircuits() const;
 
   std::optional<JobId> FindUpToDate(BookingKey key);
   bool RevokeOne(JobId id);
@@ -168,10 +191,11 @@ class Zone {
   bool catching_up_ = true;  // Bookings may be due to run or finish. So may those just loaded.
   absl::Time next_trim_ = absl::InfinitePast();
   int64_t moves_ = 0;
-  int64_t own_work_ = 0;  // What the scheduler and the ledger do not count.
+  int64_t handed_to_g_before_ = 0;  // By earlier schedulers.
+  int64_t own_work_ = 0;            // What the scheduler and the ledger do not count.
 
   ZoneSettings settings_;
-  SeriesSet series_;
+  Site site_;
   std::unique_ptr<Scheduler> scheduler_;
   Bookings bookings_;
   Accounts accounts_;

@@ -123,6 +123,7 @@ class MonitoringTest(unittest.TestCase):
         self.cli("reoptimize", "--zone", zone, "--apply", "--time-limit", "100ms")
         self.cli("submit", "--zone", zone, "--power", "1MW", "--duration", "2h", "--by", "12h", status=1)
         self.cli("clock", "advance", "13h", "--zone", zone)
+        self.cli("reading", "--power", "5kW", "--zone", zone)
 
     def expect_panels(self, zone: str) -> None:
         for title, query in panel_queries(zone):
@@ -137,6 +138,10 @@ class MonitoringTest(unittest.TestCase):
         self.cli("series", "set", "prices", str(prices), "--zone", zone)
         self.cli("series", "set", "base-load", "5kW", "--zone", zone)
         self.cli("series", "set", "capacity", "20kW", "--zone", zone)
+        circuits = self.directory / "circuits.csv"
+        circuits.write_text("circuit,parent,capacity,meters\ngarage,,15kW,*\n")
+        self.cli("circuits", "set", str(circuits), "--zone", zone)
+        self.cli("zone", "set", "--measured-by", "main", "--zone", zone)
         self.run_a_day(zone)
         self.expect_panels(zone)
 

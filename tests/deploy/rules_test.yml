@@ -151,8 +151,8 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, zone: full}
             exp_annotations:
-              summary: The plan of full exceeds its capacity by 2.5kW.
-              action: See when with `gridlevel zone show`. Run `gridlevel reoptimize --apply`, then cancel what still does not fit.
+              summary: The plan of full exceeds a capacity by 2.5kW.
+              action: See where and when with `gridlevel zone show`. Run `gridlevel reoptimize --apply`, then cancel what still does not fit.
 
   - name: rejections rise
     interval: 1m
@@ -239,3 +239,25 @@ tests:
             exp_annotations:
               summary: 10% of the last day's requests in poor got nothing.
               action: If the zone ran at its capacity, it needs more. Otherwise raise the weight of delivery with `gridlevel zone set --delivery-weight`.
+
+  - name: readings stop at a zone and at one of its circuits, and come back at the zone
+    interval: 1m
+    input_series:
+      - {series: 'gridlevel_readings_stopped{zone="z"}', values: 0 1x5 0x10}
+      - {series: 'gridlevel_readings_stopped{zone="z", circuit="garage"}', values: 0x5 1x10}
+      - {series: 'gridlevel_readings_stopped{zone="well"}', values: 0x20}
+    alert_rule_test:
+      - alertname: GridlevelReadingsStopped
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning, zone: z}
+            exp_annotations:
+              summary: No readings come for z.
+              action: Check the meter that `measured_by` names, and its link. Until it is back, the zone keeps room for its fallback load.
+      - alertname: GridlevelReadingsStopped
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, zone: z, circuit: garage}
+            exp_annotations:
+              summary: No readings come for z, circuit garage.
+              action: Check the meter that `measured_by` names, and its link. Until it is back, the zone keeps room for its fallback load.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 
 #include "absl/strings/str_split.h"
 #include "client/cli/controller/moment.h"
@@ -65,6 +66,77 @@ class CommandsTest : public ::testing::Test {
 
   Server server_;
 };
+
+TEST_F(CommandsTest, SetsCircuitsAndNamesThemInRejections) {
+  const std::string file =
+      server_.WriteFile("circuits.csv",
+                        "circuit,parent,capacity,phase_capacity,meters\ngarage,,22kW,7.4kW,bay-*"
+                        "\nlift,garage,5kW,,lift\n");
+  EXPECT_THAT(Do("circuits set " + file), HasSubstr("has 2 circuits"));
+  const std::string car = "submit --power 7.4kW --duration 2h --by 02:00 --meter ";
+  Do(car + "bay-1 --phases L1");
+  Do(car + "bay-2 --phases L2");
+  ExpectFailure(car + "bay-3 --phases L2", 1, "circuit \"garage\" on L2");
+  EXPECT_THAT(Do("circuits show"),
+              ContainsRegex("garage +22 kW, 7.4 kW a phase +14.8 kW \\(100%\\).*\n  lift"));
+  EXPECT_THAT(Do("series set capacity 10kW --circuit garage"), HasSubstr("garage"));
+  EXPECT_EQ(server_.Metric(R"(gridlevel_circuit_capacity_watts{circuit="garage",zone="default"})"),
+            10'000);
+  EXPECT_EQ(server_.Metric(R"(gridlevel_overload_watts{zone="default"})"), 4800);
+  ExpectFailure("series set capacity 10kW --circuit cellar", 1, "no circuit \"cellar\"");
+  Do("circuits clear");
+  Do(car + "bay-3 --phases L2");
+}
+
+TEST_F(CommandsTest, EditsAndRepeatsSeries) {
+  Do("series set capacity 11kW");
+  Do("series add capacity 4kW --source grid --from 17:00 --until 20:00 --repeat daily");
+  Do("series add capacity 9kW --from 08:00 --until 09:00");
+  EXPECT_THAT(Do("series show capacity"),
+              AllOf(HasSubstr("9 kW"), HasSubstr("11 kW"), HasSubstr("--source grid")));
+  EXPECT_THAT(Do("series show capacity --source grid"), HasSubstr("each day 17:00 in UTC"));
+  for (const auto& [step, watts] : {std::pair("8h", 9000), std::pair("4d", 11'000),
+                                    std::pair("10h", 4000), std::pair("2h", 11'000)}) {
+    Do(std::string("clock advance ") + step);
+    EXPECT_EQ(server_.Status().capacity_watts(), watts) << step;
+  }
+  const Finished cleared = server_.Cli({"series", "clear", "capacity"});
+  EXPECT_THAT(cleared.output + cleared.errors, HasSubstr("lifts the"));
+}
+
+TEST_F(CommandsTest, TakesReadingsAndSaysWhenTheyStop) {
+  ExpectFailure("reading --power 5kW", 1, "--measured-by");
+  Do("zone set --measured-by main --fallback-load 9kW");
+  ExpectFailure("reading --power 5kW --meter other", 1, "measured by this meter");
+  Do("reading --import 100kWh");
+  Do("clock advance 15m");
+  Do("reading --import 101kWh");
+  EXPECT_EQ(server_.Metric(R"(gridlevel_measured_load_watts{circuit="",zone="default"})"), 4000);
+  Do("clock advance 30m");
+  EXPECT_EQ(server_.Metric(R"(gridlevel_readings_stopped{circuit="",zone="default"})"), 1);
+  EXPECT_THAT(Do("zone show"), HasSubstr("stopped"));
+}
+
+TEST(ConfiguredCircuits, AreSetOnceSoThatARestartUndoesNoChange) {
+  const TemporaryDirectory directory;
+  std::ofstream(directory.Path("site.toml"))
+      << "[[zones.default.circuits]]\nname = \"garage\"\ncapacity = \"22kW\"\nmeters = [\"bay-*\", "
+         "\"door\"]\n";
+  Server server({"--clock", "manual", "--config", directory.Path("site.toml")});
+  EXPECT_THAT(server.Cli({"circuits", "show"}).output,
+              ContainsRegex("garage +22 kW .* bay-\\* door"));
+  server.Cli({"circuits", "clear"});
+  server.Stop();
+  server.Start();
+  EXPECT_EQ(server.Status().circuits(), 0);
+
+  std::ofstream(directory.Path("bad.toml"))
+      << "[[zones.z.circuits]]\nname = \"a\"\nparent = \"b\"\n";
+  EXPECT_THAT(
+      RunToEnd({Program("gridleveld"), "--check-config", "--config", directory.Path("bad.toml")})
+          .errors,
+      HasSubstr("not listed"));
+}
 
 TEST_F(CommandsTest, SubmitsForBestEffortAndReportsEnds) {
   Do("clock advance 08:07");

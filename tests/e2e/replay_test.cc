@@ -146,6 +146,39 @@ TEST_F(ReplayTest, MixesOrdinaryAndBestEffortRequestsThatEndEarly) {
                        {"--capacity", "12kW", "--policy", "replan"});
 }
 
+TEST_F(ReplayTest, GivesTheRunsOfSimulateOnCircuitsAndPhases) {
+  std::mt19937_64 random(9);
+  std::string text = "release,deadline,duration,power,actual_duration,best_effort,circuit,phases\n";
+  for (int release = 0; release < 200; release += static_cast<int>(Between(random, 0, 2))) {
+    absl::StrAppend(&text, release, ",", release + Between(random, 12, 30), ",",
+                    Between(random, 1, 12), ",", 1000 * Between(random, 1, 7), ",",
+                    Between(random, 1, 12), ",", Between(random, 0, 1), ",",
+                    std::array{"", "top", "a", "b"}[random() % 4], ",",
+                    std::array{"", "L1", "L2+L3"}[random() % 3], "\n");
+  }
+  const std::string circuits =
+      server_.WriteFile("circuits.csv",
+                        "circuit,parent,capacity,phase_capacity,base_load,phases\ntop,,16kW,7kW,"
+                        "1kW,\na,top,8kW,,,L3 L1 L2\nb,top,,5kW,,L2\n");
+  const Json live = ExpectSameAsSimulate(server_.WriteFile("wired.csv", text),
+                                         {"--circuits", circuits, "--policy", "forecast"});
+  ASSERT_FALSE(live.at("rejected").empty());
+  EXPECT_TRUE(live.at("rejected").at(0).contains("circuit"));
+}
+
+TEST_F(ReplayTest, GivesTheStartsOfSimulateBesideALoadThatIsOnlyMeasured) {
+  std::mt19937_64 random(10);
+  std::string text = "time,power\n";
+  for (int slot = 0; slot < 1200; ++slot)
+    absl::StrAppend(&text, slot, ",", (slot % 96 > 60 ? 20'000 : 4000) + Between(random, 0, 5000),
+                    "\n");
+  const Json live = ExpectSameAsSimulate(
+      WriteRequests(false), {"--measured-load", server_.WriteFile("measured.csv", text),
+                             "--capacity", "45kW", "--policy", "replan"});
+  EXPECT_FALSE(live.at("rejected").empty());
+  EXPECT_GT(Metric("reserve_watts", R"(circuit="",)"), 0);
+}
+
 TEST_F(ReplayTest, StopsPartWayAtAPaceAndLeavesThePlanLive) {
   const absl::Time began = absl::Now();
   const Json live = Parsed(

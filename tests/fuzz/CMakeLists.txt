@@ -3,6 +3,7 @@ function(gridlevel_fuzzer name)
   target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
 endfunction()
 
+gridlevel_fuzzer(circuit_file gridlevel::files)
 gridlevel_fuzzer(request_file gridlevel::files)
 gridlevel_fuzzer(series_file gridlevel::files)
 gridlevel_fuzzer(request gridlevel::messages gridlevel::text)

@@ -95,6 +95,27 @@ TEST(PageTest, ShowsTheServiceOnceALoadGoesWithout) {
   EXPECT_THAT(page, HasSubstr("<dt>Mean wait</dt><dd>60 min</dd>"));
 }
 
+TEST(PageTest, ShowsTheCircuitsAsTextTheBillAndThatReadingsStopped) {
+  const Server server({"--clock", "manual", "--policy", "immediate", "--measured-by", "main"});
+  server.Call(FromText<v1::SetCircuitsRequest>(R"(circuits { name: "<b>top" capacity_watts: 8000 }
+      circuits { name: "home" parent: "<b>top" meters: "private-*" })"));
+  SetSeries(server, "PRICE", 250);
+  server.Cli({"reading", "--power", "0W"});
+  Submit(server, "private-1");
+  server.AdvanceTo(absl::FromUnixSeconds(1800));
+  server.Cli({"series", "set", "capacity", "3kW", "--circuit", "home"});
+
+  const std::string page = Browse(server);
+  EXPECT_THAT(page, HasSubstr("&lt;b&gt;top</a><small>1 below</small>"));
+  EXPECT_THAT(page, HasSubstr("<span>4 kW · 50%</span>"));
+  EXPECT_THAT(page, HasSubstr("exceeds the capacity of home by 1 kW"));
+  EXPECT_THAT(page, HasSubstr("No readings of the zone since"));
+  EXPECT_THAT(page, HasSubstr(R"(<li class="measured">)"));
+  EXPECT_THAT(page, HasSubstr("<dt>Bill so far</dt><dd>0."));
+  EXPECT_THAT(OrThrow(server.HttpGet("/api/zone?name=default&hours=24")),
+              Not(HasSubstr("private")));
+}
+
 TEST(PageTest, KeepsAZonesNameAsText) {
   const Server server;
   server.Call(FromText<v1::CreateZoneRequest>(R"(zone: "<img src=x> & #1")"));

@@ -11,7 +11,7 @@ target_compile_definitions(gridlevel_server_test_support PRIVATE GRIDLEVEL_POSTG
                            GRIDLEVEL_PGBOUNCER="${PGBOUNCER}")
 
 gridlevel_test(server_test
-  SOURCES best_effort_test.cc bounded_steps_test.cc invariants_test.cc simulation_test.cc store_test.cc
+  SOURCES best_effort_test.cc bounded_steps_test.cc invariants_test.cc simulation_test.cc site_test.cc store_test.cc
           zone_test.cc
   LINK gridlevel::offline_checked gridlevel::online_checked gridlevel::zone_checked
        gridlevel::server_test_support)

@@ -1,6 +1,7 @@
 // Drives a zone with random ordinary and best-effort requests, their ends, other commands, ticks,
-// outages, restarts, failed writes, and meters that go away or miss events. It checks every promise
-// and invariant after every step, and the capacity against what the meters would really do.
+// outages, restarts, failed writes, changes of wiring, readings, and meters that go away or miss
+// events. It checks every promise and invariant after every step, and the capacities against what
+// the meters would really do.
 // GRIDLEVEL_SEED=N replays one seed; GRIDLEVEL_SEEDS=N runs N of them.
 
 #include <gtest/gtest.h>
@@ -39,8 +40,10 @@ class Simulation {
               // A few profiles reach this limit.
               {.work_per_meter = seed % 3 == 0 ? 5000 : Limits().work_per_meter}) {}
 
-  void Run() {
+  void Live() {
     for (int step = 0; step < kSteps; ++step) {
+      if (is_wired_ && step % 40 == 0) Rewire();
+      if (is_metered_ && Pick(0, 2) == 0) SendAReading();
       Step();
       if (Pick(0, 3) == 0) EndALoad();
       if (plan_ && Pick(0, 9) == 0) OutgrowThePlan();
@@ -81,6 +84,7 @@ class Simulation {
       request.stages.push_back({Minutes(Pick(5, 100)), Watts(Pick(1, 7) * 1000)});
     }
     if (Pick(0, 5) == 0) request.release = kAlways;
+    if (is_wired_) request.phases = static_cast<Phases>(Pick(1, kAllPhases));
     request.best_effort = Pick(0, 99) < best_effort_percent_;
     // A long run is often cut short, and may then grow.
     if (request.best_effort && Pick(0, 1) == 0) request.stages.back().duration *= 5;
@@ -98,7 +102,7 @@ class Simulation {
 
   void Step() {
     const bool was_overloaded = zone_.checker().overloaded();
-    bool may_overload = false;
+    bool may_overload = is_metered_;  // Its forecast changes with the time.
     std::optional<Zone::Outcome> outcome;
     const int64_t action = sent_.empty() ? 0 : Pick(0, 99);
     const auto moves = static_cast<v1::Moves>(std::array{0, 1, 1, 1, 0, 2}[Pick(0, 5)]);
@@ -179,10 +183,10 @@ class Simulation {
   Slot current_slot() { return zone_->timebase().Floor(zone_->now()); }
 
   // As if every meter had heard every move.
-  std::vector<Job> BookedRuns() {
-    std::vector<Job> runs;
+  std::vector<Run> BookedRuns() {
+    std::vector<Run> runs;
     for (const auto& [key, booking] : zone_.checker().bookings()) {
-      if (TakesRoom(booking)) runs.push_back(BookedRun(booking, zone_->timebase()));
+      if (TakesRoom(booking)) runs.push_back({&booking, BookedRun(booking, zone_->timebase())});
     }
     return runs;
   }
@@ -268,10 +272,38 @@ class Simulation {
   }
 
   void ChangeSeries() {
-    const auto kind = static_cast<SeriesKind>(Pick(0, 2));
-    Must(zone_->SetSeries(kind, kind == SeriesKind::kPrice      ? RandomSeries(-50, 200)
-                                : kind == SeriesKind::kCapacity ? RandomSeries(4000, 25'000)
-                                                                : RandomSeries(-4000, 6000)));
+    SeriesKey key(static_cast<SeriesKind>(Pick(0, 2)));
+    if (key.kind != SeriesKind::kPrice && zone_->FindCircuit("c1").ok() && Pick(0, 1) == 0)
+      key.circuit = "c1";
+    if (key.kind == SeriesKind::kCapacity && Pick(0, 3) == 0) key.source = "grid";
+    TimedSeries points = key.kind == SeriesKind::kPrice      ? RandomSeries(-50, 200)
+                         : key.kind == SeriesKind::kCapacity ? RandomSeries(4000, 25'000)
+                                                             : RandomSeries(-4000, 6000);
+    Must(zone_->SetSeries(key, std::move(points), {.keep_rest = Pick(0, 3) == 0}));
+  }
+
+  void Rewire() {
+    std::vector<Circuit> circuits = RandomCircuits(random_, 7000);
+    for (int meter = 0; meter < 4; ++meter)
+      circuits[random_() % circuits.size()].meters.push_back(absl::StrCat("m", meter));
+    if (Pick(0, 7) == 0) circuits.clear();
+    Must(zone_->SetCircuits(circuits));
+    Settle(std::nullopt);
+    v1::ZoneSettings settings;
+    settings.set_meter_capacity_watts(Pick(0, 1) * Pick(7000, 14'000));
+    settings.set_meter_phase_capacity_watts(Pick(0, 1) * Pick(4000, 9000));
+    Must(zone_->Configure(settings));
+    Settle(std::nullopt);
+  }
+
+  void SendAReading() {
+    v1::ZoneSettings settings;
+    settings.set_measured_by("main");
+    if (zone_->settings().measured_by.empty()) Must(zone_->Configure(settings));
+    const Reading reading{zone_->now() - Minutes(Pick(0, 1) * Pick(0, 60)), Pick(-2000, 15'000)};
+    if (zone_->ReportReadings("main", {{&reading, 1}}).index() != 0)
+      throw std::runtime_error("a reading was refused");
+    Settle(std::nullopt);
   }
 
   // A plan is found in one step and applied in a later one, as when the zone goes on meanwhile.
@@ -361,6 +393,8 @@ class Simulation {
   absl::Time now_;
   StoredZone zone_;
   const int64_t best_effort_percent_ = std::array{0, 30, 30, 80}[Pick(0, 3)];
+  const bool is_wired_ = Pick(0, 1) == 0;
+  const bool is_metered_ = Pick(0, 4) == 0;
   std::vector<Sent> sent_;
   std::set<std::string> away_;
   Timers timers_;
@@ -380,7 +414,7 @@ void Simulate(StoreKind kind, int64_t default_seeds) {
   std::array<int64_t, v1::EventType_ARRAYSIZE> seen{};
   for (int64_t seed = first; seed < first + seeds; ++seed) {
     Simulation simulation(store, seed);
-    ASSERT_NO_THROW(simulation.Run()) << "replay with GRIDLEVEL_SEED=" << seed;
+    ASSERT_NO_THROW(simulation.Live()) << "replay with GRIDLEVEL_SEED=" << seed;
     for (size_t type = 1; type < seen.size(); ++type)
       seen[type] += simulation.Count(static_cast<v1::EventType>(type));
   }
@@ -389,7 +423,7 @@ void Simulate(StoreKind kind, int64_t default_seeds) {
   }
 }
 
-TEST(Simulation, KeepsEveryPromiseOnSqlite) { Simulate(StoreKind::kSqlite, 30); }
+TEST(Simulation, KeepsEveryPromiseOnSqlite) { Simulate(StoreKind::kSqlite, 40); }
 TEST(Simulation, KeepsEveryPromiseOnPostgres) { Simulate(StoreKind::kPostgres, 8); }
 
 }  // namespace

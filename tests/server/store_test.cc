@@ -9,6 +9,7 @@
 
 #include "server/storage/postgres_store.h"
 #include "server/storage/sqlite_store.h"
+#include "server/zone/site_views.h"
 #include "server/zone/views.h"
 #include "tests/server/support/databases.h"
 
@@ -70,6 +71,10 @@ std::string Shown(Store& store, absl::FunctionRef<void(v1::Zone&)> trim) {
     v1::GetLoadResponse load;
     Must(GetLoad(*zone, {}, &load));
     seen += "\n" + load.ShortDebugString() + "\n";
+    v1::ListCircuitsResponse circuits;
+    Must(ListCircuits(*zone, {}, &circuits));
+    for (const v1::CircuitStatus& circuit : circuits.circuits())
+      seen += circuit.ShortDebugString() + "\n";
   }
   return seen;
 }
@@ -87,6 +92,21 @@ void ExpectWhole(StoreKind kind, const std::string& fixture, int zones,
   EXPECT_EQ(Shown(*store, trim), std::string(std::istreambuf_iterator<char>(expected), {}));
 }
 
+void TrimToFormatTwo(v1::Zone& zone) {
+  v1::ZoneSettings& settings = *zone.mutable_settings();
+  settings.clear_meter_capacity_watts();
+  settings.clear_meter_phase_capacity_watts();
+  settings.clear_measured_by();
+  settings.clear_reserve_quantile();
+  settings.clear_reading_timeout();
+  settings.clear_fallback_load_watts();
+  v1::ZoneStatus& status = *zone.mutable_status();
+  status.clear_bill();
+  status.clear_uncontrolled_bill();
+  status.clear_last_day();
+  status.clear_uncontrolled_last_day();
+}
+
 TEST_P(StoreTest, OpensFormatVersionOne) {
   ExpectWhole(GetParam(), "v1", 2, [](v1::Zone& zone) {
     // Each zone retains one request that is done, from which its service is summed.
@@ -94,11 +114,14 @@ TEST_P(StoreTest, OpensFormatVersionOne) {
     zone.mutable_status()->clear_ordinary_service();
     zone.mutable_status()->clear_best_effort_service();
     zone.mutable_settings()->clear_delivery_weight();
+    TrimToFormatTwo(zone);
   });
 }
 
-TEST_P(StoreTest, OpensFormatVersionTwo) {
-  ExpectWhole(GetParam(), "v2", 1, [](v1::Zone&) {});
+TEST_P(StoreTest, OpensFormatVersionTwo) { ExpectWhole(GetParam(), "v2", 1, TrimToFormatTwo); }
+
+TEST_P(StoreTest, OpensFormatVersionThree) {
+  ExpectWhole(GetParam(), "v3", 1, [](v1::Zone&) {});
 }
 
 TEST(SqliteStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {
@@ -110,7 +133,7 @@ TEST(SqliteStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {
   };
   EXPECT_EQ(version(), 1);
   Must(OpenSqliteStore(directory.Path("v1")));
-  EXPECT_EQ(version(), 2);
+  EXPECT_EQ(version(), 3);
 }
 
 TEST(PostgresStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {
@@ -118,7 +141,7 @@ TEST(PostgresStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {
   Must(OpenPostgresStore(postgres.url(), "r"));
   postgres.Run("UPDATE gridlevel_format SET version = 1");
   for (int start = 0; start < 2; ++start) Must(OpenPostgresStore(postgres.url(), "r"));
-  EXPECT_EQ(postgres.Count("gridlevel_format WHERE version = 2"), 1);
+  EXPECT_EQ(postgres.Count("gridlevel_format WHERE version = 3"), 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(, StoreTest, ::testing::Values(StoreKind::kSqlite, StoreKind::kPostgres),
@@ -181,8 +204,8 @@ TEST_F(DamageTest, AnotherProgramsDatabase) {
 }
 
 TEST_F(DamageTest, ANewerFormat) {
-  Execute("PRAGMA user_version = 3");
-  ExpectRefusedAndUntouched("format version 3");
+  Execute("PRAGMA user_version = 4");
+  ExpectRefusedAndUntouched("format version 4");
 }
 
 TEST_F(DamageTest, MissingEvents) {
@@ -200,9 +223,9 @@ TEST(PostgresStore, ReplicasMayStartTogetherButNotOnANewerFormat) {
                                 [&] { return OpenPostgresStore(postgres.url(), "r").status(); }));
   }
   for (auto& start : starts) EXPECT_EQ(start.get(), absl::OkStatus());
-  Must(PgPool(postgres.url(), absl::Seconds(60)).Run("UPDATE gridlevel_format SET version = 3"));
+  Must(PgPool(postgres.url(), absl::Seconds(60)).Run("UPDATE gridlevel_format SET version = 4"));
   EXPECT_THAT(std::string(OpenPostgresStore(postgres.url(), "r").status().message()),
-              HasSubstr("format version 3"));
+              HasSubstr("format version 4"));
 }
 
 TEST(PostgresStore, AFormerOwnerCanNeverCommit) {

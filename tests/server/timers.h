@@ -40,8 +40,8 @@ class Timers {
   }
 
   // Each slot's mean power, with a load's stages as they were rounded.
-  std::vector<Job> Runs(const PromiseChecker& checker, const Timebase& timebase) const {
-    std::vector<Job> runs;
+  std::vector<Run> Runs(const PromiseChecker& checker, const Timebase& timebase) const {
+    std::vector<Run> runs;
     for (const auto& [key, start] : timers_) {
       const TimedStages asked =
           std::get<TimedRequest>(FromProto(checker.bookings().at(key).request())).stages;
@@ -54,11 +54,12 @@ class Timers {
         stages.push_back({length, stage.power});
       }
       const PowerProfile real = ToProfile(stages, timebase);
-      runs.push_back({first, first + real.duration(), real});
+      runs.push_back({&checker.bookings().at(key), {first, first + real.duration(), real}});
     }
     // A best-effort run does not move once its load may start.
     for (const auto& [key, booking] : checker.bookings()) {
-      if (booking.best_effort() && TakesRoom(booking)) runs.push_back(BookedRun(booking, timebase));
+      if (booking.best_effort() && TakesRoom(booking))
+        runs.push_back({&booking, BookedRun(booking, timebase)});
     }
     return runs;
   }

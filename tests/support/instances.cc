@@ -2,8 +2,11 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "core/model/checker.h"
+#include "core/model/wiring.h"
 
 namespace gridlevel::testing {
 namespace {
@@ -24,7 +27,72 @@ void DescribeSeries(std::string& text, const char* name, const auto& series, aut
   }
 }
 
+Fuse RandomFuse(std::mt19937_64& random, int64_t power) {
+  Fuse fuse;
+  if (random() % 3 != 0) fuse.capacity = Watts(Between(random, power, 2 * power));
+  if (random() % 2 == 0) fuse.phase_capacity = Watts(Between(random, 2 * power / 3, 3 * power / 2));
+  return fuse;
+}
+
+void WireRandomly(std::mt19937_64& random, int64_t power, Problem& problem) {
+  const auto tree = CircuitTree::Make(RandomCircuits(random, power)).value();
+  const auto any_circuit = [&](int64_t first) {
+    return static_cast<CircuitId>(Between(random, first, static_cast<int64_t>(tree->size()) - 1));
+  };
+  const Slot end = Horizon(problem.jobs).end;
+  SeriesByCircuit series;
+  if (random() % 3 == 0)
+    series[any_circuit(1)].capacity = RandomSeries<Watts>(random, end, power / 2, 3 * power);
+  if (random() % 3 == 0)
+    series[any_circuit(1)].base_load = RandomSeries<Watts>(random, end, -power, power / 2);
+  const Fuse meter_fuse = random() % 3 == 0 ? RandomFuse(random, power) : Fuse();
+  for (Job& job : problem.jobs) {
+    const CircuitId circuit = any_circuit(0);
+    job.outlet = {static_cast<uint32_t>(meter_fuse.limits() ? Between(random, 1, 3) : 0), circuit,
+                  tree->PhasesAt(circuit, static_cast<Phases>(Between(random, 1, kAllPhases)))};
+  }
+  Wire(tree, meter_fuse, std::move(series), problem.grid);
+}
+
+void DescribeWiring(std::string& text, const Problem& problem) {
+  const Wiring& wiring = *problem.grid.wiring;
+  const auto fuse = [](const Fuse& limits) {
+    return absl::StrCat(limits.capacity.value_or(Watts(-1)).value, "/",
+                        limits.phase_capacity.value_or(Watts(-1)).value);
+  };
+  const auto watts = [](Watts value) { return value.value; };
+  absl::StrAppend(&text, "; meters ", fuse(wiring.meter_fuse()), "; outlets");
+  for (const Job& job : problem.jobs)
+    absl::StrAppend(&text, " ", job.outlet.meter, ":", job.outlet.circuit, ":", job.outlet.phases);
+  for (CircuitId id = 1; id < wiring.tree().size(); ++id) {
+    absl::StrAppend(&text, "\n", id, " in ", wiring.tree().parent(id), " on ",
+                    wiring.tree().phases(id), " ", fuse(wiring.tree()[id].fuse));
+    DescribeSeries(text, "capacity", wiring.capacity(id), watts);
+    DescribeSeries(text, "base", wiring.base_load(id), watts);
+  }
+}
+
 }  // namespace
+
+std::vector<Circuit> RandomCircuits(std::mt19937_64& random, int64_t power) {
+  std::vector<Circuit> circuits;
+  std::vector<std::vector<int>> phases = {{1, 2, 3}};  // The zone's, and then each circuit's.
+  for (int64_t left = Between(random, 1, 5); left > 0; --left) {
+    const int64_t parent = Between(random, 0, std::ssize(circuits));
+    Circuit circuit{absl::StrCat("c", circuits.size() + 1),
+                    parent == 0 ? "" : absl::StrCat("c", parent), RandomFuse(random, power)};
+    if (random() % 4 == 0) circuit.base_load = Watts(Between(random, -power / 2, power / 3));
+    std::vector<int> own = phases[parent];
+    if (random() % 3 == 0) {
+      std::ranges::rotate(own, own.begin() + Between(random, 0, std::ssize(own) - 1));
+      own.resize(Between(random, 1, std::ssize(own)));
+      circuit.phases = own;
+    }
+    phases.push_back(own);
+    circuits.push_back(circuit);
+  }
+  return circuits;
+}
 
 Problem RandomProblem(std::mt19937_64& random, const InstanceShape& shape) {
   Problem problem;
@@ -50,6 +118,7 @@ Problem RandomProblem(std::mt19937_64& random, const InstanceShape& shape) {
     problem.grid.price = RandomSeries<double>(random, end, -50, 150);
     problem.grid.cost.price_weight = Watts(power);
   }
+  if (shape.circuits) WireRandomly(random, power, problem);
   return problem;
 }
 
@@ -67,6 +136,7 @@ std::string Describe(const Problem& problem) {
   DescribeSeries(text, "base", grid.base_load, watts);
   DescribeSeries(text, "price", grid.price, [](double value) { return value; });
   if (grid.has_capacity()) DescribeSeries(text, "capacity", grid.capacity, watts);
+  if (grid.wiring != nullptr) DescribeWiring(text, problem);
   return text;
 }
 

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 
+#include "core/model/circuit_tree.h"
 #include "core/model/problem.h"
 
 namespace gridlevel::testing {
@@ -31,9 +32,13 @@ struct InstanceShape {
   bool base_load = false;
   bool prices = false;
   bool capacity = false;
+  bool circuits = false;  // With phases, series and meters' own limits.
 };
 
 Problem RandomProblem(std::mt19937_64& random, const InstanceShape& shape);
+
+// One to five, named c1 and on, on any phases, with limits that a few loads of `power` reach.
+std::vector<Circuit> RandomCircuits(std::mt19937_64& random, int64_t power);
 
 // For failure messages.
 std::string Describe(const Problem& problem);

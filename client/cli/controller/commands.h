@@ -29,7 +29,7 @@ absl::Status WithRemote(const RemoteArguments& arguments,
                         const std::function<absl::Status(const Remote&)>& command);
 
 struct SubmitArguments {
-  std::string meter, id, power, duration, energy, profile, after, by;
+  std::string meter, id, power, duration, energy, profile, after, by, phases;
   bool replace = false;
   bool never_move = false;
   bool best_effort = false;
@@ -86,10 +86,26 @@ struct SeriesArguments {
   SeriesKind kind{};
   std::string source;  // A constant or a file.
   ReadingArguments reading;
+  std::string circuit, source_name, repeat, from, until;
 };
 absl::Status ReplaceSeries(const Remote& remote, const SeriesArguments& arguments);
+absl::Status AddToSeries(const Remote& remote, const SeriesArguments& arguments);
 absl::Status ClearSeries(const Remote& remote, const SeriesArguments& arguments);
-absl::Status ShowSeries(const Remote& remote, SeriesKind kind);
+absl::Status ShowSeries(const Remote& remote, const SeriesArguments& arguments);
+
+struct CircuitArguments {
+  std::string path;  // Empty to clear them.
+  ReadingArguments reading;
+};
+absl::Status ReplaceCircuits(const Remote& remote, const CircuitArguments& arguments);
+absl::Status ShowCircuits(const Remote& remote, const std::string& below);
+
+struct ReadingsArguments {
+  std::string meter, at, power, imported, exported, path;
+  ReadingArguments reading;
+  bool other_load_only = false;
+};
+absl::Status ReportReadings(const Remote& remote, const ReadingsArguments& arguments);
 
 struct ReplayArguments {
   FileArguments file;

@@ -31,6 +31,8 @@ class Builder {
     AddReoptimize();
     AddZone();
     AddSeries();
+    AddCircuits();
+    AddReading();
     AddClock();
     AddBackup();
     AddMigrate();
@@ -108,6 +110,8 @@ class Builder {
     Text(command, "--energy", arguments.energy, "ENERGY", "In place of a duration, such as 30kWh");
     Text(command, "--profile", arguments.profile, "STAGES|FILE",
          "In place of a power and a duration");
+    Text(command, "--phases", arguments.phases, "PHASES",
+         "Those that it draws on, such as L1 (default all)");
     Text(command, "--by,--deadline", arguments.by, "TIME", "When it must have finished")
         ->required();
     Text(command, "--after,--release", arguments.after, "TIME", "The earliest start (default now)");
@@ -221,7 +225,7 @@ class Builder {
 
   void AddSeries() {
     CLI::App& series =
-        *Command("series", "Set, show or clear a zone's base load, prices or capacity")
+        *Command("series", "Set, add to, show or clear a zone's base load, prices or capacity")
              .require_subcommand(1);
     const auto shared = std::make_shared<SeriesArguments>();
     const auto add = [&](CLI::App& command, auto run) -> SeriesArguments& {
@@ -232,19 +236,78 @@ class Builder {
       command.add_option_function<std::string>("series", choose, "Which one")
           ->required()
           ->check(CLI::IsMember(SeriesNames()));
+      Text(command, "--circuit", arguments.circuit, "NAME",
+           "That of this circuit, and not the zone's");
+      Text(command, "--source", arguments.source_name, "NAME",
+           "A capacity that is kept apart, such as grid-operator; the lowest holds");
       return arguments;
     };
-    CLI::App& set =
-        *series.add_subcommand("set", "Replace a series; starts that are not firm follow it");
-    AddSpellingFlags(set, shared->reading);
-    Text(set, "--timezone", shared->reading.timezone, "NAME",
+    const auto add_range = [&](CLI::App& command) {
+      Text(command, "--from", shared->from, "TIME", "Change nothing before this");
+      Text(command, "--until", shared->until, "TIME", "Change nothing from this on");
+      command.footer(kTimes);
+    };
+    const auto add_setter = [&](const char* name, const char* help, auto run) {
+      CLI::App& command = *series.add_subcommand(name, help);
+      AddSpellingFlags(command, shared->reading);
+      Text(command, "--timezone", shared->reading.timezone, "NAME",
+           "For local times, such as Europe/Berlin");
+      Text(command, "values", add(command, run).source, "VALUE|FILE",
+           "A constant, such as 50kW, or a series file")
+          ->required();
+      add_range(command);
+      Text(command, "--repeat", shared->repeat, "daily|weekly",
+           "Repeat these values by the clock of --timezone")
+          ->check(CLI::IsMember({"daily", "weekly"}).description(""));
+    };
+    add_setter("set", "Replace a series; starts that are not firm follow it", ReplaceSeries);
+    add_setter("add", "Set the times that the values cover, and keep the rest", AddToSeries);
+    add(*series.add_subcommand("show", "Print a series"), ShowSeries);
+    CLI::App& clear = *series.add_subcommand("clear", "Remove a series, or a range of it");
+    add(clear, ClearSeries);
+    add_range(clear);
+  }
+
+  void AddCircuits() {
+    CLI::App& circuits = *Command("circuits", "Set, show or clear the limits below a zone's own")
+                              .require_subcommand(1);
+    CLI::App& set = *circuits.add_subcommand("set", "Replace all circuits; no firm start moves");
+    auto& arguments = Bind<CircuitArguments>(set, ReplaceCircuits);
+    Text(set, "file", arguments.path, "FILE",
+         "With the columns circuit, parent, capacity and meters")
+        ->required()
+        ->check([](const std::string& path) { return path.empty() ? "it must name a file" : ""; });
+    Text(set, "--encoding", arguments.reading.encoding, "NAME", "For text that is not Unicode");
+    Text(set, "--decimal", arguments.reading.decimal, "point|comma", "For numbers like 1,234")
+        ->check(CLI::IsMember({"point", "comma"}).description(""));
+    CLI::App& show = *circuits.add_subcommand("show", "Show how full each circuit is and will be");
+    Text(show, "below", Bind<std::string>(show, ShowCircuits), "NAME", "Only those below this one");
+    Bind<CircuitArguments>(*circuits.add_subcommand("clear", "Remove all circuits"),
+                           ReplaceCircuits);
+  }
+
+  void AddReading() {
+    CLI::App& command =
+        Command("reading", "Report what the meter of a zone or a circuit has measured");
+    const auto arguments = std::make_shared<ReadingsArguments>();
+    AddSpellingFlags(command, arguments->reading);
+    Text(command, "--timezone", arguments->reading.timezone, "NAME",
          "For local times, such as Europe/Berlin");
-    Text(set, "source", add(set, ReplaceSeries).source, "VALUE|FILE",
-         "A constant, such as 50kW, or a series file")
-        ->required();
-    add(*series.add_subcommand("show", "Print a series"),
-        [](const Remote& remote, const auto& given) { return ShowSeries(remote, given.kind); });
-    add(*series.add_subcommand("clear", "Remove a series"), ClearSeries);
+    Bind(command, arguments, ReportReadings);
+    Text(command, "--meter", arguments->meter, "ID",
+         "The meter (default the one that measures the zone)");
+    CLI::Option* power =
+        Text(command, "--power", arguments->power, "POWER", "Such as 12kW; negative for export");
+    CLI::Option* imported = Text(command, "--import", arguments->imported, "ENERGY",
+                                 "The counter of energy drawn, such as 5210.4kWh");
+    Text(command, "--export", arguments->exported, "ENERGY", "The counter of energy fed in")
+        ->needs(imported);
+    CLI::Option* at = Text(command, "--at", arguments->at, "TIME", "When (default now)");
+    Text(command, "--file", arguments->path, "FILE",
+         "In place of one reading, a series of past load")
+        ->excludes(power, imported, at);
+    command.add_flag("--other-load-only", arguments->other_load_only,
+                     "The meter does not see the zone's requests");
   }
 
   void AddClock() {

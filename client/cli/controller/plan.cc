@@ -89,7 +89,7 @@ void PrintLoad(const Remote& remote, const v1::GetLoadResponse& load, absl::Dura
   struct Line {
     absl::Time time;
     int64_t total, uncontrolled;
-    std::optional<int64_t> capacity;
+    std::optional<int64_t> capacity, measured;
   };
   std::vector<Line> lines;
   int64_t last_step = 0;
@@ -103,6 +103,8 @@ void PrintLoad(const Remote& remote, const v1::GetLoadResponse& load, absl::Dura
     Line& line = lines.back();
     line.total = std::max(line.total, Total(slot));
     line.uncontrolled = std::max(line.uncontrolled, Uncontrolled(slot));
+    if (slot.has_measured_watts())
+      line.measured = std::max(line.measured.value_or(INT64_MIN), slot.measured_watts());
     if (slot.has_capacity_watts())
       line.capacity = std::min(line.capacity.value_or(INT64_MAX), slot.capacity_watts());
   }
@@ -112,11 +114,14 @@ void PrintLoad(const Remote& remote, const v1::GetLoadResponse& load, absl::Dura
       std::ranges::any_of(lines, [](const Line& line) { return line.capacity.has_value(); });
 
   Rows rows = {{"time", "load", "no control"}};
+  const bool is_measured = std::ranges::any_of(load.slots(), &v1::LoadSlot::has_measured_watts);
+  if (is_measured) rows[0].push_back("measured");
   if (limited) rows[0].push_back("capacity");
   rows[0].push_back("# load  . no control");
   for (const Line& line : lines) {
     rows.push_back({remote.Text(line.time), WattsText(Watts(line.total)),
                     WattsText(Watts(line.uncontrolled))});
+    if (is_measured) rows.back().push_back(line.measured ? WattsText(Watts(*line.measured)) : "");
     if (limited) rows.back().push_back(line.capacity ? WattsText(Watts(*line.capacity)) : "none");
     rows.back().push_back(Bar(line.total, line.uncontrolled, std::max(peak, uncontrolled_peak)));
   }

@@ -52,8 +52,22 @@ absl::Status WithRemote(const RemoteArguments& arguments,
 }
 
 std::string OverloadText(const Remote& remote, const v1::Overload& overload) {
-  return WattsText(Watts(overload.excess_watts())) + " over the capacity at " +
-         remote.Text(overload.time());
+  const LimitName limit = FromProto(overload.limit());
+  std::string name = limit == LimitName() ? "the capacity" : LimitText(limit);
+  if (limit.of_meter) name += " (" + overload.limit().meter_id() + ")";
+  return Printable(WattsText(Watts(overload.excess_watts())) + " over " + name + " at " +
+                   remote.Text(overload.time()));
+}
+
+void PrintEffects(const Remote& remote, int64_t moved,
+                  const google::protobuf::RepeatedPtrField<std::string>& notes,
+                  const v1::Zone& zone) {
+  std::cout << ". Starts moved: " << moved << ".\n";
+  for (const std::string& note : notes) std::cout << "Note: " << Printable(note) << ".\n";
+  if (zone.status().has_overload()) {
+    std::cout << "Overload: what was already promised is "
+              << OverloadText(remote, zone.status().overload()) << ".\n";
+  }
 }
 
 }  // namespace gridlevel::cli

@@ -30,6 +30,11 @@ struct Remote {
 
 std::string OverloadText(const Remote& remote, const v1::Overload& overload);
 
+// Ends the line about a change of series or circuits, and adds its notes and any overload.
+void PrintEffects(const Remote& remote, int64_t moved,
+                  const google::protobuf::RepeatedPtrField<std::string>& notes,
+                  const v1::Zone& zone);
+
 }  // namespace gridlevel::cli
 
 #endif  // GRIDLEVEL_CLIENT_CLI_CONTROLLER_REMOTE_H_

@@ -19,9 +19,47 @@ TimedSeries Shifted(TimedSeries series, absl::Duration shift) {
   return series;
 }
 
-absl::StatusOr<v1::Zone> Configure(const Remote& remote, const ReplayArguments& arguments) {
-  const ZoneArguments settings = {
-      .policy = arguments.policy, .cost = arguments.file.cost, .slot = arguments.file.reading.slot};
+// What the file is read with, where no flag says otherwise.
+void TakeZonesSettings(const v1::ZoneSettings& settings, FileArguments& file) {
+  const auto unless_given = [](std::string& flag, const std::string& value) {
+    if (flag.empty()) flag = value;
+  };
+  unless_given(file.reading.slot, DurationText(FromProto(settings.slot_length())));
+  unless_given(file.site.meter_capacity, absl::StrCat(settings.meter_capacity_watts()));
+  unless_given(file.site.meter_phase_capacity, absl::StrCat(settings.meter_phase_capacity_watts()));
+}
+
+absl::StatusOr<std::shared_ptr<const CircuitTree>> ZonesCircuits(const Remote& remote,
+                                                                 const v1::Zone& zone) {
+  if (zone.status().circuits() == 0) return CircuitTree::Empty();
+  GRIDLEVEL_TRY_ASSIGN(const v1::ListCircuitsResponse listed, FetchCircuits(remote));
+  CircuitMessages circuits;
+  for (const v1::CircuitStatus& status : listed.circuits()) *circuits.Add() = status.circuit();
+  return CircuitTree::Make(FromProto(circuits));
+}
+
+absl::Status ShareCircuits(const Remote& remote, const Input& input) {
+  if (input.circuits->size() == 1) return absl::OkStatus();
+  std::vector<Circuit> circuits = input.circuits->circuits();
+  for (const Job& job : input.problem.jobs) {
+    if (job.outlet.circuit == kZoneItself) continue;
+    Circuit& circuit = circuits[job.outlet.circuit - 1];
+    const std::string meters = ReplayMeters(circuit);
+    if (std::ranges::count(circuit.meters, meters) == 0) circuit.meters.push_back(meters);
+  }
+  return SendCircuits(remote, circuits).status();
+}
+
+absl::StatusOr<v1::Zone> Configure(const Remote& remote, const ReplayArguments& arguments,
+                                   const Input& input, const v1::ZoneSettings& present) {
+  ZoneArguments settings = {.policy = arguments.policy,
+                            .cost = arguments.file.cost,
+                            .site = arguments.file.site,
+                            .slot = arguments.file.reading.slot};
+  if (input.measured && present.measured_by().empty()) {
+    settings.measured_by = "replay-site-meter";
+    settings.reading_timeout = DurationText(input.measured->options.timeout);
+  }
   v1::UpdateZoneRequest request;
   request.set_zone(remote.zone);
   GRIDLEVEL_TRY_ASSIGN(*request.mutable_settings(), ToSettings(settings));
@@ -37,12 +75,22 @@ absl::Status ShareGrid(const Remote& remote, const v1::ZoneSettings& settings, a
   grid.objective = settings.objective() == v1::OBJECTIVE_PEAK ? Objective::kPeak : Objective::kCost;
   grid.cost = {settings.alpha(), settings.flatness_weight(), Watts(settings.price_weight_watts())};
   for (const auto& [kind, series] : input.series) {
-    GRIDLEVEL_TRY(SendSeries(remote, kind, Shifted(series, shift)).status());
+    auto request = ForSeries<v1::SetSeriesRequest>(remote, kind);
+    ToProto(Shifted(series, shift), request.mutable_points());
+    GRIDLEVEL_TRY(remote.controller.Call(request).status());
   }
+  const SlotRange horizon = Horizon(input.problem.jobs);
+  const TimeRange played{input.timebase.Begin(horizon.begin) + shift,
+                         input.timebase.Begin(horizon.end) + shift};
   for (const SeriesKind kind : kSeriesKinds) {
-    GRIDLEVEL_TRY_ASSIGN(const v1::GetSeriesResponse held, FetchSeries(remote, kind));
-    SetSeries(kind, Shifted(FromProto(held.points()), -shift), input.timebase, grid);
+    GRIDLEVEL_TRY_ASSIGN(const v1::GetSeriesResponse held,
+                         remote.controller.Call(ForSeries<v1::GetSeriesRequest>(remote, kind)));
+    TimedSeries series = FromProto(held.points());
+    if (held.has_repetition())
+      series = Overlay(WithEnd(kind, series), Unrolled(kind, FromProto(held.repetition()), played));
+    SetSeries(kind, Shifted(std::move(series), -shift), input.timebase, grid);
   }
+  CompleteGrid(input);
   return absl::OkStatus();
 }
 
@@ -61,7 +109,8 @@ absl::StatusOr<Slot> ParseUntil(const std::string& text, const Input& input) {
 
 absl::StatusOr<ReplayOptions> ToOptions(const ReplayArguments& arguments, const Input& input,
                                         const v1::Zone& zone) {
-  ReplayOptions options;
+  ReplayOptions options{.circuits = input.circuits};
+  if (input.measured) options.measured = input.measured->load;
   if (!arguments.until.empty()) {
     GRIDLEVEL_TRY_ASSIGN(options.until, ForFlag("--until", ParseUntil(arguments.until, input)));
   }
@@ -112,12 +161,14 @@ Outcome ToOutcome(const std::vector<Replayed>& results, Input& input) {
 
 absl::Status ReplayFile(const Remote& remote, ReplayArguments arguments) {
   GRIDLEVEL_TRY_ASSIGN(v1::Zone zone, remote.controller.GetZone(remote.zone));
-  if (arguments.file.reading.slot.empty())
-    arguments.file.reading.slot = DurationText(FromProto(zone.settings().slot_length()));
-  GRIDLEVEL_TRY_ASSIGN(Input input, LoadInput(arguments.file, Facts::kAsLived));
+  TakeZonesSettings(zone.settings(), arguments.file);
+  GRIDLEVEL_TRY_ASSIGN(auto circuits, ZonesCircuits(remote, zone));
+  GRIDLEVEL_TRY_ASSIGN(Input input,
+                       LoadInput(arguments.file, Facts::kAsLived, std::move(circuits)));
   GRIDLEVEL_TRY_ASSIGN(ReplayOptions options, ToOptions(arguments, input, zone));
 
-  GRIDLEVEL_TRY_ASSIGN(zone, Configure(remote, arguments));
+  GRIDLEVEL_TRY_ASSIGN(zone, Configure(remote, arguments, input, zone.settings()));
+  GRIDLEVEL_TRY(ShareCircuits(remote, input));
   const std::vector<Job>& jobs = input.problem.jobs;
   options.shift = ReplayShift(jobs, zone);
   const absl::Duration shift = input.timebase.Length(options.shift);

@@ -14,6 +14,7 @@
 #include "client/cli/controller/moment.h"
 #include "client/cli/controller/remote.h"
 #include "client/files/numbers.h"
+#include "client/files/outlet_columns.h"
 #include "client/meter/client.h"
 #include "core/model/status_macros.h"
 #include "core/sync/mutex.h"
@@ -195,6 +196,9 @@ absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
   v1::PowerRequest& request = *call.mutable_submission()->mutable_request();
   GRIDLEVEL_TRY(SetLoad(arguments, request));
   request.set_best_effort(arguments.best_effort);
+  GRIDLEVEL_TRY_ASSIGN(const Phases phases,
+                       ForFlag("--phases", files::ParseTerminals(arguments.phases)));
+  AddPhases(phases, &request);
   request.set_meter_id(MeterOrHost(arguments.meter));
   request.set_request_id(arguments.id.empty()
                              ? absl::StrCat(absl::Hex(std::random_device()(), absl::kZeroPad8))

@@ -1,11 +1,16 @@
-// series set, show and clear.
+// series set, add, show and clear.
 
+#include <algorithm>
 #include <iostream>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/controller/commands.h"
+#include "client/cli/controller/moment.h"
 #include "client/cli/controller/remote.h"
 #include "client/cli/controller/settings.h"
 #include "client/cli/series_names.h"
+#include "client/cli/terminal.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
@@ -13,80 +18,187 @@
 namespace gridlevel::cli {
 namespace {
 
-absl::StatusOr<TimedSeries> ReadSource(const Remote& remote, const SeriesArguments& arguments) {
+// For times of day without a date: a Monday, in a week in which no clocks change.
+constexpr absl::CivilDay kPlainMonday(2024, 1, 8);
+
+template <typename Request>
+Request ForNamedSeries(const Remote& remote, const SeriesArguments& arguments) {
+  auto request = ForSeries<Request>(remote, arguments.kind);
+  request.set_circuit(arguments.circuit);
+  request.set_source(arguments.source_name);
+  return request;
+}
+
+std::string NameOf(const Remote& remote, const SeriesArguments& arguments) {
+  const std::string from = arguments.source_name.empty() ? "" : " from " + arguments.source_name;
+  const std::string of =
+      arguments.circuit.empty() ? "zone " + remote.zone : "circuit " + arguments.circuit;
+  return Printable(absl::StrCat(SeriesName(arguments.kind), from, " of ", of));
+}
+
+absl::StatusOr<TimeRange> ReadRange(const Remote& remote, const SeriesArguments& arguments,
+                                    absl::Time now) {
+  TimeRange range;
+  if (!arguments.until.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const Window window,
+                         ParseWindow(arguments.from, arguments.until, now, remote.timezone));
+    range = {window.release.value_or(range.begin), window.deadline};
+  } else if (!arguments.from.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(range.begin,
+                         ForFlag("--from", ParseMoment(arguments.from, now, remote.timezone)));
+  }
+  if (range.begin >= range.end)
+    return absl::InvalidArgumentError("--until must be later than --from");
+  return range;
+}
+
+absl::StatusOr<TimedSeries> ReadValues(const Remote& remote, const SeriesArguments& arguments,
+                                       const v1::Zone& zone) {
+  if (arguments.source.empty()) return TimedSeries();
   GRIDLEVEL_TRY_ASSIGN(files::ReadOptions options, ToReadOptions(arguments.reading));
-  GRIDLEVEL_TRY_ASSIGN(const v1::Zone zone, remote.controller.GetZone(remote.zone));
   options.timebase = Timebase(FromProto(zone.settings().slot_length()));
+  const bool repeats = !arguments.repeat.empty();
+  if (repeats && !options.date) options.date = kPlainMonday;
   GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file,
                        LoadSeries(arguments.kind, arguments.source, options));
-  if (file.series.size() > 1 && file.series.back().time < FromProto(zone.status().now())) {
+  if (repeats && file.in_slots)
+    return absl::FailedPreconditionError("--repeat needs times of day, such as 17:00, or dates");
+  if (!repeats && file.series.size() > 1 &&
+      file.series.back().time < FromProto(zone.status().now())) {
     Warn("the whole series lies before the zone's time, " + remote.Text(zone.status().now()));
   }
   return std::move(file.series);
 }
 
-absl::Status SendAndPrint(const Remote& remote, SeriesKind kind, const TimedSeries& series) {
-  GRIDLEVEL_TRY_ASSIGN(const v1::SetSeriesResponse response, SendSeries(remote, kind, series));
+// `series` is one round, from any time of the day or week.
+absl::StatusOr<Repetition> ToRepetition(const TimedSeries& series, const SeriesArguments& arguments,
+                                        absl::TimeZone timezone) {
+  Repetition repetition{.days = arguments.repeat == "daily" ? 1 : 7,
+                        .time_zone = arguments.reading.timezone};
+  if (series.empty() || series.front().time <= kAlways)
+    return absl::InvalidArgumentError(
+        "to repeat a constant, give its times with --from and --until");
+  const int64_t round = int64_t{86'400} * repetition.days;
+  const absl::CivilSecond first = absl::ToCivilSecond(series.front().time, timezone);
+  for (const auto& [time, value] : series) {
+    const absl::CivilSecond civil = absl::ToCivilSecond(time, timezone);
+    if (civil - first == round && !value) break;
+    if (civil - first >= round) {
+      return absl::FailedPreconditionError(
+          absl::StrCat("the values span more than one ", repetition.days == 1 ? "day" : "week",
+                       ", so they cannot repeat ", arguments.repeat));
+    }
+    const int64_t offset = (civil - absl::CivilSecond(kPlainMonday)) % round;
+    repetition.points.push_back({absl::Seconds((offset + round) % round), value});
+  }
+  std::ranges::sort(repetition.points, {}, &Repetition::Point::offset);
+  return repetition;
+}
+
+absl::Status Edit(const Remote& remote, const SeriesArguments& arguments, bool keep_rest,
+                  const char* verb) {
+  if (!arguments.repeat.empty() && arguments.reading.timezone.empty())
+    return absl::InvalidArgumentError("--repeat needs --timezone, such as Europe/Berlin or UTC");
+  GRIDLEVEL_TRY_ASSIGN(const v1::Zone zone, remote.controller.GetZone(remote.zone));
+  GRIDLEVEL_TRY_ASSIGN(const TimeRange range,
+                       ReadRange(remote, arguments, FromProto(zone.status().now())));
+  GRIDLEVEL_TRY_ASSIGN(const TimedSeries values, ReadValues(remote, arguments, zone));
+  auto request = ForNamedSeries<v1::SetSeriesRequest>(remote, arguments);
+  request.set_keep_rest(keep_rest);
+  std::string detail;
+  if (!arguments.repeat.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(const Repetition repetition,
+                         ToRepetition(OnlyIn(range, values), arguments, remote.timezone));
+    ToProto(repetition, request.mutable_repetition());
+    detail = absl::StrCat(": ", repetition.points.size(), " points, ", arguments.repeat, " in ",
+                          repetition.time_zone);
+  } else {
+    ToProto(values, request.mutable_points());
+    if (values.size() > 1) {
+      detail = absl::StrCat(": ", values.size(), " points from ", remote.Text(values.front().time),
+                            " to ", remote.Text(values.back().time));
+    }
+    if (range.begin > absl::InfinitePast()) {
+      ToProto(range.begin, request.mutable_begin());
+      detail += ", only from " + remote.Text(range.begin);
+    }
+    if (range.end < absl::InfiniteFuture()) {
+      ToProto(range.end, request.mutable_end());
+      detail += ", until " + remote.Text(range.end);
+    }
+  }
+  GRIDLEVEL_TRY_ASSIGN(const v1::SetSeriesResponse response, remote.controller.Call(request));
   if (remote.json) {
     remote.PrintJson(response);
-    return absl::OkStatus();
-  }
-  std::cout << (series.empty() ? "Cleared " : "Set ") << SeriesName(kind) << " of zone "
-            << remote.zone;
-  if (series.size() > 1) {
-    std::cout << ": " << series.size() << " points from " << remote.Text(series.front().time)
-              << " to " << remote.Text(series.back().time);
-  }
-  std::cout << ". Starts moved: " << response.moved() << ".\n";
-  if (response.zone().status().has_overload()) {
-    std::cout << "Overload: what was already promised is "
-              << OverloadText(remote, response.zone().status().overload()) << ".\n";
+  } else {
+    std::cout << verb << ' ' << NameOf(remote, arguments) << detail;
+    PrintEffects(remote, response.moved(), response.notes(), response.zone());
   }
   return absl::OkStatus();
 }
 
+std::string OffsetText(const v1::Repetition& repetition, const v1::RepeatingPoint& point) {
+  const absl::Time time =
+      absl::FromCivil(kPlainMonday, absl::UTCTimeZone()) + FromProto(point.offset());
+  const std::string format =
+      absl::StrCat(repetition.period() == v1::PERIOD_DAY ? "each day" : "each %a", " %H:%M",
+                   point.offset().seconds() % 60 == 0 ? "" : ":%S");
+  return absl::FormatTime(format, time, absl::UTCTimeZone()) + " in " + repetition.time_zone();
+}
+
+void Print(const Remote& remote, const SeriesArguments& arguments,
+           const v1::GetSeriesResponse& series) {
+  const bool is_price = arguments.kind == SeriesKind::kPrice;
+  const auto text = [&](const auto& point) {
+    if (!point.has_value()) return std::string("unknown");
+    return is_price ? absl::StrCat(point.value()) : PowerText(point.value());
+  };
+  Rows rows = {{"from", is_price ? "price per MWh" : "power"}};
+  for (const v1::SeriesPoint& point : series.points())
+    rows.push_back({point.has_time() ? remote.Text(point.time()) : "always", text(point)});
+  for (const v1::RepeatingPoint& point : series.repetition().points())
+    rows.push_back({OffsetText(series.repetition(), point), text(point)});
+  if (rows.size() > 1) {
+    PrintTable(rows);
+  } else if (arguments.circuit.empty() && arguments.source_name.empty()) {
+    std::cout << "Zone " << remote.zone << " has no " << SeriesName(arguments.kind)
+              << (series.others().empty() ? ".\n" : " of its own.\n");
+  } else {
+    std::cout << "There is no " << NameOf(remote, arguments) << ".\n";
+  }
+  for (const v1::SeriesName& other : series.others()) {
+    const std::string flags =
+        absl::StrCat(other.circuit().empty() ? "" : " --circuit ", other.circuit(),
+                     other.source().empty() ? "" : " --source ", other.source());
+    std::cout << "Also: gridlevel series show " << SeriesName(arguments.kind) << Printable(flags)
+              << '\n';
+  }
+}
+
 }  // namespace
 
-absl::StatusOr<v1::GetSeriesResponse> FetchSeries(const Remote& remote, SeriesKind kind) {
-  v1::GetSeriesRequest request;
-  request.set_zone(remote.zone);
-  request.set_kind(ToProto(kind));
-  return remote.controller.Call(request);
-}
-
-absl::StatusOr<v1::SetSeriesResponse> SendSeries(const Remote& remote, SeriesKind kind,
-                                                 const TimedSeries& series) {
-  v1::SetSeriesRequest request;
-  request.set_zone(remote.zone);
-  request.set_kind(ToProto(kind));
-  ToProto(series, request.mutable_points());
-  return remote.controller.Call(request);
-}
-
 absl::Status ReplaceSeries(const Remote& remote, const SeriesArguments& arguments) {
-  GRIDLEVEL_TRY_ASSIGN(const TimedSeries series, ReadSource(remote, arguments));
-  return SendAndPrint(remote, arguments.kind, series);
+  if (arguments.source.empty()) return absl::InvalidArgumentError("give a value or a file");
+  return Edit(remote, arguments, /*keep_rest=*/false, "Set");
+}
+
+absl::Status AddToSeries(const Remote& remote, const SeriesArguments& arguments) {
+  if (arguments.source.empty()) return absl::InvalidArgumentError("give a value or a file");
+  return Edit(remote, arguments, /*keep_rest=*/true, "Added to");
 }
 
 absl::Status ClearSeries(const Remote& remote, const SeriesArguments& arguments) {
-  return SendAndPrint(remote, arguments.kind, {});
+  return Edit(remote, arguments, /*keep_rest=*/false, "Cleared");
 }
 
-absl::Status ShowSeries(const Remote& remote, SeriesKind kind) {
-  GRIDLEVEL_TRY_ASSIGN(const v1::GetSeriesResponse response, FetchSeries(remote, kind));
+absl::Status ShowSeries(const Remote& remote, const SeriesArguments& arguments) {
+  GRIDLEVEL_TRY_ASSIGN(
+      const v1::GetSeriesResponse response,
+      remote.controller.Call(ForNamedSeries<v1::GetSeriesRequest>(remote, arguments)));
   if (remote.json) {
     remote.PrintJson(response);
-  } else if (response.points().empty()) {
-    std::cout << "Zone " << remote.zone << " has no " << SeriesName(kind) << ".\n";
   } else {
-    const bool is_price = kind == SeriesKind::kPrice;
-    Rows rows = {{"from", is_price ? "price per MWh" : "power"}};
-    for (const v1::SeriesPoint& point : response.points()) {
-      const std::string value = is_price ? absl::StrCat(point.value()) : PowerText(point.value());
-      rows.push_back({point.has_time() ? remote.Text(point.time()) : "always",
-                      point.has_value() ? value : "unknown"});
-    }
-    PrintTable(rows);
+    Print(remote, arguments, response);
   }
   return absl::OkStatus();
 }

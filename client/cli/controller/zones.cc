@@ -7,6 +7,7 @@
 #include "client/cli/controller/moment.h"
 #include "client/cli/controller/remote.h"
 #include "client/cli/controller/settings.h"
+#include "client/cli/report.h"
 #include "client/files/numbers.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
@@ -48,6 +49,53 @@ void AddService(const char* heading, const v1::Service& service, Rows& rows) {
                     service.empty_requests(), " got nothing; mean wait ", DurationText(wait))});
 }
 
+void AddFigures(const v1::ZoneStatus& status, Rows& rows) {
+  const auto add = [&](const char* heading, const std::string& value,
+                       const std::string& uncontrolled) {
+    rows.push_back({heading, absl::StrCat(value, ", against ", uncontrolled, " with no control")});
+  };
+  if (status.has_bill())
+    add("Bill so far", MoneyText(status.bill()), MoneyText(status.uncontrolled_bill()));
+  if (!status.has_last_day()) return;
+  const v1::DayFigures& day = status.last_day();
+  const v1::DayFigures& uncontrolled = status.uncontrolled_last_day();
+  add("Peak, last 24h", WattsText(Watts(day.peak_watts())),
+      WattsText(Watts(uncontrolled.peak_watts())));
+  if (day.has_load_factor() && uncontrolled.has_load_factor())
+    add("Load factor, last 24h", LoadFactorText(day.load_factor()),
+        LoadFactorText(uncontrolled.load_factor()));
+}
+
+std::string MeasurementText(const Remote& remote, const v1::Measurement& measurement) {
+  std::string text = "none yet";
+  if (measurement.has_measured_watts()) text = WattsText(Watts(measurement.measured_watts()));
+  if (measurement.stopped() && measurement.has_last_reading()) text = "STOPPED";
+  if (measurement.has_last_reading()) text += " at " + remote.Text(measurement.last_reading());
+  return absl::StrCat(text, "; other load expected ", WattsText(Watts(measurement.base_watts())),
+                      ", reserve ", WattsText(Watts(measurement.reserve_watts())));
+}
+
+void AddSite(const Remote& remote, const v1::Zone& zone, Rows& rows) {
+  const v1::ZoneSettings& settings = zone.settings();
+  if (zone.status().circuits() > 0)
+    rows.push_back({"Circuits", absl::StrCat(zone.status().circuits())});
+  if (settings.meter_capacity_watts() > 0)
+    rows.push_back({"Each meter", WattsText(Watts(settings.meter_capacity_watts()))});
+  if (settings.meter_phase_capacity_watts() > 0)
+    rows.push_back({"Each meter's phase", WattsText(Watts(settings.meter_phase_capacity_watts()))});
+  if (zone.status().measurements().empty()) return;
+  rows.push_back(
+      {"Metering",
+       absl::StrCat(settings.measured_by().empty() ? "" : "by " + settings.measured_by() + ", ",
+                    "reserve quantile ", settings.reserve_quantile(), ", timeout ",
+                    DurationText(FromProto(settings.reading_timeout())))});
+  for (const v1::Measurement& measurement : zone.status().measurements()) {
+    rows.push_back(
+        {measurement.circuit().empty() ? "Readings" : "Readings of " + measurement.circuit(),
+         MeasurementText(remote, measurement)});
+  }
+}
+
 void Print(const Remote& remote, const v1::Zone& zone) {
   if (remote.json) return remote.PrintJson(zone);
   const v1::ZoneSettings& settings = zone.settings();
@@ -70,6 +118,7 @@ void Print(const Remote& remote, const v1::Zone& zone) {
                             WattsText(Watts(status.planned_peak_watts())))},
       {"Energy so far", EnergyText(status.energy_watt_hours())},
       {"Cost so far", absl::StrCat(status.cost(), SavingText(status))}};
+  AddFigures(status, rows);
   AddService("Ordinary, done", status.ordinary_service(), rows);
   AddService("Best effort, done", status.best_effort_service(), rows);
   if (status.waiting_requests() > 0) {
@@ -79,6 +128,7 @@ void Print(const Remote& remote, const v1::Zone& zone) {
   }
   if (status.has_capacity_watts())
     rows.push_back({"Capacity", WattsText(Watts(status.capacity_watts())) + " now"});
+  AddSite(remote, zone, rows);
   if (status.has_hindsight_ratio()) {
     rows.push_back({"Last day", absl::StrFormat("at most %.1f%% above the best in hindsight",
                                                 100 * (status.hindsight_ratio() - 1))});
@@ -124,15 +174,28 @@ absl::StatusOr<v1::ZoneSettings> ToSettings(const ZoneArguments& arguments) {
     GRIDLEVEL_TRY_ASSIGN(const Objective objective, ParseObjective(cost.objective));
     settings.set_objective(ToProto(objective));
   }
-  if (!cost.price_weight.empty()) {
-    GRIDLEVEL_TRY_ASSIGN(const double watts,
-                         ForFlag("--price-weight", ParsePower(cost.price_weight)));
-    settings.set_price_weight_watts(files::ToWatts(watts).value);
+  const SiteArguments& site = arguments.site;
+  if (site.reserve_quantile) settings.set_reserve_quantile(*site.reserve_quantile);
+  if (!arguments.measured_by.empty())
+    settings.set_measured_by(arguments.measured_by == "none" ? "" : arguments.measured_by);
+  for (const auto& [flag, text, set] :
+       {std::tuple("--price-weight", cost.price_weight, &v1::ZoneSettings::set_price_weight_watts),
+        std::tuple("--meter-capacity", site.meter_capacity,
+                   &v1::ZoneSettings::set_meter_capacity_watts),
+        std::tuple("--meter-phase-capacity", site.meter_phase_capacity,
+                   &v1::ZoneSettings::set_meter_phase_capacity_watts),
+        std::tuple("--fallback-load", site.fallback_load,
+                   &v1::ZoneSettings::set_fallback_load_watts)}) {
+    if (text.empty()) continue;
+    GRIDLEVEL_TRY_ASSIGN(const double watts, ForFlag(flag, ParsePower(text)));
+    (settings.*set)(files::ToWatts(watts).value);
   }
   for (const auto& [flag, text, field] :
        {std::tuple("--slot", arguments.slot, &v1::ZoneSettings::mutable_slot_length),
         std::tuple("--notice", arguments.notice, &v1::ZoneSettings::mutable_notice),
-        std::tuple("--retention", arguments.retention, &v1::ZoneSettings::mutable_retention)}) {
+        std::tuple("--retention", arguments.retention, &v1::ZoneSettings::mutable_retention),
+        std::tuple("--reading-timeout", arguments.reading_timeout,
+                   &v1::ZoneSettings::mutable_reading_timeout)}) {
     if (text.empty()) continue;
     GRIDLEVEL_TRY_ASSIGN(const absl::Duration length, ForFlag(flag, ParseDuration(text)));
     ToProto(length, (settings.*field)());

@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/files/commands.h"
 #include "client/cli/report.h"
+#include "core/model/checker.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::cli {
@@ -20,7 +21,7 @@ absl::Status Adversary(const AdversaryArguments& arguments) {
   const auto add = [&](const char* name, PolicyKind against,
                        const absl::StatusOr<AdversaryGame>& game) {
     GRIDLEVEL_TRY(game.status());
-    GRIDLEVEL_TRY(Judge(game->problem, {.starts = game->starts}).status());
+    GRIDLEVEL_TRY(CheckSchedule(game->problem, game->starts).status());
     const auto ratio = [](double value) { return absl::StrFormat("%.4g", value); };
     rows.push_back({name, std::string(PolicyName(against)), absl::StrCat(game->starts.size()),
                     CostText(game->reached.cost), CostText(game->optimum.cost),

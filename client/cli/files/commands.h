@@ -49,7 +49,7 @@ struct GenerateArguments {
 };
 absl::Status Generate(const GenerateArguments& arguments);
 
-// `kind` is "requests", "profile" or the name of a series.
+// `kind` is "requests", "circuits", "profile" or the name of a series.
 absl::Status Inspect(const FileArguments& file, const std::string& kind);
 
 }  // namespace gridlevel::cli

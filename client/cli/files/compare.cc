@@ -44,7 +44,7 @@ absl::StatusOr<Contender> Enter(const std::string& method, LivedSimulation simul
                   .starts = std::move(simulation.starts),
                   .rejected = std::move(simulation.rejected),
                   .ends = std::move(simulation.ends)};
-  GRIDLEVEL_TRY_ASSIGN(Judged judged, Judge(input.problem, outcome, input.file.visits));
+  GRIDLEVEL_TRY_ASSIGN(Judged judged, Judge(input, outcome));
   return Contender{std::move(outcome), std::move(judged), time, simulation.moves};
 }
 
@@ -79,7 +79,9 @@ double RatioOf(const Contender& contender, const Contender& solver, Objective ob
   const std::optional<Delivery>& delivery = contender.judged.delivery;
   const bool serves_all = delivery ? delivery->delivered >= solver.judged.delivery->delivered
                                    : contender.outcome.rejected.empty();
-  if (!solution.ok() || solution->lower_bound <= 0 || !serves_all) return NAN;
+  const std::optional<OverCapacity>& over = contender.judged.over_capacity;
+  const bool fits = !over || over->slots == Slots(0);
+  if (!solution.ok() || solution->lower_bound <= 0 || !serves_all || !fits) return NAN;
   return ObjectiveValue(objective, contender.judged.score) / solution->lower_bound;
 }
 
@@ -92,7 +94,10 @@ std::string RatioText(double ratio) {
 void PrintComparison(const std::vector<Contender>& contenders, const Input& input,
                      const absl::StatusOr<Solution>& solution, bool as_json) {
   const Objective objective = input.problem.grid.objective;
-  Rows rows = {{"method", "cost", "peak", "ratio", "moves", "rejected", "time"}};
+  Rows rows = {{"method", "cost", "peak", "ratio", "moves", "rejected", "time", "load factor"}};
+  const bool has_prices = HasPrices(input.problem.grid);
+  if (has_prices) rows[0].emplace_back("bill");
+  if (contenders.front().judged.over_capacity) rows[0].emplace_back("slots over");
   if (!input.file.visits.empty())
     rows[0].insert(rows[0].begin() + 1, {"delivered", "got nothing", "cost / rule's"});
   Json methods = Json::Array();
@@ -101,7 +106,9 @@ void PrintComparison(const std::vector<Contender>& contenders, const Input& inpu
     const double ratio = RatioOf(contender, contenders.back(), objective, solution);
     rows.push_back({outcome.method, CostText(judged.score.cost), WattsText(judged.score.peak),
                     RatioText(ratio), absl::StrCat(moves), absl::StrCat(outcome.rejected.size()),
-                    absl::StrFormat("%.3f s", absl::ToDoubleSeconds(time))});
+                    absl::StrFormat("%.3f s", absl::ToDoubleSeconds(time)),
+                    LoadFactorText(judged.figures.load_factor())});
+    if (has_prices) rows.back().push_back(MoneyText(judged.figures.Bill(input.timebase)));
     Json method = Json::Object();
     method.Set("method", outcome.method)
         .Set("cost", judged.score.cost)
@@ -110,6 +117,11 @@ void PrintComparison(const std::vector<Contender>& contenders, const Input& inpu
         .Set("moves", moves)
         .Set("rejected", outcome.rejected.size())
         .Set("seconds", absl::ToDoubleSeconds(time));
+    AddFigures(judged.figures, input, "", method);
+    if (const std::optional<OverCapacity>& over = judged.over_capacity) {
+      rows.back().push_back(absl::StrCat(over->slots.value));
+      method.Set("slots_over_capacity", over->slots.value);
+    }
     if (const std::optional<Delivery>& delivery = judged.delivery) {
       const auto empty =
           static_cast<double>(delivery->empty) / static_cast<double>(delivery->requests());

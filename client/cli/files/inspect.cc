@@ -4,6 +4,7 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/files/commands.h"
 #include "client/cli/report.h"
 #include "client/cli/series_names.h"
@@ -121,10 +122,33 @@ absl::StatusOr<Listing> ListProfile(const std::string& path, const files::ReadOp
   return listing;
 }
 
+absl::StatusOr<Listing> ListCircuits(const std::string& path, const files::ReadOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(const std::shared_ptr<const CircuitTree> tree, LoadCircuits(path, options));
+  Listing listing{absl::StrCat(tree->size() - 1, " circuits"),
+                  {{"circuit", "capacity", "each phase", "base load", "meters"}}};
+  const auto text = [](std::optional<Watts> limit) { return limit ? WattsText(*limit) : ""; };
+  for (CircuitId id = 1; id < tree->size(); ++id) {
+    const Circuit& circuit = (*tree)[id];
+    listing.rows.push_back({std::string(2 * (tree->depth(id) - 1), ' ') + circuit.name,
+                            text(circuit.fuse.capacity), text(circuit.fuse.phase_capacity),
+                            WattsText(circuit.base_load), absl::StrJoin(circuit.meters, " ")});
+    Json item = Json::Object();
+    item.Set("circuit", circuit.name)
+        .Set("parent", circuit.parent)
+        .Set("base_load_watts", circuit.base_load.value);
+    if (circuit.fuse.capacity) item.Set("capacity_watts", circuit.fuse.capacity->value);
+    if (circuit.fuse.phase_capacity)
+      item.Set("phase_capacity_watts", circuit.fuse.phase_capacity->value);
+    listing.items.Add(item);
+  }
+  return listing;
+}
+
 absl::StatusOr<Listing> ListAs(const std::string& kind, const FileArguments& file) {
   GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options, ToReadOptions(file.reading));
   if (const std::optional<SeriesKind> series = SeriesNamed(kind))
     return ListSeries(*series, file.path, options);
+  if (kind == "circuits") return ListCircuits(file.path, options);
   return kind == "profile" ? ListProfile(file.path, options) : ListRequests(file);
 }
 

@@ -5,9 +5,27 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
+#include "core/online/metered/measured_feed.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel::cli {
+
+namespace {
+
+LivedSimulation RunMetered(const Input& input, const SchedulerOptions& options,
+                           const std::function<void(size_t)>& progress) {
+  Problem as_stated = input.problem;
+  as_stated.grid.base_load = input.measured->stated_base_load;
+  std::vector<Visit> visits = input.file.visits;
+  for (size_t i = visits.size(); i < as_stated.jobs.size(); ++i)
+    visits.push_back({as_stated.jobs[i].duration()});
+  const Metering metering{input.measured->load, input.measured->options};
+  LivedSimulation simulation = SimulateVisits(as_stated, visits, options, progress, &metering);
+  if (input.file.visits.empty()) simulation.ends.clear();
+  return simulation;
+}
+
+}  // namespace
 
 std::string MethodName(const PolicyOptions& policy) {
   const PolicyOptions defaults;
@@ -27,6 +45,7 @@ LivedSimulation RunPolicy(const Input& input, const PolicyOptions& policy) {
     bar.Show(static_cast<double>(arrived) / static_cast<double>(input.problem.jobs.size()));
   };
   const SchedulerOptions options{policy, absl::ToInt64Seconds(input.timebase.slot_length())};
+  if (input.measured) return RunMetered(input, options, progress);
   if (input.file.visits.empty()) return {Simulate(input.problem, options, progress)};
   return SimulateVisits(input.problem, input.file.visits, options, progress);
 }

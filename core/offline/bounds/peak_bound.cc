@@ -27,31 +27,40 @@ double RoundPeakUp(const Instance& instance, double peak) {
   return least;
 }
 
-// A bound on the highest of offset plus load, among the slots with a finite offset. Stops once it
-// is above `enough`.
+// Minus the most load that fits, and minus infinity where there is no limit.
+std::vector<double> OffsetsOfRoom(const Instance& instance) {
+  std::vector<double> offset = MostLoad(instance);
+  for (int cell = 0; cell < instance.cells(); ++cell) {
+    offset[cell] = HasLimit(instance, cell) ? -offset[cell] : -kInfinity;
+  }
+  return offset;
+}
+
+// A bound on the highest of offset plus load in the first `slots` cells, where that is at most zero
+// in the others. Stops once it is above `enough`.
 double HighestLoadBound(const WorkingSchedule& schedule, const std::vector<double>& offset,
-                        const std::vector<double>& hint, double enough, Budget& budget) {
+                        int slots, const std::vector<double>& hint, double enough, Budget& budget) {
   const Instance& instance = schedule.instance();
-  const int slots = instance.slots();
+  const int cells = instance.cells();
   std::vector<double> level(slots);
   for (int slot = 0; slot < slots; ++slot) level[slot] = offset[slot] + schedule.load()[slot];
   const double highest = std::ranges::max(level);
 
   Prices prices;
   Ascent ascent(prices);
-  std::vector<double> weights(slots);
+  std::vector<double> weights(cells);
   std::vector<double> sums;
   std::vector<double> slopes;
   const auto evaluate = [&] {
     SumExactly(weights, sums);
     Total total;
-    if (sums.back() == 0) return false;
+    if (sums[slots] == 0) return false;
     if (!Buy(instance, sums, schedule.starts(), budget, slopes, total)) return false;
-    for (int slot = 0; slot < slots; ++slot) {
-      if (weights[slot] == 0) continue;
-      total.Add(weights[slot] * offset[slot], weights[slot] * std::abs(offset[slot]));
+    for (int cell = 0; cell < cells; ++cell) {
+      if (weights[cell] == 0) continue;
+      total.Add(weights[cell] * offset[cell], weights[cell] * std::abs(offset[cell]));
     }
-    ascent.Record(weights, total.AtLeast() / sums.back());
+    ascent.Record(weights, total.AtLeast() / sums[slots]);
     return prices.bound <= enough;
   };
 
@@ -69,17 +78,18 @@ double HighestLoadBound(const WorkingSchedule& schedule, const std::vector<doubl
   }
   if (!hint.empty() && std::ranges::max(hint) > 0) {
     weights = hint;
+    weights.resize(cells);
     if (!evaluate()) return prices.bound;
   }
   weights = prices.best;
   while (!ascent.converged() && evaluate()) {
-    slopes.resize(slots);
-    for (int slot = 0; slot < slots; ++slot) {
-      slopes[slot] += offset[slot] - prices.bound;
-      if (weights[slot] == 0) slopes[slot] = std::max(0.0, slopes[slot]);
+    slopes.resize(cells);
+    for (int cell = 0; cell < cells; ++cell) {
+      slopes[cell] += offset[cell] - (cell < slots ? prices.bound : 0);
+      if (weights[cell] == 0) slopes[cell] = std::max(0.0, slopes[cell]);
     }
-    if (!ascent.Step(slopes, (highest - prices.bound) * sums.back(), weights)) break;
-    for (double& weight : weights) weight = std::max(0.0, weight / sums.back());
+    if (!ascent.Step(slopes, (highest - prices.bound) * sums[slots], weights)) break;
+    for (double& weight : weights) weight = std::max(0.0, weight / sums[slots]);
   }
   return prices.bound;
 }
@@ -105,15 +115,16 @@ double PeakBound(const WorkingSchedule& schedule, const std::vector<double>& hin
     const double steps = std::ceil((peak - base) / instance.power_step) - 1;
     next_lower = std::max(next_lower, base + steps * instance.power_step);
   }
-  return RoundPeakUp(instance, HighestLoadBound(schedule, instance.base, hint, next_lower, budget));
+  std::vector<double> offset = instance.lanes.empty() ? instance.base : OffsetsOfRoom(instance);
+  std::ranges::copy(instance.base, offset.begin());
+  return RoundPeakUp(
+      instance, HighestLoadBound(schedule, offset, instance.slots(), hint, next_lower, budget));
 }
 
 bool ProveOverload(const WorkingSchedule& schedule, Budget& budget) {
-  std::vector<double> offset = MostLoad(schedule.instance());
-  for (int slot = 0; slot < std::ssize(offset); ++slot) {
-    offset[slot] = HasLimit(schedule.instance(), slot) ? -offset[slot] : -kInfinity;
-  }
-  return schedule.instance().limited && HighestLoadBound(schedule, offset, {}, 0, budget) > 0;
+  const Instance& instance = schedule.instance();
+  return instance.limited &&
+         HighestLoadBound(schedule, OffsetsOfRoom(instance), instance.cells(), {}, 0, budget) > 0;
 }
 
 }  // namespace gridlevel::offline

@@ -19,14 +19,15 @@ constexpr int kPriceBits = 50;
 // Prices that add up to less are dropped, before their quantum underflows.
 constexpr double kNegligibleTotal = 1e-200;
 
-int CheapestStart(const Task& task, std::span<const Block> blocks, const double* sums) {
+int CheapestStart(const Instance& instance, const Task& task, const double* sums) {
+  const std::span<const Block> blocks = instance.BlocksOf(task);
   int best = task.release;
   double least = kInfinity;
   const auto consider = [&](int start, double payment) {
     best = payment < least ? start : best;
     least = std::min(least, payment);
   };
-  if (blocks.size() == 1) {
+  if (blocks.size() == 1 && task.draw_count == 0) {
     const double* const begins = sums + blocks[0].begin;
     const double* const ends = sums + blocks[0].end;
     for (int start = task.release; start <= task.latest; ++start) {
@@ -34,7 +35,7 @@ int CheapestStart(const Task& task, std::span<const Block> blocks, const double*
     }
   } else {
     for (int start = task.release; start <= task.latest; ++start) {
-      consider(start, PaymentAt(blocks, sums + start));
+      consider(start, PaymentAt(instance, task, sums, start));
     }
   }
   return best;
@@ -56,31 +57,33 @@ void SumExactly(std::vector<double>& prices, std::vector<double>& sums) {
 
 bool Buy(const Instance& instance, const std::vector<double>& sums, std::span<const int> hints,
          Budget& budget, std::vector<double>& bought, Total& total) {
-  bought.assign(instance.slots() + 1, 0);
+  bought.assign(instance.cells() + 1, 0);
   for (int index = 0; index < instance.size(); ++index) {
     const Task& task = instance.tasks[index];
-    const std::span<const Block> blocks = instance.BlocksOf(task);
-    const bool free = !hints.empty() && PaymentAt(blocks, sums.data() + hints[index]) == 0;
-    const int64_t priced = free ? 0 : int64_t{task.start_count()} * task.block_count;
+    const bool free = !hints.empty() && PaymentAt(instance, task, sums.data(), hints[index]) == 0;
+    const int terms = task.block_count * (1 + task.draw_count);
+    const int64_t priced = free ? 0 : int64_t{task.start_count()} * terms;
     if (!budget.Spend(priced / kStartsPerWork + kTaskWork)) return false;
-    const int start = free ? hints[index] : CheapestStart(task, blocks, sums.data());
-    for (const Block& block : blocks) {
-      const double payment = PaymentAt({&block, 1}, sums.data() + start);
-      total.Add(payment, std::abs(payment) * task.block_count);
-      bought[start + block.begin] += block.power;
-      bought[start + block.end] -= block.power;
-    }
+    const int start = free ? hints[index] : CheapestStart(instance, task, sums.data());
+    instance.ForEachDraw(task, [&](int shift, int weight) {
+      for (const Block& block : instance.BlocksOf(task)) {
+        const double payment = weight * PaymentAt({&block, 1}, sums.data() + start + shift);
+        total.Add(payment, std::abs(payment) * terms);
+        bought[start + shift + block.begin] += weight * block.power;
+        bought[start + shift + block.end] -= weight * block.power;
+      }
+    });
   }
   std::partial_sum(bought.begin(), bought.end(), bought.begin());
-  return budget.Spend(int64_t{kSlotWork} * instance.slots());
+  return budget.Spend(int64_t{kSlotWork} * instance.cells());
 }
 
 std::vector<double> MostLoad(const Instance& instance) {
   std::vector<double> most = PossibleLoad(instance);
-  for (int slot = 0; slot < instance.slots(); ++slot) {
-    if (LoadFits(instance, slot, most[slot])) continue;
-    const double room = RoomAt(instance, slot).left();
-    most[slot] = room - std::fmod(room, instance.power_step);
+  for (int cell = 0; cell < instance.cells(); ++cell) {
+    if (LoadFits(instance, cell, most[cell])) continue;
+    const double room = RoomAt(instance, cell).left();
+    most[cell] = room - std::fmod(room, instance.power_step);
   }
   return most;
 }

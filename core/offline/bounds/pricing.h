@@ -37,13 +37,22 @@ inline double PaymentAt(std::span<const Block> blocks, const double* sums_from_s
   return payment;
 }
 
+// The same on the zone and on the task's lanes, with the sums over all cells.
+inline double PaymentAt(const Instance& instance, const Task& task, const double* sums, int start) {
+  double payment = 0;
+  instance.ForEachDraw(task, [&](int shift, int weight) {
+    payment += weight * PaymentAt(instance.BlocksOf(task), sums + start + shift);
+  });
+  return payment;
+}
+
 // Puts every task at its cheapest start, with the load in `bought` and the payments added to
 // `total`. False if the budget ends first. Where no price is negative, `hints` may give starts,
 // which are kept if they are free.
 bool Buy(const Instance& instance, const std::vector<double>& sums, std::span<const int> hints,
          Budget& budget, std::vector<double>& bought, Total& total);
 
-// For each slot, the most load that the tasks can put there and that fits.
+// For each cell, the most load that the tasks can put there and that fits.
 std::vector<double> MostLoad(const Instance& instance);
 
 // Of all tasks, in watt-slots.

@@ -57,9 +57,11 @@ Relaxation::Relaxation(const Instance& instance)
     : instance_(instance),
       most_(MostLoad(instance)),
       slot_value_(instance.slots()),
-      sold_(instance.slots()) {}
+      sold_(instance.cells()) {}
 
 double Relaxation::Evaluate(std::vector<double>& prices, Budget& budget) {
+  for (int cell = instance_.slots(); cell < instance_.cells(); ++cell)
+    prices[cell] = std::max(0.0, prices[cell]);
   SumExactly(prices, price_sums_);
   Total total;
   if (!Buy(instance_, price_sums_, {}, budget, bought_, total)) return -kInfinity;
@@ -69,12 +71,17 @@ double Relaxation::Evaluate(std::vector<double>& prices, Budget& budget) {
     slot_value_[slot] = sale.value;
     total.Add(sale.value, sale.magnitude);
   }
+  for (int cell = instance_.slots(); cell < instance_.cells(); ++cell) {
+    // At no price, selling just what is bought is as good, and leaves that price alone.
+    sold_[cell] = prices[cell] > 0 ? most_[cell] : std::min(most_[cell], bought_[cell]);
+    total.Add(-prices[cell] * most_[cell], prices[cell] * most_[cell]);
+  }
   margin_ = total.margin();
   return total.AtLeast();
 }
 
 double Relaxation::Payment(const Task& task, int start) const {
-  return PaymentAt(instance_.BlocksOf(task), price_sums_.data() + start);
+  return PaymentAt(instance_, task, price_sums_.data(), start);
 }
 
 double EvenPriceBound(const Instance& instance) {
@@ -94,7 +101,7 @@ double EvenPriceBound(const Instance& instance) {
 }
 
 double SolitaryBound(const Instance& instance, Budget& budget) {
-  const std::vector<double> empty(instance.slots());
+  const std::vector<double> empty(instance.cells());
   StartScanner scanner;
   Total total;
   for (const Task& task : instance.tasks) {
@@ -130,16 +137,17 @@ double RaiseCostBound(const WorkingSchedule& schedule, Prices& prices, Budget& b
     for (int slot = 0; slot < slots; ++slot) {
       trial.push_back(Slope(instance, slot, schedule.load()[slot]));
     }
+    trial.resize(instance.cells());
   }
   Relaxation relaxation(instance);
   Ascent ascent(prices);
-  std::vector<double> demand(slots);
+  std::vector<double> demand(instance.cells());
   while (!ascent.converged() && rounded() < cost - tolerance) {
     const double bound = relaxation.Evaluate(trial, budget);
     if (bound == -kInfinity) break;
     ascent.Record(trial, bound);
-    for (int slot = 0; slot < slots; ++slot) {
-      demand[slot] = relaxation.Bought(slot) - relaxation.Sold(slot);
+    for (int cell = 0; cell < instance.cells(); ++cell) {
+      demand[cell] = relaxation.Bought(cell) - relaxation.Sold(cell);
     }
     if (!ascent.Step(demand, cost - prices.bound, trial)) break;
   }

@@ -9,7 +9,10 @@
 // A slot's loads are the multiples of the powers' greatest common divisor, from the least power up
 // to its room, and zero. Good prices come from subgradient ascent.
 //
-// A step takes O(slots + starts). Prices are rounded so that their sums are exact; the rounding
+// Each cell of a lane has a price too, which is never negative. Its tasks pay that as well, and it
+// sells all its room at no cost.
+//
+// A step takes O(cells + starts). Prices are rounded so that their sums are exact; the rounding
 // errors that remain are subtracted.
 
 #ifndef GRIDLEVEL_CORE_OFFLINE_BOUNDS_RELAXATION_H_

@@ -55,8 +55,8 @@ double SparseBound(std::span<const Job> jobs, std::span<const int> members, cons
   double stand_alone = 0;
   for (const int member : members) {
     const Job& job = jobs[member];
-    const std::vector<CandidateStart> candidates =
-        ListCandidateStarts(job, job.release, grid, grid.cost, empty, budget);
+    const std::vector<CandidateStart> candidates = ListCandidateStarts(
+        job, job.release, grid, grid.cost, empty, budget, StepSeries(kUnlimited));
     if (candidates.empty()) {
       for (const Stage& stage : job.profile.stages()) {
         stand_alone += at_best(stage.duration, ToDouble(stage.power));

@@ -48,6 +48,10 @@ bool Clique::Advance(int end, const ReducedCosts& reduced_costs, ExactLimits& li
     if (!limits.Continue(kScansToOpen * Instance::ScanWork(group.task))) return false;
     Open(released_, reduced_costs);
   }
+  std::erase_if(lanes_, [&](const Lane* lane) { return lane->end <= window_.end; });
+  while (lanes_begun_ < instance_.lanes.size() && instance_.lanes[lanes_begun_].begin < end) {
+    lanes_.push_back(&instance_.lanes[lanes_begun_++]);
+  }
   window_ = {.begin = window_.end,
              .end = end,
              .load_end = std::min(instance_.slots(), end + longest_duration_)};
@@ -81,7 +85,10 @@ void Clique::Open(int index, const ReducedCosts& reduced_costs) {
   }
 
   const double power = TallestPower(instance_.BlocksOf(task)) * group.size;
-  for (int slot = task.release; slot < task.deadline(); ++slot) unreleased_load_[slot] -= power;
+  instance_.ForEachDraw(task, [&](int shift, int weight) {
+    for (int slot = task.release; slot < task.deadline(); ++slot)
+      unreleased_load_[slot + shift] -= weight * power;
+  });
   longest_duration_ = std::max(longest_duration_, task.duration);
   open_.push_back(std::move(group));
 }

@@ -7,6 +7,7 @@
 #ifndef GRIDLEVEL_CORE_OFFLINE_EXACT_CLIQUE_H_
 #define GRIDLEVEL_CORE_OFFLINE_EXACT_CLIQUE_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -52,6 +53,20 @@ class Clique {
   bool Advance(int end, const ReducedCosts& reduced_costs, ExactLimits& limits);
 
   const WindowBounds& window() const { return window_; }
+  // Calls visit(begin, end) for the zone's cells in these slots, and then for those of each lane
+  // that a released task may still use.
+  void ForEachCellRange(int begin, int end, const auto& visit) const {
+    visit(begin, end);
+    for (const Lane* lane : lanes_) {
+      const int first = std::max(begin, lane->begin);
+      const int last = std::min(end, lane->end);
+      if (first < last) visit(first + lane->shift, last + lane->shift);
+    }
+  }
+  // About how many cells a configuration has.
+  int cell_count() const {
+    return (window_.load_end - window_.begin) * (1 + static_cast<int>(lanes_.size()));
+  }
   int size() const { return static_cast<int>(open_.size()); }
   const OpenGroup& operator[](int position) const { return open_[position]; }
   // The first this many groups were in the previous clique too.
@@ -60,7 +75,7 @@ class Clique {
   int longest_duration() const { return longest_duration_; }
   int64_t bytes() const { return bytes_; }
 
-  // Of the tasks released after the window: the most that they can put on each slot, and the sum of
+  // Of the tasks released after the window: the most that they can put on each cell, and the sum of
   // their least stand-alone costs.
   const std::vector<double>& unreleased_load() const { return unreleased_load_; }
   double unreleased_cost() const { return unreleased_cost_; }
@@ -78,6 +93,8 @@ class Clique {
 
   WindowBounds window_;
   std::vector<OpenGroup> open_;
+  std::vector<const Lane*> lanes_;
+  size_t lanes_begun_ = 0;
   int carried_ = 0;
   int released_ = 0;
   int task_count_ = 0;

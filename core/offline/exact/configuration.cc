@@ -12,14 +12,16 @@ void Configuration::Unpack(std::span<const double> key) {
   waiting_.resize(groups);
   for (int i = 0; i < carried; ++i) waiting_[i] = static_cast<int>(key[i]);
   for (int i = carried; i < groups; ++i) waiting_[i] = clique_[i].size;
-  int slot = window.begin;
+  size_t i = carried;
   double level = 0;
-  for (size_t i = carried; i < key.size(); i += 2) {
-    for (; slot < key[i]; ++slot) load_[slot] = level;
-    level = key[i + 1];
-  }
-  std::fill(load_.begin() + slot, load_.begin() + window.load_end, level);
-  limits_.Continue(window.load_end - window.begin + groups + kSetUpWork);
+  clique_.ForEachCellRange(window.begin, window.load_end, [&](int cell, int end) {
+    for (; i < key.size() && key[i] <= end; i += 2) {
+      for (; cell < key[i]; ++cell) load_[cell] = level;
+      level = key[i + 1];
+    }
+    std::fill(load_.begin() + cell, load_.begin() + end, level);
+  });
+  limits_.Continue(clique_.cell_count() + groups + kSetUpWork);
 }
 
 std::span<const double> Configuration::Pack() {
@@ -29,17 +31,19 @@ std::span<const double> Configuration::Pack() {
   for (int i = 0; i < groups; ++i) {
     if (clique_[i].task.latest >= window.end) key_.push_back(waiting_[i]);
   }
-  double level = 0;
-  for (int slot = window.end; slot < window.load_end; ++slot) {
-    if (load_[slot] == level) continue;
-    level = load_[slot];
-    key_.push_back(slot);
-    key_.push_back(level);
-  }
-  if (level != 0) {
-    key_.push_back(window.load_end);
-    key_.push_back(0);
-  }
+  clique_.ForEachCellRange(window.end, window.load_end, [&](int begin, int end) {
+    double level = 0;
+    for (int cell = begin; cell < end; ++cell) {
+      if (load_[cell] == level) continue;
+      level = load_[cell];
+      key_.push_back(cell);
+      key_.push_back(level);
+    }
+    if (level != 0) {
+      key_.push_back(end);
+      key_.push_back(0);
+    }
+  });
   return key_;
 }
 

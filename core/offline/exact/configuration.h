@@ -26,9 +26,9 @@ struct Valuation {
 class Configuration {
  public:
   Configuration(const Instance& instance, const Clique& clique, ExactLimits& limits)
-      : instance_(instance), clique_(clique), limits_(limits), load_(instance.slots()) {}
+      : instance_(instance), clique_(clique), limits_(limits), load_(instance.cells()) {}
 
-  // A key holds the waiting count of each group that stays in the clique, and then (slot, load)
+  // A key holds the waiting count of each group that stays in the clique, and then (cell, load)
   // wherever the load changes. Unpack takes a key from the window's begin, and Pack gives that at
   // its end, valid until the next call.
   void Unpack(std::span<const double> key);
@@ -40,11 +40,9 @@ class Configuration {
 
   // From the window's begin on.
   const std::vector<double>& load() const { return load_; }
-  void AddLoad(const Task& task, int start) {
-    detail::AddLoad(instance_.BlocksOf(task), start, 1, load_);
-  }
+  void AddLoad(const Task& task, int start) { detail::AddLoad(instance_, task, start, 1, load_); }
   void RemoveLoad(const Task& task, int start) {
-    detail::AddLoad(instance_.BlocksOf(task), start, -1, load_);
+    detail::AddLoad(instance_, task, start, -1, load_);
   }
 
   // Of the waiting tasks alone, from the window's begin on.

@@ -41,13 +41,17 @@ double Dominance::DominatingCost(const StateTable& left) {
 
 // Adds what the started tasks would pay for meeting all load that may still come.
 double Dominance::WithWorstCollisions(double cost) const {
-  for (int slot = clique_.window().begin; slot < clique_.window().load_end; ++slot) {
-    const double load = configuration_.load()[slot];
-    const double unreleased = clique_.unreleased_load()[slot];
-    if (load == 0 || unreleased == 0) continue;
-    if (!FitsOnTop(instance_, slot, unreleased, load)) return kInfinity;
-    cost += instance_.Added(slot, unreleased, load) - instance_.SlotCost(slot, load);
-  }
+  clique_.ForEachCellRange(
+      clique_.window().begin, clique_.window().load_end, [&](int begin, int end) {
+        for (int cell = begin; cell < end && cost < kInfinity; ++cell) {
+          const double load = configuration_.load()[cell];
+          const double unreleased = clique_.unreleased_load()[cell];
+          if (load == 0 || unreleased == 0) continue;
+          if (!FitsOnTop(instance_, cell, unreleased, load)) cost = kInfinity;
+          if (cell >= instance_.slots()) continue;
+          cost += instance_.Added(cell, unreleased, load) - instance_.SlotCost(cell, load);
+        }
+      });
   return cost;
 }
 
@@ -57,10 +61,12 @@ double Dominance::CompleteGreedily(double cost) {
   int end = window.load_end;
   for (int i = 0; i < clique_.size(); ++i) end = std::max(end, clique_[i].task.deadline());
   end = std::min(end, window.end + kLookAheadDurations * clique_.longest_duration());
-  worst_load_.resize(instance_.slots());
-  for (int slot = window.begin; slot < end; ++slot) {
-    worst_load_[slot] = configuration_.load()[slot] + clique_.unreleased_load()[slot];
-  }
+  worst_load_.resize(instance_.cells());
+  clique_.ForEachCellRange(window.begin, end, [&](int first, int last) {
+    for (int cell = first; cell < last; ++cell) {
+      worst_load_[cell] = configuration_.load()[cell] + clique_.unreleased_load()[cell];
+    }
+  });
   double magnitude = std::abs(cost);
   for (int i = 0; i < clique_.size(); ++i) {
     Task task = clique_[i].task;
@@ -72,7 +78,7 @@ double Dominance::CompleteGreedily(double cost) {
       const int best = IndexOfLeast(costs);
       cost += costs[best];
       magnitude += std::abs(costs[best]);
-      detail::AddLoad(instance_.BlocksOf(task), task.release + best, 1, worst_load_);
+      detail::AddLoad(instance_, task, task.release + best, 1, worst_load_);
     }
   }
   return cost + kCompletionMargin * magnitude;

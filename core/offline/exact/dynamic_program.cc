@@ -95,6 +95,9 @@ class DynamicProgram {
       if (!LoadFits(instance_, slot, load)) return false;
       peak = std::max(peak, instance_.base[slot] + load);
     }
+    for (int cell = instance_.slots(); cell < instance_.cells(); ++cell) {
+      if (!LoadFits(instance_, cell, schedule.load()[cell])) return false;
+    }
     return for_cost() ? HasCost(schedule, value) : peak == value;
   }
 

@@ -80,8 +80,9 @@ void ConfigurationLister::Decide(int position, int from, const Valuation& valuat
 
 // Infinite if the task does not fit.
 inline double ConfigurationLister::ValueWith(const Task& task, int start, double value) {
-  limits_.Continue(kWorkPerItem * task.duration + kValueSetUpWork);
+  limits_.Continue(kWorkPerItem * task.duration * (1 + task.draw_count) + kValueSetUpWork);
   const std::vector<double>& load = configuration_.load();
+  if (!FitsOnLanes(instance_, task, start, load.data())) return kInfinity;
   double added = 0;
   for (const Block& block : instance_.BlocksOf(task)) {
     for (int slot = start + block.begin; slot < start + block.end; ++slot) {
@@ -98,7 +99,7 @@ inline double ConfigurationLister::ValueWith(const Task& task, int start, double
 
 // Every waiting task is decided, and the loads in the window are final.
 void ConfigurationLister::Finish(const Valuation& valuation) {
-  const int items = window_.load_end - window_.begin + groups_;
+  const int items = clique_.cell_count() + groups_;
   if (!limits_.Continue(kWorkPerItem * items + kFilterWork)) return;
   StateTable::Entry entry{.value = valuation.value, .last_decision = last_decision_};
   if (reduced_costs_.prunes()) {

@@ -14,6 +14,8 @@ TaskGroups::TaskGroups(const Instance& instance) : members_(instance.size()) {
     const auto order =
         std::tie(x.release, x.latest, x.duration) <=> std::tie(y.release, y.latest, y.duration);
     if (order != 0) return order < 0;
+    if (!std::ranges::equal(instance.DrawsOf(x), instance.DrawsOf(y)))
+      return std::ranges::lexicographical_compare(instance.DrawsOf(x), instance.DrawsOf(y));
     return std::ranges::lexicographical_compare(instance.BlocksOf(x), instance.BlocksOf(y));
   };
   std::ranges::stable_sort(members_, before);

@@ -15,7 +15,7 @@ namespace gridlevel::offline {
 void PlaceGreedily(WorkingSchedule& schedule, Budget& budget) {
   const Instance& instance = schedule.instance();
   Starts starts = schedule.starts();
-  std::vector<double> load(instance.slots());
+  std::vector<double> load(instance.cells());
   StartScanner scanner;
   for (int index = 0; index < instance.size(); ++index) {
     const Task& task = instance.tasks[index];
@@ -24,7 +24,7 @@ void PlaceGreedily(WorkingSchedule& schedule, Budget& budget) {
     int best = IndexOfLeast(costs);
     if (costs[best] == kInfinity) best = IndexOfLeast(scanner.Costs(instance, task, load.data()));
     starts[index] = task.release + best;
-    detail::AddLoad(instance.BlocksOf(task), starts[index], 1, load);
+    detail::AddLoad(instance, task, starts[index], 1, load);
   }
   schedule = WorkingSchedule(instance, std::move(starts));
 }

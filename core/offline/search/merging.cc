@@ -22,6 +22,25 @@ constexpr int64_t kReturnWorkPerSlot = 4;  // Lifting, two costs, and placing.
 
 enum class Ties { kKeep, kTake };
 
+// By slot, on the zone or on any lane.
+std::vector<bool> OverloadedSlots(const WorkingSchedule& schedule) {
+  const Instance& instance = schedule.instance();
+  std::vector<bool> overloaded(instance.slots());
+  const auto mark = [&](int begin, int end, int shift) {
+    for (int slot = begin; slot < end; ++slot) {
+      if (!LoadFits(instance, slot + shift, schedule.load()[slot + shift])) overloaded[slot] = true;
+    }
+  };
+  if (instance.limited) mark(0, instance.slots(), 0);
+  for (const Lane& lane : instance.lanes) mark(lane.begin, lane.end, lane.shift);
+  return overloaded;
+}
+
+bool AreAlike(const Instance& instance, const Task& a, const Task& b) {
+  return std::ranges::equal(instance.BlocksOf(a), instance.BlocksOf(b)) &&
+         std::ranges::equal(instance.DrawsOf(a), instance.DrawsOf(b));
+}
+
 void TakeGroups(WorkingSchedule& schedule, const WorkingSchedule& other, Ties ties) {
   const Instance& instance = schedule.instance();
   // For each slot, how far the differences that begin there reach.
@@ -30,6 +49,7 @@ void TakeGroups(WorkingSchedule& schedule, const WorkingSchedule& other, Ties ti
     const auto [first, last] = std::minmax(schedule.starts()[task], other.starts()[task]);
     if (first != last) reach[first] = std::max(reach[first], last + instance.tasks[task].duration);
   }
+  const std::vector<bool> overloaded = OverloadedSlots(other);
   std::vector<bool> taken(instance.slots());
   double total_gain = 0;
   for (int slot = 0; slot < instance.slots();) {
@@ -39,10 +59,11 @@ void TakeGroups(WorkingSchedule& schedule, const WorkingSchedule& other, Ties ti
     double magnitude = 0;
     for (int end = slot + 1; slot < end; ++slot) {
       end = std::max(end, reach[slot]);
+      if (overloaded[slot]) fits = false;
       if (other.load()[slot] == schedule.load()[slot]) continue;
       const double before = instance.SlotCost(slot, schedule.load()[slot]);
       const double after = instance.SlotCost(slot, other.load()[slot]);
-      if (!LoadFits(instance, slot, other.load()[slot])) fits = false;
+
       gain += before - after;
       magnitude += std::abs(before) + std::abs(after);
     }
@@ -86,8 +107,7 @@ bool ExchangeSameShapes(WorkingSchedule& schedule, const Starts& original, Budge
     for (int i = last; i >= 0 && i > last - kMaxCandidates; --i) {
       const int partner = candidates[i];
       if (schedule.starts()[partner] != original[task] || !instance.tasks[partner].Allows(start) ||
-          !std::ranges::equal(instance.BlocksOf(instance.tasks[task]),
-                              instance.BlocksOf(instance.tasks[partner]))) {
+          !AreAlike(instance, instance.tasks[task], instance.tasks[partner])) {
         continue;
       }
       schedule.Move(task, original[task]);

@@ -1,6 +1,7 @@
 #include "core/offline/search/neighbourhoods.h"
 
 #include <algorithm>
+#include <climits>
 #include <span>
 #include <utility>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "core/model/invariant.h"
 #include "core/offline/exact/dynamic_program.h"
 #include "core/offline/fit.h"
+#include "core/offline/lanes.h"
 #include "core/offline/recount.h"
 
 namespace gridlevel::offline {
@@ -61,8 +63,13 @@ Neighbourhood LiftOut(WorkingSchedule& schedule, std::vector<int>& chosen) {
   int end = begin;
   Instance freed{.alpha = whole.alpha, .flatness_weight = whole.flatness_weight};
   Starts starts;
+  std::vector<LimitUse> uses;
   for (const int index : chosen) {
     Task task = whole.tasks[index];
+    for (const LaneDraw& draw : whole.DrawsOf(task)) {
+      uses.push_back({static_cast<uint32_t>(draw.lane), freed.size(), draw.weight});
+    }
+    task.first_draw = task.draw_count = 0;
     const std::span<const Block> blocks = whole.BlocksOf(task);
     task.release = earliest(index) - begin;
     task.latest = std::min(task.latest, schedule.starts()[index] + kMaxShift) - begin;
@@ -79,6 +86,14 @@ Neighbourhood LiftOut(WorkingSchedule& schedule, std::vector<int>& chosen) {
     freed.price.push_back(whole.price[slot]);
     freed.room.push_back(RoomAt(whole, slot).After(others).left());
   }
+  const auto read_room = [&](const LimitUse& first, std::span<double> room) {
+    int cell = begin + freed.tasks[first.task].release + whole.lanes[first.limit].shift;
+    for (double& left : room) {
+      left = RoomAt(whole, cell).After(schedule.load()[cell]).left();
+      ++cell;
+    }
+  };
+  AddLanes(std::move(uses), read_room, INT_MAX, freed);
   freed.Prepare();
   return {begin, std::move(freed), std::move(starts)};
 }

@@ -40,10 +40,13 @@ class OverloadSearch {
         random_(random),
         budget_(budget),
         by_slot_(instance_),
-        room_(instance_.slots(), Room<double>(kInfinity)),
-        weight_(instance_.slots(), 1),
+        room_(instance_.cells(), Room<double>(kInfinity)),
+        weight_(instance_.cells(), 1),
         fixed_penalty_(kFixedPenalty * MeanPower(instance_)),
-        listed_(instance_.slots()) {}
+        listed_(instance_.cells()) {
+    for (int cell = instance_.slots(); cell < instance_.cells(); ++cell)
+      room_[cell] = RoomAt(instance_, cell);
+  }
 
   // True once the schedule fits and has at most this peak; false if the budget ends first.
   bool Reach(double peak_watts) {
@@ -53,19 +56,19 @@ class OverloadSearch {
           std::floor(RoomUnderPeak(instance_, slot, peak_watts).left() / instance_.power_step);
       room_[slot] = Room<double>(steps * instance_.power_step);
     }
-    ListOverloads(0, instance_.slots());
-    budget_.Spend(kNewLimitWorkPerSlot * instance_.slots());
+    ListOverloads(0, instance_.cells());
+    budget_.Spend(kNewLimitWorkPerSlot * instance_.cells());
     while (!overloaded_.empty()) {
       const int at = random_.Below(overloaded_.size());
-      const int slot = overloaded_[at];
-      if (Fits(slot)) {
-        listed_[slot] = false;
+      const int cell = overloaded_[at];
+      if (Fits(cell)) {
+        listed_[cell] = false;
         overloaded_[at] = overloaded_.back();
         overloaded_.pop_back();
       } else if (!budget_.Spend(kStepWork)) {
         return false;
-      } else if (!Relieve(slot)) {
-        RaiseWeight(slot);
+      } else if (!Relieve(cell)) {
+        RaiseWeight(cell);
       }
     }
     GRIDLEVEL_INVARIANT(AllFits());
@@ -79,13 +82,13 @@ class OverloadSearch {
     double gain = -kInfinity;
   };
 
-  bool Fits(int slot) const { return room_[slot].Fits(schedule_.load()[slot]); }
+  bool Fits(int cell) const { return room_[cell].Fits(schedule_.load()[cell]); }
 
   void ListOverloads(int begin, int end) {
-    for (int slot = begin; slot < end; ++slot) {
-      if (Fits(slot) || listed_[slot]) continue;
-      listed_[slot] = true;
-      overloaded_.push_back(slot);
+    for (int cell = begin; cell < end; ++cell) {
+      if (Fits(cell) || listed_[cell]) continue;
+      listed_[cell] = true;
+      overloaded_.push_back(cell);
     }
   }
 
@@ -93,13 +96,19 @@ class OverloadSearch {
   std::span<double> Penalties(const Task& task) {
     budget_.Spend(Instance::ScanWork(task));
     const auto added = [load = schedule_.load().data(), room = room_.data(),
-                        weight = weight_.data(), fixed = fixed_penalty_](int slot, double power) {
-      const Room<double> before = room[slot].After(load[slot]);
+                        weight = weight_.data(), fixed = fixed_penalty_](int cell, double power) {
+      const Room<double> before = room[cell].After(load[cell]);
       const Room<double> after = before.After(power);
       const double penalty = before.overloaded() ? power : fixed + after.overload();
-      return after.overloaded() ? weight[slot] * penalty : 0;
+      return after.overloaded() ? weight[cell] * penalty : 0;
     };
-    return scanner_.Scan(instance_, task, added);
+    if (task.draw_count == 0) return scanner_.Scan(instance_, task, added);
+    return scanner_.Scan(instance_, task, [&](int slot, double power) {
+      double sum = 0;
+      instance_.ForEachDraw(
+          task, [&](int shift, int weight) { sum += added(slot + shift, weight * power); });
+      return sum;
+    });
   }
 
   // The task's best other start, a random one among equals.
@@ -117,27 +126,43 @@ class OverloadSearch {
     return {index, task.release + best, now - penalties[best]};
   }
 
-  // A random task that runs in the slot, which must have load.
-  int RunningIn(int slot) {
-    const int count = by_slot_.count(slot);
+  // A random one of `count` tasks that `is_wanted` accepts. There must be one.
+  int AnyOf(int count, const auto& task_at, const auto& is_wanted) {
     for (int offset = random_.Below(count);; offset = offset + 1 == count ? 0 : offset + 1) {
       budget_.Spend(1);
-      const int task = by_slot_.first(slot) + offset;
-      const int start = schedule_.starts()[task];
-      if (start <= slot && slot < start + instance_.tasks[task].duration) return task;
+      if (is_wanted(task_at(offset))) return task_at(offset);
     }
+  }
+
+  // A random task that runs in the cell, which must have load.
+  int RunningIn(int cell) {
+    const Lane* lane =
+        cell < instance_.slots() ? nullptr : &instance_.lanes[instance_.LaneOf(cell)];
+    const int slot = lane == nullptr ? cell : cell - lane->shift;
+    const auto runs = [&](int task) {
+      const int start = schedule_.starts()[task];
+      return start <= slot && slot < start + instance_.tasks[task].duration;
+    };
+    const int first = by_slot_.first(slot);
+    if (lane == nullptr) return AnyOf(by_slot_.count(slot), [&](int i) { return first + i; }, runs);
+    const std::span near(std::ranges::lower_bound(lane->tasks, first),
+                         std::ranges::lower_bound(lane->tasks, first + by_slot_.count(slot)));
+    return AnyOf(static_cast<int>(near.size()), [&](int i) { return near[i]; }, runs);
   }
 
   void Apply(const Relocation& move) {
     schedule_.Move(move.task, move.start);
-    ListOverloads(move.start, move.start + instance_.tasks[move.task].duration);
+    const Task& task = instance_.tasks[move.task];
+    instance_.ForEachDraw(task, [&](int shift, int /*weight*/) {
+      ListOverloads(move.start + shift, move.start + shift + task.duration);
+    });
   }
 
   // Makes a move, and returns whether it lowered the weighted overload.
-  bool Relieve(int slot) {
+  bool Relieve(int cell) {
     Relocation best;
     for (int i = 0; i < kCandidates && best.gain <= kNoGain; ++i) {
-      const Relocation move = BestMove(RunningIn(slot));
+      const Relocation move = BestMove(RunningIn(cell));
       if (move.gain > best.gain) best = move;
       if (best.gain <= kNoGain && MovePair(move)) return true;
     }
@@ -157,14 +182,16 @@ class OverloadSearch {
     schedule_.Move(first.task, first.start);
     int worst = -1;
     double most = 0;
-    for (int slot = first.start; slot < first.start + instance_.tasks[first.task].duration;
-         ++slot) {
-      const double penalty = weight_[slot] * room_[slot].After(schedule_.load()[slot]).overload();
-      if (penalty > most) {
-        most = penalty;
-        worst = slot;
+    const Task& task = instance_.tasks[first.task];
+    instance_.ForEachDraw(task, [&](int shift, int /*weight*/) {
+      for (int cell = first.start + shift; cell < first.start + shift + task.duration; ++cell) {
+        const double penalty = weight_[cell] * room_[cell].After(schedule_.load()[cell]).overload();
+        if (penalty > most) {
+          most = penalty;
+          worst = cell;
+        }
       }
-    }
+    });
     const int other = worst < 0 ? first.task : RunningIn(worst);
     if (other != first.task) {
       const int other_from = schedule_.starts()[other];
@@ -181,9 +208,9 @@ class OverloadSearch {
     return false;
   }
 
-  void RaiseWeight(int slot) {
-    if (weight_[slot] == 1) heavy_.push_back(slot);
-    weight_[slot] += kWeightRaise;
+  void RaiseWeight(int cell) {
+    if (weight_[cell] == 1) heavy_.push_back(cell);
+    weight_[cell] += kWeightRaise;
     if (++raises_ % kRaisesPerDecay != 0) return;
     budget_.Spend(std::ssize(heavy_));
     std::erase_if(heavy_, [&](int heavy) {
@@ -207,12 +234,21 @@ class OverloadSearch {
       after += penalty(slot, schedule_.load()[slot]);
       magnitude += penalty(slot, earlier.At(slot) + earlier.moved_watts);
     }
+    if (!instance_.lanes.empty()) {
+      WorkingSchedule undone = schedule_;
+      for (const PastMove& move : moves) undone.Move(move.task, move.from);
+      for (int cell = instance_.slots(); cell < instance_.cells(); ++cell) {
+        before += penalty(cell, undone.load()[cell]);
+        after += penalty(cell, schedule_.load()[cell]);
+        magnitude += weight_[cell] * (undone.load()[cell] + earlier.moved_watts);
+      }
+    }
     return IsSameChange(-predicted_gain, before, after, magnitude);
   }
 
   bool AllFits() const {
-    for (int slot = 0; slot < instance_.slots(); ++slot) {
-      if (!Fits(slot)) return false;
+    for (int cell = 0; cell < instance_.cells(); ++cell) {
+      if (!Fits(cell)) return false;
     }
     return true;
   }
@@ -226,9 +262,9 @@ class OverloadSearch {
   std::vector<Room<double>> room_;  // Before any task is placed.
   std::vector<double> weight_;
   const double fixed_penalty_;
-  std::vector<int> heavy_;  // The slots with a weight above 1.
+  std::vector<int> heavy_;  // The cells with a weight above 1.
   int64_t raises_ = 0;
-  std::vector<int> overloaded_;  // Includes every overloaded slot.
+  std::vector<int> overloaded_;  // Includes every overloaded cell.
   std::vector<bool> listed_;
 };
 

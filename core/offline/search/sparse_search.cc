@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
+#include "core/model/circuit_loads.h"
 #include "core/model/invariant.h"
 #include "core/model/room.h"
 #include "core/offline/conversions.h"
@@ -60,6 +62,11 @@ bool Fits(const Grid& grid, const StepSeries<Watts>& scheduled) {
   return true;
 }
 
+bool CircuitsHold(const Grid& grid, std::span<const Job> jobs, std::span<const Slot> starts) {
+  return grid.wiring == nullptr ||
+         gridlevel::detail::LoadsOf(grid.wiring, jobs, starts).Overloaded().empty();
+}
+
 bool DescendSparsely(std::span<const Job> jobs, std::span<const int> members, const Grid& grid,
                      Schedule& starts, Budget& budget) {
   const CostModel model =
@@ -74,10 +81,21 @@ bool DescendSparsely(std::span<const Job> jobs, std::span<const int> members, co
   for (size_t i = 0; i < members.size() && budget.Spend(kAddWork); ++i) {
     load.Add(own_jobs[i], own_starts[i], 1);
   }
+  std::optional<gridlevel::detail::CircuitLoads> circuits;
+  if (grid.wiring != nullptr)
+    circuits = gridlevel::detail::LoadsOf(grid.wiring, own_jobs, own_starts);
+  const auto add = [&](size_t i, int sign) {
+    load.Add(own_jobs[i], own_starts[i], sign);
+    if (circuits)
+      circuits->Add(own_jobs[i].outlet, own_jobs[i].profile.stages(), own_starts[i], sign);
+  };
   for (size_t i = 0, settled = 0; settled < members.size() && !budget.Ended(); ++settled) {
-    load.Add(own_jobs[i], own_starts[i], -1);
+    add(i, -1);
+    const Job& job = own_jobs[i];
+    StepSeries<Watts> circuit_room(kUnlimited);
+    if (circuits) circuit_room = circuits->RoomFor(job.outlet, {job.release, job.deadline});
     const std::vector<CandidateStart> candidates =
-        ListCandidateStarts(own_jobs[i], own_starts[i], grid, model, load, budget);
+        ListCandidateStarts(job, own_starts[i], grid, model, load, budget, circuit_room);
     if (candidates.empty()) break;
     CandidateStart best = candidates.front();
     for (const CandidateStart& candidate : candidates) {
@@ -86,12 +104,13 @@ bool DescendSparsely(std::span<const Job> jobs, std::span<const int> members, co
     if (best.start != own_starts[i]) settled = 0;
     own_starts[i] = best.start;
     starts[members[i]] = best.start;
-    load.Add(own_jobs[i], best.start, 1);
+    add(i, 1);
     GRIDLEVEL_INVARIANT(
-        MoveChangedCostAsPredicted(own_jobs[i], candidates.front(), best, grid, model, load));
+        MoveChangedCostAsPredicted(job, candidates.front(), best, grid, model, load));
     i = (i + 1) % members.size();
   }
-  return Fits(grid, ScheduledLoad(own_jobs, own_starts));
+  return Fits(grid, ScheduledLoad(own_jobs, own_starts)) &&
+         CircuitsHold(grid, own_jobs, own_starts);
 }
 
 }  // namespace gridlevel::offline

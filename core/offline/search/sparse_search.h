@@ -10,7 +10,9 @@
 
 namespace gridlevel::offline {
 
+// Under the zone's capacity, and under those of its circuits.
 bool Fits(const Grid& grid, const StepSeries<Watts>& scheduled);
+bool CircuitsHold(const Grid& grid, std::span<const Job> jobs, std::span<const Slot> starts);
 
 // Moves the jobs with the indices `members`, one at a time, to the start with the least overload
 // and then the least cost. For the peak objective it ignores prices. Returns whether they fit.

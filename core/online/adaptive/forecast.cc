@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/online/rounding.h"
+#include "core/model/rounding.h"
 
 namespace gridlevel {
 

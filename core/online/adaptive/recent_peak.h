@@ -9,8 +9,8 @@
 #include <string>
 
 #include "core/model/job.h"
+#include "core/model/rounding.h"
 #include "core/online/memory.h"
-#include "core/online/rounding.h"
 
 namespace gridlevel {
 

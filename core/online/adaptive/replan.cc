@@ -113,14 +113,12 @@ double ReplanPolicy::Margin(JobId id, Slot start, const Offer& offer) const {
 ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
   if (!plan_.MayMove(id)) return Outcome::kStayed;
   const Slot start = plan_.job(id).start;
-  const Stages stages = plan_.stages(id);
   plan_.Lift(id);
-  const Offer offer =
-      plan_.finder().Best(stages, plan_.earliest_start(id), plan_.job(id).latest_start());
+  const Offer offer = plan_.Best(id);
   Outcome outcome = Outcome::kStayed;
   Offer held;
   if (offer.start != start && offer.overload == 0) {
-    held = plan_.finder().Rate(stages, start);
+    held = plan_.Rate(id, start);
     const Slots worthwhile =
         std::clamp(Slots(near_.value / kShiftsPerNear), Slots(1), plan_.job(id).box.duration);
     const bool nothing_expected = plan_.timeline().first_expected() >= plan_.job(id).deadline;
@@ -186,20 +184,18 @@ void ReplanPolicy::MoveInGroups() {
 }
 
 void ReplanPolicy::Regroup(std::span<const JobId> group) {
-  StartFinder& finder = plan_.finder();
   std::vector<Move> undo;
   undo.reserve(group.size());
   Offer held;
   for (const JobId id : group) {
     undo.push_back({id, plan_.job(id).start});
     plan_.Lift(id);
-    Accumulate(held, finder.Rate(plan_.stages(id), plan_.job(id).start));
+    Accumulate(held, plan_.Rate(id, plan_.job(id).start));
   }
   Offer offered;
   double margin = std::numeric_limits<double>::infinity();
   for (const auto [id, start] : undo) {
-    const Offer offer =
-        finder.Best(plan_.stages(id), plan_.earliest_start(id), plan_.job(id).latest_start());
+    const Offer offer = plan_.Best(id);
     Accumulate(offered, offer);
     if (offer.start != start) margin = std::min(margin, Margin(id, start, offer));
     plan_.Put(id, offer.start);
@@ -234,7 +230,7 @@ void ReplanPolicy::StartUnderRecentPeak() {
   for (const JobId id : later) {
     if (ceiling <= std::max(0.0, load_now())) break;
     plan_.Lift(id);
-    const Offer offer = plan_.finder().Rate(plan_.stages(id), now);
+    const Offer offer = plan_.Rate(id, now);
     plan_.Put(id, offer.overload == 0 && offer.peak <= ceiling ? now : plan_.job(id).start);
   }
   if (!outliers_.MayExplain(now, load_now())) recent_peak_.Note(now, load_now());

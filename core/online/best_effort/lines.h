@@ -31,7 +31,7 @@ struct Lines {
       file(by_release, guest.job.release);
       return file(waiting, guest.urgent_from);
     }
-    firm_power += add ? guest.power : -guest.power;
+
     if (run.length < guest.whole.duration() && run.end() < guest.job.deadline)
       file(cut_short, Slot(0));
   }
@@ -40,7 +40,6 @@ struct Lines {
   Line by_release;  // and the same jobs by release.
   Line cut_short;   // Firm runs that could be longer.
   Line by_end;
-  Watts firm_power;  // The firm runs' highest powers, summed.
 };
 
 }  // namespace gridlevel::detail

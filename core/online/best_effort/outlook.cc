@@ -36,7 +36,9 @@ void Outlook::ForEachCell(SlotRange range, const auto& visit) const {
   }
 }
 
-void Outlook::Reset(Slot slot) {
+void Outlook::Reset(Slot slot, CircuitLoads* circuits) {
+  circuits_ = circuits;
+  if (circuits != nullptr) planned_on_circuits_.emplace(circuits->shared_wiring());
   first_cell_ = CellOf(slot);
   cells_.clear();
 }
@@ -101,9 +103,21 @@ void Outlook::AddPlanned(const Guest& guest, int sign) {
   ForEachCell({guest.run.start, guest.run.end()}, [&](int64_t cell, SlotRange) {
     cells_[cell - first_cell_].planned += Watts(sign * guest.power.value);
   });
+  const Stage run{guest.run.length, guest.power};
+  if (circuits_ == nullptr || run.duration == Slots(0)) return;
+  planned_on_circuits_->Add(guest.job.outlet, {&run, 1}, guest.run.start, sign);
 }
 
-Slots Outlook::RoomToPlan(SlotRange run, Watts power) const {
+Slots Outlook::RoomToPlan(SlotRange run, const Guest& guest) const {
+  const Watts power = guest.power;
+  if (circuits_ != nullptr) {
+    RoomReader reader(*circuits_, circuits_->wiring().PathOf(guest.job.outlet), run.begin,
+                      &*planned_on_circuits_);
+    Slot end = run.begin;
+    while (end < run.end && reader.room().Fits(power))
+      reader.MoveTo(end = std::min(run.end, reader.next_change()));
+    run.end = end;
+  }
   Slot reached = run.begin;
   ForEachCell(run, [&](int64_t cell, SlotRange slots) {
     if (reached == slots.begin && (*this)[cell].room_to_plan().Fits(power)) reached = slots.end;
@@ -111,7 +125,60 @@ Slots Outlook::RoomToPlan(SlotRange run, Watts power) const {
   return reached - run.begin;
 }
 
-bool Outlook::IsOverbooked(SlotRange range) const {
+bool Outlook::IsOverbookedOn(LimitId limit, SlotRange range) const {
+  RoomReader reader(*circuits_, {{Draw{limit}}}, range.begin, &*planned_on_circuits_);
+  for (Slot slot = range.begin; slot < range.end; slot = reader.next_change()) {
+    reader.MoveTo(slot);
+    if (reader.room().overloaded() && planned_on_circuits_->LoadOn(limit, slot).value() > Watts(0))
+      return true;
+  }
+  return false;
+}
+
+bool Outlook::IsOverbookedFrom(Slot slot) {
+  const SlotRange ahead{slot, end()};
+  if (IsOverbooked(ahead, {})) return true;
+  const auto is_overbooked = [&](LimitId limit) { return IsOverbookedOn(limit, ahead); };
+  return circuits_ != nullptr &&
+         !circuits_->Recheck(CircuitLoads::kPlannedRuns, is_overbooked).empty();
+}
+
+void Outlook::ReadCircuits(const Guest& guest, SlotRange window,
+                           std::vector<Passage>& passages) const {
+  const int64_t first = CellOf(window.begin);
+  passages.assign(CellOf(window.end - Slots(1)) + 1 - first, {});
+  if (circuits_ == nullptr) return;
+  for (const auto [limit, weight] : circuits_->wiring().PathOf(guest.job.outlet)) {
+    const Watts parts(weight * guest.power.value);
+    SeriesReader empty(circuits_->wiring().RoomOn(limit), window.begin);
+    SeriesReader held = circuits_->LoadOn(limit, window.begin);
+    SeriesReader planned = planned_on_circuits_->LoadOn(limit, window.begin);
+    for (Slot slot = window.begin; slot < window.end;) {
+      const Slot next =
+          std::min({window.end, empty.next_change(), held.next_change(), planned.next_change()});
+      const auto room = Room<Watts>::Under(empty.value(), Watts(0));
+      const Watts others = held.value() + planned.value();
+      const double fullness = others == Watts(0)
+                                  ? 0
+                                  : std::min(1.0, static_cast<double>((others + parts).value) /
+                                                      static_cast<double>(room.left().value));
+      ForEachCell({slot, next}, [&](int64_t cell, SlotRange) {
+        Passage& passage = passages[cell - first];
+        passage = {passage.fits && room.After(held.value()).Fits(parts),
+                   std::max(passage.fullness, fullness)};
+      });
+      slot = next;
+      for (SeriesReader<Watts>* reader : {&empty, &held, &planned}) reader->MoveTo(slot);
+    }
+  }
+}
+
+bool Outlook::IsOverbooked(SlotRange range, Outlet outlet) const {
+  if (circuits_ != nullptr) {
+    for (const Draw draw : circuits_->wiring().PathOf(outlet)) {
+      if (IsOverbookedOn(draw.limit, range)) return true;
+    }
+  }
   bool overbooked = false;
   ForEachCell(range, [&](int64_t number, SlotRange) {
     const Cell& cell = (*this)[number];

@@ -5,11 +5,12 @@
 #define GRIDLEVEL_CORE_ONLINE_BEST_EFFORT_OUTLOOK_H_
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/model/room.h"
+#include "core/model/rounding.h"
 #include "core/online/best_effort/guest.h"
-#include "core/online/rounding.h"
 #include "core/online/timeline.h"
 
 namespace gridlevel::detail {
@@ -37,6 +38,12 @@ class Outlook {
     Watts planned;
   };
 
+  // How one job's circuits stand in a cell.
+  struct Passage {
+    bool fits = true;     // Beside the firm runs.
+    double fullness = 0;  // From 0 to 1, with the planned runs too, where the job is not alone.
+  };
+
   explicit Outlook(int64_t slot_seconds);
 
   Slots cell_length() const { return cell_length_; }
@@ -47,7 +54,7 @@ class Outlook {
   const Cell& operator[](int64_t cell) const { return cells_[cell - first_cell_]; }
 
   // Forgets all jobs, and begins in the cell of `slot`.
-  void Reset(Slot slot);
+  void Reset(Slot slot, CircuitLoads* circuits);
   // Reads `range`, or as much as it can hold. The timeline must not hold the likely load.
   void Read(Timeline& timeline, SlotRange range);
 
@@ -60,8 +67,12 @@ class Outlook {
   // Enters the job's planned run, times `sign`.
   void AddPlanned(const Guest& guest, int sign);
   // How much of `run` has room beside the planned runs.
-  Slots RoomToPlan(SlotRange run, Watts power) const;
-  bool IsOverbooked(SlotRange range) const;
+  Slots RoomToPlan(SlotRange run, const Guest& guest) const;
+  // In the zone or on the outlet's circuits; and anywhere.
+  bool IsOverbooked(SlotRange range, Outlet outlet) const;
+  bool IsOverbookedFrom(Slot slot);
+  // For each cell of the window.
+  void ReadCircuits(const Guest& guest, SlotRange window, std::vector<Passage>& passages) const;
 
   int64_t work() const { return work_; }
 
@@ -69,9 +80,13 @@ class Outlook {
   // Calls visit(number, slots) for the part of `range` in each cell that the outlook holds.
   void ForEachCell(SlotRange range, const auto& visit) const;
 
+  bool IsOverbookedOn(LimitId limit, SlotRange range) const;
+
   Slots cell_length_;
   int64_t first_cell_ = 0;
   std::vector<Cell> cells_;
+  CircuitLoads* circuits_ = nullptr;  // The timeline's.
+  std::optional<CircuitLoads> planned_on_circuits_;
   mutable int64_t work_ = 0;
 };
 

@@ -21,27 +21,18 @@ BestEffortRun BestEffortPlanner::FirmRunFrom(const Guest& guest, Slot start) {
   return fitter_.FirmRunFrom(guest, start, start == current_ ? into_slot_ : absl::ZeroDuration());
 }
 
-Room<Watts> BestEffortPlanner::RoomIn(Slot slot) {
-  return Room(plan_.timeline().View({slot, slot + Slots(1)}).front().room);
+bool BestEffortPlanner::HasRoomIn(const Guest& guest, Slot slot) {
+  return Room(plan_.timeline().View({slot, slot + Slots(1)}, guest.job.outlet).front().room)
+      .Fits(guest.power);
 }
 
-// Smaller jobs could take each bit of room as it frees. So once a job is urgent, and only
-// best-effort runs are in its way, those behind it start only if they leave it its room.
-void BestEffortPlanner::KeepRoomIfPassedOver(JobId id, Slot soonest) {
-  const Guest& guest = guests_.at(id);
-  if (passed_over_ || guest.urgent_from > soonest || !guest.intended) return;
-  const Room room = RoomIn(soonest);
-  if (!room.Fits(guest.power) && room.After(-lines_.firm_power).Fits(guest.power))
-    passed_over_ = id;
-}
-
-bool BestEffortPlanner::IsInTheWay(JobId id, const BestEffortRun& run) const {
-  if (passed_over_.value_or(id) == id) return false;
-  const Guest& first = guests_.at(*passed_over_);
-  const Slot due = first.intended.value_or(kEndOfTime);
-  if (due >= std::min(run.end(), outlook_.end())) return false;
-  const Outlook::Cell& cell = outlook_[outlook_.CellOf(std::max(due, current_))];
-  return !cell.room.After(first.power).Fits(guests_.at(id).power);
+bool BestEffortPlanner::IsInTheWay(const Guest& guest, const BestEffortRun& run) const {
+  return kept_room_.IsTakenBy(guest, [&](const Guest& first) {
+    const Slot due = first.intended.value_or(kEndOfTime);
+    if (due >= std::min(run.end(), outlook_.end())) return SlotRange();
+    const int64_t cell = outlook_.CellOf(std::max(due, current_));
+    return SlotRange{std::max(outlook_.Begin(cell), current_), outlook_.Begin(cell + 1)};
+  });
 }
 
 bool BestEffortPlanner::WouldHear(JobId id) {
@@ -77,27 +68,27 @@ void BestEffortPlanner::PlanOne(JobId id, Pass pass, bool chooses, bool may_star
   if (!guest.intended) return;
 
   const Slot start = *guest.intended;
-  if (may_start && !has_room) KeepRoomIfPassedOver(id, soonest);
+  if (may_start && !has_room && guest.urgent_from <= soonest) kept_room_.KeepFor(guest, soonest);
   if (may_start && (start < firm_before || guest.firm_at_once)) {
     const BestEffortRun run = FirmRunFrom(guest, start);
-    SetRun(id, guest, IsInTheWay(id, run) ? BestEffortRun() : run);
+    SetRun(id, guest, IsInTheWay(guest, run) ? BestEffortRun() : run);
     if (guest.run.firm) ReadTimeline();
     return;
   }
-  const Slots length = outlook_.RoomToPlan(guest.WantedFrom(start), guest.power);
+  const Slots length = outlook_.RoomToPlan(guest.WantedFrom(start), guest);
   SetRun(id, guest, length > Slots(0) ? BestEffortRun{start, length} : BestEffortRun());
 }
 
 void BestEffortPlanner::PlanWaiting(Pass pass, int64_t budget, bool all_due) {
   const int64_t limit = work() + budget;
-  passed_over_.reset();
+  kept_room_.ReleaseAll();
   urgent_unreached_ = false;
   for (auto next = lines_.waiting.begin(); next != lines_.waiting.end();) {
     const JobId id = (next++)->second;  // It may leave the line.
     const Guest& guest = guests_.at(id);
     const bool chooses = work() < limit;
     if (!chooses && !all_due) {
-      urgent_unreached_ = guest.urgent_from <= current_ && RoomIn(pass.soonest).Fits(guest.power);
+      urgent_unreached_ = guest.urgent_from <= current_ && HasRoomIn(guest, pass.soonest);
       return;
     }
     const bool is_due = guest.intended.value_or(guest.job.release) < pass.firm_before;
@@ -116,7 +107,7 @@ void BestEffortPlanner::Lengthen(int64_t budget) {
     work_ += kWorkToTryLonger;
     // Its meter must hear of it before it stops.
     if (run.end() < plan_.first_open()) continue;
-    const Slot end = fitter_.EndThatFits(guest.whole, {run.start, run.end()}, guest.job.deadline);
+    const Slot end = fitter_.EndThatFits(guest.whole, {run.start, run.end()}, guest.job);
     if (end == run.end() || !WouldHear(id)) continue;
     run.length = end - run.start;
     SetRun(id, guest, run);
@@ -126,17 +117,16 @@ void BestEffortPlanner::Lengthen(int64_t budget) {
 
 // Planned runs shrink, the least urgent first, where others have taken their room.
 void BestEffortPlanner::GiveWay() {
-  const SlotRange ahead{current_, outlook_.end()};
-  bool overbooked = outlook_.IsOverbooked(ahead);
+  bool overbooked = outlook_.IsOverbookedFrom(current_);
   for (auto entry = lines_.waiting.rbegin(); overbooked && entry != lines_.waiting.rend();
        ++entry) {
     Guest& guest = guests_.at(entry->second);
     const SlotRange run{guest.run.start, guest.run.end()};
-    if (!outlook_.IsOverbooked(run)) continue;
+    if (!outlook_.IsOverbooked(run, guest.job.outlet)) continue;
     SetRun(entry->second, guest, {});
-    const Slots length = outlook_.RoomToPlan(run, guest.power);
+    const Slots length = outlook_.RoomToPlan(run, guest);
     if (length > Slots(0)) SetRun(entry->second, guest, {run.begin, length});
-    overbooked = outlook_.IsOverbooked(ahead);
+    overbooked = outlook_.IsOverbookedFrom(current_);
   }
 }
 
@@ -169,6 +159,15 @@ void BestEffortPlanner::Decide() {
   ScheduleNextLook(slot, rest);
 }
 
+// The range's end if there is none.
+Slot BestEffortPlanner::NextChangeOfRoom(Outlet outlet, SlotRange range) {
+  if (range.begin >= range.end) return range.end;
+  const std::span<const Run> runs = plan_.timeline().View(range, outlet);
+  const auto change =
+      std::ranges::find_if(runs, [&](const Run& run) { return run.room != runs[0].room; });
+  return change == runs.end() ? range.end : change->begin;
+}
+
 // Each cell needs one while any job has a start in view. Otherwise, and inside a cell, only a
 // change of room does, or a start or a release that comes.
 void BestEffortPlanner::ScheduleNextLook(Slot slot, Slots rest) {
@@ -183,10 +182,13 @@ void BestEffortPlanner::ScheduleNextLook(Slot slot, Slots rest) {
     if (guest.intended) look = std::min(look, next_cell);
   }
   if (plan_.timeline().has_capacity() && slot < last_deadline_) {
-    const std::span<const Run> runs = plan_.timeline().View({slot, std::min(look, last_deadline_)});
-    const auto change =
-        std::ranges::find_if(runs, [&](const Run& run) { return run.room != runs[0].room; });
-    if (change != runs.end()) look = change->begin;
+    const Slot end = std::min(look, last_deadline_);
+    Slot change = NextChangeOfRoom({}, {slot, end});
+    if (plan_.timeline().circuits() != nullptr) {
+      for (const auto& [key, id] : lines_.waiting)
+        change = NextChangeOfRoom(guests_.at(id).job.outlet, {slot, change});
+    }
+    if (change < end) look = change;
   }
   is_asleep_ = look > next_cell;
   next_decision_ = std::max(look, std::min(next_cell, slot + rest));

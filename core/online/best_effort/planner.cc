@@ -127,10 +127,7 @@ void BestEffortPlanner::Remove(JobId id) {
   if (found == guests_.end()) return;
   Guest& guest = found->second;
   const bool frees_room = guest.run.firm && guest.run.end() > current_;
-  if (passed_over_ == id) {
-    passed_over_.reset();
-    Reconsider();
-  }
+  if (kept_room_.Release(guest)) Reconsider();
   guest.intended.reset();
   SetRun(id, guest, {});
   lines_.File(id, guest, false);
@@ -141,9 +138,9 @@ void BestEffortPlanner::Remove(JobId id) {
 void BestEffortPlanner::WithoutRoomOf(JobId id, const std::function<void()>& trial) {
   const Guest& guest = guests_.at(id);
   const PowerProfile held = guest.run.firm ? ProfileOfRun(guest) : PowerProfile();
-  plan_.timeline().Remove(held.stages(), guest.run.start, Claim::kPlaceholder);
+  plan_.timeline().Remove(held.stages(), guest.run.start, Claim::kPlaceholder, guest.job.outlet);
   trial();
-  plan_.timeline().Add(held.stages(), guest.run.start, Claim::kPlaceholder);
+  plan_.timeline().Add(held.stages(), guest.run.start, Claim::kPlaceholder, guest.job.outlet);
 }
 
 void BestEffortPlanner::End(JobId id, Ending ending, Slot end) {
@@ -167,20 +164,24 @@ void BestEffortPlanner::Learn(const Guest& guest, Slot end, std::optional<Ending
 // The one way in which a run changes, so that the timeline, the outlook and the lines follow it.
 void BestEffortPlanner::SetRun(JobId id, Guest& guest, const BestEffortRun& run) {
   work_ += kWorkPerStage * std::ssize(guest.job.profile.stages());
-  if (run.firm && passed_over_ == id) passed_over_.reset();
+  if (run.firm) kept_room_.Release(guest);
   Timeline& timeline = plan_.timeline();
   if (!outlook_is_stale_) {
     outlook_.RemoveLikely(guest);
     outlook_.AddPlanned(guest, -1);
   }
   const bool was_firm = guest.run.firm;
-  if (was_firm) timeline.Remove(ProfileOfRun(guest).stages(), guest.run.start, Claim::kPlaceholder);
+  if (was_firm)
+    timeline.Remove(ProfileOfRun(guest).stages(), guest.run.start, Claim::kPlaceholder,
+                    guest.job.outlet);
+  if (was_firm != run.firm) kept_room_.AddFirm(guest, run.firm ? 1 : -1);
   if (was_firm || run.firm) lines_.File(id, guest, false);
   if (guest.run == guest.reported && run != guest.run) changed_.push_back(id);
   guest.run = run;
   if (run.firm && !was_firm) guest.whole = fitter_.WholeProfile(guest, run.offset);
   if (was_firm || run.firm) lines_.File(id, guest, true);
-  if (run.firm) timeline.Add(ProfileOfRun(guest).stages(), run.start, Claim::kPlaceholder);
+  if (run.firm)
+    timeline.Add(ProfileOfRun(guest).stages(), run.start, Claim::kPlaceholder, guest.job.outlet);
   if (!outlook_is_stale_) Expect(guest);
 }
 
@@ -198,7 +199,7 @@ void BestEffortPlanner::OpenOutlook() {
   timeline.ForgetBefore(std::min(current_, plan_.first_open()) - Slots(1));
   timeline.AddLikelyLoad(published_.stages(), published_from_, -1);
   if (!outlook_is_stale_) return ReadTimeline();
-  outlook_.Reset(current_);
+  outlook_.Reset(current_, timeline.circuits());
   ReadTimeline();
   for (auto& [id, guest] : guests_) {
     guest.likely.clear();

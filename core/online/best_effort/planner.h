@@ -26,6 +26,7 @@
 
 #include "core/model/ending.h"
 #include "core/online/best_effort/guest.h"
+#include "core/online/best_effort/kept_room.h"
 #include "core/online/best_effort/lines.h"
 #include "core/online/best_effort/outlook.h"
 #include "core/online/best_effort/run_fitter.h"
@@ -121,9 +122,9 @@ class BestEffortPlanner {
   void PlanWaiting(Pass pass, int64_t budget, bool all_due);
   void PlanOne(JobId id, Pass pass, bool chooses, bool may_start);
   BestEffortRun FirmRunFrom(const Guest& guest, Slot start);
-  Room<Watts> RoomIn(Slot slot);
-  void KeepRoomIfPassedOver(JobId id, Slot soonest);
-  bool IsInTheWay(JobId id, const BestEffortRun& run) const;
+  bool HasRoomIn(const Guest& guest, Slot slot);
+  bool IsInTheWay(const Guest& guest, const BestEffortRun& run) const;
+  Slot NextChangeOfRoom(Outlet outlet, SlotRange range);
   void Lengthen(int64_t budget);
   void GiveWay();
   void ScheduleNextLook(Slot slot, Slots rest);
@@ -140,7 +141,7 @@ class BestEffortPlanner {
   std::vector<JobId> changed_;
   int64_t arrivals_ = 0;
   Slot last_deadline_;
-  std::optional<JobId> passed_over_;  // The waiting job for which room is kept.
+  KeptRoom kept_room_{plan_.timeline()};
 
   Habits habits_;
   UsualPeak usual_peak_;

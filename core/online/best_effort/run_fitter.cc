@@ -15,17 +15,17 @@ PowerProfile RunFitter::WholeProfile(const Guest& guest, absl::Duration offset) 
 
 BestEffortRun RunFitter::FirmRunFrom(const Guest& guest, Slot start, absl::Duration offset) {
   const PowerProfile whole = WholeProfile(guest, offset);
-  const Slots length = EndThatFits(whole, {start, start}, guest.job.deadline) - start;
+  const Slots length = EndThatFits(whole, {start, start}, guest.job) - start;
   if (FirstSlots(whole, length).peak() == Watts(0)) return {};
   return {start, length, true, offset};
 }
 
-Slot RunFitter::EndThatFits(const PowerProfile& profile, SlotRange run, Slot limit) {
-  limit = std::min(limit, run.begin + profile.duration());
+Slot RunFitter::EndThatFits(const PowerProfile& profile, SlotRange run, const Job& job) {
+  const Slot limit = std::min(job.deadline, run.begin + profile.duration());
   if (run.end >= limit) return run.end;
   if (!timeline_.has_capacity()) return limit;
   const StepSeries<Watts> load = LoadFrom(run.begin, profile.stages());
-  const std::span<const Run> runs = timeline_.View({run.end, limit});
+  const std::span<const Run> runs = timeline_.View({run.end, limit}, job.outlet);
   work_ += WorkToRead(runs) + std::ssize(profile.stages());
   Slot slot = run.end;
   for (size_t i = 0; i < runs.size(); ++i) {

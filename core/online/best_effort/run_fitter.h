@@ -19,8 +19,8 @@ class RunFitter {
   PowerProfile WholeProfile(const Guest& guest, absl::Duration offset) const;
   // The longest that fits, or none.
   BestEffortRun FirmRunFrom(const Guest& guest, Slot start, absl::Duration offset);
-  // How far a run of `profile` from `run.begin` can go on from `run.end`, up to `limit`.
-  Slot EndThatFits(const PowerProfile& profile, SlotRange run, Slot limit);
+  // How far a run of `profile` from `run.begin` can go on from `run.end`, up to the job's deadline.
+  Slot EndThatFits(const PowerProfile& profile, SlotRange run, const Job& job);
   // Its length. A run that is cut short also loses the part of its first slot that has passed.
   double SlotsToRun(const Guest& guest, const BestEffortRun& run) const;
 

@@ -44,7 +44,7 @@ double StartChoice::RateCells(const Guest& guest, const Outlook& outlook, const 
   for (int64_t i = 0; i < std::ssize(gains_); ++i) {
     const Outlook::Cell& cell = outlook[first + i];
     gains_[i] = -terms.cost.Added(cell.load(), power, price_factor * cell.price) / power;
-    fullest = std::max(fullest, Fullness(cell, power));
+    fullest = std::max({fullest, Fullness(cell, power), passages_[i].fullness});
     highest_price = std::max(highest_price, std::abs(cell.price));
     dearest = std::max(dearest, std::abs(gains_[i]));
   }
@@ -70,6 +70,7 @@ std::optional<Slot> StartChoice::Best(const Guest& guest, const Outlook& outlook
                                       const Terms& terms, Slot soonest, double slots_at_soonest) {
   const SlotRange window{soonest, std::min(guest.job.deadline, outlook.end())};
   if (window.begin >= window.end) return std::nullopt;
+  outlook.ReadCircuits(guest, window, passages_);
   const double value = RateCells(guest, outlook, terms, window);
   const int64_t first = outlook.CellOf(soonest);
   const int64_t cells = std::ssize(gains_);
@@ -93,7 +94,8 @@ std::optional<Slot> StartChoice::Best(const Guest& guest, const Outlook& outlook
   Rated held;
   int64_t with_room = 0;  // The cells from this one on.
   for (int64_t i = cells - 1; i >= 0; --i) {
-    with_room = outlook[first + i].room.Fits(guest.power) ? with_room + 1 : 0;
+    const bool has_room = outlook[first + i].room.Fits(guest.power) && passages_[i].fits;
+    with_room = has_room ? with_room + 1 : 0;
     const double slots = i == 0 ? slots_at_soonest : length * static_cast<double>(with_room);
     const int64_t begun = std::llround(std::ceil(slots / length));
     const int64_t run = std::min({begun, cells - i, std::ssize(needs_)});

@@ -41,6 +41,7 @@ class StartChoice {
 
   int64_t work_ = 0;
   // For the job in hand, by cell. They are members only to spare their allocation.
+  std::vector<Outlook::Passage> passages_;
   std::vector<double> gains_;  // Of drawing one watt in it, if the job needs that.
   std::vector<double> needs_;  // From the start on.
 };

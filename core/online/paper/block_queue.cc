@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/online/rounding.h"
+#include "core/model/rounding.h"
 
 namespace gridlevel {
 namespace {

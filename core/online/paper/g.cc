@@ -70,7 +70,7 @@ void GPolicy::Release(const Arrival& job) {
   if (!set_apart_.empty()) set_apart_.erase(job.id);
   if (route.queue != nullptr && route.queue->Add(job)) {
     if (route.queue != own_queue_.get()) SetOutliersApart(job);
-    return;
+    if (!FollowsPrices()) return;
   }
   if (!job.ticket || !plan_.IsUndecided(*job.ticket)) return;
   if (job.is_new) {
@@ -104,6 +104,13 @@ void GPolicy::SetOutliersApart(const Arrival& job) {
     shared.Dequeue(outlier.id, outlier.job);
     set_apart_.insert(outlier.id);
   }
+}
+
+bool GPolicy::FollowsPrices() const {
+  const Grid& grid = plan_.grid();
+  return options_.kind == PolicyKind::kG && options_.placement == Placement::kCheapest &&
+         grid.cost.price_weight > Watts(0) &&
+         grid.price.NextChange(plan_.first_open()) < kEndOfTime;
 }
 
 void GPolicy::PlaceTight(JobId id) {
@@ -141,10 +148,13 @@ void GPolicy::DropStaleTickets() {
 
 void GPolicy::FollowNewGrid() {
   if (options_.placement == Placement::kPaper) return;
+  const bool follows_prices = FollowsPrices();
   for (const Ticket ticket : plan_.Waiting()) {
     const PlannedJob& job = plan_.job(ticket.id);
-    if (job.undecided || job.pinned) continue;
-    if (BlockQueue* queue = RouteOf(job, plan_.stages(ticket.id)).queue) {
+    const bool is_due = !job.undecided || (follows_prices && job.release <= plan_.first_open());
+    if (!is_due || job.pinned) continue;
+    BlockQueue* queue = follows_prices ? nullptr : RouteOf(job, plan_.stages(ticket.id)).queue;
+    if (queue != nullptr) {
       queue->PlaceInBlock(ticket.id, job.start);
     } else {
       PlaceTight(ticket.id);

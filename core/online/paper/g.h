@@ -10,6 +10,9 @@
 // With cheapest placement, outliers of power have classes of their own. The proof holds for any
 // split into classes, and a giant's speed would otherwise start all the others at once.
 //
+// Where prices vary there is no ratio to keep, so with cheapest placement G gives each job the
+// best start of its whole window, at its release.
+//
 // O(log^α K)-competitive for durations within a factor K, which is the best possible. O(log n) for
 // each job, plus its placement. Liu, Liu and Wong, §4, Theorems 11 and 24.
 //
@@ -74,6 +77,7 @@ class GPolicy : public Policy {
   BlockQueue* QueueInG(const Outline& job);
   std::unique_ptr<BlockQueue> MakeQueue(int64_t key, Slots width, Reference reference);
   void PlaceTight(JobId id);
+  bool FollowsPrices() const;
   BlockQueue& OutlierQueue(Slots width);
   // `job` has just joined its class's queue.
   void SetOutliersApart(const Arrival& job);

@@ -6,6 +6,9 @@ export const number = (value, digits = 3) =>
 export const percent = (fraction) =>
   fraction.toLocaleString('en', {style: 'percent', maximumFractionDigits: fraction < 0.1 ? 1 : 0});
 
+export const money = (amount) =>
+  amount.toLocaleString('en', {minimumFractionDigits: 2, maximumFractionDigits: 2}).replace('-', '−');
+
 export function power(watts, digits = 3) {
   const prefixes = ['', 'k', 'M', 'G', 'T'];
   const index = Math.max(0, prefixes.findLastIndex((_, i) => Math.abs(watts) >= 1000 ** i));

@@ -4,14 +4,18 @@ import {Clock, number, power} from './format.js';
 
 export const total = (point) => point.base + point.firm + point.movable;
 
+// In a metered zone's past, the areas show what was planned, so that the readings stand against it.
+const plannedBase = (point) => point.expectedBase ?? point.base;
+
 // Front to back. The areas are stacked by hand, as Chart.js would stack a negative base load apart
 // from the load that stands on it.
 const SERIES = [
   {key: 'capacity', label: 'Capacity', borderWidth: 1.5, borderDash: [6, 4]},
+  {key: 'measured', label: 'Measured', borderWidth: 1.5},
   {key: 'uncontrolled', label: 'No control', borderWidth: 1.75},
-  {key: 'movable', label: 'Movable', fill: '+1', height: total},
-  {key: 'firm', label: 'Firm', fill: '+1', height: (point) => point.base + point.firm},
-  {key: 'base', label: 'Base load', fill: 'origin'},
+  {key: 'movable', label: 'Movable', fill: '+1', height: (point) => plannedBase(point) + point.firm + point.movable},
+  {key: 'firm', label: 'Firm', fill: '+1', height: (point) => plannedBase(point) + point.firm},
+  {key: 'base', label: 'Base load', fill: 'origin', height: plannedBase},
   {key: 'price', label: 'Price', borderWidth: 1.5, yAxisID: 'price', text: (price) => `${number(price, 4)} per MWh`},
 ];
 const TICK_SECONDS = [1, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 5760].map((m) => m * 60);
@@ -90,7 +94,8 @@ function options(zone, points) {
           title: (items) => clock.full(items[0].raw.x),
           label: ({datasetIndex, dataIndex}) => {
             const {key, label, text = power} = SERIES[datasetIndex];
-            return ` ${label}: ${text(points[dataIndex][key])}`;
+            const point = points[dataIndex];
+            return ` ${label}: ${text(key === 'base' ? plannedBase(point) : point[key])}`;
           },
         },
       },

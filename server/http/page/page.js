@@ -1,25 +1,22 @@
-// Keeps the page in step with the server. Whatever the server sends is set as text, never as HTML.
+// Keeps the page in step with the server.
 
-import {Clock, duration, number, percent, power, roughDuration} from './format.js';
+import {showCircuits} from './circuits.js';
+import {element, resize, setText} from './dom.js';
+import {Clock, duration, money, number, percent, power, roughDuration} from './format.js';
 import {drawLoad, total} from './load_chart.js';
 
 const REFRESH_MS = 1000;
 const TIMEOUT_MS = 8000;
 const MAX_ROWS = 100;
 
-const element = (id) => document.getElementById(id);
-const wantedName = () => new URLSearchParams(location.hash.slice(1)).get('zone') || defaultName;
+const inAddress = (key) => new URLSearchParams(location.hash.slice(1)).get(key) ?? '';
+const wantedName = () => inAddress('zone') || defaultName;
 
 let zones = [];
 let shownName = null;
 let lastContact = null;
 let listedAt = -Infinity;
 let defaultName = null;  // Shown while the address names no zone.
-
-// Only on a change, which spares the user's selection and a screen reader's patience.
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
 
 function warn(id, text) {
   setText(element(id), text ?? '');
@@ -48,6 +45,19 @@ function showFigures(zone) {
   showFigure('peak', {...compare(peak, uncontrolledPeak), note: peaks});
   showFigure('cost', zone.cost || zone.uncontrolledCost
     ? {...compare(zone.cost, zone.uncontrolledCost), note: `than with no control, for ${power(zone.energy)}h of requests`}
+    : {value: '–', note: 'Known once a slot with load has ended'});
+  element('bill').hidden = !('bill' in zone);
+  if ('bill' in zone) {
+    showFigure('bill', {
+      value: money(zone.bill),
+      note: `against ${money(zone.uncontrolledBill)} with no control, in the prices' currency`,
+      good: zone.bill < zone.uncontrolledBill,
+    });
+  }
+  const [factor, uncontrolledFactor] = [zone.lastDay?.loadFactor, zone.uncontrolledLastDay?.loadFactor];
+  showFigure('load-factor', factor && uncontrolledFactor
+    ? {value: percent(factor), good: factor > uncontrolledFactor,
+       note: `the last day's mean over its peak, against ${percent(uncontrolledFactor)} with no control`}
     : {value: '–', note: 'Known once a slot with load has ended'});
   showFigure('hindsight', 'hindsightRatio' in zone
     ? {value: `Within ${percent(Math.max(0, Math.ceil((zone.hindsightRatio - 1) * 1000) / 1000))}`,
@@ -80,6 +90,21 @@ function showService(zone) {
   });
 }
 
+function overloadText({circuit, ofMeter, phase, excess, time}, clock) {
+  let limit = 'the capacity';
+  if (circuit) limit += ` of ${circuit}`;
+  if (ofMeter) limit += ' of one meter';
+  if (phase) limit += `, on phase L${phase},`;
+  return `Overload: the plan exceeds ${limit} by ${power(excess)} on ${clock.full(time)}.`;
+}
+
+function silenceText([first, ...others], clock) {
+  const since = 'lastReading' in first ? `since ${clock.full(first.lastReading)}` : 'yet';
+  const more = others.length ? ` Readings of ${others.length} more have stopped too.` : '';
+  return `No readings of ${first.circuit || 'the zone'} ${since}. ` +
+    `Room is kept for ${power(first.assumed)} of other load.${more}`;
+}
+
 function showZone(zone) {
   const clock = new Clock(zone);
   const isUnused = !zone.running && !zone.waiting && !zone.energy && !zone.service.bestEffort.asked;
@@ -92,16 +117,18 @@ function showZone(zone) {
     `slots of ${duration(zone.slot)}`,
     ...(zone.step > zone.slot ? [`each step shows the highest of ${zone.step / zone.slot} slots`] : []),
   ].join(' · '));
-  warn('overload', zone.overload &&
-    `Overload: the plan exceeds the capacity by ${power(zone.overload.excess)} on ${clock.full(zone.overload.time)}.`);
+  warn('overload', zone.overload && overloadText(zone.overload, clock));
+  const silent = zone.measurements.filter((measurement) => measurement.stopped);
+  warn('silence', silent.length ? silenceText(silent, clock) : '');
   element('zone').hidden = false;
   element('no-requests').hidden = !isUnused;
   element('figures').hidden = isUnused;
   element('plan').hidden = isUnused && !has('price') && !has('capacity') && zone.points.every((point) => !point.base);
-  for (const key of ['capacity', 'price']) element('legend').querySelector(`.${key}`).hidden = !has(key);
+  for (const key of ['capacity', 'measured', 'price']) element('legend').querySelector(`.${key}`).hidden = !has(key);
   if (!element('plan').hidden) drawLoad(element('chart'), zone);
   showFigures(zone);
   showService(zone);
+  showCircuits(zone);
 }
 
 function showRow(link, zone) {
@@ -122,10 +149,8 @@ function showList() {
     .filter((zone) => zone.name.toLowerCase().includes(wanted))
     .sort((a, b) => ('overload' in b) - ('overload' in a));
   const rows = matches.slice(0, MAX_ROWS);
-  // Rows are reused, so that a refresh takes away neither the focus nor a click.
   const list = element('zone-list');
-  while (list.children.length > rows.length) list.lastElementChild.remove();
-  while (list.children.length < rows.length) list.append(element('zone-row').content.firstElementChild.cloneNode(true));
+  resize(list, rows.length, 'zone-row');
   rows.forEach((zone, i) => showRow(list.children[i].firstElementChild, zone));
 
   const more = matches.length - rows.length;
@@ -184,7 +209,8 @@ async function refresh(isOvertaken) {
         (zones.find((zone) => zone.name === defaultName) ?? zones.find((zone) => zone.load) ?? zones[0])?.name;
     }
     const name = wantedName();
-    const zone = name && await get(`api/zone?${new URLSearchParams({name, hours: element('hours').value})}`);
+    const query = new URLSearchParams({name, hours: element('hours').value, circuit: inAddress('circuit')});
+    const zone = name && await get(`api/zone?${query}`);
     if (isOvertaken()) return;
     if (zone) {
       shownName = zone.name;
@@ -213,6 +239,6 @@ element('to-zones').addEventListener('click', (event) => {
 });
 document.addEventListener('visibilitychange', refreshNow);
 window.addEventListener('hashchange', () => {
-  window.scrollTo(0, 0);
+  if (wantedName() !== shownName) window.scrollTo(0, 0);
   refreshNow();
 });

@@ -1,1 +1,1 @@
-gridlevel_test(files_test SOURCES request_file_test.cc series_file_test.cc LINK gridlevel::files)
+gridlevel_test(files_test SOURCES circuit_file_test.cc request_file_test.cc series_file_test.cc LINK gridlevel::files)

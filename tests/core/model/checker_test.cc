@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "core/model/wiring.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel::testing {
@@ -29,6 +30,26 @@ TEST(Checker, NamesWhatIsBroken) {
   problem.grid.base_load.Append(Slot(5), Watts(9));
   EXPECT_EQ(Complaint(problem, {Slot(3)}), "");
   EXPECT_THAT(Complaint(problem, {Slot(4)}), HasSubstr("slot 5 is 12 W"));
+}
+
+TEST(Checker, NamesTheCircuitThePhaseOrTheMeter) {
+  Problem problem{{MakeJob(0, 9, 2, 9), MakeJob(0, 9, 2, 1)}};
+  SeriesByCircuit series;
+  series[1].capacity.Append(Slot(6), Watts(10));
+  Wire(CircuitTree::Make(
+           {{"top"}, {"low", "top", {.phase_capacity = Watts(4)}}, {"side", "top", {}, Watts(2)}})
+           .value(),
+       {Watts(9)}, series, problem.grid);
+  problem.jobs[0].outlet = {1, 2};
+  problem.jobs[1].outlet = {2, 2, OnlyPhase(3)};
+  EXPECT_EQ(Complaint(problem, {Slot(0), Slot(0)}), "");
+  EXPECT_THAT(Complaint(problem, {Slot(5), Slot(0)}),
+              HasSubstr(R"(slot 6 is 11 W, above the capacity of circuit "top")"));
+  problem.jobs[0].outlet.phases = OnlyPhase(1) | OnlyPhase(2);
+  EXPECT_THAT(Complaint(problem, {Slot(0), Slot(3)}), HasSubstr(R"(circuit "low" on L1)"));
+  problem.jobs[0].outlet = {2, 0};
+  EXPECT_EQ(Complaint(problem, {Slot(0), Slot(2)}), "");
+  EXPECT_THAT(Complaint(problem, {Slot(0), Slot(1)}), HasSubstr("meter"));
 }
 
 TEST(Checker, CostDoesNotOverflowAt100Gigawatts) {

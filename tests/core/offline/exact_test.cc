@@ -29,13 +29,16 @@ constexpr std::array kAllKinds = {SolverKind::kAuto, SolverKind::kE, SolverKind:
 
 double Slack(double value) { return 1e-9 * (1 + std::abs(value)); }
 
+constexpr int kFirstSeedWithCircuits = 5000;
+
 Problem MixedProblem(int seed) {
   std::mt19937_64 random(seed);
   const auto one_in = [&](int count) { return random() % count == 0; };
   testing::InstanceShape shape{
       .stages = one_in(3), .base_load = one_in(2), .prices = one_in(3), .capacity = one_in(3)};
   if (one_in(4)) shape.max_power = 1;
-  if (one_in(3)) shape.max_release = 2;
+  shape.circuits = seed >= kFirstSeedWithCircuits;
+  if (one_in(3) || shape.circuits) shape.max_release = 2;
   if (one_in(8)) {
     // Windows long enough to be shortened.
     shape.max_jobs = 2;
@@ -90,6 +93,7 @@ class BruteForceTest : public ::testing::TestWithParam<int> {};
 
 TEST_P(BruteForceTest, SolversAgreeAndBoundsHold) {
   int impossible = 0;
+  int bound_by_circuits = 0;
   for (int seed = 1000 * GetParam(); seed < 1000 * (GetParam() + 1); ++seed) {
     const Problem problem = MixedProblem(seed);
     SCOPED_TRACE(Describe(problem));
@@ -97,6 +101,11 @@ TEST_P(BruteForceTest, SolversAgreeAndBoundsHold) {
     const std::optional<Score> best = BruteForce(problem);
     const Schedule random_starts = RandomStarts(problem, seed);
     impossible += best ? 0 : 1;
+    if (best && problem.grid.wiring != nullptr) {
+      Problem unwired = problem;
+      unwired.grid.wiring = nullptr;
+      bound_by_circuits += IsBetter(objective, *BruteForce(unwired), *best) ? 1 : 0;
+    }
 
     for (const SolverKind kind : kExactKinds) {
       const std::optional<Schedule> starts = RunProgram(problem, random_starts, kind, seed % 3 > 0);
@@ -133,7 +142,7 @@ TEST_P(BruteForceTest, SolversAgreeAndBoundsHold) {
       const auto cut_short = Solve(problem, {.memory_limit_bytes = memory, .work_limit = work});
       if (!cut_short.ok()) {
         ASSERT_EQ(cut_short.status().code(), absl::StatusCode::kResourceExhausted);
-        ASSERT_TRUE(problem.grid.has_capacity());
+        ASSERT_TRUE(problem.grid.has_capacity() || problem.grid.wiring != nullptr);
         continue;
       }
       Checked(problem, cut_short->starts);
@@ -141,10 +150,13 @@ TEST_P(BruteForceTest, SolversAgreeAndBoundsHold) {
     }
   }
   EXPECT_GT(impossible, 20);
-  EXPECT_LT(impossible, 300);
+  const bool has_circuits = 1000 * GetParam() >= kFirstSeedWithCircuits;
+  EXPECT_LT(impossible, has_circuits ? 700 : 300);
+  EXPECT_EQ(bound_by_circuits > 20, has_circuits) << bound_by_circuits;
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, BruteForceTest, ::testing::Range(0, 5));
+INSTANTIATE_TEST_SUITE_P(WithCircuits, BruteForceTest, ::testing::Range(5, 9));
 
 void ExpectOptimum(std::vector<Job> jobs, Objective objective, double cost, int64_t peak) {
   const Problem problem{std::move(jobs), {.objective = objective}};

@@ -16,7 +16,7 @@ using ::testing::HasSubstr;
 
 constexpr PolicyOptions kForecast{PolicyKind::kForecast};
 
-Site RandomSite(std::mt19937_64& random) {
+Site RandomSite(std::mt19937_64& random, bool circuits = false) {
   Site site;
   site.problem = RandomProblem(random, {.max_jobs = 25,
                                         .max_release = 30,
@@ -25,7 +25,8 @@ Site RandomSite(std::mt19937_64& random) {
                                         .stages = true,
                                         .base_load = true,
                                         .prices = true,
-                                        .capacity = true});
+                                        .capacity = true,
+                                        .circuits = circuits});
   for (Job& job : site.problem.jobs) {
     if (Between(random, 0, 3) == 0) job.deadline = job.release + Slots(Between(random, 0, 5));
     site.visits.push_back({Slots(Between(random, 1, 9)),
@@ -40,8 +41,8 @@ double CostOf(const Delivery& delivery) { return Checked(delivery.ran, delivery.
 TEST(BestEffort, EveryPolicyGivesFeasibleRunsAndRejectsNone) {
   std::mt19937_64 random(1);
   int64_t cut_short = 0;
-  for (int round = 0; round < 150; ++round) {
-    const Site site = RandomSite(random);
+  for (int round = 0; round < 300; ++round) {
+    const Site site = RandomSite(random, /*circuits=*/round >= 150);
     SCOPED_TRACE(Describe(site.problem));
     site.Checked(FollowUsualRule(site.problem, site.visits));
     for (const PolicyKind policy : AllPolicies()) {

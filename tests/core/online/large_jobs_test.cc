@@ -28,7 +28,7 @@ TEST(LargeJobsTest, ASampleOfEveryStartAgreesWithTheFinder) {
     }
     const PowerProfile profile = RandomProfile(random, 6);
     StartFinder finder(timeline);
-    const auto offers = StartSampler(timeline, profile.stages(), Slot(3), Slot(70))
+    const auto offers = StartSampler(timeline, profile.stages(), Slot(3), Slot(70), {})
                             .Offers(StartSampler::Rating::kFull, 1'000'000);
     EXPECT_GE(offers.size(), 68);
     for (const Offer& offer : offers) {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/model/checker.h"
+#include "core/model/wiring.h"
 #include "proto/convert.h"
 #include "tests/server/support/run_promises.h"
 
@@ -60,18 +61,31 @@ Job Envelope(const v1::Booking& booking, const Timebase& timebase) {
   return envelope;
 }
 
-absl::Status Fits(const std::vector<Job>& runs, const Grid& grid, Slot current) {
+// The past cannot be changed, so no capacity applies to it.
+Job PartFrom(Slot current, const Job& run) {
+  Job part{std::max(run.release, current), run.deadline};
+  Slot end = run.release;
+  for (const Stage& stage : run.profile.stages()) {
+    end += stage.duration;
+    if (end > current) part.profile.Append({std::min(stage.duration, end - current), stage.power});
+  }
+  return part;
+}
+
+absl::Status Fits(const std::vector<Run>& runs, const Grid& grid, Slot current) {
   Problem problem{.grid = grid};
   Schedule starts;
-  for (const Job& run : runs) {
-    if (run.deadline <= current) continue;
-    problem.jobs.push_back(run);
-    starts.push_back(run.release);
-  }
-  // The past cannot be changed, so no capacity applies to it.
-  problem.grid.capacity = StepSeries<Watts>(kUnlimited);
-  for (Slot slot = current; slot < kEndOfTime; slot = grid.capacity.NextChange(slot)) {
-    problem.grid.capacity.Append(slot, grid.capacity.At(slot));
+  std::map<std::string, uint32_t> meters;
+  for (const auto& [booking, load] : runs) {
+    if (load.deadline <= current) continue;
+    Job& job = problem.jobs.emplace_back(PartFrom(current, load));
+    starts.push_back(job.release);
+    if (grid.wiring == nullptr) continue;
+    const CircuitTree& tree = grid.wiring->tree();
+    const CircuitId circuit = tree.CircuitOf(booking->meter_id());
+    job.outlet = {
+        meters.emplace(booking->meter_id(), meters.size() + 1).first->second, circuit,
+        tree.PhasesAt(circuit, std::get<TimedRequest>(FromProto(booking->request())).phases)};
   }
   return CheckSchedule(problem, starts).status();
 }
@@ -195,13 +209,14 @@ absl::Status PromiseChecker::CheckListing(const std::vector<v1::Booking>& listed
 absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot_length,
                                            absl::Time now) const {
   const Timebase timebase(slot_length);
-  std::vector<Job> envelopes;
-  std::vector<Job> with_planned;
+  std::vector<Run> envelopes;
+  std::vector<Run> with_planned;
   for (const auto& [key, booking] : bookings_) {
     if (TakesRoom(booking))
-      envelopes.push_back((booking.best_effort() ? BookedRun : Envelope)(booking, timebase));
+      envelopes.push_back(
+          {&booking, (booking.best_effort() ? BookedRun : Envelope)(booking, timebase)});
     if (booking.state() == v1::STATE_WAITING && booking.has_start())
-      with_planned.push_back(BookedRun(booking, timebase));
+      with_planned.push_back({&booking, BookedRun(booking, timebase)});
   }
   with_planned.insert(with_planned.end(), envelopes.begin(), envelopes.end());
   const absl::Status fits = Fits(overloaded_ ? envelopes : with_planned, grid, timebase.Floor(now));
@@ -211,7 +226,7 @@ absl::Status PromiseChecker::CheckCapacity(const Grid& grid, absl::Duration slot
                                                          std::string(fits.message()));
 }
 
-absl::Status PromiseChecker::CheckRuns(const std::vector<Job>& runs, const Grid& grid,
+absl::Status PromiseChecker::CheckRuns(const std::vector<Run>& runs, const Grid& grid,
                                        Slot current) const {
   const absl::Status fits = Fits(runs, grid, current);
   if (fits.ok() || overloaded_) return absl::OkStatus();

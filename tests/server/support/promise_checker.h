@@ -23,6 +23,11 @@ bool TakesRoom(const v1::Booking& booking);
 // The booking's load from its start, which is the job's release, up to its end.
 Job BookedRun(const v1::Booking& booking, const Timebase& timebase);
 
+struct Run {
+  const v1::Booking* booking;
+  Job load;  // It starts at its release.
+};
+
 class PromiseChecker {
  public:
   void set_notice(absl::Duration notice) { notice_ = notice; }
@@ -38,11 +43,11 @@ class PromiseChecker {
   // A listing holds every open request, and each booking as its last event left it.
   absl::Status CheckListing(const std::vector<v1::Booking>& listed) const;
 
-  // From `now` on the plan fits the grid's capacity whichever of its possible starts each booking
+  // From `now` on the plan fits the grid's capacities whichever of its possible starts each booking
   // takes, exactly unless an event has said that it does not. Planned runs fit as well.
   absl::Status CheckCapacity(const Grid& grid, absl::Duration slot_length, absl::Time now) const;
-  // The same for these runs, each of which starts at its release, unless an overload is reported.
-  absl::Status CheckRuns(const std::vector<Job>& runs, const Grid& grid, Slot current) const;
+  // The same for these runs, unless an overload is reported.
+  absl::Status CheckRuns(const std::vector<Run>& runs, const Grid& grid, Slot current) const;
 
   const std::vector<v1::Event>& history() const { return history_; }
   const std::map<std::pair<std::string, std::string>, v1::Booking>& bookings() const {

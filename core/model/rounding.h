@@ -1,7 +1,7 @@
 // Division that treats slots before the epoch like those after it.
 
-#ifndef GRIDLEVEL_CORE_ONLINE_ROUNDING_H_
-#define GRIDLEVEL_CORE_ONLINE_ROUNDING_H_
+#ifndef GRIDLEVEL_CORE_MODEL_ROUNDING_H_
+#define GRIDLEVEL_CORE_MODEL_ROUNDING_H_
 
 #include <cstdint>
 
@@ -14,4 +14,4 @@ inline int64_t FloorDivide(int64_t dividend, int64_t divisor) {
 
 }  // namespace gridlevel
 
-#endif  // GRIDLEVEL_CORE_ONLINE_ROUNDING_H_
+#endif  // GRIDLEVEL_CORE_MODEL_ROUNDING_H_

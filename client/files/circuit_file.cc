@@ -1,0 +1,149 @@
+#include "client/files/circuit_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "client/files/header.h"
+#include "client/files/numbers.h"
+#include "client/files/table.h"
+#include "client/files/text.h"
+#include "core/model/status_macros.h"
+
+namespace gridlevel::files {
+namespace {
+
+// No fuse is this small, so a bare number below it was likely meant as kW or A.
+constexpr Watts kLeastLikelyCapacity{1000};
+
+std::vector<Field> CircuitFields() {
+  return {{"circuit", {"circuitname", "circuitid", "name", "id"}, true},
+          {"parent", {"parentcircuit", "parentname", "parentid", "fedby", "fedfrom"}},
+          {"capacity", {"limit", "maxpower"}},
+          {"phase_capacity", {"phasecapacity", "capacityperphase", "phaselimit"}},
+          {"base_load", {"baseload"}},
+          {"phases", {"phase"}},
+          {"meters", {"meter", "meterid", "meterids"}},
+          {"measured_by", {"measuredby"}},
+          {"fallback_load", {"fallbackload"}}};
+}
+
+class RowReader {
+ public:
+  RowReader(const Table& table, const Header& header, const ReadOptions& options)
+      : table_(table),
+        header_(header),
+        numbers_(table, header,
+                 {header.Find("capacity"), header.Find("phase_capacity"), header.Find("base_load")},
+                 options) {}
+
+  absl::StatusOr<Circuit> Read(size_t row) {
+    row_ = row;
+    GRIDLEVEL_TRY(header_.CheckRow(table_, row));
+    Circuit circuit{
+        .name = Cell("circuit"), .parent = Cell("parent"), .measured_by = Cell("measured_by")};
+    if (circuit.name.empty()) return absl::InvalidArgumentError("the row has no circuit");
+    GRIDLEVEL_TRY_ASSIGN(circuit.fuse.capacity, Capacity("capacity"));
+    GRIDLEVEL_TRY_ASSIGN(circuit.fuse.phase_capacity, Capacity("phase_capacity"));
+    GRIDLEVEL_TRY_ASSIGN(const std::optional<Watts> base_load, Power("base_load"));
+    GRIDLEVEL_TRY_ASSIGN(const std::optional<Watts> fallback_load, Power("fallback_load"));
+    circuit.base_load = base_load.value_or(Watts(0));
+    circuit.fallback_load = fallback_load.value_or(Watts(0));
+    GRIDLEVEL_TRY_ASSIGN(circuit.phases, ParsePhases(Cell("phases")));
+    circuit.meters = absl::StrSplit(Cell("meters"), absl::ByAnyChar(" ,;\r\n"), absl::SkipEmpty());
+    return circuit;
+  }
+
+  bool has_doubtful_capacity() const { return has_doubtful_capacity_; }
+
+ private:
+  std::string Cell(const char* field) const {
+    const Column* column = header_.Find(field);
+    return column == nullptr ? "" : std::string(table_.cell(row_, column->index));
+  }
+
+  absl::StatusOr<std::optional<Watts>> Power(const char* field) {
+    const std::string cell = Cell(field);
+    if (cell.empty()) return std::nullopt;
+    const absl::StatusOr<double> watts =
+        numbers_.Power(cell, header_.Find(field)->unit, /*in_slots=*/true);
+    if (watts.ok()) return ToWatts(*watts);
+    return absl::InvalidArgumentError(
+        absl::StrCat(field, ": ", Quoted(cell),
+                     " is not a power with a clear unit; write it like 45kW or 45000W"));
+  }
+
+  absl::StatusOr<std::optional<Watts>> Capacity(const char* field) {
+    GRIDLEVEL_TRY_ASSIGN(const std::optional<Watts> power, Power(field));
+    if (power > Watts(0) && power < kLeastLikelyCapacity) {
+      has_doubtful_capacity_ |= header_.Find(field)->unit.empty() && PlainInteger(Cell(field));
+    }
+    return power;
+  }
+
+  const Table& table_;
+  const Header& header_;
+  NumberReader numbers_;
+  size_t row_ = 0;
+  bool has_doubtful_capacity_ = false;
+};
+
+std::vector<std::string> UnreadColumns(const Table& table, const Header& header) {
+  std::vector<std::string> notes;
+  for (size_t index = 0; index < header.width; ++index) {
+    const auto is_read = [&](const auto& field) { return field.second.index == index; };
+    if (table.cell(header.row, index).empty() || std::ranges::any_of(header.columns, is_read))
+      continue;
+    notes.push_back(
+        absl::StrCat("the column ", Quoted(table.cell(header.row, index)), " is not read"));
+  }
+  return notes;
+}
+
+}  // namespace
+
+absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& given) {
+  // --column and --unit are for the command's other files.
+  const ReadOptions options{.decimal_mark = given.decimal_mark};
+  GRIDLEVEL_TRY_ASSIGN(const Text text, Decode(std::move(bytes), given.encoding));
+  GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(text.utf8));
+  GRIDLEVEL_TRY_ASSIGN(const Header header, FindHeader(table, CircuitFields(), options));
+  const bool has_limits =
+      header.Find("capacity") != nullptr || header.Find("phase_capacity") != nullptr;
+  if (header.Find("circuit") == nullptr || header.Find("parent") == nullptr || !has_limits) {
+    return absl::InvalidArgumentError(
+        "a file of circuits needs the columns circuit, parent and capacity. The headers are " +
+        header.all_headers);
+  }
+  RowReader reader(table, header, options);
+  std::vector<Circuit> circuits;
+  for (size_t row = header.first_data_row; row < table.size() && circuits.size() <= kMaxCircuits;
+       ++row) {
+    if (header.IsRepeatedIn(table, row)) continue;
+    absl::StatusOr<Circuit> circuit = reader.Read(row);
+    if (!circuit.ok())
+      return absl::InvalidArgumentError(
+          absl::StrCat("line ", table.line(row), ": ", circuit.status().message()));
+    circuits.push_back(*std::move(circuit));
+  }
+  if (circuits.empty()) return absl::InvalidArgumentError("the file has a header and no circuits");
+  if (circuits.size() > kMaxCircuits)
+    return absl::InvalidArgumentError(
+        absl::StrCat("the file has more than ", kMaxCircuits, " circuits"));
+  CircuitFile file{.notes = UnreadColumns(table, header)};
+  if (reader.has_doubtful_capacity())
+    file.notes.emplace_back(
+        "a capacity without a unit is in watts; for kilowatts, write it like 45kW");
+  GRIDLEVEL_TRY_ASSIGN(file.tree, CircuitTree::Make(std::move(circuits)));
+  return file;
+}
+
+absl::StatusOr<CircuitFile> ReadCircuits(const std::string& path, const ReadOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(std::string bytes, ReadBytes(path));
+  return InFile(path, ParseCircuits(std::move(bytes), options));
+}
+
+}  // namespace gridlevel::files

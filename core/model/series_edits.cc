@@ -1,0 +1,139 @@
+#include "core/model/series_edits.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/time/civil_time.h"
+#include "core/model/input_limits.h"
+
+namespace gridlevel {
+namespace {
+
+TimedSeries::const_iterator FirstAfter(absl::Time time, const TimedSeries& series) {
+  return std::ranges::upper_bound(series, time, {}, &TimedPoint::time);
+}
+
+// Equal values stay apart, since a price series ends as its last two points say.
+void Append(absl::Time time, std::optional<double> value, TimedSeries& series) {
+  if (!series.empty() && series.back().time == time) series.pop_back();
+  if (value || (!series.empty() && series.back().value)) series.push_back({time, value});
+}
+
+// The name must not lead the loader to a file of the sender's choice.
+std::optional<absl::TimeZone> ZoneNamed(const std::string& name) {
+  const auto is_plain = [](unsigned char c) {
+    return absl::ascii_isalnum(c) || c == '/' || c == '_' || c == '-' || c == '+';
+  };
+  constexpr size_t kLongestName = 64;
+  const bool is_name = !name.empty() && name.size() <= kLongestName &&
+                       absl::ascii_isupper(name[0]) && std::ranges::all_of(name, is_plain);
+  absl::TimeZone zone;
+  return is_name && absl::LoadTimeZone(name, &zone) ? std::optional(zone) : std::nullopt;
+}
+
+std::optional<double> MostCautious(SeriesKind kind, const Repetition& repetition) {
+  std::optional<double> chosen;
+  for (const auto& [offset, value] : repetition.points) {
+    if (value && (!chosen || (kind == SeriesKind::kCapacity ? value < chosen : value > chosen)))
+      chosen = value;
+  }
+  return chosen;
+}
+
+}  // namespace
+
+std::optional<double> ValueAt(const TimedSeries& series, absl::Time time) {
+  const auto next = FirstAfter(time, series);
+  return next == series.begin() ? std::nullopt : std::prev(next)->value;
+}
+
+TimedSeries WithEnd(SeriesKind kind, TimedSeries series) {
+  if (kind != SeriesKind::kPrice || series.size() < 2 || !series.back().value) return series;
+  const absl::Time last = series.back().time;
+  series.push_back({last + (last - series[series.size() - 2].time), std::nullopt});
+  return series;
+}
+
+TimedSeries OnlyIn(TimeRange range, const TimedSeries& series) {
+  TimedSeries part;
+  Append(range.begin, ValueAt(series, range.begin), part);
+  for (auto point = FirstAfter(range.begin, series);
+       point != series.end() && point->time < range.end; ++point) {
+    Append(point->time, point->value, part);
+  }
+  if (range.end < absl::InfiniteFuture()) Append(range.end, std::nullopt, part);
+  return part;
+}
+
+TimedSeries Without(TimeRange range, const TimedSeries& series) {
+  const TimedSeries before = OnlyIn({.end = range.begin}, series);
+  if (range.end == absl::InfiniteFuture()) return before;
+  return Overlay(OnlyIn({.begin = range.end}, series), before);
+}
+
+TimedSeries Overlay(const TimedSeries& top, const TimedSeries& bottom) {
+  TimedSeries joined;
+  std::optional<double> above;
+  std::optional<double> below;
+  auto upper = top.begin();
+  auto lower = bottom.begin();
+  while (upper != top.end() || lower != bottom.end()) {
+    const bool is_upper =
+        lower == bottom.end() || (upper != top.end() && upper->time <= lower->time);
+    const TimedPoint& point = is_upper ? *upper++ : *lower++;
+    (is_upper ? above : below) = point.value;
+    if (is_upper || !above) Append(point.time, above ? above : below, joined);
+  }
+  return joined;
+}
+
+void ForgetBefore(absl::Time time, TimedSeries& series) {
+  const ptrdiff_t holding = FirstAfter(time, series) - series.cbegin() - 1;
+  series.erase(series.begin(),
+               series.begin() + std::max<ptrdiff_t>(0, std::min(holding, std::ssize(series) - 2)));
+}
+
+absl::Status CheckRepetition(SeriesKind kind, const Repetition& repetition) {
+  if (repetition.days != 1 && repetition.days != 7)
+    return absl::InvalidArgumentError("a series repeats daily or weekly");
+  if (!ZoneNamed(repetition.time_zone))
+    return absl::InvalidArgumentError(
+        "a repeating series needs a known time zone, such as Europe/Berlin or UTC");
+  const size_t most = kMaxRepeatingPointsPerDay * repetition.days;
+  if (repetition.points.empty() || repetition.points.size() > most) {
+    return absl::InvalidArgumentError(absl::StrCat("a repeating series needs 1 to ", most,
+                                                   " points, not ", repetition.points.size()));
+  }
+  TimedSeries round;
+  for (const auto& [offset, value] : repetition.points) {
+    if (offset < absl::ZeroDuration() || offset >= absl::Hours(24 * repetition.days) ||
+        offset != absl::Trunc(offset, absl::Seconds(1))) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "point ", round.size() + 1, " of the series is not at a whole second within one ",
+          repetition.days == 1 ? "day" : "week"));
+    }
+    round.push_back({absl::UnixEpoch() + offset, value});
+  }
+  return CheckSeries(kind, round);
+}
+
+TimedSeries Unrolled(SeriesKind kind, const Repetition& repetition, TimeRange range) {
+  const std::optional<absl::TimeZone> zone = ZoneNamed(repetition.time_zone);
+  // On a host that lacks the zone, a limit must still hold.
+  if (!zone) return {{kAlways, MostCautious(kind, repetition)}};
+  absl::CivilDay day = absl::ToCivilDay(range.begin, *zone) - repetition.days;
+  if (repetition.days > 1) day = absl::PrevWeekday(day + 1, absl::Weekday::monday);
+  TimedSeries series;
+  for (; absl::FromCivil(day, *zone) < range.end; day += repetition.days) {
+    for (const auto& [offset, value] : repetition.points) {
+      Append(absl::FromCivil(absl::CivilSecond(day) + absl::ToInt64Seconds(offset), *zone), value,
+             series);
+    }
+  }
+
+  Append(absl::FromCivil(day, *zone), MostCautious(kind, repetition), series);
+  return series;
+}
+
+}  // namespace gridlevel

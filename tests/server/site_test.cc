@@ -1,0 +1,237 @@
+// A zone's circuits, series and readings, through changes and restarts.
+
+#include <gmock/gmock.h>
+
+#include "absl/strings/str_cat.h"
+#include "server/zone/site_views.h"
+#include "server/zone/views.h"
+#include "tests/server/support/stored_zone.h"
+#include "tests/server/zone_terms.h"
+
+namespace gridlevel::testing {
+namespace {
+
+using absl::Hours;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using enum SeriesKind;
+
+class SiteTest : public ::testing::Test {
+ protected:
+  v1::ZoneStatus Status() {
+    v1::Zone described;
+    Describe(*zone_, &described);
+    return described.status();
+  }
+  void Restart() {
+    zone_.Commit();
+    zone_.Restart();
+  }
+  Watts CapacityAt(double hour) {
+    return zone_->grid().capacity.At(zone_->timebase().Floor(Hour(hour)));
+  }
+  void Read(const char* meter, double watts) {
+    const Reading reading{zone_->now(), watts};
+    ASSERT_EQ(zone_->ReportReadings(meter, {{&reading, 1}}).index(), 0);
+  }
+  void MeasureBy(const char* meter) {
+    v1::ZoneSettings settings;
+    settings.set_measured_by(meter);
+    Must(zone_->Configure(settings));
+  }
+  void TearDown() override { zone_.Check(); }
+
+  TestStore store_{StoreKind::kSqlite};
+  StoredZone zone_{store_, "site", {.notice = absl::ZeroDuration()}, ClockKind::kManual};
+};
+
+TEST_F(SiteTest, ANewTreeMovesNoFirmStartAndTheOverloadNamesItsCircuit) {
+  for (const char* id : {"a", "b"})
+    Booked(zone_->Submit({"bay-1", id}, Request(1, 3, 2, 7000), false, v1::MOVES_NEVER));
+  const Booking& movable = Booked(zone_->Submit({"bay-2", "c"}, Request(1, 6, 3, 7000), false));
+  Must(zone_->SetCircuits({{.name = "garage", .fuse = {Watts(11'000)}, .meters = {"bay-*"}}}));
+  EXPECT_EQ(movable.start, Slot(12));
+  zone_.Check();
+  Restart();
+  EXPECT_EQ(Status().overload().limit().circuit(), "garage");
+  EXPECT_EQ(Status().overload().excess_watts(), 3000);
+  EXPECT_THAT(std::get<Rejection>(zone_->Submit({"bay-3", "d"}, Request(1, 3, 1), false)).message,
+              HasSubstr("circuit \"garage\""));
+  Booked(zone_->Submit({"elsewhere", "e"}, Request(1, 3, 1), false));
+
+  EXPECT_FALSE(zone_->SetCircuits({{"a", "b"}, {"b", "a"}}).ok());
+  EXPECT_EQ(Status().circuits(), 1);
+  EXPECT_THAT(Must(zone_->SetCircuits({})), ElementsAre(HasSubstr("\"garage\" is gone")));
+  EXPECT_FALSE(Status().has_overload());
+}
+
+TEST_F(SiteTest, EachMeterHasALimitOfItsOwn) {
+  v1::ZoneSettings settings;
+  settings.set_meter_capacity_watts(10'000);
+  Must(zone_->Configure(settings));
+  for (const char* meter : {"one", "two"})
+    Booked(zone_->Submit({meter, "car"}, Request(1, 3, 2, 7000), false));
+  Restart();
+  EXPECT_TRUE(std::get<Rejection>(zone_->Submit({"two", "sauna"}, Request(1, 3, 1, 4000), false))
+                  .limit.of_meter);
+  Booked(zone_->Submit({"three", "sauna"}, Request(1, 3, 1, 4000), false));
+}
+
+TEST_F(SiteTest, ListsEveryCircuitOnceWithHowFullItIsAndWillBe) {
+  std::vector<Circuit> circuits = {{"feeder", "", {Watts(40'000), Watts(10'000)}}};
+  for (int i = 0; i < 9; ++i)
+    circuits.push_back({.name = absl::StrCat(i),
+                        .parent = "feeder",
+                        .base_load = Watts(1000),
+                        .meters = {absl::StrCat("m", i)}});
+  Must(zone_->SetCircuits(circuits));
+  TimedRequest request = Request(1, 2, 1, 6000);
+  request.phases = OnlyPhase(2);
+  Booked(zone_->Submit({"m4", "car"}, request, false));
+  std::vector<v1::CircuitStatus> listed;
+  v1::ListCircuitsRequest next;
+  next.set_page_size(4);
+  do {
+    v1::ListCircuitsResponse page;
+    Must(ListCircuits(*zone_, next, &page));
+    listed.insert(listed.end(), page.circuits().begin(), page.circuits().end());
+    next.set_page_token(page.next_page_token());
+  } while (!next.page_token().empty());
+  ASSERT_EQ(listed.size(), 10);
+  EXPECT_EQ(listed[0].load_watts(), 9000);
+  EXPECT_EQ(listed[0].planned_peak_watts(), 15'000);
+  EXPECT_DOUBLE_EQ(listed[0].fullness(), 0.3);
+  EXPECT_DOUBLE_EQ(listed[0].planned_fullness(), 0.9);
+  EXPECT_EQ(listed[5].planned_peak_watts(), 7000);
+}
+
+TEST_F(SiteTest, TomorrowsPricesKeepTodays) {
+  Must(zone_->SetSeries(
+      kPrice, {{Hour(0), 150}, {Hour(14), 5}, {Hour(16), 150}, {Hour(24), std::nullopt}}));
+  zone_->AdvanceTo(Hour(9));
+  const Booking& booking = Booked(zone_->Submit({"m", "car"}, Request(9, 31, 2), false));
+  zone_->AdvanceTo(Hour(13));
+  const TimedSeries tomorrow = {{Hour(24), 130}, {Hour(28), 110}};
+  EXPECT_THAT(Must(zone_->SetSeries(kPrice, tomorrow, {.keep_rest = true})), IsEmpty());
+  EXPECT_EQ(booking.start, Slot(14 * 4));
+  EXPECT_EQ(zone_->grid().price.At(Slot(29 * 4)), 110);
+  EXPECT_THAT(Must(zone_->SetSeries(kPrice, tomorrow)),
+              ElementsAre(HasSubstr("the price from now was known")));
+}
+
+TEST_F(SiteTest, ARangeKeepsTheRestAndAReplacementSaysThatItLiftsALimit) {
+  const TimedSeries curtailment = {{Hour(17), 4000}, {Hour(19), std::nullopt}};
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 11'000}}));
+  EXPECT_THAT(Must(zone_->SetSeries(kCapacity, curtailment, {.keep_rest = true})), IsEmpty());
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 9000}}, {.range = TimeRange{Hour(18), Hour(20)}}));
+  EXPECT_THAT((std::vector{CapacityAt(16), CapacityAt(17), CapacityAt(19), CapacityAt(20)}),
+              ElementsAre(Watts(11'000), Watts(4000), Watts(9000), Watts(11'000)));
+  EXPECT_THAT(Must(zone_->SetSeries(kCapacity, curtailment)),
+              ElementsAre(HasSubstr("from 11 kW to no limit, from now")));
+}
+
+TEST_F(SiteTest, TheLowestOfSeveralSourcesHoldsAndEachIsClearedAlone) {
+  const SeriesKey grid_operator(kCapacity, "", "grid-operator");
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 11'000}}));
+  Must(zone_->SetSeries(grid_operator, {{Hour(0), 50'000}, {Hour(17), 4000}}));
+  Restart();
+  EXPECT_EQ(CapacityAt(1), Watts(11'000));
+  EXPECT_EQ(CapacityAt(18), Watts(4000));
+  Must(zone_->SetSeries(grid_operator, {}));
+  EXPECT_EQ(CapacityAt(18), Watts(11'000));
+}
+
+TEST_F(SiteTest, ALimitRepeatsForYearsAndOldPointsFallAway) {
+  TimedSeries prices;
+  for (int hour = 0; hour < 30 * 24; ++hour) prices.push_back({Hour(hour), hour});
+  Must(zone_->SetSeries(kPrice, prices));
+  Must(zone_->SetSeries(kCapacity, {},
+                        {Repetition{1, "UTC", {{Hours(6), 20'000}, {Hours(17), 5000}}}}));
+  for (int day = 1; day <= 20; ++day) zone_->AdvanceTo(Hour(24 * day));
+  Restart();
+  const TimedSeries& kept = zone_->site().series.Get(kPrice).points;
+  EXPECT_GE(kept.front().time, Hour(11 * 24));
+  EXPECT_LE(kept.front().time, Hour(13 * 24));
+  EXPECT_EQ(kept.back(), prices.back());
+
+  const double later = 3 * 365 * 24;
+  zone_->AdvanceTo(Hour(later));
+  EXPECT_EQ(Booked(zone_->Submit({"m", "car"}, Request(later, later + 7, 1, 7000), false)).start,
+            Slot(static_cast<int64_t>(4 * (later + 6))));
+}
+
+TEST_F(SiteTest, AReadingThatLeavesLessRoomMakesStartsWait) {
+  MeasureBy("main");
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 20'000}}));
+  Must(zone_->SetSeries(kPrice, {{Hour(48), 1}, {Hour(49.25), 900}, {Hour(70), 900}}));
+  for (int minute = 0; minute <= 48 * 60; minute += 5) {
+    zone_->AdvanceTo(Hour(minute / 60.0));
+    Read("main", 5000);
+  }
+  const Booking& booking =
+      Booked(zone_->Submit({"m", "car"}, Request(48.25, 68, 1, 11'000), false));
+  EXPECT_EQ(booking.start, Slot(193));
+  zone_->AdvanceTo(Hour(48.2));
+  Read("main", 15'000);
+  EXPECT_GT(booking.start, Slot(193));
+  EXPECT_FALSE(Status().has_overload());
+}
+
+TEST_F(SiteTest, AMeteredCircuitLearnsItsOwnLoadAndKeepsItOverARestart) {
+  Must(zone_->SetCircuits({{.name = "shop",
+                            .fuse = {Watts(20'000)},
+                            .meters = {"bay"},
+                            .measured_by = "sub",
+                            .fallback_load = Watts(18'000)}}));
+  const Reading reading{Hour(0), 1};
+  EXPECT_EQ(std::get<Rejection>(zone_->ReportReadings("bay", {{&reading, 1}})).reason,
+            Reason::kNotMetered);
+  for (int minute = 0; minute <= 48 * 60; minute += 5) {
+    zone_->AdvanceTo(Hour(minute / 60.0));
+    Read("sub", 12'000);
+  }
+  Restart();
+  EXPECT_EQ(Status().measurements(0).base_watts(), 12'000);
+  EXPECT_EQ(ReasonOf(zone_->Submit({"bay", "a"}, Request(60, 61, 1, 9000), false)),
+            Reason::kCapacity);
+  Booked(zone_->Submit({"bay", "b"}, Request(60, 61, 1, 7000), false));
+  zone_->AdvanceTo(Hour(49));
+  EXPECT_TRUE(Status().measurements(0).stopped());
+  EXPECT_EQ(ReasonOf(zone_->Submit({"bay", "c"}, Request(70, 71, 1, 3000), false)),
+            Reason::kCapacity);
+}
+
+TEST_F(SiteTest, ReadingsWriteOnlyOnceInABin) {
+  MeasureBy("main");
+  int writes = 0;
+  zone_.Commit();
+  for (int second = 0; second < 3600; ++second) {
+    zone_->AdvanceTo(Hour(second / 3600.0));
+    Read("main", 5000 + second % 7);
+    const ZoneWrite write = zone_->TakeWrite();
+    EXPECT_THAT(write.entries, IsEmpty());
+    writes += write.empty() ? 0 : 1;
+  }
+  EXPECT_GE(writes, 3);
+  EXPECT_LE(writes, 12);
+}
+
+TEST_F(SiteTest, GivesTheBillThePeakAndTheLoadFactorAgainstNoControl) {
+  Must(zone_->SetSeries(kBaseLoad, {{kAlways, 1000}}));
+  Must(zone_->SetSeries(kPrice, {{Hour(0), 300}, {Hour(2), 100}}));
+  for (const char* id : {"a", "b"})
+    Booked(zone_->Submit({"m", id}, Request(0, 4, 1, 10'000), false));
+  zone_->AdvanceTo(Hour(4));
+  Restart();
+  const v1::ZoneStatus status = Status();
+  EXPECT_NEAR(status.bill(), 0.8 + 2, 1e-9);
+  EXPECT_NEAR(status.uncontrolled_bill(), 0.8 + 6, 1e-9);
+  EXPECT_EQ(status.last_day().peak_watts(), 11'000);
+  EXPECT_EQ(status.uncontrolled_last_day().peak_watts(), 21'000);
+  EXPECT_NEAR(status.last_day().load_factor(), 6.0 / 11, 1e-9);
+}
+
+}  // namespace
+
+}  // namespace gridlevel::testing
