@@ -73,6 +73,8 @@ absl::Status Zone::LoadRecord() {
   accounts_.FollowMeteredCircuits(site_.tree, bookings_.table());
   FirmUp();  // Those that may fall back became firm without an event.
   ForgetOldBookings(INT64_MAX);
+  // The last minutes' readings may be lost, and so the forecast may differ.
+  if (!site_.metered.all().empty()) ReportOverload();
   return absl::OkStatus();
 }
 

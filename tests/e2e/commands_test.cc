@@ -114,7 +114,7 @@ TEST_F(CommandsTest, TakesReadingsAndSaysWhenTheyStop) {
   EXPECT_EQ(server_.Metric(R"(gridlevel_measured_load_watts{circuit="",zone="default"})"), 4000);
   Do("clock advance 30m");
   EXPECT_EQ(server_.Metric(R"(gridlevel_readings_stopped{circuit="",zone="default"})"), 1);
-  EXPECT_THAT(Do("zone show"), HasSubstr("stopped"));
+  EXPECT_THAT(Do("zone show"), HasSubstr("STOPPED"));
 }
 
 TEST(ConfiguredCircuits, AreSetOnceSoThatARestartUndoesNoChange) {

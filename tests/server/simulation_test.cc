@@ -102,7 +102,7 @@ class Simulation {
 
   void Step() {
     const bool was_overloaded = zone_.checker().overloaded();
-    bool may_overload = is_metered_;  // Its forecast changes with the time.
+    bool may_overload = false;
     std::optional<Zone::Outcome> outcome;
     const int64_t action = sent_.empty() ? 0 : Pick(0, 99);
     const auto moves = static_cast<v1::Moves>(std::array{0, 1, 1, 1, 0, 2}[Pick(0, 5)]);
@@ -149,8 +149,12 @@ class Simulation {
       }
     }
     Settle(outcome);
-    if (!zone_.checker().overloaded() || was_overloaded || may_overload) return;
-    // Only a move that is not yet confirmed may be the cause.
+    if (!was_overloaded && !may_overload) CheckCauseOfOverload();
+  }
+
+  // Only a move that is not yet confirmed may be the cause, or a new forecast.
+  void CheckCauseOfOverload() {
+    if (!zone_.checker().overloaded() || is_metered_) return;
     Must(PromiseChecker().CheckRuns(BookedRuns(), zone_->grid(), current_slot()));
   }
 
@@ -176,8 +180,7 @@ class Simulation {
       if (zone_->journal().last_sequence() != after) throw std::runtime_error("a resend was news");
     }
     Settle(outcome);
-    if (zone_.checker().overloaded() && !was_overloaded)
-      Must(PromiseChecker().CheckRuns(BookedRuns(), zone_->grid(), current_slot()));
+    if (!was_overloaded) CheckCauseOfOverload();
   }
 
   Slot current_slot() { return zone_->timebase().Floor(zone_->now()); }

@@ -35,11 +35,7 @@ class SiteTest : public ::testing::Test {
     const Reading reading{zone_->now(), watts};
     ASSERT_EQ(zone_->ReportReadings(meter, {{&reading, 1}}).index(), 0);
   }
-  void MeasureBy(const char* meter) {
-    v1::ZoneSettings settings;
-    settings.set_measured_by(meter);
-    Must(zone_->Configure(settings));
-  }
+
   void TearDown() override { zone_.Check(); }
 
   TestStore store_{StoreKind::kSqlite};
@@ -148,6 +144,7 @@ TEST_F(SiteTest, ALimitRepeatsForYearsAndOldPointsFallAway) {
   Must(zone_->SetSeries(kPrice, prices));
   Must(zone_->SetSeries(kCapacity, {},
                         {Repetition{1, "UTC", {{Hours(6), 20'000}, {Hours(17), 5000}}}}));
+  zone_.Check();
   for (int day = 1; day <= 20; ++day) zone_->AdvanceTo(Hour(24 * day));
   Restart();
   const TimedSeries& kept = zone_->site().series.Get(kPrice).points;
@@ -162,15 +159,17 @@ TEST_F(SiteTest, ALimitRepeatsForYearsAndOldPointsFallAway) {
 }
 
 TEST_F(SiteTest, AReadingThatLeavesLessRoomMakesStartsWait) {
-  MeasureBy("main");
+  v1::ZoneSettings settings;
+  settings.set_measured_by("main");
+  Must(zone_->Configure(settings));
   Must(zone_->SetSeries(kCapacity, {{kAlways, 20'000}}));
-  Must(zone_->SetSeries(kPrice, {{Hour(48), 1}, {Hour(49.25), 900}, {Hour(70), 900}}));
+  Must(zone_->SetSeries(kPrice,
+                        {{Hour(48), 900}, {Hour(48.25), 1}, {Hour(49.25), 900}, {Hour(70), 900}}));
   for (int minute = 0; minute <= 48 * 60; minute += 5) {
     zone_->AdvanceTo(Hour(minute / 60.0));
     Read("main", 5000);
   }
-  const Booking& booking =
-      Booked(zone_->Submit({"m", "car"}, Request(48.25, 68, 1, 11'000), false));
+  const Booking& booking = Booked(zone_->Submit({"m", "car"}, Request(48, 68, 1, 11'000), false));
   EXPECT_EQ(booking.start, Slot(193));
   zone_->AdvanceTo(Hour(48.2));
   Read("main", 15'000);
@@ -203,13 +202,13 @@ TEST_F(SiteTest, AMeteredCircuitLearnsItsOwnLoadAndKeepsItOverARestart) {
 }
 
 TEST_F(SiteTest, ReadingsWriteOnlyOnceInABin) {
-  MeasureBy("main");
+  StoredZone zone(store_, "real", {.measured_by = "main"}, ClockKind::kReal);
   int writes = 0;
-  zone_.Commit();
   for (int second = 0; second < 3600; ++second) {
-    zone_->AdvanceTo(Hour(second / 3600.0));
-    Read("main", 5000 + second % 7);
-    const ZoneWrite write = zone_->TakeWrite();
+    zone->AdvanceTo(Hour(0) + absl::Seconds(second));
+    const Reading reading{zone->now(), 5000 + second % 7};
+    zone->ReportReadings("main", {{&reading, 1}});
+    const ZoneWrite write = zone->TakeWrite();
     EXPECT_THAT(write.entries, IsEmpty());
     writes += write.empty() ? 0 : 1;
   }

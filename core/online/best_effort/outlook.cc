@@ -138,9 +138,12 @@ bool Outlook::IsOverbookedOn(LimitId limit, SlotRange range) const {
 bool Outlook::IsOverbookedFrom(Slot slot) {
   const SlotRange ahead{slot, end()};
   if (IsOverbooked(ahead, {})) return true;
+  if (circuits_ == nullptr) return false;
   const auto is_overbooked = [&](LimitId limit) { return IsOverbookedOn(limit, ahead); };
-  return circuits_ != nullptr &&
-         !circuits_->Recheck(CircuitLoads::kPlannedRuns, is_overbooked).empty();
+  // A limit may have planned runs and no other load.
+  planned_on_circuits_->SetWiring(circuits_->shared_wiring());
+  return !circuits_->Recheck(CircuitLoads::kPlannedRuns, is_overbooked).empty() ||
+         !planned_on_circuits_->Recheck(CircuitLoads::kPlannedRuns, is_overbooked).empty();
 }
 
 void Outlook::ReadCircuits(const Guest& guest, SlotRange window,

@@ -58,7 +58,7 @@ LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t
   samples_.reserve(history.end() - first_);
   for (int64_t bin = first_; bin < history.end(); ++bin) {
     const MeasuredBin& measured = history[bin];
-    samples_.push_back({measured.known() ? 1.0F : 0.0F, static_cast<float>(measured.other.value),
+    samples_.push_back({measured.known(), static_cast<float>(measured.other.value),
                         static_cast<float>(measured.stated.value)});
     if (measured.known()) latest_ = bin;
   }
@@ -68,11 +68,11 @@ LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t
 
 const LoadForecast::Sample* LoadForecast::Known(int64_t bin) const {
   const auto index = static_cast<size_t>(bin - first_);
-  return index < samples_.size() && samples_[index].weight > 0 ? &samples_[index] : nullptr;
+  return index < samples_.size() && samples_[index].known ? &samples_[index] : nullptr;
 }
 
 // A value is wild if it lies more than the usual range outside that range, and the same time of no
-// other day does. It then counts as the nearest usual value.
+// other day does. Alone, it is left out. Where it lasts, it counts as the nearest usual value.
 void LoadForecast::TameWildValues() {
   std::vector<float> week;
   const size_t week_bins = bins_.In(7 * kDay);
@@ -94,17 +94,20 @@ void LoadForecast::TameWildValues() {
     return int{sample->other > high + range} - int{sample->other < low - range};
   };
 
-  std::vector<int64_t> wild;
+  std::vector<std::pair<int64_t, bool>> wild;  // And whether it lasts.
   for (int64_t bin = first_; bin <= latest_; ++bin) {
     const int outside = side(Known(bin));
     const auto confirms = [&](const Source& source) {
       return side(Known(bin - source.bins_back)) == outside ||
              side(Known(bin + source.bins_back)) == outside;
     };
-    if (outside != 0 && std::ranges::none_of(sources_, confirms)) wild.push_back(bin);
+    if (outside == 0 || std::ranges::any_of(sources_, confirms)) continue;
+    wild.emplace_back(bin, side(Known(bin - 1)) == outside || side(Known(bin + 1)) == outside);
   }
-  for (const int64_t bin : wild)
-    samples_[bin - first_].other = std::clamp(samples_[bin - first_].other, low, high);
+  for (const auto& [bin, lasts] : wild) {
+    Sample& sample = samples_[bin - first_];
+    sample = lasts ? Sample{true, std::clamp(sample.other, low, high), sample.stated} : Sample();
+  }
 
   highest_of_week_ = low;
   for (int64_t bin = week_begin; bin <= latest_; ++bin) {
@@ -162,8 +165,11 @@ LoadForecast::Reserve::Reserve(const LoadForecast& forecast, double quantile)
   std::array<std::vector<double>, kTimesOfDay + 1> errors;
   std::array<std::vector<double>, kTimesOfDay + 1> rises;
   std::optional<double> previous;
-  for (int64_t bin = forecast.now_ - forecast.bins_.In(kErrorsCounted); bin <= forecast.latest_;
-       ++bin) {
+  // The first day had no earlier one to go by, so its errors count only until there are others.
+  const int64_t day = forecast.bins_.In(kDay);
+  const int64_t first = std::min(forecast.first_ + day, forecast.latest_ - day);
+  for (int64_t bin = std::max(first, forecast.now_ - forecast.bins_.In(kErrorsCounted));
+       bin <= forecast.latest_; ++bin) {
     const Sample* sample = forecast.Known(bin);
     if (sample == nullptr) {
       previous.reset();

@@ -50,7 +50,7 @@ class LoadForecast {
     double weight;
   };
   struct Sample {
-    float weight = 0;  // 1 if it is known, and else 0.
+    bool known = false;
     float other = 0;
     float stated = 0;
   };

@@ -73,17 +73,14 @@ std::set<int64_t> ReadingCells::Add(std::span<const Reading> readings, absl::Dur
   std::set<int64_t> bins;
   const auto add_bins_around = [&](int64_t cell, const auto& cells) {
     const auto here = cells.find(cell);
-    const int64_t from = here == cells.begin() ? cell : std::min(cell, std::prev(here)->first + 1);
+    const int64_t from = here == cells.begin() ? cell : std::prev(here)->first;
     const int64_t until = std::next(here) == cells.end() ? cell : std::next(here)->first - 1;
     const int64_t last_bin = FloorDivide(std::min(until, cell + reach), kPerBin);
     for (int64_t bin = FloorDivide(std::max(from, cell - reach), kPerBin); bin <= last_bin; ++bin)
       bins.insert(bin);
   };
   for (const int64_t cell : with_power) add_bins_around(cell, powers_);
-  for (const int64_t cell : with_counter) {
-    add_bins_around(cell, counters_);
-    bins.insert(FloorDivide(cell - 1, kPerBin));
-  }
+  for (const int64_t cell : with_counter) add_bins_around(cell, counters_);
   return bins;
 }
 

@@ -112,8 +112,8 @@ TEST_F(MeteredTest, OneWildValueSpoilsNeitherTheWeekNorTheReserve) {
     const int64_t now = 8 * kDay + 40;
     Live(0, now, [&](int64_t slot) { return slot == now - 30 ? wild : Usual(slot); });
     for (int64_t slot = now; slot < now + 8 * kDay; slot += 6) {
-      EXPECT_NEAR(Expected(now, slot), slot < now + 7 * kDay ? Usual(slot) : 13'333, 8000) << slot;
-      EXPECT_LT(Assumed(now, slot), 40'000) << slot;
+      EXPECT_NEAR(Expected(now, slot), slot < now + 7 * kDay ? Usual(slot) : 13'333, 100) << slot;
+      EXPECT_LT(Assumed(now, slot), 30'100) << slot;
     }
   }
 }
