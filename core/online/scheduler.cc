@@ -137,6 +137,16 @@ std::variant<Slot, Rejection> Scheduler::ReplaceFirm(const PowerProfile& old_pro
   return answer;
 }
 
+std::variant<Slot, Rejection> Scheduler::ReplaceBestEffort(JobId id, const Job& job, Slot now) {
+  std::variant<Slot, Rejection> answer;
+  const auto book = [&] { return std::holds_alternative<Slot>(answer = Submit(id, job, now)); };
+  if (impl_->best_effort.GiveRoomTo(id, book)) {
+    impl_->policy->JobsFreed();
+    impl_->NoteFreedRoom();
+  }
+  return answer;
+}
+
 void Scheduler::CancelMovable(JobId id) {
   Plan& plan = impl_->plan;
   GRIDLEVEL_INVARIANT(plan.IsWaiting(id));

@@ -79,6 +79,7 @@ class Scheduler {
   std::variant<Slot, Rejection> ReplaceFirm(const PowerProfile& old_profile, Slot old_start,
                                             JobId id, const Job& job, Slot now,
                                             Outlet old_outlet = {});
+  std::variant<Slot, Rejection> ReplaceBestEffort(JobId id, const Job& job, Slot now);
 
   void CancelMovable(JobId id);
   void CancelFirm(const PowerProfile& profile, Slot start, Outlet outlet = {});

@@ -12,12 +12,7 @@ namespace {
 std::variant<Slot, Rejection> FindStart(JobId id, const Booking* old, const Job& job, Slot now,
                                         Scheduler& scheduler) {
   if (old == nullptr || !old->is_open()) return scheduler.Submit(id, job, now);
-  if (old->request.best_effort) {
-    std::variant<Slot, Rejection> answer;
-    scheduler.best_effort().WithoutRoomOf(id, [&] { answer = scheduler.Submit(id, job, now); });
-    if (std::holds_alternative<Slot>(answer)) scheduler.best_effort().Remove(id);
-    return answer;
-  }
+  if (old->request.best_effort) return scheduler.ReplaceBestEffort(id, job, now);
   if (old->is_movable()) return scheduler.ReplaceMovable(id, job, now);
   return scheduler.ReplaceFirm(old->job.profile, old->start, id, job, now, old->job.outlet);
 }

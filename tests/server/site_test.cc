@@ -62,6 +62,24 @@ TEST_F(SiteTest, ANewTreeMovesNoFirmStartAndTheOverloadNamesItsCircuit) {
   EXPECT_FALSE(Status().has_overload());
 }
 
+TEST_F(SiteTest, AReplacedRunsRoomEasesAnOverloadOnlyAfterTheAnswer) {
+  v1::ZoneSettings settings;
+  settings.set_policy("greedy");
+  Must(zone_->Configure(settings));
+  TimedRequest run = Request(1, 3, 2, 6000);
+  run.best_effort = true;
+  Booked(zone_->Submit({"m", "run"}, run, false, v1::MOVES_NEVER));
+  Booked(zone_->Submit({"m", "squeezed"}, Request(1, 5, 2, 6000), false));
+  Booked(zone_->Submit({"m", "firm"}, Request(3, 5, 2, 5000), false, v1::MOVES_NEVER));
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 10'000}}));
+  settings.set_policy("immediate");
+  Must(zone_->Configure(settings));
+  Booked(zone_->Submit({"m", "run"}, Request(1, 9, 2, 6000), true));
+  zone_.Check();
+  zone_->AdvanceTo(Hour(0.5));
+  EXPECT_FALSE(Status().has_overload());
+}
+
 TEST_F(SiteTest, EachMeterHasALimitOfItsOwn) {
   v1::ZoneSettings settings;
   settings.set_meter_capacity_watts(10'000);

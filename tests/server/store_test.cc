@@ -7,6 +7,8 @@
 #include <fstream>
 #include <future>
 
+#include "absl/strings/str_cat.h"
+#include "proto/convert.h"
 #include "server/storage/postgres_store.h"
 #include "server/storage/sqlite_store.h"
 #include "server/zone/site_views.h"
@@ -52,6 +54,35 @@ TEST_P(StoreTest, KeepsTrimsAndDeletesZones) {
   EXPECT_EQ(Must(ReadWholeZone(*store, "Zed")).entries.size(), 1);
 }
 
+std::string LoadAhead(const Zone& zone) {
+  v1::GetLoadResponse load;
+  Must(GetLoad(zone, {}, &load));
+  return load.ShortDebugString();
+}
+
+// What is stored of a metered zone's site, without the forecast, which a later release may improve.
+std::string SiteOf(const Zone& zone) {
+  std::string seen;
+  v1::ListCircuitsResponse circuits;
+  Must(ListCircuits(zone, {}, &circuits));
+  for (const v1::CircuitStatus& status : circuits.circuits())
+    seen += status.circuit().ShortDebugString() + "\n";
+  for (const auto& [key, stored] : zone.site().series.all()) {
+    v1::GetSeriesRequest request;
+    request.set_kind(ToProto(key.kind));
+    request.set_circuit(key.circuit);
+    request.set_source(key.source);
+    v1::GetSeriesResponse series;
+    Must(GetSeries(zone, request, &series));
+    seen += series.ShortDebugString() + "\n";
+  }
+  for (const auto& [name, place] : zone.site().metered.all()) {
+    for (Slot slot(0); slot < zone.first_open(); ++slot)
+      absl::StrAppend(&seen, place.load.At(slot).total.value, " ");
+  }
+  return seen;
+}
+
 // What the API shows of each zone. `trim` takes out what the fixture's release did not yet show.
 std::string Shown(Store& store, absl::FunctionRef<void(v1::Zone&)> trim) {
   std::string seen;
@@ -68,13 +99,7 @@ std::string Shown(Store& store, absl::FunctionRef<void(v1::Zone&)> trim) {
     v1::WatchEventsResponse events;
     Must(ReadEvents(*zone, 0, &events));
     for (const v1::Event& event : events.events()) seen += v1::EventType_Name(event.type()) + " ";
-    v1::GetLoadResponse load;
-    Must(GetLoad(*zone, {}, &load));
-    seen += "\n" + load.ShortDebugString() + "\n";
-    v1::ListCircuitsResponse circuits;
-    Must(ListCircuits(*zone, {}, &circuits));
-    for (const v1::CircuitStatus& circuit : circuits.circuits())
-      seen += circuit.ShortDebugString() + "\n";
+    seen += "\n" + (zone->settings().measured_by.empty() ? LoadAhead(*zone) : SiteOf(*zone)) + "\n";
   }
   return seen;
 }
@@ -121,7 +146,16 @@ TEST_P(StoreTest, OpensFormatVersionOne) {
 TEST_P(StoreTest, OpensFormatVersionTwo) { ExpectWhole(GetParam(), "v2", 1, TrimToFormatTwo); }
 
 TEST_P(StoreTest, OpensFormatVersionThree) {
-  ExpectWhole(GetParam(), "v3", 1, [](v1::Zone&) {});
+  ExpectWhole(GetParam(), "v3", 1, [](v1::Zone& zone) {
+    v1::ZoneStatus& status = *zone.mutable_status();
+    status.clear_load_watts();
+    status.clear_uncontrolled_load_watts();
+    status.clear_planned_peak_watts();
+    for (v1::Measurement& measurement : *status.mutable_measurements()) {
+      measurement.clear_base_watts();
+      measurement.clear_reserve_watts();
+    }
+  });
 }
 
 TEST(SqliteStore, RaisesAnOlderFormatSoThatOlderReleasesKeepOut) {

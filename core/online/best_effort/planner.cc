@@ -125,22 +125,28 @@ void BestEffortPlanner::MakeWayIn(SlotRange range) {
 void BestEffortPlanner::Remove(JobId id) {
   const auto found = guests_.find(id);
   if (found == guests_.end()) return;
-  Guest& guest = found->second;
-  const bool frees_room = guest.run.firm && guest.run.end() > current_;
+  const BestEffortRun run = found->second.run;
+  Drop(id);
+  if (run.firm && run.end() > current_) MakeWayIn({current_, kEndOfTime});
+}
+
+void BestEffortPlanner::Drop(JobId id) {
+  Guest& guest = guests_.at(id);
   if (kept_room_.Release(guest)) Reconsider();
   guest.intended.reset();
   SetRun(id, guest, {});
   lines_.File(id, guest, false);
-  guests_.erase(found);
-  if (frees_room) MakeWayIn({current_, kEndOfTime});
+  guests_.erase(id);
 }
 
-void BestEffortPlanner::WithoutRoomOf(JobId id, const std::function<void()>& trial) {
+bool BestEffortPlanner::GiveRoomTo(JobId id, absl::FunctionRef<bool()> book) {
   const Guest& guest = guests_.at(id);
   const PowerProfile held = guest.run.firm ? ProfileOfRun(guest) : PowerProfile();
   plan_.timeline().Remove(held.stages(), guest.run.start, Claim::kPlaceholder, guest.job.outlet);
-  trial();
+  const bool booked = book();
   plan_.timeline().Add(held.stages(), guest.run.start, Claim::kPlaceholder, guest.job.outlet);
+  if (booked) Drop(id);
+  return booked;
 }
 
 void BestEffortPlanner::End(JobId id, Ending ending, Slot end) {

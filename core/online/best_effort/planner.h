@@ -61,8 +61,9 @@ class BestEffortPlanner {
   // Each frees the job's room, if it is still here. From an end, the planner learns.
   void Remove(JobId id);
   void End(JobId id, Ending ending, Slot end);
-  // For an ordinary job that would replace this one.
-  void WithoutRoomOf(JobId id, const std::function<void()>& trial);
+  // For an ordinary job that would replace this one: `book` runs without this one's room. If it
+  // succeeds, this one is removed, and no other job moves.
+  bool GiveRoomTo(JobId id, absl::FunctionRef<bool()> book);
 
   // The next TakeChanges() plans the first waiting jobs again, and starts those that can.
   void Reconsider();
@@ -104,6 +105,7 @@ class BestEffortPlanner {
   void SetRun(JobId id, Guest& guest, const BestEffortRun& run);
   void Learn(const Guest& guest, Slot end, std::optional<Ending> ending);
   void TellPolicy(JobId id, const Guest& guest);
+  void Drop(JobId id);
   // Firm load has come or gone, so ordinary jobs may have to move, or be able to.
   void MakeWayIn(SlotRange range);
 

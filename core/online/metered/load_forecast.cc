@@ -115,6 +115,8 @@ void LoadForecast::TameWildValues() {
     if (sample == nullptr) continue;
     highest_of_week_ = std::max<double>(highest_of_week_, sample->other);
     mean_other_ += sample->other / static_cast<double>(week.size());
+    if (sample->stated != 0)
+      mean_above_stated_ += (sample->other - sample->stated) / static_cast<double>(week.size());
   }
 }
 
@@ -131,7 +133,7 @@ std::optional<double> LoadForecast::Usual(int64_t bin, double stated) const {
 }
 
 double LoadForecast::UsualOrMean(int64_t bin, double stated) const {
-  return Usual(bin, stated).value_or(stated == 0 ? mean_other_ : stated);
+  return Usual(bin, stated).value_or(stated == 0 ? mean_other_ : stated + mean_above_stated_);
 }
 
 void LoadForecast::FindPresentDistance() {

@@ -73,6 +73,7 @@ class LoadForecast {
   std::vector<Source> sources_;
   int64_t latest_;  // The last bin that is known.
   double mean_other_ = 0;
+  double mean_above_stated_ = 0;
   double highest_of_week_ = 0;
   bool knows_a_day_ = false;
   double brief_distance_ = 0;
