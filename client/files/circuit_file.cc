@@ -16,8 +16,8 @@
 namespace gridlevel::files {
 namespace {
 
-// No fuse is this small, so a bare number below it was likely meant as kW or A.
-constexpr Watts kLeastLikelyCapacity{1000};
+// A bare number below this was likely meant as kW or A.
+constexpr Watts kLeastLikelyPower{1000};
 
 std::vector<Field> CircuitFields() {
   return {{"circuit", {"circuitname", "circuitid", "name", "id"}, true},
@@ -46,8 +46,8 @@ class RowReader {
     Circuit circuit{
         .name = Cell("circuit"), .parent = Cell("parent"), .measured_by = Cell("measured_by")};
     if (circuit.name.empty()) return absl::InvalidArgumentError("the row has no circuit");
-    GRIDLEVEL_TRY_ASSIGN(circuit.fuse.capacity, Capacity("capacity"));
-    GRIDLEVEL_TRY_ASSIGN(circuit.fuse.phase_capacity, Capacity("phase_capacity"));
+    GRIDLEVEL_TRY_ASSIGN(circuit.fuse.capacity, Power("capacity"));
+    GRIDLEVEL_TRY_ASSIGN(circuit.fuse.phase_capacity, Power("phase_capacity"));
     GRIDLEVEL_TRY_ASSIGN(const std::optional<Watts> base_load, Power("base_load"));
     GRIDLEVEL_TRY_ASSIGN(const std::optional<Watts> fallback_load, Power("fallback_load"));
     circuit.base_load = base_load.value_or(Watts(0));
@@ -57,7 +57,7 @@ class RowReader {
     return circuit;
   }
 
-  bool has_doubtful_capacity() const { return has_doubtful_capacity_; }
+  bool has_doubtful_power() const { return has_doubtful_power_; }
 
  private:
   std::string Cell(const char* field) const {
@@ -70,17 +70,14 @@ class RowReader {
     if (cell.empty()) return std::nullopt;
     const absl::StatusOr<double> watts =
         numbers_.Power(cell, header_.Find(field)->unit, /*in_slots=*/true);
-    if (watts.ok()) return ToWatts(*watts);
-    return absl::InvalidArgumentError(
-        absl::StrCat(field, ": ", Quoted(cell),
-                     " is not a power with a clear unit; write it like 45kW or 45000W"));
-  }
-
-  absl::StatusOr<std::optional<Watts>> Capacity(const char* field) {
-    GRIDLEVEL_TRY_ASSIGN(const std::optional<Watts> power, Power(field));
-    if (power > Watts(0) && power < kLeastLikelyCapacity) {
-      has_doubtful_capacity_ |= header_.Find(field)->unit.empty() && PlainInteger(Cell(field));
+    if (!watts.ok()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(field, ": ", Quoted(cell),
+                       " is not a power with a clear unit; write it like 45kW or 45000W"));
     }
+    const Watts power = ToWatts(*watts);
+    const bool is_bare = header_.Find(field)->unit.empty() && PlainInteger(cell);
+    has_doubtful_power_ |= is_bare && power > Watts(0) && power < kLeastLikelyPower;
     return power;
   }
 
@@ -88,7 +85,7 @@ class RowReader {
   const Header& header_;
   NumberReader numbers_;
   size_t row_ = 0;
-  bool has_doubtful_capacity_ = false;
+  bool has_doubtful_power_ = false;
 };
 
 std::vector<std::string> UnreadColumns(const Table& table, const Header& header) {
@@ -134,9 +131,9 @@ absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& 
     return absl::InvalidArgumentError(
         absl::StrCat("the file has more than ", kMaxCircuits, " circuits"));
   CircuitFile file{.notes = UnreadColumns(table, header)};
-  if (reader.has_doubtful_capacity())
+  if (reader.has_doubtful_power())
     file.notes.emplace_back(
-        "a capacity without a unit is in watts; for kilowatts, write it like 45kW");
+        "a power without a unit is in watts; for kilowatts, write it like 45kW");
   GRIDLEVEL_TRY_ASSIGN(file.tree, CircuitTree::Make(std::move(circuits)));
   return file;
 }

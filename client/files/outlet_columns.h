@@ -15,7 +15,7 @@ namespace gridlevel::files {
 
 std::vector<Field> OutletFields();
 
-// "L2" or "L1+L3", or how many of the first terminals: 1, 2 or 3.
+// "L2" or "L1+L3". Nothing is all three.
 absl::StatusOr<Phases> ParseTerminals(std::string_view text);
 
 class OutletReader {
@@ -34,6 +34,7 @@ class OutletReader {
 
  private:
   std::string_view Cell(size_t row, const Column* column) const;
+  absl::StatusOr<Phases> Terminals(size_t row) const;
 
   const Table& table_;
   const CircuitTree& tree_;

@@ -87,7 +87,7 @@ struct Answer {
   std::optional<Reason> reason;
   // The earliest deadline with which a rejected request would fit, where there is one.
   std::optional<absl::Time> earliest_deadline;
-  LimitName limit;  // For Reason::kCapacity: the one that is most in the way.
+  LimitName limit{};  // For Reason::kCapacity: the one that is most in the way.
 };
 
 }  // namespace gridlevel::meter

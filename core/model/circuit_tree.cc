@@ -187,14 +187,13 @@ CircuitId CircuitTree::CircuitOf(std::string_view meter_id) const {
 }
 
 Phases CircuitTree::PhasesAt(CircuitId id, Phases terminals) const {
-  Phases all = 0;
+  const std::vector<int>& wired = (*this)[nodes_[id].wired_as].phases;
   Phases used = 0;
   int terminal = 0;
-  for (const int phase : (*this)[nodes_[id].wired_as].phases) {
-    all |= OnlyPhase(phase);
+  for (const int phase : wired) {
     if ((terminals & OnlyPhase(++terminal)) != 0) used |= OnlyPhase(phase);
   }
-  return used == 0 ? all : used;
+  return used == 0 ? OnlyPhase(wired.front()) : used;
 }
 
 absl::StatusOr<std::vector<int>> ParsePhases(std::string_view text) {

@@ -71,7 +71,7 @@ class CircuitTree {
   CircuitId CircuitOf(std::string_view meter_id) const;
   std::optional<CircuitId> MeasuredBy(std::string_view meter_id) const;
   // The site's phases of a load that uses these terminals of the circuit. Terminals that the
-  // circuit lacks are ignored, and a load that names no other uses all that it has.
+  // circuit lacks are ignored, and a load that names no other is on its first.
   Phases PhasesAt(CircuitId id, Phases terminals) const;
 
  private:

@@ -41,9 +41,9 @@ struct Grid {
   StepSeries<Watts> base_load;             // Negative where the feeder exports.
   StepSeries<double> price;                // Per MWh, in any one currency.
   StepSeries<Watts> capacity{kUnlimited};  // A limit on base plus scheduled load.
-  StepSeries<Watts>
-      reserve;  // Kept free under the capacity, for the error of a forecast base load.
-  std::shared_ptr<const Wiring> wiring;  // Null without circuits; see wiring.h.
+  // Kept free under the capacity, for the error of a forecast base load.
+  StepSeries<Watts> reserve{};
+  std::shared_ptr<const Wiring> wiring{};  // Null without circuits; see wiring.h.
 };
 
 }  // namespace gridlevel

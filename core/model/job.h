@@ -57,7 +57,7 @@ struct Job {
   Slot release;
   Slot deadline;
   PowerProfile profile;
-  Outlet outlet;  // It matters only on a grid with wiring.
+  Outlet outlet{};  // It matters only on a grid with wiring.
 };
 
 // Why the job cannot be scheduled even on an empty grid. The algorithms assume that there is no

@@ -53,7 +53,7 @@ struct Rejection {
   std::string message;
   // Set when a later deadline is all that the request lacks.
   std::optional<Slot> earliest_deadline;
-  LimitName limit;  // For kCapacity: the one that is most in the way.
+  LimitName limit{};  // For kCapacity: the one that is most in the way.
 };
 
 }  // namespace gridlevel

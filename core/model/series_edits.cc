@@ -41,6 +41,30 @@ std::optional<double> MostCautious(SeriesKind kind, const Repetition& repetition
   return chosen;
 }
 
+TimedSeries Lowest(const TimedSeries& first, const TimedSeries& second) {
+  std::vector<absl::Time> times;
+  for (const TimedSeries* series : {&first, &second}) {
+    for (const TimedPoint& point : *series) times.push_back(point.time);
+  }
+  std::ranges::sort(times);
+  TimedSeries lowest;
+  for (const absl::Time time : times) {
+    const std::optional<double> one = ValueAt(first, time);
+    const std::optional<double> other = ValueAt(second, time);
+    Append(time, !one || (other && other < one) ? other : one, lowest);
+  }
+  return lowest;
+}
+
+// From the epoch on.
+TimedSeries OneRound(const Repetition& repetition) {
+  TimedSeries round;
+  Append(absl::UnixEpoch(), repetition.points.back().value, round);
+  for (const auto& [offset, value] : repetition.points)
+    Append(absl::UnixEpoch() + offset, value, round);
+  return round;
+}
+
 }  // namespace
 
 std::optional<double> ValueAt(const TimedSeries& series, absl::Time time) {
@@ -88,10 +112,20 @@ TimedSeries Overlay(const TimedSeries& top, const TimedSeries& bottom) {
   return joined;
 }
 
+TimedSeries Joined(SeriesKind kind, const TimedSeries& top, const TimedSeries& bottom) {
+  TimedSeries joined = Overlay(top, bottom);
+  if (kind == SeriesKind::kPrice && joined.size() > 1 && joined.back().value &&
+      joined.back().time < kForEver) {
+    joined.push_back({kForEver, std::nullopt});
+  }
+  return joined;
+}
+
 void ForgetBefore(absl::Time time, TimedSeries& series) {
   const ptrdiff_t holding = FirstAfter(time, series) - series.cbegin() - 1;
-  series.erase(series.begin(),
-               series.begin() + std::max<ptrdiff_t>(0, std::min(holding, std::ssize(series) - 2)));
+  const ptrdiff_t end = std::min(holding, std::ssize(series) - 2);
+  if (end <= 0) return;
+  series.erase(series.begin() + (series.front().time <= kAlways ? 1 : 0), series.begin() + end);
 }
 
 absl::Status CheckRepetition(SeriesKind kind, const Repetition& repetition) {
@@ -134,6 +168,24 @@ TimedSeries Unrolled(SeriesKind kind, const Repetition& repetition, TimeRange ra
 
   Append(absl::FromCivil(day, *zone), MostCautious(kind, repetition), series);
   return series;
+}
+
+TimedSeries WithRepetition(SeriesKind kind, const TimedSeries& dated, const Repetition& repetition,
+                           TimeRange range) {
+  const TimedSeries repeated = Unrolled(kind, repetition, range);
+  return kind == SeriesKind::kCapacity ? Lowest(dated, repeated)
+                                       : Joined(kind, WithEnd(kind, dated), repeated);
+}
+
+Repetition Overlay(const Repetition& top, const Repetition& bottom) {
+  TimedSeries round = Overlay(OneRound(top), OneRound(bottom));
+  if (round.empty() || round.front().time > absl::UnixEpoch())
+    round.insert(round.begin(), {absl::UnixEpoch(), std::nullopt});
+  if (round.size() > 1 && round.front().value == round.back().value) round.erase(round.begin());
+  Repetition joined{top.days, top.time_zone};
+  for (const auto& [time, value] : round)
+    joined.points.push_back({time - absl::UnixEpoch(), value});
+  return joined;
 }
 
 }  // namespace gridlevel

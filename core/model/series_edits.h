@@ -30,7 +30,11 @@ TimedSeries Without(TimeRange range, const TimedSeries& series);
 // `top` where it is known, and elsewhere `bottom`.
 TimedSeries Overlay(const TimedSeries& top, const TimedSeries& bottom);
 
-// Drops the points that neither hold at `time` or later, nor tell how long the last one does.
+// The same, as a series of that kind: a price that holds for ever gets a point to say so.
+TimedSeries Joined(SeriesKind kind, const TimedSeries& top, const TimedSeries& bottom);
+
+// Drops the points that neither hold at `time` or later, nor tell how long the last one does. A
+// constant that the series began as stays.
 void ForgetBefore(absl::Time time, TimedSeries& series);
 
 // Values that come again each day or week, by the clock on the wall.
@@ -56,6 +60,11 @@ absl::Status CheckRepetition(SeriesKind kind, const Repetition& repetition);
 // Its points over the range, which must be finite. After that comes its most cautious value. A
 // time that the clocks pass twice counts the first time, and one that they skip as they do so.
 TimedSeries Unrolled(SeriesKind kind, const Repetition& repetition, TimeRange range);
+// Dated points hold where they give a value. Of two capacities, the lower holds.
+TimedSeries WithRepetition(SeriesKind kind, const TimedSeries& dated, const Repetition& repetition,
+                           TimeRange range);
+// `top` where it gives a value, and elsewhere `bottom`. They have one period and time zone.
+Repetition Overlay(const Repetition& top, const Repetition& bottom);
 
 }  // namespace gridlevel
 

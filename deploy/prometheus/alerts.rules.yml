@@ -88,7 +88,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The {{ $labels.series }} series of {{ $labels.zone }} has less than 6 hours left."
-          action: Mend the job that runs `gridlevel series set`, or remove the series with `gridlevel series clear`.
+          action: Mend the job that runs `gridlevel series add`, or remove the series with `gridlevel series clear`.
       - alert: GridlevelReadingsStopped
         # The zone's own timeout has passed already.
         expr: zone_circuit:gridlevel_readings_stopped:max == 1

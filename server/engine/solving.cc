@@ -35,7 +35,8 @@ void RunAtLowPriority(absl::FunctionRef<void()> work) {
 
 absl::StatusOr<PlanSnapshot> ListedPlan(const v1::JobList& list) {
   GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings, Patched({}, list.settings()));
-  PlanSnapshot snapshot{.timebase = Timebase(settings.slot_length)};
+  PlanSnapshot snapshot;
+  snapshot.timebase = settings.timebase();
   snapshot.problem.grid = {settings.objective, settings.cost};
   for (const auto& [kind, points] : {std::pair(SeriesKind::kBaseLoad, &list.base_load()),
                                      std::pair(SeriesKind::kPrice, &list.price()),

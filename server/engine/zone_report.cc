@@ -16,6 +16,9 @@ constexpr int64_t kWorkPerLimit = 100;
 std::optional<absl::Time> LastPoint(const Series& series) {
   if (series.repetition || series.points.size() < 2 || series.points.back().time == kForEver)
     return std::nullopt;
+  // A constant with a range set into it does not run out.
+  const auto& [first_time, first_value] = series.points.front();
+  if (first_time <= kAlways && series.points.back().value == first_value) return std::nullopt;
   return series.points.back().time;
 }
 

@@ -31,6 +31,7 @@ bool HoldsSlotsAsSpare(const Booking& booking) {
 Accounts::Accounts(const Balance& balance, Slot current, Timebase timebase)
     : timebase_(timebase), balance_(balance) {
   ledger_.MoveCursor(current);
+  balance_.bill_fixed_before = std::min(balance_.bill_fixed_before, current);
 }
 
 void Accounts::AddRun(const Booking& booking) {
@@ -114,6 +115,14 @@ void Accounts::FollowBaseLoad(const Grid& grid, const StepSeries<Watts>& base_lo
   Accumulate(changed, {.cost = grid.cost, .base_load = base_load, .price = grid.price}, 1);
 }
 
+void Accounts::FollowPrices(const StepSeries<double>& old, const StepSeries<double>& next) {
+  for (Slot slot = balance_.bill_fixed_before; slot < ledger_.cursor();) {
+    const Slot end = std::min({ledger_.cursor(), old.NextChange(slot), next.NextChange(slot)});
+    if (old.At(slot) != next.At(slot)) balance_.bill_fixed_before = end;
+    slot = end;
+  }
+}
+
 void Accounts::Accumulate(SlotRange range, const Grid& grid, int sign) {
   if (sign < 0 && range.begin < range.end) last_day_stale_from_ = ledger_.cursor();
   if (!balance_.first_release) return;
@@ -127,9 +136,12 @@ void Accounts::Accumulate(SlotRange range, const Grid& grid, int sign) {
     totals.energy_watt_slots += slots * static_cast<double>(segment.load.booked().value);
     totals.cost += cost(segment.load.booked());
     totals.uncontrolled_cost += cost(segment.load.uncontrolled);
+    const Slots billed =
+        segment.slots.end - std::max(segment.slots.begin, balance_.bill_fixed_before);
+    if (billed <= Slots(0)) return;
     const auto bill = [&](Watts load) {
       Figures figures;
-      figures.Add(segment.slots.length(), segment.base + load, segment.price);
+      figures.Add(billed, segment.base + load, segment.price);
       return sign * figures.Bill(timebase_);
     };
     totals.bill += bill(segment.load.booked());

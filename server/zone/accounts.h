@@ -41,6 +41,8 @@ struct Balance {
   Overload overload;  // As last reported.
   Service ordinary_service;
   Service best_effort_service;
+  // Earlier slots were billed at prices that are no longer known, so their bill is not corrected.
+  Slot bill_fixed_before = kEndOfTime;
 };
 
 struct DayFigures {
@@ -78,6 +80,7 @@ class Accounts {
   void AdvanceTo(Slot current, const Grid& grid);
   // Corrects the last day's totals, where `base_load` differs from the grid's.
   void FollowBaseLoad(const Grid& grid, const StepSeries<Watts>& base_load);
+  void FollowPrices(const StepSeries<double>& old, const StepSeries<double>& next);
 
   // Finds the worst overload from the current slot on, and returns whether its size or its limit
   // has changed.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "core/model/input_limits.h"
 #include "core/text/quantities.h"
 
 namespace gridlevel {
@@ -44,7 +45,7 @@ Notes NoteLostValues(SeriesKind kind, const Series& old, const Series& series, a
   const TimedSeries before = OnlyIn({.begin = now}, WithEnd(kind, old.points));
   const TimedSeries after = WithEnd(kind, series.points);
   for (const TimedPoint& point : Overlay(after, before)) {
-    if (!point.value || ValueAt(after, point.time)) continue;
+    if (!point.value || point.time == kForEver || ValueAt(after, point.time)) continue;
     return {absl::StrCat("the ", kind == SeriesKind::kPrice ? "price" : "base load", " from ",
                          FromText(point.time, now), " was known, and no longer is")};
   }
@@ -61,6 +62,10 @@ Notes NotesOnSeries(const SeriesKey& key, const Series& old, const Series& serie
                     : NoteLostValues(key.kind, old, series, now);
   if (old.repetition && !series.repetition && !series.empty())
     notes.emplace_back("the series no longer repeats");
+  const bool is_hidden = key.kind != SeriesKind::kCapacity &&
+                         ValueAt(WithEnd(key.kind, series.points), kForEver - absl::Seconds(1));
+  if (series.repetition && is_hidden)
+    notes.emplace_back("its last value holds for ever, and hides what repeats");
   return notes;
 }
 

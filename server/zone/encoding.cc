@@ -170,6 +170,7 @@ std::string EncodeProgress(const Progress& progress) {
   out.set_cost(balance.totals.cost);
   out.set_uncontrolled_cost(balance.totals.uncontrolled_cost);
   out.set_bill(balance.totals.bill);
+  out.set_bill_fixed_before(balance.bill_fixed_before.value);
   out.set_uncontrolled_bill(balance.totals.uncontrolled_bill);
   EncodeOverload(balance.overload, out);
   balance.ordinary_service.CopyTo(*out.mutable_ordinary_service());
@@ -185,6 +186,7 @@ absl::StatusOr<Progress> DecodeProgress(const std::string& data) {
                   .overload = DecodeOverload(in),
                   .ordinary_service = DecodeService(in.ordinary_service()),
                   .best_effort_service = DecodeService(in.best_effort_service())};
+  if (in.has_bill_fixed_before()) balance.bill_fixed_before = Slot(in.bill_fixed_before());
   if (in.has_first_release_slot()) balance.first_release = Slot(in.first_release_slot());
   return Progress{TimeOf(in.time_seconds(), in.time_nanos()), Slot(in.first_open_slot()),
                   in.trimmed_through(), balance, in.has_ordinary_service()};

@@ -17,16 +17,18 @@ bool MeteredPlaces::Any(absl::FunctionRef<bool(const detail::MeteredPlace&)> hol
 
 void MeteredPlaces::Follow(const ZoneSettings& settings, const CircuitTree& tree) {
   ByName before = std::exchange(places_, {});
-  const bool same_bins = std::exchange(slot_length_, settings.slot_length) == settings.slot_length;
+  const bool same_slots = std::exchange(slot_length_, settings.slot_length) == settings.slot_length;
   for (CircuitId id = 0; id < tree.size(); ++id) {
     const std::string& meter_id = id == kZoneItself ? settings.measured_by : tree[id].measured_by;
     if (meter_id.empty()) continue;
-    if (same_bins) places_.insert(before.extract(tree[id].name));
+    if (same_slots) places_.insert(before.extract(tree[id].name));
     Place& place = places_
                        .try_emplace(tree[id].name,
                                     Place{id, meter_id, detail::MeteredPlace(settings.timebase())})
                        .first->second;
     place.circuit = id;
+    if (const auto old = before.find(tree[id].name); old != before.end())
+      place.load.Restore(old->second.load.Save());
     if (std::exchange(place.meter_id, meter_id) != meter_id) place.load.ForgetReadings();
     MeteringOptions options = settings.metering;
     if (id != kZoneItself) options.fallback_load = tree[id].fallback_load;

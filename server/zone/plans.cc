@@ -83,10 +83,17 @@ PlanSnapshot MovablePlan(const Zone& zone) {
   snapshot.problem.jobs.reserve(count);
   snapshot.sources.reserve(count);
   std::optional<Ledger> staying;  // With the bookings that may not move now as firm load.
+  // One home that cannot keep its limit must not leave the whole zone without a plan.
+  const auto is_overloaded = [loads = zone.circuits()](const Booking& booking) {
+    if (loads == nullptr) return false;
+    return loads
+        ->LeastRoom(loads->wiring().PathOf(booking.job.outlet), {booking.start, booking.end()})
+        .overloaded();
+  };
   zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
     if (!booking.is_movable()) return;
     const Job& job = booking.job;
-    if (!zone.MayMove(id)) {
+    if (!zone.MayMove(id) || is_overloaded(booking)) {
       if (!staying) staying = zone.accounts().ledger();
       return staying->Add(&Load::firm, job.profile, booking.start);
     }

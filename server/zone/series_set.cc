@@ -34,13 +34,14 @@ absl::Status CheckEdit(SeriesKind kind, const TimedSeries& points, const SeriesE
   return CheckSeries(kind, points);
 }
 
-// Joined prices end where they say, but one that holds for ever must go on doing so.
-TimedSeries Joined(SeriesKind kind, const TimedSeries& top, const TimedSeries& bottom) {
-  TimedSeries joined = Overlay(top, bottom);
-  if (kind == SeriesKind::kPrice && joined.size() > 1 && joined.back().value &&
-      joined.back().time < kForEver) {
-    joined.push_back({kForEver, std::nullopt});
+absl::StatusOr<Repetition> Added(SeriesKind kind, const Repetition& added, const Repetition& old) {
+  if (added.days != old.days || added.time_zone != old.time_zone) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the series repeats ", old.days == 1 ? "daily" : "weekly", " in ",
+                     old.time_zone, "; add to it in the same way, or replace it"));
   }
+  Repetition joined = Overlay(added, old);
+  GRIDLEVEL_TRY(CheckRepetition(kind, joined));
   return joined;
 }
 
@@ -66,6 +67,9 @@ absl::StatusOr<Series> SeriesSet::Edited(const SeriesKey& key, TimedSeries point
       kept = Without(*edit.range, kept);
     }
     series.points = Joined(key.kind, added, kept);
+    if (edit.repetition && old.repetition) {
+      GRIDLEVEL_TRY_ASSIGN(series.repetition, Added(key.kind, *edit.repetition, *old.repetition));
+    }
     if (!series.repetition) series.repetition = old.repetition;
     GRIDLEVEL_TRY(CheckAtMost(std::ssize(series.points), kMaxStoredSeriesPoints,
                               "the series would have", "points"));
@@ -109,10 +113,8 @@ Grid SeriesSet::ToGrid(const ZoneSettings& settings, std::shared_ptr<const Circu
   SeriesByCircuit by_circuit;
   for (const auto& [key, series] : by_key_) {
     TimedSeries unrolled;
-    if (series.repetition) {
-      unrolled = Joined(key.kind, WithEnd(key.kind, series.points),
-                        Unrolled(key.kind, *series.repetition, range));
-    }
+    if (series.repetition)
+      unrolled = WithRepetition(key.kind, series.points, *series.repetition, range);
     Grid one;
     SetSeries(key.kind, series.repetition ? unrolled : series.points, settings.timebase(), one);
     CircuitSeries& of_circuit = by_circuit[*tree->Find(key.circuit)];

@@ -34,7 +34,7 @@ struct Series {
   bool empty() const { return points.empty() && !repetition; }
 
   TimedSeries points;
-  std::optional<Repetition> repetition;  // It holds where the points give no value.
+  std::optional<Repetition> repetition;  // See WithRepetition().
 };
 
 // As SetSeriesRequest explains it.

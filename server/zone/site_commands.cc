@@ -27,9 +27,13 @@ constexpr absl::Duration kLeastTrimmed = absl::Hours(24);
 absl::StatusOr<Notes> Zone::SetSeries(const SeriesKey& key, TimedSeries points,
                                       const SeriesEdit& edit) {
   GRIDLEVEL_TRY(FindCircuit(key.circuit).status());
+  const bool clears = points.empty() && !edit.repetition;
   GRIDLEVEL_TRY_ASSIGN(Series series, site_.series.Edited(key, std::move(points), edit));
   const Series old = site_.series.Get(key);
-  if (series == old) return Notes();
+  if (series == old)
+    return clears ? Notes{old.repetition ? "nothing changed: a range does not clear what repeats"
+                                         : "nothing changed: there were no such values"}
+                  : Notes();
   site_.series.Set(key, std::move(series));
   record_.SaveSeries(key, site_.series);
   Emit(v1::EVENT_TYPE_ZONE_CHANGED);
@@ -129,6 +133,7 @@ const StepSeries<Watts>& Zone::BaseLoadForAccounts(const Grid& old, const Grid& 
 void Zone::FollowNewGrid() {
   Grid next = site_.Restate(settings_, limits_, now_);
   accounts_.FollowBaseLoad(grid(), BaseLoadForAccounts(grid(), next));
+  accounts_.FollowPrices(grid().price, next.price);
   scheduler_->SetGrid(std::move(next));
   FollowScheduler();
   ReportOverload();
@@ -154,9 +159,10 @@ void Zone::FollowForecastBeforeClosing() {
 // The grid may keep them: it is not asked about that time again.
 void Zone::ForgetSeriesBefore(absl::Time time) {
   for (const auto& [key, series] : site_.series.all()) {
-    if (series.points.size() <= 2 || series.points[1].time > time - kLeastTrimmed) continue;
+    if (series.points.size() <= 3 || series.points[2].time > time - kLeastTrimmed) continue;
     Series kept = series;
     ForgetBefore(time, kept.points);
+    if (kept.points.size() == series.points.size()) continue;
     site_.series.Set(key, std::move(kept));
     record_.SaveSeries(key, site_.series);
   }

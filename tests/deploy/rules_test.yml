@@ -203,7 +203,7 @@ tests:
           - exp_labels: {severity: warning, zone: z, series: price}
             exp_annotations:
               summary: The price series of z has less than 6 hours left.
-              action: Mend the job that runs `gridlevel series set`, or remove the series with `gridlevel series clear`.
+              action: Mend the job that runs `gridlevel series add`, or remove the series with `gridlevel series clear`.
 
   - name: far from hindsight
     interval: 1m

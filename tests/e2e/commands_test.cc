@@ -92,6 +92,15 @@ TEST_F(CommandsTest, EditsAndRepeatsSeries) {
   Do("series set capacity 11kW");
   Do("series add capacity 4kW --source grid --from 17:00 --until 20:00 --repeat daily");
   Do("series add capacity 9kW --from 08:00 --until 09:00");
+  ExpectFailure("series add capacity 1kW --from 06:00 --repeat daily", 2,
+                "both --from and --until");
+  EXPECT_THAT(Do("series clear capacity --source typo"), HasSubstr("nothing changed"));
+  Do("series set base-load 1kW");
+  Do("series add base-load 2kW --from 1h --until 2h");
+  EXPECT_THAT(OrThrow(server_.HttpGet("/metrics")), Not(HasSubstr("series_remaining_seconds{")));
+  Do("series set prices 50");
+  const std::string added = Do("series add prices 80 --from 10:00 --until 12:00");
+  EXPECT_THAT(added + Do("series show prices"), Not(HasSubstr("9999")));
   EXPECT_THAT(Do("series show capacity"),
               AllOf(HasSubstr("9 kW"), HasSubstr("11 kW"), HasSubstr("--source grid")));
   EXPECT_THAT(Do("series show capacity --source grid"), HasSubstr("each day 17:00 in UTC"));

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "absl/strings/str_cat.h"
+#include "server/zone/plans.h"
 #include "server/zone/site_views.h"
 #include "server/zone/views.h"
 #include "tests/server/support/stored_zone.h"
@@ -90,6 +91,36 @@ TEST_F(SiteTest, EachMeterHasALimitOfItsOwn) {
   EXPECT_TRUE(std::get<Rejection>(zone_->Submit({"two", "sauna"}, Request(1, 3, 1, 4000), false))
                   .limit.of_meter);
   Booked(zone_->Submit({"three", "sauna"}, Request(1, 3, 1, 4000), false));
+}
+
+TEST_F(SiteTest, AnOverloadedHomeStaysOutOfAReoptimization) {
+  for (const char* meter : {"home", "other"})
+    Booked(zone_->Submit({meter, "car"}, Request(1, 9, 2, 11'000), false));
+  Must(zone_->SetCircuits({{.name = "home", .fuse = {Watts(4200)}, .meters = {"home"}}}));
+  const PlanSnapshot snapshot = MovablePlan(*zone_);
+  ASSERT_EQ(snapshot.sources.size(), 1);
+  EXPECT_EQ(snapshot.sources[0].meter_id, "other");
+}
+
+TEST_F(SiteTest, ALateEndTakesBackNoMoreThanWasBilled) {
+  Booked(zone_->Submit({"m", "car"}, Request(0, 4, 4, 100'000), false));
+  zone_->AdvanceTo(Hour(3));
+  Must(zone_->SetSeries(kPrice, {{kAlways, 100}}));
+  zone_->AdvanceTo(Hour(3.5));
+  Restart();
+  EXPECT_NEAR(Status().bill(), 5, 1e-9);
+  Booked(zone_->ReportEnd({"m", "car"}, Hour(1), Ending::kFinished));
+  EXPECT_NEAR(Status().bill(), 0, 1e-9);
+}
+
+TEST_F(SiteTest, WhatWasMeasuredOutlastsAChangeOfSlots) {
+  v1::ZoneSettings settings;
+  settings.set_measured_by("main");
+  Must(zone_->Configure(settings));
+  Read("main", 5000);
+  settings.mutable_slot_length()->set_seconds(300);
+  Must(zone_->Configure(settings));
+  EXPECT_EQ(Status().measurements(0).base_watts(), 5000);
 }
 
 TEST_F(SiteTest, ListsEveryCircuitOnceWithHowFullItIsAndWillBe) {

@@ -87,7 +87,7 @@ absl::Status ShareGrid(const Remote& remote, const v1::ZoneSettings& settings, a
                          remote.controller.Call(ForSeries<v1::GetSeriesRequest>(remote, kind)));
     TimedSeries series = FromProto(held.points());
     if (held.has_repetition())
-      series = Overlay(WithEnd(kind, series), Unrolled(kind, FromProto(held.repetition()), played));
+      series = WithRepetition(kind, series, FromProto(held.repetition()), played);
     SetSeries(kind, Shifted(std::move(series), -shift), input.timebase, grid);
   }
   CompleteGrid(input);

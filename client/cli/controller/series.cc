@@ -75,9 +75,7 @@ absl::StatusOr<Repetition> ToRepetition(const TimedSeries& series, const SeriesA
                                         absl::TimeZone timezone) {
   Repetition repetition{.days = arguments.repeat == "daily" ? 1 : 7,
                         .time_zone = arguments.reading.timezone};
-  if (series.empty() || series.front().time <= kAlways)
-    return absl::InvalidArgumentError(
-        "to repeat a constant, give its times with --from and --until");
+
   const int64_t round = int64_t{86'400} * repetition.days;
   const absl::CivilSecond first = absl::ToCivilSecond(series.front().time, timezone);
   for (const auto& [time, value] : series) {
@@ -103,6 +101,12 @@ absl::Status Edit(const Remote& remote, const SeriesArguments& arguments, bool k
   GRIDLEVEL_TRY_ASSIGN(const TimeRange range,
                        ReadRange(remote, arguments, FromProto(zone.status().now())));
   GRIDLEVEL_TRY_ASSIGN(const TimedSeries values, ReadValues(remote, arguments, zone));
+  const bool is_constant = values.size() == 1 && values.front().time <= kAlways;
+  const int ends = int{!arguments.from.empty()} + int{!arguments.until.empty()};
+  if (!arguments.repeat.empty() && ends != (is_constant ? 2 : 0)) {
+    return absl::InvalidArgumentError(
+        "--repeat takes a constant with both --from and --until, or a file with neither");
+  }
   auto request = ForNamedSeries<v1::SetSeriesRequest>(remote, arguments);
   request.set_keep_rest(keep_rest);
   std::string detail;
@@ -110,8 +114,7 @@ absl::Status Edit(const Remote& remote, const SeriesArguments& arguments, bool k
     GRIDLEVEL_TRY_ASSIGN(const Repetition repetition,
                          ToRepetition(OnlyIn(range, values), arguments, remote.timezone));
     ToProto(repetition, request.mutable_repetition());
-    detail = absl::StrCat(": ", repetition.points.size(), " points, ", arguments.repeat, " in ",
-                          repetition.time_zone);
+    detail = absl::StrCat(": ", arguments.repeat, " in ", repetition.time_zone);
   } else {
     ToProto(values, request.mutable_points());
     if (values.size() > 1) {
@@ -150,12 +153,15 @@ void Print(const Remote& remote, const SeriesArguments& arguments,
            const v1::GetSeriesResponse& series) {
   const bool is_price = arguments.kind == SeriesKind::kPrice;
   const auto text = [&](const auto& point) {
-    if (!point.has_value()) return std::string("unknown");
+    if (!point.has_value())
+      return std::string(arguments.kind == SeriesKind::kCapacity ? "no limit" : "unknown");
     return is_price ? absl::StrCat(point.value()) : PowerText(point.value());
   };
   Rows rows = {{"from", is_price ? "price per MWh" : "power"}};
-  for (const v1::SeriesPoint& point : series.points())
+  for (const v1::SeriesPoint& point : series.points()) {
+    if (point.has_time() && FromProto(point.time()) == kForEver) continue;
     rows.push_back({point.has_time() ? remote.Text(point.time()) : "always", text(point)});
+  }
   for (const v1::RepeatingPoint& point : series.repetition().points())
     rows.push_back({OffsetText(series.repetition(), point), text(point)});
   if (rows.size() > 1) {

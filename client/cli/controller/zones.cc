@@ -67,7 +67,7 @@ void AddFigures(const v1::ZoneStatus& status, Rows& rows) {
 }
 
 std::string MeasurementText(const Remote& remote, const v1::Measurement& measurement) {
-  std::string text = "none yet";
+  std::string text = measurement.has_last_reading() ? "no power known" : "none yet";
   if (measurement.has_measured_watts()) text = WattsText(Watts(measurement.measured_watts()));
   if (measurement.stopped() && measurement.has_last_reading()) text = "STOPPED";
   if (measurement.has_last_reading()) text += " at " + remote.Text(measurement.last_reading());

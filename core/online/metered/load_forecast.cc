@@ -29,6 +29,12 @@ constexpr size_t kBinsPerOutlier = 50;
 // A load that hardly varies still has a range of this share of its level.
 constexpr double kLeastRangeShare = 0.25;
 
+// No real load is so many times the week's usual highest, or this floor, for as short a time as one
+// reading can cover.
+constexpr double kAbsurdFactor = 30;
+constexpr double kLeastHighestWatts = 1000;
+constexpr int64_t kMostBinsOfOneReading = 5;
+
 constexpr absl::Duration kErrorsCounted = absl::Hours(24 * 14);
 // With fewer errors at a time of day, those of the whole day count.
 constexpr size_t kLeastErrors = 48;
@@ -39,6 +45,16 @@ double Quantile(std::vector<double>& values, double share) {
       static_cast<ptrdiff_t>(std::ceil(share * static_cast<double>(values.size() - 1)));
   std::ranges::nth_element(values, values.begin() + rank);
   return values[rank];
+}
+
+// The lowest and the highest but for a few, of which there are at least `least`.
+std::pair<float, float> UsualRange(std::vector<float> week, size_t least) {
+  const auto left_out = static_cast<ptrdiff_t>(
+      std::min((week.size() - 1) / 2, least + week.size() / kBinsPerOutlier));
+  std::ranges::nth_element(week, week.begin() + left_out);
+  const float low = week[left_out];
+  std::ranges::nth_element(week, week.end() - 1 - left_out);
+  return {low, week.end()[-1 - left_out]};
 }
 
 }  // namespace
@@ -58,11 +74,14 @@ LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t
   samples_.reserve(history.end() - first_);
   for (int64_t bin = first_; bin < history.end(); ++bin) {
     const MeasuredBin& measured = history[bin];
-    samples_.push_back({measured.known(), static_cast<float>(measured.other.value),
-                        static_cast<float>(measured.stated.value)});
+    const auto other = static_cast<float>(measured.other.value);
+    samples_.push_back({measured.known(), other, other, static_cast<float>(measured.stated.value)});
     if (measured.known()) latest_ = bin;
   }
+  if (Known(latest_) == nullptr) return;
+  DropAbsurdValues();
   TameWildValues();
+  SumUpTheWeek();
   FindPresentDistance();
 }
 
@@ -71,52 +90,68 @@ const LoadForecast::Sample* LoadForecast::Known(int64_t bin) const {
   return index < samples_.size() && samples_[index].known ? &samples_[index] : nullptr;
 }
 
-// A value is wild if it lies more than the usual range outside that range, and the same time of no
-// other day does. Alone, it is left out. Where it lasts, it counts as the nearest usual value.
-void LoadForecast::TameWildValues() {
+std::vector<float> LoadForecast::Week() const {
   std::vector<float> week;
   const size_t week_bins = bins_.In(7 * kDay);
-  int64_t week_begin = latest_ + 1;
-  while (week_begin > first_ && week.size() < week_bins) {
-    if (const Sample* sample = Known(--week_begin)) week.push_back(sample->other);
+  for (int64_t bin = latest_; bin >= first_ && week.size() < week_bins; --bin) {
+    if (const Sample* sample = Known(bin)) week.push_back(sample->other);
   }
-  if (week.empty()) return;
-  knows_a_day_ = std::ssize(week) >= bins_.In(kDay);
-  const auto left_out =
-      static_cast<ptrdiff_t>(std::min((week.size() - 1) / 2, 1 + week.size() / kBinsPerOutlier));
-  std::ranges::nth_element(week, week.begin() + left_out);
-  const float low = week[left_out];
-  std::ranges::nth_element(week, week.end() - 1 - left_out);
-  const float high = week.end()[-1 - left_out];
+  return week;
+}
+
+void LoadForecast::DropAbsurdValues() {
+  const auto [low, high] = UsualRange(Week(), kMostBinsOfOneReading);
+  const double most = kAbsurdFactor * std::max<double>(kLeastHighestWatts, std::max(high, -low));
+  const auto is_absurd = [&](const Sample& sample) { return std::abs(sample.other) > most; };
+  for (auto end = samples_.begin(); end != samples_.end();) {
+    const auto begin = std::find_if(end, samples_.end(), is_absurd);
+    end = std::find_if_not(begin, samples_.end(), is_absurd);
+    if (end - begin <= kMostBinsOfOneReading) std::fill(begin, end, Sample());
+  }
+}
+
+// A value is wild if it lies more than the usual range outside that range, and the same time of no
+// other day does. Once it is over, it counts as the usual load.
+void LoadForecast::TameWildValues() {
+  const std::pair<float, float> usual = UsualRange(Week(), 1);
+  const float low = usual.first;
+  const float high = usual.second;
   const double range = std::max<double>(high - low, kLeastRangeShare * std::max(high, -low));
   const auto side = [&](const Sample* sample) {
     if (sample == nullptr) return 0;
     return int{sample->other > high + range} - int{sample->other < low - range};
   };
 
-  std::vector<std::pair<int64_t, bool>> wild;  // And whether it lasts.
-  for (int64_t bin = first_; bin <= latest_; ++bin) {
+  int64_t last_over = latest_;
+  while (side(Known(last_over)) != 0) --last_over;
+  std::vector<int64_t> wild;
+  for (int64_t bin = first_; bin <= last_over; ++bin) {
     const int outside = side(Known(bin));
     const auto confirms = [&](const Source& source) {
       return side(Known(bin - source.bins_back)) == outside ||
              side(Known(bin + source.bins_back)) == outside;
     };
-    if (outside == 0 || std::ranges::any_of(sources_, confirms)) continue;
-    wild.emplace_back(bin, side(Known(bin - 1)) == outside || side(Known(bin + 1)) == outside);
+    if (outside != 0 && std::ranges::none_of(sources_, confirms)) wild.push_back(bin);
   }
-  for (const auto& [bin, lasts] : wild) {
+  for (const int64_t bin : wild) {
     Sample& sample = samples_[bin - first_];
-    sample = lasts ? Sample{true, std::clamp(sample.other, low, high), sample.stated} : Sample();
+    sample.other =
+        static_cast<float>(Usual(bin, sample.stated).value_or(std::clamp(sample.other, low, high)));
   }
+}
 
-  highest_of_week_ = low;
-  for (int64_t bin = week_begin; bin <= latest_; ++bin) {
+void LoadForecast::SumUpTheWeek() {
+  const std::vector<float> week = Week();
+  const auto count = static_cast<double>(week.size());
+  knows_a_day_ = std::ssize(week) >= bins_.In(kDay);
+  highest_of_week_ = std::ranges::max(week);
+  size_t left = week.size();
+  for (int64_t bin = latest_; left > 0; --bin) {
     const Sample* sample = Known(bin);
     if (sample == nullptr) continue;
-    highest_of_week_ = std::max<double>(highest_of_week_, sample->other);
-    mean_other_ += sample->other / static_cast<double>(week.size());
-    if (sample->stated != 0)
-      mean_above_stated_ += (sample->other - sample->stated) / static_cast<double>(week.size());
+    --left;
+    mean_other_ += sample->other / count;
+    if (sample->stated != 0) mean_above_stated_ += (sample->other - sample->stated) / count;
   }
 }
 
@@ -153,7 +188,7 @@ void LoadForecast::FindPresentDistance() {
 }
 
 double LoadForecast::At(int64_t bin, Watts stated) const {
-  if (const Sample* sample = Known(bin)) return sample->other;
+  if (const Sample* sample = Known(bin)) return sample->measured;
   const double usual = UsualOrMean(bin, static_cast<double>(stated.value));
   if (bin < latest_) return usual;
   const double hours = HoursAfterLatest(bin);

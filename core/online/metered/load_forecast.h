@@ -22,7 +22,7 @@ class LoadForecast {
   // `now` is the present bin. The history must outlive this.
   LoadForecast(const LoadHistory& history, const Bins& bins, int64_t now);
 
-  // In the past, what was measured, but for a wild value. `stated` is the operator's base load.
+  // In the past, what was measured, unless that is absurd. `stated` is the operator's base load.
   double At(int64_t bin, Watts stated) const;
   bool knows_a_day() const { return knows_a_day_; }
   double highest_of_week() const { return highest_of_week_; }
@@ -51,11 +51,16 @@ class LoadForecast {
   };
   struct Sample {
     bool known = false;
-    float other = 0;
+    float measured = 0;
+    float other = 0;  // What is learned from it.
     float stated = 0;
   };
 
+  // The last week's loads, or the last that are known.
+  std::vector<float> Week() const;
+  void DropAbsurdValues();
   void TameWildValues();
+  void SumUpTheWeek();
   void FindPresentDistance();
   // None if no earlier day has it.
   std::optional<double> Usual(int64_t bin, double stated) const;

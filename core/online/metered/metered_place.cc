@@ -42,6 +42,7 @@ int64_t MeteredPlace::Take(const Report& report, const Context& context) {
     if (reading.time <= oldest) continue;
     reading.time = std::min(reading.time, context.now);
     last_reading_ = std::max(last_reading_, reading.time);
+    if (reading.watts && reading.time >= latest_power_.time) latest_power_ = reading;
     usable.push_back(reading);
   }
   if (!usable.empty()) {
@@ -76,7 +77,9 @@ void MeteredPlace::Learn(int64_t bin, const BookedLoad& booked, bool other_load_
     stated += static_cast<double>(MeanIn(cell, context.stated).value);
     const int64_t number = bin * ReadingCells::kPerBin + i;
     if (level_ && number < level_->cell) continue;
-    const Watts power = Rounded(*powers[i]);
+    // A cell's mean would hide a jump from a meter that reports each second.
+    const bool has_latest = latest_power_.watts && cells_.CellOf(latest_power_.time) == number;
+    const Watts power = Rounded(has_latest ? *latest_power_.watts : *powers[i]);
     const Watts held = MeanIn(cell, booked.held);
     level_ = other_load_only ? Level{number, power + MeanIn(cell, booked.drawn), power}
                              : Level{number, power, power - held};
@@ -111,7 +114,9 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
   renewed_at_ = now;
   renewed_in_ = present;
   was_silent_ = IsSilent(now);
-  history_.ForgetBefore(bins_.Of(now - kReadingsKept));
+  // While a meter is silent, its history stands still: the fallback load comes from it.
+  const int64_t oldest = bins_.Of(now - kReadingsKept);
+  if (!was_silent_) history_.ForgetBefore(oldest);
 
   const LoadForecast forecast(history_, bins_, present);
   std::optional<LoadForecast::Reserve> reserve;
@@ -128,7 +133,8 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
   double mean_added = 0;
   Watts most_added = -kUnlimited;
   const bool has_past = needs.past && history_.begin() < history_.end();
-  for (int64_t bin = has_past ? std::min(history_.begin(), present) : present; bin < end; ++bin) {
+  for (int64_t bin = has_past ? std::clamp(history_.begin(), oldest, present) : present; bin < end;
+       ++bin) {
     const SlotRange slots = bins_.SlotsOf(bin);
     const Watts stated_here = MeanIn(slots, stated);
     const Watts expected = Rounded(forecast.At(bin, stated_here));
@@ -148,7 +154,7 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
     if (bin != present) continue;
     assumed_now_ = reserve ? assumed : kUnlimited;
     // The present bin's own readings are no forecast of it.
-    if (!history_[bin].known()) history_.Edit(bin).expected = expected;
+    if (!was_silent_ && !history_[bin].known()) history_.Edit(bin).expected = expected;
   }
   correction.load.Append(bins_.SlotsOf(end).begin, Rounded(mean_added));
   if (reserve)
@@ -161,6 +167,11 @@ std::string MeteredPlace::Save() const {
   AppendNumber(bytes, kMemoryVersion);
   AppendNumber(bytes, absl::ToInt64Seconds(bins_.duration()));
   AppendSigned(bytes, absl::ToUnixSeconds(std::max(last_reading_, kAlways)));
+  AppendNumber(bytes, level_ ? 1 : 0);
+  if (level_) {
+    for (const int64_t number : {level_->cell, level_->total.value, level_->other.value})
+      AppendSigned(bytes, number);
+  }
   history_.Save(bytes);
   return bytes;
 }
@@ -171,8 +182,13 @@ void MeteredPlace::Restore(std::string_view memory) {
   reader.Next(kMemoryVersion, kMemoryVersion);
   reader.Next(bin_seconds, bin_seconds);
   const absl::Time last_reading = absl::FromUnixSeconds(NextSigned(reader));
+  std::optional<Level> level;
+  if (reader.Next(0, 1) == 1)
+    level = {NextSigned(reader), Watts(NextSigned(reader)), Watts(NextSigned(reader))};
   history_.Restore(reader);
-  if (reader.ok() && last_reading > kAlways) last_reading_ = last_reading;
+  if (!reader.ok()) return;
+  if (last_reading > kAlways) last_reading_ = last_reading;
+  level_ = level;
 }
 
 }  // namespace gridlevel::detail

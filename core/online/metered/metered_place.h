@@ -88,6 +88,7 @@ class MeteredPlace {
   ReadingCells cells_;
   LoadHistory history_;
   absl::Time last_reading_ = absl::InfinitePast();
+  Reading latest_power_{absl::InfinitePast()};
   std::optional<Level> level_;
 
   // As of the last renewal.

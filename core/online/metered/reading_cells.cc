@@ -30,6 +30,10 @@ int64_t ReadingCells::TickOf(absl::Time time) const {
   return FloorDivide(absl::ToUnixMillis(time) * kPerBin * kTicksPerCell, bin_milliseconds_);
 }
 
+int64_t ReadingCells::CellOf(absl::Time time) const {
+  return FloorDivide(TickOf(time), kTicksPerCell);
+}
+
 int64_t ReadingCells::CellsIn(absl::Duration time) const {
   return TickOf(absl::UnixEpoch() + time) / kTicksPerCell;
 }
@@ -51,9 +55,8 @@ std::set<int64_t> ReadingCells::Add(std::span<const Reading> readings, absl::Dur
   cells_held_ = CellsIn(hold);
   const int64_t reach = std::max(cells_held_, CellsIn(kLongestCount));
   const auto [first, last] = std::ranges::minmax(readings, {}, &Reading::time);
-  const int64_t spared_from = FloorDivide(TickOf(first.time), kTicksPerCell) - reach;
-  const int64_t spared_until =
-      FloorDivide(TickOf(std::min(last.time, first.time + kLongestCount)), kTicksPerCell) + reach;
+  const int64_t spared_from = CellOf(first.time) - reach;
+  const int64_t spared_until = CellOf(std::min(last.time, first.time + kLongestCount)) + reach;
   Trim(powers_, spared_from, spared_until);
   Trim(counters_, spared_from, spared_until);
 
@@ -63,31 +66,50 @@ std::set<int64_t> ReadingCells::Add(std::span<const Reading> readings, absl::Dur
     if (reading.watts) AddPower(reading, with_power);
     if (!reading.import_watt_hours) continue;
     const Counter counter{reading.time, *reading.import_watt_hours, reading.export_watt_hours};
-    const int64_t cell = FloorDivide(TickOf(reading.time), kTicksPerCell);
+    const int64_t cell = CellOf(reading.time);
     Counter& kept = counters_.try_emplace(cell, counter).first->second;
     if (counter.time < kept.time) kept = counter;
     with_counter.insert(cell);
   }
 
-  // A cell counts for those up to its neighbours.
+  // A power counts for the cells up to its neighbours. A counter may show one of those to be out of
+  // line, and so reaches one further.
   std::set<int64_t> bins;
-  const auto add_bins_around = [&](int64_t cell, const auto& cells) {
-    const auto here = cells.find(cell);
-    const int64_t from = here == cells.begin() ? cell : std::prev(here)->first;
-    const int64_t until = std::next(here) == cells.end() ? cell : std::next(here)->first - 1;
-    const int64_t last_bin = FloorDivide(std::min(until, cell + reach), kPerBin);
-    for (int64_t bin = FloorDivide(std::max(from, cell - reach), kPerBin); bin <= last_bin; ++bin)
+  const auto add_bins_around = [&](int64_t cell, const auto& cells, int neighbours) {
+    auto from = cells.find(cell);
+    auto until = from;
+    for (int i = 0; i < neighbours; ++i) {
+      if (from != cells.begin()) --from;
+      if (std::next(until) != cells.end()) ++until;
+    }
+    const int64_t last_bin =
+        FloorDivide(std::min(until->first, cell + neighbours * reach), kPerBin);
+    for (int64_t bin = FloorDivide(std::max(from->first, cell - neighbours * reach), kPerBin);
+         bin <= last_bin; ++bin)
       bins.insert(bin);
   };
-  for (const int64_t cell : with_power) add_bins_around(cell, powers_);
-  for (const int64_t cell : with_counter) add_bins_around(cell, counters_);
+  for (const int64_t cell : with_power) add_bins_around(cell, powers_, 1);
+  for (const int64_t cell : with_counter) add_bins_around(cell, counters_, 2);
   return bins;
 }
 
+bool ReadingCells::IsOutOfLine(std::map<int64_t, Counter>::const_iterator counter) const {
+  if (counter == counters_.begin() || std::next(counter) == counters_.end()) return false;
+  const auto is_outside = [&](double Counter::* count) {
+    const double before = std::prev(counter)->second.*count;
+    const double after = std::next(counter)->second.*count;
+    return before <= after && (counter->second.*count < before || counter->second.*count > after);
+  };
+  return is_outside(&Counter::import_watt_hours) || is_outside(&Counter::export_watt_hours);
+}
+
 std::optional<double> ReadingCells::CountedPowerIn(int64_t cell) const {
-  const auto next = counters_.upper_bound(cell);
+  auto next = counters_.upper_bound(cell);
   if (next == counters_.begin() || next == counters_.end()) return std::nullopt;
-  const auto& [first_cell, before] = *std::prev(next);
+  auto last = std::prev(next);
+  if (IsOutOfLine(last)) --last;
+  if (IsOutOfLine(next)) ++next;
+  const auto& [first_cell, before] = *last;
   if (next->first - first_cell > std::max(cells_held_, CellsIn(kLongestCount))) return std::nullopt;
   const Counter& after = next->second;
   const double imported = after.import_watt_hours - before.import_watt_hours;

@@ -3,6 +3,7 @@
 //
 // A cell has the mean of its powers, or else the power between the counters around it, or else that
 // of the last power before it. A counter that falls was reset, and tells nothing of that stretch.
+// One that is out of line with both its neighbours is passed over.
 
 #ifndef GRIDLEVEL_CORE_ONLINE_METERED_READING_CELLS_H_
 #define GRIDLEVEL_CORE_ONLINE_METERED_READING_CELLS_H_
@@ -30,6 +31,7 @@ class ReadingCells {
   // Returns the bins whose powers may have changed. A power holds for at most `hold`.
   std::set<int64_t> Add(std::span<const Reading> readings, absl::Duration hold);
   Powers PowersIn(int64_t bin) const;
+  int64_t CellOf(absl::Time time) const;
 
   size_t size() const { return powers_.size() + counters_.size(); }
 
@@ -52,6 +54,7 @@ class ReadingCells {
   void AddPower(const Reading& reading, std::set<int64_t>& cells);
   std::optional<double> PowerIn(int64_t cell) const;
   std::optional<double> CountedPowerIn(int64_t cell) const;
+  bool IsOutOfLine(std::map<int64_t, Counter>::const_iterator counter) const;
 
   int64_t bin_milliseconds_;
   int64_t cells_held_ = 0;

@@ -46,6 +46,28 @@ class FileCommands : public ::testing::Test {
   TemporaryDirectory directory_;
 };
 
+TEST_F(FileCommands, ANumberCountsPhasesOnlyUnderThatHeaderAndAStarTakesEveryRow) {
+  const std::string circuits =
+      Write("circuits.csv", "circuit,parent,phase_capacity,meters\nall,,7.4kW,*\n");
+  const auto rejected = [&](const std::string& header) {
+    const std::string rows = "\na,0,4,4,7400,L1\nb,0,4,4,7400,L1\nc,4,8,4,22000,3\n";
+    return Json({"simulate", Write("r.csv", "id,release,deadline,duration,power," + header + rows),
+                 "--circuits", circuits})
+        .at("rejected");
+  };
+  ASSERT_EQ(rejected("phases").size(), 1);
+  EXPECT_EQ(rejected("phases").at(0).at("circuit"), "all");
+  EXPECT_THAT(rejected("phase").dump(), HasSubstr("name phases as L1"));
+}
+
+TEST_F(FileCommands, GivesTheBillAndTheLoadFactorAgainstNoControl) {
+  const json run = Json({"simulate", Requests("a,0,8,4,10000\n"), "--prices",
+                         Write("prices.csv", "time,price\n0,300\n4,100\n")});
+  EXPECT_NEAR(run.at("bill"), 1, 1e-9);
+  EXPECT_NEAR(run.at("uncontrolled_bill"), 3, 1e-9);
+  EXPECT_EQ(run.at("load_factor"), 0.5);
+}
+
 TEST_F(FileCommands, SimulateAndCompareShowWhatWasDelivered) {
   const std::string file =
       Write("lived.csv",

@@ -57,12 +57,14 @@ TEST(CircuitTree, AnIdBeatsAPrefixAndALongerPrefixAShorter) {
 TEST(CircuitTree, TurnsAMetersPhasesIntoTheSites) {
   const auto tree = CircuitTree::Make({{.name = "rotated", .phases = {2, 3, 1}},
                                        {"below", "rotated"},
-                                       {.name = "single", .phases = {3}}})
+                                       {.name = "single", .phases = {3}},
+                                       {.name = "two", .phases = {1, 2}}})
                         .value();
   EXPECT_EQ(tree->PhasesAt(*tree->Find("below"), OnlyPhase(1)), OnlyPhase(2));
   EXPECT_EQ(tree->PhasesAt(*tree->Find("below"), kAllPhases), kAllPhases);
   EXPECT_EQ(tree->PhasesAt(*tree->Find("single"), kAllPhases), OnlyPhase(3));
   EXPECT_EQ(tree->PhasesAt(*tree->Find("single"), OnlyPhase(2)), OnlyPhase(3));
+  EXPECT_EQ(tree->PhasesAt(*tree->Find("two"), OnlyPhase(3)), OnlyPhase(1));
 }
 
 }  // namespace

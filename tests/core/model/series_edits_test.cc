@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "core/model/input_limits.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel::testing {
@@ -69,6 +70,18 @@ TEST(Repetition, AWeekBeginsOnMondayAndALimitHoldsBeyondTheRange) {
   EXPECT_EQ(ValueAt(series, Utc(1, 8, 23)), 11'000);
   EXPECT_EQ(ValueAt(series, Utc(1, 9, 0)), 50'000);
   EXPECT_EQ(ValueAt(series, Utc(6, 5, 12)), 11'000);
+}
+
+TEST(Repetition, IsAddedToAnotherAndLowersADatedLimit) {
+  const Repetition night{1, "UTC", {{Hours(2), std::nullopt}, {Hours(22), 9}}};
+  const Repetition morning{1, "UTC", {{Hours(1), 4}, {Hours(8), std::nullopt}}};
+  const Repetition both = Overlay(morning, night);
+  EXPECT_EQ(both,
+            (Repetition{1, "UTC", {{Hours(1), 4}, {Hours(8), std::nullopt}, {Hours(22), 9}}}));
+  const TimedSeries limit =
+      WithRepetition(SeriesKind::kCapacity, {{kAlways, 7}}, both, {Hour(0), Hour(99)});
+  for (int64_t hour = 0; hour < 72; ++hour)
+    EXPECT_EQ(ValueAt(limit, Hour(hour)), hour % 24 >= 1 && hour % 24 < 8 ? 4 : 7);
 }
 
 TEST(Repetition, IsRefusedWithTheCause) {

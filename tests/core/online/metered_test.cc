@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/model/series_math.h"
 #include "core/online/metered/measured_feed.h"
 #include "core/online/simulate_visits.h"
 #include "tests/support/instances.h"
@@ -107,7 +108,7 @@ TEST_F(MeteredTest, ACounterThatResetsOrExportsGivesThePower) {
 }
 
 TEST_F(MeteredTest, OneWildValueSpoilsNeitherTheWeekNorTheReserve) {
-  for (const double wild : {9e9, -9e9}) {
+  for (const double wild : {9e9, -9e9, 99'000.0}) {
     place_ = MeteredPlace(Timebase());
     const int64_t now = 8 * kDay + 40;
     Live(0, now, [&](int64_t slot) { return slot == now - 30 ? wild : Usual(slot); });
@@ -116,6 +117,43 @@ TEST_F(MeteredTest, OneWildValueSpoilsNeitherTheWeekNorTheReserve) {
       EXPECT_LT(Assumed(now, slot), 30'100) << slot;
     }
   }
+}
+
+TEST_F(MeteredTest, ACounterThatDropsToZeroOnceOrLeapsIsPassedOver) {
+  for (int64_t slot = 0; slot <= 12; ++slot) {
+    const double count = slot == 3 ? 0 : slot == 8 ? 2e6 : 1e6 + 1000.0 * static_cast<double>(slot);
+    Take({{.time = Begin(slot), .import_watt_hours = count}}, Begin(slot));
+  }
+  for (int64_t slot = 0; slot < 12; ++slot)
+    EXPECT_EQ(place_.At(Slot(slot)).other, Watts(4000)) << slot;
+}
+
+TEST_F(MeteredTest, AnAbsurdValueDoesNotBlockAYoungZone) {
+  for (int64_t slot = 0; slot < 12; ++slot) {
+    const absl::Time time = Begin(slot) + Minutes(7);
+    Take({{time, slot == 8 ? 4.3e9 : 20'000}}, time);
+  }
+  EXPECT_EQ(Assumed(12, 20), 20'000);
+}
+
+TEST_F(MeteredTest, ASurgeCountsWhileItLastsAndStaysOnTheRecord) {
+  const int64_t now = 8 * kDay + 20;
+  Live(0, now, [&](int64_t slot) { return slot >= now - 8 ? 200'000 : Usual(slot); });
+  EXPECT_GT(Assumed(now, now + 3), 120'000);
+  Live(now, now + 4);
+  EXPECT_EQ(Expected(now + 4, now - 2), 200'000);
+  EXPECT_LT(Expected(now + 4, now + kDay - 2), 11'000);
+}
+
+TEST_F(MeteredTest, TheLatestOfManyReadingsTakesItsRoomAlsoAfterARestart) {
+  Live(0, 8 * kDay);
+  const absl::Time now = Begin(8 * kDay) + absl::Seconds(40);
+  for (int second = 40; second >= 0; --second)
+    Take({{now - absl::Seconds(second), second == 0 ? 170'000 : 10'000}}, now);
+  const std::string saved = place_.Save();
+  place_ = MeteredPlace(Timebase());
+  place_.Restore(saved);
+  EXPECT_GE(Assumed(8 * kDay, 8 * kDay + 1), 170'000);
 }
 
 TEST_F(MeteredTest, TheReserveCoversItsShareOfTheErrors) {
@@ -146,6 +184,9 @@ TEST_F(MeteredTest, WhenReadingsStopRoomIsKeptForTheFallbackLoad) {
   EXPECT_LT(Assumed(last + 1, last + 5), 11'000);
   EXPECT_TRUE(place_.IsSilent(Begin(last + 2)));
   EXPECT_EQ(Assumed(last + 2, last + 5), 30'000);
+  MeteredPlace long_silent = place_;
+  const detail::Correction later = long_silent.Renew(Begin(99 * kDay), stated_, {});
+  EXPECT_EQ((later.load + later.reserve).At(Slot(99 * kDay)), Watts(30'000));
   place_.set_options({.fallback_load = Watts(44'000)});
   EXPECT_EQ(Assumed(last + 2, last + 5), 44'000);
   Live(last + 2, last + 3);
