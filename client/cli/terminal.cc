@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <iostream>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "core/text/quantities.h"
@@ -73,6 +74,12 @@ void ProgressBar::Show(double fraction) {
   std::cerr << absl::StrFormat("\r%s [%-*s] %3.0f%%", activity_, kWidth,
                                std::string(static_cast<size_t>(fraction * kWidth), '#'),
                                100 * fraction);
+}
+
+std::string PhasesText(absl::Span<const int> phases) {
+  std::string text;
+  for (const int phase : phases) absl::StrAppend(&text, text.empty() ? "L" : " L", phase);
+  return text;
 }
 
 }  // namespace gridlevel::cli

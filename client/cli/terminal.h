@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/time/time.h"
+#include "absl/types/span.h"
 #include "core/model/units.h"
 
 namespace gridlevel::cli {
@@ -37,6 +38,9 @@ class ProgressBar {
   absl::Time next_;
   bool shown_ = false;
 };
+
+// Such as "L2 L3 L1".
+std::string PhasesText(absl::Span<const int> phases);
 
 }  // namespace gridlevel::cli
 

@@ -100,6 +100,22 @@ std::vector<std::string> UnreadColumns(const Table& table, const Header& header)
   return notes;
 }
 
+// One with meters or circuits below it is the site's main circuit.
+bool EndsInTotal(const std::vector<Circuit>& circuits) {
+  const Circuit& last = circuits.back();
+  return circuits.size() > 1 && IsTotal(last.name) && last.parent.empty() && last.meters.empty() &&
+         std::ranges::count(circuits, last.name, &Circuit::parent) == 0;
+}
+
+std::vector<std::string> IdsIn(const std::vector<Circuit>& circuits) {
+  std::vector<std::string> ids;
+  for (const Circuit& circuit : circuits) {
+    ids.insert(ids.end(), {circuit.name, circuit.measured_by});
+    ids.insert(ids.end(), circuit.meters.begin(), circuit.meters.end());
+  }
+  return ids;
+}
+
 }  // namespace
 
 absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& given) {
@@ -131,6 +147,11 @@ absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& 
     return absl::InvalidArgumentError(
         absl::StrCat("the file has more than ", kMaxCircuits, " circuits"));
   CircuitFile file{.notes = UnreadColumns(table, header)};
+  if (EndsInTotal(circuits)) {
+    circuits.pop_back();
+    file.notes.emplace_back("the last row is taken as a total, and left out");
+  }
+  GRIDLEVEL_TRY(CheckCodePage(text.code_page, IdsIn(circuits), file.notes));
   if (reader.has_doubtful_power())
     file.notes.emplace_back(
         "a power without a unit is in watts; for kilowatts, write it like 45kW");

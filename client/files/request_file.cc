@@ -297,24 +297,6 @@ absl::Status CheckSomeRowIsRead(const RequestFile& file) {
                                                  ": ", file.rejected[0].rejection.message));
 }
 
-bool IsTotal(std::string_view first_cell) {
-  const std::string word = absl::AsciiStrToLower(std::string(first_cell));
-  return std::ranges::count(std::array{"total", "totals", "grand total", "sum", "summe"}, word) > 0;
-}
-
-absl::Status CheckCodePage(CodePage code_page, RequestFile& file) {
-  const auto accented = std::ranges::find_if_not(file.ids, IsAscii);
-  if (code_page == CodePage::kKnown || accented == file.ids.end()) return absl::OkStatus();
-  if (code_page == CodePage::kUnknown) {
-    return Ambiguous(
-        "the ids are neither UTF-8 nor Western text; pass --encoding, such as windows-1251, "
-        "shift_jis or gbk");
-  }
-  file.notes.push_back("text that is not UTF-8 was read as Windows-1252; if " + Quoted(*accented) +
-                       " looks wrong, pass --encoding");
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOptions& options) {
@@ -399,7 +381,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     return Ambiguous(absl::StrCat("line ", example.line, ": ", example.rejection.message));
   }
   GRIDLEVEL_TRY(CheckSomeRowIsRead(file));
-  GRIDLEVEL_TRY(CheckCodePage(text.code_page, file));
+  GRIDLEVEL_TRY(CheckCodePage(text.code_page, file.ids, file.notes));
   SortByArrival(releases, file);
   return file;
 }

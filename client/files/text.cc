@@ -14,8 +14,10 @@
 #include <memory>
 #include <optional>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/files/read_options.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::files {
@@ -170,6 +172,25 @@ absl::StatusOr<Text> Decode(std::string bytes, const std::string& encoding) {
   if (IsAscii(bytes) || IsUtf8(bytes)) return Text{std::move(bytes)};
   if (auto mended = MendStrayBytes(bytes)) return Text{*std::move(mended), CodePage::kLooksWestern};
   return DecodeUnmarked(bytes);
+}
+
+bool IsTotal(std::string_view first_cell) {
+  const std::string word = absl::AsciiStrToLower(std::string(first_cell));
+  return std::ranges::count(std::array{"total", "totals", "grand total", "sum", "summe"}, word) > 0;
+}
+
+absl::Status CheckCodePage(CodePage code_page, std::span<const std::string> ids,
+                           std::vector<std::string>& notes) {
+  const auto accented = std::ranges::find_if_not(ids, IsAscii);
+  if (code_page == CodePage::kKnown || accented == ids.end()) return absl::OkStatus();
+  if (code_page == CodePage::kUnknown) {
+    return Ambiguous(
+        "the ids are neither UTF-8 nor Western text; pass --encoding, such as windows-1251, "
+        "shift_jis or gbk");
+  }
+  notes.push_back("text that is not UTF-8 was read as Windows-1252; if " + Quoted(*accented) +
+                  " looks wrong, pass --encoding");
+  return absl::OkStatus();
 }
 
 bool IsAscii(std::string_view text) {

@@ -3,8 +3,10 @@
 #ifndef GRIDLEVEL_CLIENT_FILES_TEXT_H_
 #define GRIDLEVEL_CLIENT_FILES_TEXT_H_
 
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -39,6 +41,11 @@ absl::StatusOr<T> InFile(const std::string& path, absl::StatusOr<T> result) {
 }
 
 bool IsAscii(std::string_view text);
+// Whether a row that begins so sums up the others.
+bool IsTotal(std::string_view first_cell);
+// Where the code page was guessed and matters to these ids, adds a note or refuses.
+absl::Status CheckCodePage(CodePage code_page, std::span<const std::string> ids,
+                           std::vector<std::string>& notes);
 
 // Folds full-width signs, no-break spaces and the typographic minus into their ASCII forms.
 std::string Plain(std::string_view utf8);

@@ -33,11 +33,6 @@ std::string LoadText(int64_t watts, bool is_limited, double fullness) {
   return WattsText(Watts(watts)) + (is_limited ? absl::StrFormat(" (%.0f%%)", 100 * fullness) : "");
 }
 
-std::string PhasesText(const v1::Circuit& circuit) {
-  return absl::StrJoin(circuit.phases(), " ",
-                       [](std::string* text, int phase) { absl::StrAppend(text, "L", phase); });
-}
-
 std::string MetersText(const v1::Circuit& circuit) {
   const int shown = std::min(kMetersShown, circuit.meters_size());
   const std::string text =
@@ -145,7 +140,7 @@ absl::Status ShowCircuits(const Remote& remote, const std::string& below) {
     for (const v1::CircuitStatus& status : all.circuits()) {
       const std::string indent(2 * (status.depth() - all.circuits(0).depth()), ' ');
       rows.push_back({indent + status.circuit().name(), CapacityText(status),
-                      PhasesText(status.circuit()),
+                      PhasesText(status.circuit().phases()),
                       LoadText(status.load_watts(), status.has_fullness(), status.fullness()),
                       LoadText(status.planned_peak_watts(), status.has_planned_fullness(),
                                status.planned_fullness()),

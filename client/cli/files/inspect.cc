@@ -125,13 +125,14 @@ absl::StatusOr<Listing> ListProfile(const std::string& path, const files::ReadOp
 absl::StatusOr<Listing> ListCircuits(const std::string& path, const files::ReadOptions& options) {
   GRIDLEVEL_TRY_ASSIGN(const std::shared_ptr<const CircuitTree> tree, LoadCircuits(path, options));
   Listing listing{absl::StrCat(tree->size() - 1, " circuits"),
-                  {{"circuit", "capacity", "each phase", "base load", "meters"}}};
+                  {{"circuit", "capacity", "each phase", "base load", "phases", "meters"}}};
   const auto text = [](std::optional<Watts> limit) { return limit ? WattsText(*limit) : ""; };
   for (CircuitId id = 1; id < tree->size(); ++id) {
     const Circuit& circuit = (*tree)[id];
     listing.rows.push_back({std::string(2 * (tree->depth(id) - 1), ' ') + circuit.name,
                             text(circuit.fuse.capacity), text(circuit.fuse.phase_capacity),
-                            WattsText(circuit.base_load), absl::StrJoin(circuit.meters, " ")});
+                            WattsText(circuit.base_load), PhasesText(circuit.phases),
+                            absl::StrJoin(circuit.meters, " ")});
     Json item = Json::Object();
     item.Set("circuit", circuit.name)
         .Set("parent", circuit.parent)

@@ -29,11 +29,11 @@ constexpr size_t kBinsPerOutlier = 50;
 // A load that hardly varies still has a range of this share of its level.
 constexpr double kLeastRangeShare = 0.25;
 
-// No real load is so many times the week's usual highest, or this floor, for as short a time as one
-// reading can cover.
+// No real load is so many times the week's usual highest, or this floor, just once and for as short
+// a time as one reading can cover.
 constexpr double kAbsurdFactor = 30;
 constexpr double kLeastHighestWatts = 1000;
-constexpr int64_t kMostBinsOfOneReading = 5;
+constexpr absl::Duration kLongestOfOneReading = absl::Minutes(75);
 
 constexpr absl::Duration kErrorsCounted = absl::Hours(24 * 14);
 // With fewer errors at a time of day, those of the whole day count.
@@ -99,19 +99,30 @@ std::vector<float> LoadForecast::Week() const {
   return week;
 }
 
+bool LoadForecast::OnAnotherDay(int64_t bin, absl::FunctionRef<bool(const Sample*)> holds) const {
+  return std::ranges::any_of(sources_, [&](const Source& source) {
+    return holds(Known(bin - source.bins_back)) || holds(Known(bin + source.bins_back));
+  });
+}
+
 void LoadForecast::DropAbsurdValues() {
-  const auto [low, high] = UsualRange(Week(), kMostBinsOfOneReading);
+  const int64_t longest = std::max<int64_t>(1, bins_.In(kLongestOfOneReading));
+  const auto [low, high] = UsualRange(Week(), longest);
   const double most = kAbsurdFactor * std::max<double>(kLeastHighestWatts, std::max(high, -low));
-  const auto is_absurd = [&](const Sample& sample) { return std::abs(sample.other) > most; };
-  for (auto end = samples_.begin(); end != samples_.end();) {
-    const auto begin = std::find_if(end, samples_.end(), is_absurd);
-    end = std::find_if_not(begin, samples_.end(), is_absurd);
-    if (end - begin <= kMostBinsOfOneReading) std::fill(begin, end, Sample());
+  const auto is_absurd = [&](const Sample* sample) {
+    return sample != nullptr && std::abs(sample->other) > most;
+  };
+  for (int64_t bin = first_; bin <= latest_; ++bin) {
+    const int64_t begin = bin;
+    bool comes_again = false;
+    for (; is_absurd(Known(bin)); ++bin) comes_again |= OnAnotherDay(bin, is_absurd);
+    if (!comes_again && bin - begin <= longest)
+      std::fill_n(samples_.begin() + (begin - first_), bin - begin, Sample());
   }
 }
 
 // A value is wild if it lies more than the usual range outside that range, and the same time of no
-// other day does. Once it is over, it counts as the usual load.
+// other day does. Other days then learn the usual load in its place.
 void LoadForecast::TameWildValues() {
   const std::pair<float, float> usual = UsualRange(Week(), 1);
   const float low = usual.first;
@@ -122,16 +133,13 @@ void LoadForecast::TameWildValues() {
     return int{sample->other > high + range} - int{sample->other < low - range};
   };
 
-  int64_t last_over = latest_;
-  while (side(Known(last_over)) != 0) --last_over;
+  wild_from_ = latest_ + 1;
+  while (side(Known(wild_from_ - 1)) != 0) --wild_from_;
   std::vector<int64_t> wild;
-  for (int64_t bin = first_; bin <= last_over; ++bin) {
+  for (int64_t bin = first_; bin <= latest_; ++bin) {
     const int outside = side(Known(bin));
-    const auto confirms = [&](const Source& source) {
-      return side(Known(bin - source.bins_back)) == outside ||
-             side(Known(bin + source.bins_back)) == outside;
-    };
-    if (outside != 0 && std::ranges::none_of(sources_, confirms)) wild.push_back(bin);
+    const auto confirms = [&](const Sample* sample) { return side(sample) == outside; };
+    if (outside != 0 && !OnAnotherDay(bin, confirms)) wild.push_back(bin);
   }
   for (const int64_t bin : wild) {
     Sample& sample = samples_[bin - first_];
@@ -178,7 +186,8 @@ void LoadForecast::FindPresentDistance() {
   for (int64_t bin = latest_ - bins_.In(kDay); bin <= latest_; ++bin) {
     const Sample* sample = Known(bin);
     if (sample == nullptr) continue;
-    latest = sample->other - UsualOrMean(bin, sample->stated);
+    latest =
+        (bin >= wild_from_ ? sample->measured : sample->other) - UsualOrMean(bin, sample->stated);
     const double weight = std::exp(HoursAfterLatest(bin) / kAveragedHours);
     sum += weight * latest;
     weights += weight;

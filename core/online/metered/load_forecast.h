@@ -12,6 +12,7 @@
 #include <optional>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "core/online/metered/bins.h"
 #include "core/online/metered/load_history.h"
 
@@ -61,6 +62,8 @@ class LoadForecast {
   void DropAbsurdValues();
   void TameWildValues();
   void SumUpTheWeek();
+  // Whether `holds` is true at the same time of an earlier or a later day.
+  bool OnAnotherDay(int64_t bin, absl::FunctionRef<bool(const Sample*)> holds) const;
   void FindPresentDistance();
   // None if no earlier day has it.
   std::optional<double> Usual(int64_t bin, double stated) const;
@@ -76,7 +79,8 @@ class LoadForecast {
   const int64_t first_;
   std::vector<Sample> samples_;  // From `first_` on.
   std::vector<Source> sources_;
-  int64_t latest_;  // The last bin that is known.
+  int64_t latest_;                 // The last bin that is known.
+  int64_t wild_from_ = INT64_MAX;  // The first of the wild bins that reach up to it.
   double mean_other_ = 0;
   double mean_above_stated_ = 0;
   double highest_of_week_ = 0;

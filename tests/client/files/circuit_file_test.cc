@@ -48,6 +48,19 @@ TEST(CircuitFile, ReadsEveryColumnAndNamesThoseThatItDoesNot) {
               ElementsAre(HasSubstr("colour"), HasSubstr("without a unit is in watts")));
 }
 
+TEST(CircuitFile, LeavesOutATotalAndSaysWhenItGuessesTheCodePage) {
+  const CircuitFile file = ParseCircuits(
+                               "circuit,parent,capacity,base_load\nK\xFC"
+                               "che,,9kW,2kW\nTotal,,9kW,2kW\n",
+                               {})
+                               .value();
+  EXPECT_THAT(file.tree->circuits(), ElementsAre(Circuit{"Küche", "", {Watts(9000)}, Watts(2000)}));
+  EXPECT_THAT(file.notes, ElementsAre(HasSubstr("total"), HasSubstr("Windows-1252")));
+  // As a parent, it is the site's main circuit.
+  EXPECT_EQ(ParseCircuits("circuit,parent,capacity\na,Total,9kW\nTotal,,9kW\n", {})->tree->size(),
+            3);
+}
+
 TEST(CircuitFile, OneBadRowRefusesTheFile) {
   const std::string header = "circuit,parent,capacity\n";
   EXPECT_THAT(Refusal(header + "a,,45kW\nb,a,63A\n"), HasSubstr("line 3: capacity"));

@@ -136,6 +136,31 @@ TEST_F(MeteredTest, AnAbsurdValueDoesNotBlockAYoungZone) {
   EXPECT_EQ(Assumed(12, 20), 20'000);
 }
 
+TEST_F(MeteredTest, AWildLastReadingIsNeitherTomorrowsLoadNorTheFallback) {
+  const int64_t now = 8 * kDay + 20;
+  Live(0, now, [&](int64_t slot) { return slot == now - 1 ? 400'000 : Usual(slot); });
+  EXPECT_LT(Assumed(now, now + 3 * kDay - 1), 12'000);
+  EXPECT_NEAR(Assumed(now + 9 * kDay, now + 9 * kDay), 30'000, 100);
+}
+
+TEST_F(MeteredTest, AShortLoadThatComesEveryDayIsNotAbsurd) {
+  Live(0, 8 * kDay, [](int64_t slot) { return slot % kDay == 48 ? 40'000 : 500; });
+  EXPECT_NEAR(Expected(8 * kDay, 8 * kDay + 48), 40'000, 500);
+}
+
+TEST(MeteredInHours, ALoadOfFourSlotsIsNotAbsurd) {
+  const Timebase hours(absl::Hours(1));
+  MeteredPlace place(hours);
+  const StepSeries<Watts> none;
+  std::vector<Reading> readings;
+  for (Slot slot(1); slot <= Slot(200); ++slot)
+    readings.push_back(
+        {hours.Begin(slot), slot > Slot(180) && slot <= Slot(184) ? 40'000 : 500, absl::Hours(1)});
+  const absl::Time now = readings.back().time;
+  place.Take({readings, true}, {now, none, [](SlotRange) { return detail::BookedLoad(); }});
+  EXPECT_EQ(place.Renew(now, none, {}).load.At(Slot(182)), Watts(40'000));
+}
+
 TEST_F(MeteredTest, ASurgeCountsWhileItLastsAndStaysOnTheRecord) {
   const int64_t now = 8 * kDay + 20;
   Live(0, now, [&](int64_t slot) { return slot >= now - 8 ? 200'000 : Usual(slot); });
