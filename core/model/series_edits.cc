@@ -91,7 +91,7 @@ TimedSeries OnlyIn(TimeRange range, const TimedSeries& series) {
 }
 
 TimedSeries Without(TimeRange range, const TimedSeries& series) {
-  const TimedSeries before = OnlyIn({.end = range.begin}, series);
+  TimedSeries before = OnlyIn({.end = range.begin}, series);
   if (range.end == absl::InfiniteFuture()) return before;
   return Overlay(OnlyIn({.begin = range.end}, series), before);
 }

@@ -11,7 +11,9 @@ Watts PartsOf(const Guest& guest, int weight) { return Watts(weight * guest.powe
 
 void KeptRoom::AddFirm(const Guest& guest, int sign) {
   for (const auto [limit, weight] : timeline_.PathOf(guest.job.outlet)) {
-    if ((firm_parts_[limit] += PartsOf(guest, sign * weight)) == Watts(0)) firm_parts_.erase(limit);
+    Watts& parts = firm_parts_[limit];
+    parts += PartsOf(guest, sign * weight);
+    if (parts == Watts(0)) firm_parts_.erase(limit);
   }
 }
 
