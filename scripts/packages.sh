@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev libpq-dev
   libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
-  libcsv-dev libjemalloc-dev libicu-dev libjs-chart.js
+  libcsv-dev libexpat1-dev libjemalloc-dev libicu-dev libjs-chart.js
 )
 TEST_PACKAGES=(
   chromium curl openssl pgbouncer postgresql libgmock-dev libgtest-dev

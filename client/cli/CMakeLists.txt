@@ -2,8 +2,8 @@ find_package(CLI11 CONFIG REQUIRED)
 
 # What the commands share.
 gridlevel_library(cli
-  SOURCES connection_flags.cc failures.cc file_flags.cc input.cc report.cc series_names.cc terminal.cc
-          zone_flags.cc
+  SOURCES connection_flags.cc failures.cc file_flags.cc input.cc reading_flags.cc report.cc series_input.cc
+          series_names.cc terminal.cc zone_flags.cc
   PUBLIC CLI11::CLI11 gridlevel::files gridlevel::meter
   PRIVATE absl::str_format gridlevel::text gRPC::gpr)
 add_subdirectory(bench)

@@ -6,7 +6,7 @@
 namespace gridlevel::cli {
 
 void AddRequestFile(CLI::App& command, FileArguments& arguments) {
-  command.add_option("FILE", arguments.path, "Requests, as CSV; - is standard input")
+  command.add_option("FILE", arguments.path, "Requests, as CSV or JSON; - is standard input")
       ->type_name("")
       ->required();
   const FlagGroup reading{command, "Reading"};
@@ -31,8 +31,8 @@ void AddGrid(CLI::App& command, FileArguments& arguments) {
     grid.Add("--" + SeriesName(kind), arguments.series[kind], type, help);
   };
   add_series(SeriesKind::kBaseLoad, "FILE|POWER", "Load that is not controlled");
-  add_series(SeriesKind::kPrice, "FILE", "Prices, as CSV or aWATTar's JSON");
-  add_series(SeriesKind::kCapacity, "POWER|FILE", "The limit on all load");
+  add_series(SeriesKind::kPrice, "FILE", "Prices, as CSV, JSON or ENTSO-E's XML");
+  add_series(SeriesKind::kCapacity, "POWER|FILE", "The limit on all load, such as 11kW or 3x25A");
   grid.Add("--circuits", arguments.circuits, "FILE",
            "Limits below that: circuit, parent, capacity");
   grid.Add("--measured-load", arguments.measured_load, "FILE",
@@ -55,12 +55,21 @@ void AddOutput(CLI::App& command, FileArguments& arguments) {
 
 void AddSpellingFlags(CLI::App& command, ReadingArguments& arguments) {
   const FlagGroup reading{command, "Reading"};
-  reading.Add("--column", arguments.columns, "FIELD=HEADER", "Which column holds a field")
-      ->allow_extra_args(false);
-  reading
-      .Add("--unit", arguments.units, "FIELD=UNIT",
-           "The unit of a field's bare numbers, such as power=kW")
-      ->allow_extra_args(false);
+  const auto add_list = [&](const char* name, std::vector<std::string>& list, const char* type,
+                            const char* help) {
+    reading.Add(name, list, type, help)->allow_extra_args(false);
+  };
+  add_list("--column", arguments.columns, "[FILE.]FIELD=HEADER",
+           "Which column holds a field, by header or number");
+  add_list("--unit", arguments.units, "[FILE.]FIELD=UNIT",
+           "The unit of a field's bare numbers, such as power=kW");
+  add_list("--where", arguments.where, "[FILE.]HEADER=VALUE",
+           "Read only these rows; FILE is requests, prices, base-load, capacity or measured-load");
+  add_list("--time-marks", arguments.time_marks, "[FILE.]start|end",
+           "Which end of its interval a series' time is");
+  add_list("--energy-as", arguments.energy_as, "[FILE.]interval|counter",
+           "What a load's energies are");
+  reading.Add("--voltage", arguments.voltage, "VOLTS", "For a capacity in amperes (default 230)");
   reading.Add("--date", arguments.date, "DATE", "The day of times like 22:00");
   reading.Add("--date-order", arguments.date_order, "dmy|mdy", "For dates like 01/02/2026")
       ->check(CLI::IsMember({"dmy", "mdy"}).description(""));

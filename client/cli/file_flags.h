@@ -8,7 +8,7 @@
 
 namespace gridlevel::cli {
 
-// --column, --unit, --date, --date-order, --decimal and --encoding.
+// Those that settle what a file leaves open, except --timezone.
 void AddSpellingFlags(CLI::App& command, ReadingArguments& arguments);
 
 // FILE and all flags for reading it, with --timezone and --json.

@@ -1,12 +1,9 @@
 #include "client/cli/input.h"
 
-#include <cmath>
 #include <filesystem>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
+#include "client/cli/series_names.h"
 #include "client/cli/terminal.h"
 #include "client/files/circuit_file.h"
 #include "client/files/profile_file.h"
@@ -18,43 +15,8 @@
 namespace gridlevel::cli {
 namespace {
 
-constexpr size_t kMaxNotes = 20;
 // A simulation with a measured load goes through each of them.
 constexpr Slots kMaxMeasuredSlots{2'000'000};
-
-template <typename T>
-absl::StatusOr<T> FromFile(absl::StatusOr<T> read) {
-  return read.ok() ? std::move(read) : absl::FailedPreconditionError(read.status().message());
-}
-
-absl::StatusOr<std::map<std::string, std::string>> ToMap(const char* flag,
-                                                         const std::vector<std::string>& pairs,
-                                                         const std::vector<std::string>& fields) {
-  std::map<std::string, std::string> map;
-  for (const std::string& pair : pairs) {
-    const size_t equals = pair.find('=');
-    const std::string field = absl::AsciiStrToLower(pair.substr(0, equals));
-    if (equals == std::string::npos || equals + 1 == pair.size() ||
-        std::ranges::count(fields, field) == 0) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(flag, " takes FIELD=VALUE, where the field is one of ",
-                       absl::StrJoin(fields, ", "), "; not \"", pair, "\""));
-    }
-    map[field] = pair.substr(equals + 1);
-  }
-  return map;
-}
-
-void WarnOf(const std::string& path, const std::vector<std::string>& notes) {
-  for (size_t i = 0; i < std::min(notes.size(), kMaxNotes); ++i) Warn(path + ": " + notes[i]);
-  if (notes.size() > kMaxNotes)
-    Warn(absl::StrCat(path, ": and ", notes.size() - kMaxNotes, " more like these"));
-}
-
-absl::Status MayBeKilowatts(const std::string& text) {
-  return absl::InvalidArgumentError(
-      absl::StrCat(text, " may be kW or W; write ", text, "kW or ", text, "W"));
-}
 
 // Finds before the work what would fail after it, or destroy an input.
 absl::Status CheckOutputs(const FileArguments& arguments) {
@@ -93,52 +55,50 @@ absl::StatusOr<Grid> ToGrid(const CostArguments& arguments) {
   return grid;
 }
 
-absl::Status CheckMeetsRequests(const std::string& source, const files::SeriesFile& file,
-                                const Input& input) {
-  const TimedSeries& series = file.series;
-  const SlotRange horizon = Horizon(input.problem.jobs);
-  const bool apart =
-      series.front().time >= input.timebase.Begin(horizon.end) ||
-      (series.size() > 1 && series.back().time + (series.back().time - series.end()[-2].time) <=
-                                input.timebase.Begin(horizon.begin));
-  if (apart && file.in_slots && !input.file.in_slots) {
-    return absl::FailedPreconditionError(
-        source +
-        ": the series counts in slots and the requests have dates; if its times count from 1970, "
-        "pass --unit time=s or time=ms");
+std::vector<std::string> NamesOfFiles(const FileArguments& arguments) {
+  std::vector<std::string> names = {kRequestsFile};
+  for (const auto& [kind, source] : arguments.series) {
+    if (!source.empty() && !IsConstant(kind, source)) names.push_back(SeriesName(kind));
   }
-  if (apart && !input.problem.jobs.empty())
-    Warn(source + ": the series has no point during the requests; do both count in the same time?");
+  if (!arguments.measured_load.empty()) names.emplace_back(kMeasuredLoadFile);
+  if (!arguments.circuits.empty()) names.emplace_back("circuits");
+  return names;
+}
+
+RequestsTime TimeOf(const Input& input) {
+  return {Horizon(input.problem.jobs), input.timebase, input.file.in_slots, input.file.timezone};
+}
+
+absl::Status AddSeries(const FileArguments& arguments, FileSet& all, Input& input) {
+  for (const auto& [kind, source] : arguments.series) {
+    if (source.empty()) continue;
+    GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options,
+                         ToReadOptions(arguments.reading, SeriesName(kind), &all));
+    GRIDLEVEL_TRY_ASSIGN(TimedSeries series, SeriesDuring(TimeOf(input), kind, source, options));
+    SetSeries(kind, series, input.timebase, input.problem.grid);
+    input.series.emplace_back(kind, std::move(series));
+  }
   return absl::OkStatus();
 }
 
-absl::Status AddSeries(SeriesKind kind, const std::string& source,
-                       const files::ReadOptions& options, Input& input) {
-  if (source.empty()) return absl::OkStatus();
-  GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file, LoadSeries(kind, source, options));
-  GRIDLEVEL_TRY(CheckMeetsRequests(source, file, input));
-  SetSeries(kind, file.series, input.timebase, input.problem.grid);
-  input.series.emplace_back(kind, std::move(file.series));
-  return absl::OkStatus();
-}
-
-absl::Status AddMeasuredLoad(const FileArguments& arguments, const files::ReadOptions& options,
-                             Input& input) {
+absl::Status AddMeasuredLoad(const FileArguments& arguments, FileSet& all, Input& input) {
   MeteringOptions metering{.timeout = TimeoutForSlots(input.timebase)};
   metering.reserve_quantile = arguments.site.reserve_quantile.value_or(metering.reserve_quantile);
   GRIDLEVEL_TRY_ASSIGN(metering.fallback_load,
                        WattsFlag("--fallback-load", arguments.site.fallback_load));
   GRIDLEVEL_TRY(CheckMeteringOptions(metering));
   if (arguments.measured_load.empty()) return absl::OkStatus();
-  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file,
-                       LoadMeasuredLoad(arguments.measured_load, options));
-  GRIDLEVEL_TRY(CheckMeetsRequests(arguments.measured_load, file, input));
+
   if (const Slots length = Horizon(input.problem.jobs).length(); length > kMaxMeasuredSlots) {
     return absl::FailedPreconditionError(absl::StrCat("the requests span ", length.value,
                                                       " slots; with --measured-load the limit is ",
                                                       kMaxMeasuredSlots.value));
   }
-  input.measured = {ToMeasuredLoad(file.series, input.timebase), metering};
+  GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options,
+                       ToReadOptions(arguments.reading, kMeasuredLoadFile, &all));
+  GRIDLEVEL_TRY_ASSIGN(const TimedSeries series, SeriesDuring(TimeOf(input), SeriesKind::kBaseLoad,
+                                                              arguments.measured_load, options));
+  input.measured = {ToMeasuredLoad(series, input.timebase), metering};
   return absl::OkStatus();
 }
 
@@ -162,81 +122,6 @@ void WarnOfUnusedCircuits(const FileArguments& arguments, const Input& input) {
 
 }  // namespace
 
-absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& arguments) {
-  files::ReadOptions options{.encoding = arguments.encoding};
-  if (!arguments.slot.empty()) {
-    GRIDLEVEL_TRY_ASSIGN(const absl::Duration slot,
-                         ForFlag("--slot", ParseDuration(arguments.slot)));
-    GRIDLEVEL_TRY(CheckSlotLength(slot));
-    options.timebase = Timebase(slot);
-  }
-  if (!arguments.timezone.empty() &&
-      !absl::LoadTimeZone(arguments.timezone, &options.timezone.emplace())) {
-    return absl::InvalidArgumentError("--timezone: there is no zone \"" + arguments.timezone +
-                                      "\"; write it like Europe/Berlin");
-  }
-  if (!arguments.date.empty() && (!absl::ParseCivilTime(arguments.date, &options.date.emplace()) ||
-                                  arguments.date.size() != 10)) {
-    return absl::InvalidArgumentError("--date takes a day, such as 2026-05-01");
-  }
-  if (!arguments.date_order.empty()) {
-    options.date_order =
-        arguments.date_order == "dmy" ? files::DateOrder::kDayFirst : files::DateOrder::kMonthFirst;
-  }
-  if (!arguments.decimal.empty()) options.decimal_mark = arguments.decimal == "comma" ? ',' : '.';
-  GRIDLEVEL_TRY_ASSIGN(options.columns, ToMap("--column", arguments.columns, {"id",
-                                                                              "release",
-                                                                              "deadline",
-                                                                              "duration",
-                                                                              "power",
-                                                                              "energy",
-                                                                              "profile",
-                                                                              "date",
-                                                                              "actual_departure",
-                                                                              "actual_duration",
-                                                                              "actual_energy",
-                                                                              "best_effort",
-                                                                              "meter",
-                                                                              "circuit",
-                                                                              "phases",
-                                                                              "measured-load",
-                                                                              "time",
-                                                                              "end",
-                                                                              "price",
-                                                                              "base-load",
-                                                                              "capacity"}));
-  GRIDLEVEL_TRY_ASSIGN(options.units, ToMap("--unit", arguments.units,
-                                            {"time", "duration", "power", "energy", "price",
-                                             "base-load", "capacity", "measured-load"}));
-  return options;
-}
-
-absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string& source,
-                                             const files::ReadOptions& options) {
-  double constant = 0;
-  const bool is_constant =
-      kind == SeriesKind::kPrice ? absl::SimpleAtod(source, &constant) : ParsePower(source).ok();
-  if (!is_constant) {
-    GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file,
-                         FromFile(files::ReadSeries(kind, source, options)));
-    WarnOf(source, file.notes);
-    return file;
-  }
-  if (kind != SeriesKind::kPrice) {
-    GRIDLEVEL_TRY_ASSIGN(constant, PowerFlag(source));
-  }
-  const TimedSeries series = {{kAlways, constant}};
-  if (!CheckSeries(kind, series).ok())
-    return absl::InvalidArgumentError(source + " is out of range");
-  return files::SeriesFile{series};
-}
-
-absl::StatusOr<double> PowerFlag(const std::string& text) {
-  double bare = 0;
-  if (absl::SimpleAtod(text, &bare) && bare != std::floor(bare)) return MayBeKilowatts(text);
-  return ParsePower(text);
-}
-
 absl::StatusOr<Watts> WattsFlag(const std::string& flag, const std::string& text) {
   if (text.empty()) return Watts(0);
   GRIDLEVEL_TRY_ASSIGN(const double watts, ForFlag(flag, PowerFlag(text)));
@@ -249,14 +134,6 @@ absl::StatusOr<std::shared_ptr<const CircuitTree>> LoadCircuits(const std::strin
   GRIDLEVEL_TRY_ASSIGN(const files::CircuitFile file, FromFile(files::ReadCircuits(path, options)));
   WarnOf(path, file.notes);
   return file.tree;
-}
-
-absl::StatusOr<files::SeriesFile> LoadMeasuredLoad(const std::string& source,
-                                                   files::ReadOptions options) {
-  for (auto* flags : {&options.columns, &options.units}) {
-    if (flags->contains("measured-load")) (*flags)["base-load"] = flags->at("measured-load");
-  }
-  return LoadSeries(SeriesKind::kBaseLoad, source, options);
 }
 
 void CompleteGrid(Input& input) {
@@ -287,7 +164,8 @@ absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts,
   GRIDLEVEL_TRY(CheckOutputs(arguments));
   files::RequestOptions options{.reads_visits = facts == Facts::kAsLived,
                                 .best_effort = arguments.best_effort};
-  GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading));
+  FileSet all{NamesOfFiles(arguments)};
+  GRIDLEVEL_TRY_ASSIGN(options.read, ToReadOptions(arguments.reading, kRequestsFile, &all));
   Input input{.timebase = options.read.timebase};
   GRIDLEVEL_TRY_ASSIGN(input.problem.grid, ToGrid(arguments.cost));
   input.circuits = std::move(default_circuits);
@@ -313,10 +191,9 @@ absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts,
   }
   WarnOf(arguments.path, input.file.notes);
   input.problem.jobs = std::move(input.file.jobs);
-  for (const auto& [kind, source] : arguments.series) {
-    GRIDLEVEL_TRY(AddSeries(kind, source, options.read, input));
-  }
-  GRIDLEVEL_TRY(AddMeasuredLoad(arguments, options.read, input));
+  GRIDLEVEL_TRY(AddSeries(arguments, all, input));
+  GRIDLEVEL_TRY(AddMeasuredLoad(arguments, all, input));
+  GRIDLEVEL_TRY(all.shared.CheckEachSuitsSomeFile());
   WarnOfUnusedCircuits(arguments, input);
   CompleteGrid(input);
   return input;

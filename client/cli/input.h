@@ -12,19 +12,14 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/reading_flags.h"
+#include "client/cli/series_input.h"
 #include "client/cli/zone_arguments.h"
 #include "client/files/request_file.h"
-#include "client/files/series_file.h"
 #include "core/model/circuit_tree.h"
 #include "core/model/problem.h"
 
 namespace gridlevel::cli {
-
-// How to read any file.
-struct ReadingArguments {
-  std::string slot, timezone, date, date_order, decimal, encoding;
-  std::vector<std::string> columns, units;
-};
 
 struct FileArguments {
   std::string path;
@@ -57,12 +52,6 @@ struct Input {
   std::optional<MeasuredInput> measured;
 };
 
-absl::StatusOr<files::ReadOptions> ToReadOptions(const ReadingArguments& arguments);
-
-// `source` is a constant, such as 11kW, or a file. The file's notes go to standard error.
-absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string& source,
-                                             const files::ReadOptions& options);
-
 // `source` is a list of stages, such as "20m@2kW 40m@100W", or a file.
 absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
                                         const files::ReadOptions& options);
@@ -79,19 +68,8 @@ void CompleteGrid(Input& input);
 
 absl::StatusOr<std::shared_ptr<const CircuitTree>> LoadCircuits(const std::string& path,
                                                                 const files::ReadOptions& options);
-absl::StatusOr<files::SeriesFile> LoadMeasuredLoad(const std::string& source,
-                                                   files::ReadOptions options);
-
-// In watts. Nobody means 7.2 W, so a bare number must be whole.
-absl::StatusOr<double> PowerFlag(const std::string& text);
-// The same, and not negative; zero if it is not given.
+// As PowerFlag(), and not negative; zero if it is not given.
 absl::StatusOr<Watts> WattsFlag(const std::string& flag, const std::string& text);
-
-template <typename T>
-absl::StatusOr<T> ForFlag(const std::string& flag, absl::StatusOr<T> parsed) {
-  if (parsed.ok()) return parsed;
-  return absl::InvalidArgumentError(flag + ": " + std::string(parsed.status().message()));
-}
 
 }  // namespace gridlevel::cli
 

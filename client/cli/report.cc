@@ -10,6 +10,7 @@
 #include "client/files/numbers.h"
 #include "core/model/checker.h"
 #include "core/model/room.h"
+#include "core/model/series_math.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 
@@ -225,31 +226,32 @@ absl::Status FailedCheck(const absl::Status& broken) {
   return absl::InternalError(absl::StrCat("the schedule fails its check: ", broken.message()));
 }
 
-// Calls visit(slot, length, scheduled load) for each stretch in which nothing changes.
-void ForEachStretch(const Grid& grid, const StepSeries<Watts>& load, SlotRange range,
-                    const auto& visit) {
-  for (Slot slot = range.begin; slot < range.end;) {
-    const Slot next = std::min({range.end, grid.NextChange(slot), load.NextChange(slot)});
-    visit(slot, next - slot, load.At(slot));
-    slot = next;
-  }
-}
-
 Figures FiguresOf(const Grid& grid, const StepSeries<Watts>& load, SlotRange range) {
   Figures figures;
-  ForEachStretch(grid, load, range, [&](Slot slot, Slots length, Watts scheduled) {
-    figures.Add(length, grid.base_load.At(slot) + scheduled, grid.price.At(slot));
-  });
+  SeriesReader base(grid.base_load, range.begin);
+  SeriesReader price(grid.price, range.begin);
+  SeriesReader scheduled(load, range.begin);
+  for (Slot slot = range.begin; slot < range.end;) {
+    const Slot next =
+        std::min({range.end, base.next_change(), price.next_change(), scheduled.next_change()});
+    figures.Add(next - slot, base.value() + scheduled.value(), price.value());
+    slot = next;
+    base.MoveTo(slot);
+    price.MoveTo(slot);
+    scheduled.MoveTo(slot);
+  }
   return figures;
 }
 
 OverCapacity CountOverCapacity(const Grid& grid, const StepSeries<Watts>& load, SlotRange range) {
   OverCapacity over{.of_slots = range.length()};
-  ForEachStretch(grid, load, range, [&](Slot slot, Slots length, Watts scheduled) {
-    const Watts excess = RoomIn(grid, slot).Excess(scheduled);
-    if (excess > Watts(0)) over.slots += length;
+  for (Slot slot = range.begin; slot < range.end;) {
+    const Slot next = std::min({range.end, grid.NextChange(slot), load.NextChange(slot)});
+    const Watts excess = RoomIn(grid, slot).Excess(load.At(slot));
+    if (excess > Watts(0)) over.slots += next - slot;
     over.worst = std::max(over.worst, excess);
-  });
+    slot = next;
+  }
   return over;
 }
 
@@ -340,11 +342,11 @@ absl::StatusOr<Judged> Judge(const Input& input, const Outcome& outcome) {
   return judged;
 }
 
-void WarnOfRejected(const std::string& path, const std::vector<files::RejectedRow>& rows,
-                    size_t scheduled) {
+void WarnOfRejected(const std::string& path, const char* line_noun,
+                    const std::vector<files::RejectedRow>& rows, size_t scheduled) {
   constexpr size_t kMaxListed = 1000;
   for (size_t i = 0; i < std::min(rows.size(), kMaxListed); ++i) {
-    Warn(absl::StrCat(path, ": line ", rows[i].line, " (", rows[i].id,
+    Warn(absl::StrCat(path, ": ", line_noun, " ", rows[i].line, " (", rows[i].id,
                       "): ", rows[i].rejection.message));
   }
   if (rows.empty()) return;
@@ -373,7 +375,7 @@ absl::Status WritePlot(const FileArguments& arguments, const Input& input,
 absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome) {
   GRIDLEVEL_TRY_ASSIGN(const Judged judged, Judge(input, outcome));
   const Writer writer(input, outcome, judged);
-  WarnOfRejected(arguments.path, writer.rejected(), writer.scheduled());
+  WarnOfRejected(arguments.path, input.file.line_noun, writer.rejected(), writer.scheduled());
   if (!arguments.output.empty()) {
     const bool as_json = absl::EndsWithIgnoreCase(arguments.output, ".json");
     GRIDLEVEL_TRY(files::WriteBytes(arguments.output, as_json ? writer.ToJson() : writer.ToCsv()));

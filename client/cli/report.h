@@ -54,8 +54,8 @@ absl::StatusOr<Judged> Judge(const Input& input, const Outcome& outcome);
 absl::Status Report(const FileArguments& arguments, const Input& input, const Outcome& outcome);
 
 // Lists and counts them on standard error.
-void WarnOfRejected(const std::string& path, const std::vector<files::RejectedRow>& rows,
-                    size_t scheduled);
+void WarnOfRejected(const std::string& path, const char* line_noun,
+                    const std::vector<files::RejectedRow>& rows, size_t scheduled);
 
 // Does nothing without --plot.
 absl::Status WritePlot(const FileArguments& arguments, const Input& input,

@@ -20,7 +20,7 @@ namespace {
 constexpr Watts kLeastLikelyPower{1000};
 
 std::vector<Field> CircuitFields() {
-  return {{"circuit", {"circuitname", "circuitid", "name", "id"}, true},
+  return {{"circuit", {"circuitname", "circuitid", "name", "id"}, Tie::kFirstWins},
           {"parent", {"parentcircuit", "parentname", "parentid", "fedby", "fedfrom"}},
           {"capacity", {"limit", "maxpower"}},
           {"phase_capacity", {"phasecapacity", "capacityperphase", "phaselimit"}},
@@ -88,15 +88,12 @@ class RowReader {
   bool has_doubtful_power_ = false;
 };
 
-std::vector<std::string> UnreadColumns(const Table& table, const Header& header) {
+std::vector<std::string> UnreadColumns(const Header& header) {
   std::vector<std::string> notes;
-  for (size_t index = 0; index < header.width; ++index) {
-    const auto is_read = [&](const auto& field) { return field.second.index == index; };
-    if (table.cell(header.row, index).empty() || std::ranges::any_of(header.columns, is_read))
-      continue;
+  for (const size_t index :
+       header.Unread([](const Heading& heading) { return !heading.text.empty(); }))
     notes.push_back(
-        absl::StrCat("the column ", Quoted(table.cell(header.row, index)), " is not read"));
-  }
+        absl::StrCat("the column ", Quoted(header.headings[index].text), " is not read"));
   return notes;
 }
 
@@ -120,16 +117,17 @@ std::vector<std::string> IdsIn(const std::vector<Circuit>& circuits) {
 
 absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& given) {
   // --column and --unit are for the command's other files.
-  const ReadOptions options{.decimal_mark = given.decimal_mark};
+  const ReadOptions options{
+      .decimal_mark = given.decimal_mark, .file = given.file, .shared = given.shared};
   GRIDLEVEL_TRY_ASSIGN(const Text text, Decode(std::move(bytes), given.encoding));
-  GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(text.utf8));
+  GRIDLEVEL_TRY_ASSIGN(Table table, Table::Parse(text.utf8));
   GRIDLEVEL_TRY_ASSIGN(const Header header, FindHeader(table, CircuitFields(), options));
   const bool has_limits =
       header.Find("capacity") != nullptr || header.Find("phase_capacity") != nullptr;
   if (header.Find("circuit") == nullptr || header.Find("parent") == nullptr || !has_limits) {
     return absl::InvalidArgumentError(
         "a file of circuits needs the columns circuit, parent and capacity. The headers are " +
-        header.all_headers);
+        header.AllHeaders());
   }
   RowReader reader(table, header, options);
   std::vector<Circuit> circuits;
@@ -146,7 +144,7 @@ absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& 
   if (circuits.size() > kMaxCircuits)
     return absl::InvalidArgumentError(
         absl::StrCat("the file has more than ", kMaxCircuits, " circuits"));
-  CircuitFile file{.notes = UnreadColumns(table, header)};
+  CircuitFile file{.notes = UnreadColumns(header)};
   if (EndsInTotal(circuits)) {
     circuits.pop_back();
     file.notes.emplace_back("the last row is taken as a total, and left out");

@@ -5,6 +5,9 @@
 #include <string>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "client/files/time_zones.h"
+#include "client/files/words.h"
 
 namespace gridlevel::files {
 namespace {
@@ -14,10 +17,6 @@ constexpr std::string_view kMonths[] = {"january",   "february", "march",    "ap
                                         "september", "october",  "november", "december"};
 constexpr std::string_view kWeekdays[] = {"monday", "tuesday",  "wednesday", "thursday",
                                           "friday", "saturday", "sunday"};
-// Only abbreviations that mean one thing the world over.
-constexpr std::pair<std::string_view, int> kZoneHours[] = {{"z", 0},    {"utc", 0},  {"gmt", 0},
-                                                           {"wet", 0},  {"west", 1}, {"cet", 1},
-                                                           {"cest", 2}, {"eet", 2},  {"eest", 3}};
 
 class Cursor {
  public:
@@ -35,6 +34,22 @@ class Cursor {
     while (Take(any_of)) continue;
   }
   char last() const { return last_; }
+  std::string_view rest() const { return text_; }
+
+  bool TakeText(std::string_view text) {
+    if (!text_.starts_with(text)) return false;
+    text_.remove_prefix(text.size());
+    return true;
+  }
+
+  // Letters, or a name such as America/New_York.
+  std::string_view Name() {
+    const auto end = std::ranges::find_if_not(
+        text_, [](char c) { return absl::ascii_isalpha(c) || c == '/' || c == '_'; });
+    const std::string_view name(text_.begin(), end);
+    text_.remove_prefix(name.size());
+    return name;
+  }
 
   // Returns how many digits it took.
   int Digits(int most, int& value) {
@@ -91,6 +106,7 @@ bool TakeDay(Cursor& cursor, SpelledDate& date) {
   if (date.month > 0) {
     cursor.Skip(kGaps);
     const bool has_day = cursor.Digits(2, date.day) > 0;
+    cursor.Word([](const std::string& word) { return IsAmong(word, "st nd rd th"); });
     cursor.Skip(kGaps);
     return has_day && TakeYear(cursor, date);
   }
@@ -117,8 +133,9 @@ bool TakeDay(Cursor& cursor, SpelledDate& date) {
 
 bool TakeTimeOfDay(Cursor& cursor, SpelledDate& date) {
   cursor.Skip(" ,Tt_");
+  cursor.TakeText("at ");
   if (cursor.Digits(2, date.hour) == 0) return true;
-  const bool has_minutes = cursor.Take(":.");
+  const bool has_minutes = cursor.Take(":.h");
   if (has_minutes && cursor.Digits(2, date.minute) != 2) return false;
   if (has_minutes && cursor.Take(":.") && cursor.Digits(2, date.second) != 2) return false;
   if (cursor.Take(".,")) {
@@ -128,23 +145,31 @@ bool TakeTimeOfDay(Cursor& cursor, SpelledDate& date) {
     cursor.Skip("0123456789");
   }
   cursor.Skip(" ");
-  const bool has_half =
-      date.hour >= 1 && date.hour <= 12 && cursor.Word([&](const std::string& word) {
-        if (word != "am" && word != "pm") return false;
-        date.hour = date.hour % 12 + (word == "pm" ? 12 : 0);
-        return true;
-      });
-  return has_minutes || has_half;
+  if (cursor.done() || date.hour < 1 || date.hour > 12) return has_minutes;
+  const auto takes = [&](const char* plain, const char* dotted) {
+    return cursor.TakeText(dotted) ||
+           cursor.Word([&](const std::string& word) { return word == plain; });
+  };
+  const bool is_morning = takes("am", "a.m.");
+  if (!is_morning && !takes("pm", "p.m.")) return has_minutes;
+  date.hour = date.hour % 12 + (is_morning ? 0 : 12);
+  return true;
+}
+
+bool TakeZoneName(Cursor& cursor, SpelledDate& date) {
+  const std::string_view name = cursor.Name();
+  if (name.empty() || name == "Uhr") return true;
+  date.offset = OffsetOfAbbreviation(name);
+  if (date.offset) return true;
+  date.zone = name;
+  return name.find('/') != std::string_view::npos ||
+         (name.size() >= 3 && std::ranges::all_of(name, absl::ascii_isupper));
 }
 
 bool TakeOffset(Cursor& cursor, SpelledDate& date) {
-  cursor.Skip(" (");
-  cursor.Word([&](const std::string& word) {
-    const auto zone =
-        std::ranges::find(kZoneHours, word, [](const auto& known) { return known.first; });
-    if (zone != std::end(kZoneHours)) date.offset = absl::Hours(zone->second);
-    return date.offset.has_value();
-  });
+  if (cursor.done()) return true;
+  cursor.Skip(" ([");
+  if (!TakeZoneName(cursor, date)) return false;
   if (cursor.Take("+-")) {
     const int sign = cursor.last() == '-' ? -1 : 1;
     int hours = 0;
@@ -153,18 +178,67 @@ bool TakeOffset(Cursor& cursor, SpelledDate& date) {
     cursor.Take(":");
     if (cursor.Digits(2, minutes) == 1 || hours > 14 || minutes > 59) return false;
     date.offset = sign * absl::Minutes(60 * hours + minutes);
+    // The zone's name may follow, in any language.
+    cursor.Skip(" ");
+    if (cursor.Take("([")) return cursor.rest().find_first_of(")]") == cursor.rest().size() - 1;
+    cursor.Word([](const std::string& word) { return OffsetOfAbbreviation(word).has_value(); });
   }
-  cursor.Skip(" )");
+  cursor.Skip(" )]");
   return cursor.done();
+}
+
+std::optional<SpelledDate> ParseInUsualOrder(std::string_view text) {
+  Cursor cursor(text);
+  SpelledDate date;
+  if (TakeDay(cursor, date) && TakeTimeOfDay(cursor, date) && TakeOffset(cursor, date)) return date;
+  return std::nullopt;
+}
+
+// For 20260501T180000Z, "18:00 01/05/2026" and "Fri May 1 18:00:00 CEST 2026". Empty for any other.
+std::string InUsualOrder(std::string_view text) {
+  const auto part = [&](size_t at, size_t size = std::string_view::npos) {
+    return std::string(text.substr(at, size));
+  };
+  if (text.size() >= 13 && IsDigits(text.substr(0, 8)) && text[8] == 'T') {
+    const size_t zone = IsDigits(text.substr(13, 1)) ? 15 : 13;
+    if (zone > text.size()) return "";
+    return absl::StrCat(part(0, 4), "-", part(4, 2), "-", part(6, 5), ":", part(11, 2),
+                        zone == 15 ? ":" : "", part(13));
+  }
+  const size_t colon = text.find(':');
+  const size_t last = text.rfind(' ');
+  if (last == std::string_view::npos || colon > last) return "";
+  if (colon <= 2)
+    return absl::StrCat(part(last + 1), " ", part(0, text.find_last_not_of(" ,", last) + 1));
+  const size_t time = text.rfind(' ', colon);
+  if (time == std::string_view::npos) return "";
+  return absl::StrCat(part(0, time), part(last), part(time, last - time));
 }
 
 }  // namespace
 
 std::optional<SpelledDate> ParseDate(std::string_view ascii) {
+  std::optional<SpelledDate> date = ParseInUsualOrder(ascii);
+  if (!date) date = ParseInUsualOrder(InUsualOrder(ascii));
+  return date;
+}
+
+std::optional<SpelledDate> ParseTimeOfDay(std::string_view ascii) {
+  // With only a dot, it may as well be a number.
+  const size_t digits = ascii.find_first_not_of("0123456789");
+  if (digits < 1 || digits > 2 || ascii[digits] == '.' || ascii[digits] == 'h') return std::nullopt;
   Cursor cursor(ascii);
-  SpelledDate date;
-  if (TakeDay(cursor, date) && TakeTimeOfDay(cursor, date) && TakeOffset(cursor, date)) return date;
+  SpelledDate time;
+  if (TakeTimeOfDay(cursor, time) && TakeOffset(cursor, time)) return time;
   return std::nullopt;
+}
+
+std::pair<std::string_view, std::string_view> SplitRange(std::string_view cell,
+                                                         std::string_view mark) {
+  // A single sign occurs in dates too, so it counts only after a time.
+  const size_t at = cell.find(mark, mark.size() == 1 ? cell.find(':') : 0);
+  if (at == std::string_view::npos) return {cell, {}};
+  return {cell.substr(0, at), cell.substr(at + mark.size())};
 }
 
 }  // namespace gridlevel::files

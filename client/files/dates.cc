@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "client/files/date_syntax.h"
+#include "client/files/time_zones.h"
 #include "core/model/job.h"
 #include "core/model/status_macros.h"
 
@@ -13,34 +13,29 @@ namespace {
 
 constexpr size_t kSampleRows = 1000;
 
-// As price exports name them in a header.
-constexpr std::pair<std::string_view, const char*> kHeaderZones[] = {
-    {"utc", "UTC"},
-    {"cet", "Europe/Brussels"},
-    {"cet/cest", "Europe/Brussels"},
-    {"eet/eest", "Europe/Athens"},
-    {"wet/west", "Europe/Lisbon"}};
-
-std::optional<absl::TimeZone> HeaderZone(const Column& column) {
-  std::string name;
-  for (const auto& [unit, zone] : kHeaderZones) {
-    if (column.unit == unit) name = zone;
-  }
-  for (const char* area : {"Africa/", "America/", "Asia/", "Australia/", "Europe/", "Pacific/"}) {
-    if (const size_t at = column.header.find(area); at != std::string::npos) {
-      name = column.header.substr(at, column.header.find_first_of(")] .", at) - at);
-    }
-  }
-  absl::TimeZone zone;
-  return !name.empty() && absl::LoadTimeZone(name, &zone) ? std::optional(zone) : std::nullopt;
-}
+// Looking a zone up is slow, and a file has few.
+constexpr size_t kMaxNamedZones = 1000;
 
 StatedTime Exactly(absl::Time time, absl::CivilSecond civil) {
   return {StatedTime::kUnique, time, time, civil};
 }
 
-bool IsTimeOfDay(std::string_view cell) {
-  return cell.size() >= 4 && absl::ascii_isdigit(cell[0]) && (cell[1] == ':' || cell[2] == ':');
+std::optional<SpelledDate> DateIn(std::string_view cell) {
+  return IsAscii(cell) ? ParseDate(cell) : ParseDate(Plain(cell));
+}
+
+// Beside a date, it may also be an hour's number, or 18.30.
+std::optional<SpelledDate> TimeOfDayIn(std::string_view cell, const Column& column) {
+  if (column.date_column && cell.size() <= 2 && IsDigits(cell))
+    return ParseTimeOfDay(std::string(cell) + ":00");
+  if (column.date_column && cell.size() <= 5 && cell.size() >= 4 && cell[cell.size() - 3] == '.')
+    return ParseTimeOfDay(std::string(cell).replace(cell.size() - 3, 1, ":"));
+  return IsAscii(cell) ? ParseTimeOfDay(cell) : ParseTimeOfDay(Plain(cell));
+}
+
+absl::Status NotADate(std::string_view cell) {
+  return absl::InvalidArgumentError(Quoted(cell) +
+                                    " is not a date and time; write it like 2026-05-01 18:00");
 }
 
 }  // namespace
@@ -57,35 +52,29 @@ absl::StatusOr<absl::Time> StatedTime::Unique(std::string_view cell) const {
 TimeReader::TimeReader(const Table& table, const Header& header, std::vector<const Column*> columns,
                        const ReadOptions& options)
     : table_(table),
-      first_row_(header.first_data_row),
+      header_(header),
       columns_(columns),
       options_(options),
-      numbers_(table, header, std::move(columns), options),
-      date_(header.Find("date")) {}
+      numbers_(table, header, std::move(columns), options) {}
 
 absl::StatusOr<TimeReader> TimeReader::Create(const Table& table, const Header& header,
                                               std::vector<const Column*> columns,
                                               const ReadOptions& options) {
   std::erase(columns, nullptr);
-  TimeReader reader(table, header, columns, options);
-  const std::string& header_unit = columns[0]->unit;
-  for (const Column* column : columns) {
-    // A zone that only the first header names holds for the others too.
-    const auto zone = HeaderZone(*column) ? HeaderZone(*column) : HeaderZone(*columns[0]);
-    reader.header_zones_[column->index] = zone ? zone : options.timezone;
-  }
-  if (reader.date_ != nullptr) reader.columns_.push_back(reader.date_);
-  // ENTSO-E's market time units.
-  if (absl::AsciiStrToLower(columns[0]->header).starts_with("mtu"))
-    reader.searched_order_.emplace(DateOrder::kDayFirst);
+  TimeReader reader(table, header, std::move(columns), options);
+  GRIDLEVEL_TRY(reader.FindUnit());
+  return reader;
+}
 
+absl::Status TimeReader::FindUnit() {
+  const Column& first = *columns_[0];
   int64_t whole = 0;
   int64_t fractional = 0;
   int64_t dates = 0;
-  for (size_t row = header.first_data_row; row < std::min(table.size(), kSampleRows); ++row) {
-    for (const Column* column : columns) {
-      const std::string_view cell = table.cell(row, column->index);
-      const auto number = reader.numbers_.Read(cell);
+  for (size_t row = header_.first_data_row; row < std::min(table_.size(), kSampleRows); ++row) {
+    for (const Column* column : columns_) {
+      const std::string_view cell = table_.cell(row, column->index);
+      const auto number = numbers_.Read(cell);
       if (number.ok() && number->unit.empty()) {
         ++(number->value == std::floor(number->value) ? whole : fractional);
       } else if (!IsAmbiguous(number.status()) && std::ranges::any_of(cell, absl::ascii_isdigit)) {
@@ -93,88 +82,145 @@ absl::StatusOr<TimeReader> TimeReader::Create(const Table& table, const Header& 
       }
     }
   }
-  if (whole + fractional < dates) return reader;
-  const auto stated = options.units.find("time");
-  reader.unit_ =
-      stated != options.units.end() ? absl::AsciiStrToLower(stated->second) : header_unit;
-  if (reader.unit_ == "slots" || (reader.unit_.empty() && fractional * 4 <= whole))
-    reader.unit_ = "slot";
-  if (std::ranges::count(std::array{"slot", "s", "ms", "spreadsheet"}, reader.unit_) > 0)
-    return reader;
+  const Heading& heading = header_.headings[first.index];
+  if (whole + fractional < dates || (first.date_column && heading.content == Content::kTimeOfDay))
+    return absl::OkStatus();
+  const auto plain = [](const std::string& unit) { return unit == "slots" ? "slot" : unit; };
+  unit_ = plain(first.unit);
+  if (const auto given = options_.units.find("time"); given != options_.units.end()) {
+    if (IsAmong(unit_, "slot s ms") && unit_ != plain(Lower(given->second))) {
+      GRIDLEVEL_TRY(options_.Objects(
+          "--unit time", "the header says " + Quoted(first.header) + "; leave the flag out"));
+    } else {
+      unit_ = plain(Lower(given->second));
+      options_.Suits("--unit time");
+    }
+  } else if (heading.content == Content::kFrom1970 && !IsAmong(unit_, "slot s ms")) {
+    unit_ = SecondsFrom1970Unit(heading.example).value_or("");
+  }
+  if (unit_.empty() && fractional * 4 <= whole) unit_ = "slot";
+  if (IsAmong(unit_, "slot s ms spreadsheet")) return absl::OkStatus();
   return Ambiguous(
-      "the times are numbers that may not be slots; pass --unit time=slot, time=s or time=ms (from "
-      "1970), or time=spreadsheet (days from 1900)");
+      "the times are numbers that may be slots, seconds or milliseconds from 1970, or a "
+      "spreadsheet's days; pass " +
+      options_.Choices("--unit", "time", {"slot", "s", "ms", "spreadsheet"}));
 }
 
-std::optional<DateOrder> TimeReader::FilesDateOrder() {
-  if (searched_order_) return *searched_order_;
+std::optional<DateOrder> TimeReader::FilesDateOrder() const {
+  // ENTSO-E's market time units.
+  if (header_.headings[columns_[0]->index].Says("mtu")) return DateOrder::kDayFirst;
   bool day_first = false;
   bool month_first = false;
-  for (size_t row = first_row_; row < table_.size(); ++row) {
-    for (const Column* column : columns_) {
-      const std::string_view cell = table_.cell(row, column->index);
-      const std::optional<SpelledDate> date = ParseDate(Plain(cell.substr(0, cell.find(" - "))));
+  for (const Column* column : columns_) {
+    const size_t index = column->date_column.value_or(column->index);
+    std::string_view previous;
+    for (size_t row = header_.first_data_row; row < table_.size(); ++row) {
+      const std::string_view cell = table_.cell(row, index);
+      const std::string_view day = cell.substr(0, cell.find(' ', 6));
+      if (day == std::exchange(previous, day)) continue;
+      const std::optional<SpelledDate> date =
+          DateIn(SplitRange(cell, header_.headings[index].range_mark).first);
       if (!date || !date->order_is_open) continue;
       day_first |= date->day > 12 && date->day <= 31 && date->month <= 12;
       month_first |= date->month > 12 && date->month <= 31 && date->day <= 12;
     }
   }
-  if (day_first == month_first) return searched_order_.emplace(std::nullopt);
-  return searched_order_.emplace(day_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst);
+  if (day_first == month_first) return std::nullopt;
+  return day_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
 }
 
-const std::optional<absl::TimeZone>& TimeReader::ZoneOf(const Column& column) const {
-  return header_zones_.at(column.index);
+absl::StatusOr<DateOrder> TimeReader::OrderOf(const SpelledDate& date, std::string_view text) {
+  const std::optional<DateOrder> given = options_.date_order;
+  if (!order_) {
+    const std::optional<DateOrder> shown = FilesDateOrder();
+    if (shown && given && shown != given) {
+      GRIDLEVEL_TRY(options_.Objects(
+          "--date-order",
+          absl::StrCat("the dates have their ", shown == DateOrder::kDayFirst ? "day" : "month",
+                       " first; leave the flag out")));
+    } else {
+      options_.Suits("--date-order");
+    }
+    order_ = shown ? shown : given;
+  }
+  // With a year of two digits, even the year could come first.
+  if (*order_ && (given || !date.has_short_year)) return **order_;
+  return Ambiguous(
+      Quoted(text) +
+      " may have its day or its month first; pass --date-order dmy or --date-order mdy");
 }
 
-absl::StatusOr<StatedTime> TimeReader::Read(std::string_view cell, size_t row, const Column& column,
+absl::StatusOr<StatedTime> TimeReader::Read(std::string_view text, size_t row, const Column& column,
                                             const StatedTime* after) {
-  if (!unit_.empty()) return ReadNumber(cell, column);
-  if (!IsTimeOfDay(cell)) return ReadDate(cell, column);
-  const auto on = [&](const std::string& day) {
-    return ReadDate(day + " " + std::string(cell), column);
-  };
+  const Cell cell{text, row, column};
+  if (!unit_.empty()) return ReadNumber(cell);
+  const std::optional<SpelledDate> time = TimeOfDayIn(text, column);
+  if (!time) {
+    std::optional<SpelledDate> date = DateIn(text);
+    return date ? Settle(*std::move(date), cell) : NotADate(text);
+  }
+  if (column.date_column) return OnRowsDate(*time, cell);
   if (after != nullptr) {
     const absl::CivilDay day(after->civil);
-    const absl::StatusOr<StatedTime> same_day = on(absl::FormatCivilTime(day));
+    const absl::StatusOr<StatedTime> same_day = OnDay(day, *time, cell);
     return !same_day.ok() || same_day->civil > after->civil ? same_day
-                                                            : on(absl::FormatCivilTime(day + 1));
+                                                            : OnDay(day + 1, *time, cell);
   }
-  if (date_ != nullptr) return on(std::string(table_.cell(row, date_->index)));
-  if (options_.date) return on(absl::FormatCivilTime(*options_.date));
-  return Ambiguous(Quoted(cell) + " has no date; pass --date 2026-05-01, or --column date=HEADER");
+  if (options_.date) return OnDay(*options_.date, *time, cell);
+  return Ambiguous(Quoted(text) + " has no date; pass one, as in --date 2026-05-01, or " +
+                   options_.Advice("--column", "date", "HEADER"));
 }
 
-absl::StatusOr<StatedTime> TimeReader::ReadDate(std::string_view cell, const Column& column) {
-  std::optional<SpelledDate> date = IsAscii(cell) ? ParseDate(cell) : ParseDate(Plain(cell));
+absl::StatusOr<StatedTime> TimeReader::OnDay(absl::CivilDay day, SpelledDate time,
+                                             const Cell& cell) {
+  time.year = static_cast<int>(day.year());
+  time.month = day.month();
+  time.day = day.day();
+  return Settle(std::move(time), cell);
+}
+
+absl::StatusOr<StatedTime> TimeReader::OnRowsDate(const SpelledDate& time, const Cell& cell) {
+  const std::string_view day = table_.cell(cell.row, *cell.column.date_column);
+  std::optional<SpelledDate> date = DateIn(day);
   if (!date)
-    return absl::InvalidArgumentError(Quoted(cell) +
-                                      " is not a date and time; write it like 2026-05-01 18:00");
-  if (date->order_is_open && (date->day != date->month || date->has_short_year)) {
-    std::optional<DateOrder> order = options_.date_order;
-    // With a year of two digits, even the year could come first.
-    if (!order && !date->has_short_year) order = FilesDateOrder();
-    if (!order)
-      return Ambiguous(
-          Quoted(cell) +
-          " may have its day or its month first; pass --date-order dmy or --date-order mdy");
-    if (*order == DateOrder::kMonthFirst) std::swap(date->day, date->month);
+    return day.empty() ? absl::InvalidArgumentError(Quoted(cell.text) + " has no date in its row")
+                       : NotADate(day);
+  date->hour = time.hour;
+  date->minute = time.minute;
+  date->second = time.second;
+  date->fraction = time.fraction;
+  if (time.offset || !time.zone.empty()) {
+    date->offset = time.offset;
+    date->zone = time.zone;
   }
-  const absl::CivilDay day(date->year, date->month, date->day);
-  const bool end_of_day = date->hour == 24 && date->minute == 0 && date->second == 0;
-  if (day.month() != date->month || day.day() != date->day || (date->hour > 23 && !end_of_day) ||
-      date->minute > 59 || date->second > 60) {
-    return absl::InvalidArgumentError(Quoted(cell) + " is not on the calendar");
-  }
-  const absl::CivilSecond civil(date->year, date->month, date->day, date->hour, date->minute,
-                                date->second);
-  if (!date->offset) return InZone(civil, date->fraction, cell, column);
-  return Exactly(
-      absl::FromUnixSeconds(civil - absl::CivilSecond(1970)) + date->fraction - *date->offset,
-      civil);
+  absl::StatusOr<StatedTime> stated = Settle(*date, cell);
+  // Only for a message, which should quote both.
+  if (!stated.ok())
+    stated = Settle(*date, {absl::StrCat(std::string(day), " ", std::string(cell.text)), cell.row,
+                            cell.column});
+  return stated;
 }
 
-absl::StatusOr<StatedTime> TimeReader::ReadNumber(std::string_view cell, const Column& column) {
+absl::StatusOr<StatedTime> TimeReader::Settle(SpelledDate date, const Cell& cell) {
+  if (date.order_is_open && (date.day != date.month || date.has_short_year)) {
+    GRIDLEVEL_TRY_ASSIGN(const DateOrder order, OrderOf(date, cell.text));
+    if (order == DateOrder::kMonthFirst) std::swap(date.day, date.month);
+  }
+  const absl::CivilDay day(date.year, date.month, date.day);
+  const bool end_of_day = date.hour == 24 && date.minute == 0 && date.second == 0;
+  if (day.month() != date.month || day.day() != date.day || (date.hour > 23 && !end_of_day) ||
+      date.minute > 59 || date.second > 60) {
+    return absl::InvalidArgumentError(Quoted(cell.text) + " is not on the calendar");
+  }
+  const absl::CivilSecond civil(date.year, date.month, date.day, date.hour, date.minute,
+                                date.second);
+  if (!date.offset) return InZone(civil, date, cell);
+  return Exactly(
+      absl::FromUnixSeconds(civil - absl::CivilSecond(1970)) + date.fraction - *date.offset, civil);
+}
+
+absl::StatusOr<StatedTime> TimeReader::ReadNumber(const Cell& where) {
+  const std::string_view cell = where.text;
   GRIDLEVEL_TRY_ASSIGN(const NumberReader::Number number, numbers_.Read(cell));
   if (!number.unit.empty() || (in_slots() && number.value != std::floor(number.value))) {
     return absl::InvalidArgumentError(
@@ -191,26 +237,52 @@ absl::StatusOr<StatedTime> TimeReader::ReadNumber(std::string_view cell, const C
     return StatedTime{StatedTime::kUnique, time, time};
   }
   if (unit_ == "spreadsheet")
-    return InZone(absl::CivilSecond(1899, 12, 30) + std::llround(number.value * 86'400), {}, cell,
-                  column);
+    return InZone(absl::CivilSecond(1899, 12, 30) + std::llround(number.value * 86'400), {}, where);
   const absl::Time time = absl::UnixEpoch() + (unit_ == "s" ? absl::Seconds(number.value)
                                                             : absl::Milliseconds(number.value));
   return Exactly(time, absl::ToCivilSecond(time, absl::UTCTimeZone()));
 }
 
-absl::StatusOr<StatedTime> TimeReader::InZone(absl::CivilSecond civil, absl::Duration fraction,
-                                              std::string_view cell, const Column& column) const {
-  const std::optional<absl::TimeZone>& zone = ZoneOf(column);
-  if (!zone)
-    return Ambiguous(
-        Quoted(cell) +
-        " is a local time with no zone; pass --timezone, such as Europe/Berlin or UTC");
-  const absl::TimeZone::TimeInfo info = zone->At(civil);
+absl::StatusOr<absl::TimeZone> TimeReader::ZoneOf(std::string_view name, absl::CivilSecond civil,
+                                                  const Cell& cell) {
+  const std::optional<absl::TimeZone>& usual = cell.column.zone;
+  if (IsBlank(name)) {
+    if (usual) return *usual;
+    return Ambiguous(Quoted(cell.text) +
+                     " is a local time with no zone; pass one, as in --timezone Europe/Berlin or "
+                     "--timezone UTC");
+  }
+  auto known = named_zones_.find(name);
+  if (known == named_zones_.end() && named_zones_.size() < kMaxNamedZones)
+    known = named_zones_.emplace(name, ParseZone(name)).first;
+  if (known != named_zones_.end() && known->second) return *known->second;
+  // CST is both China's and Chicago's, so the flag must say which. It also stands in for a name
+  // that is not known.
+  const bool is_abbreviation = std::ranges::all_of(name, absl::ascii_isupper) && name.size() >= 3;
+  if (usual && !is_abbreviation) return *usual;
+  if (usual) {
+    const absl::TimeZone::TimeInfo info = usual->At(civil);
+    for (const absl::Time time : {info.pre, info.post}) {
+      if (usual->At(time).zone_abbr == name) return absl::FixedTimeZone(usual->At(time).offset);
+    }
+  }
+  return Ambiguous(absl::StrCat("the time zone ", Quoted(name), " is not known, or means several; ",
+                                usual ? "it is not " + usual->name() + " at that time, either"
+                                      : "name its place, as in --timezone America/Chicago"));
+}
+
+absl::StatusOr<StatedTime> TimeReader::InZone(absl::CivilSecond civil, const SpelledDate& date,
+                                              const Cell& cell) {
+  std::string_view name = date.zone;
+  if (name.empty() && cell.column.zone_column)
+    name = table_.cell(cell.row, *cell.column.zone_column);
+  GRIDLEVEL_TRY_ASSIGN(const absl::TimeZone zone, ZoneOf(name, civil, cell));
+  const absl::TimeZone::TimeInfo info = zone.At(civil);
   if (info.kind == absl::TimeZone::TimeInfo::SKIPPED)
     return StatedTime{StatedTime::kSkipped, info.trans, info.trans, civil};
   return StatedTime{
       info.kind == absl::TimeZone::TimeInfo::REPEATED ? StatedTime::kRepeated : StatedTime::kUnique,
-      info.pre + fraction, info.post + fraction, civil};
+      info.pre + date.fraction, info.post + date.fraction, civil};
 }
 
 }  // namespace gridlevel::files

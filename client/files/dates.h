@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/time/civil_time.h"
+#include "client/files/date_syntax.h"
 #include "client/files/numbers.h"
 
 namespace gridlevel::files {
@@ -34,32 +35,42 @@ class TimeReader {
 
   bool in_slots() const { return unit_ == "slot"; }
   // The zone in which the file states local times, if one is known.
-  const std::optional<absl::TimeZone>& timezone() const { return ZoneOf(*columns_[0]); }
+  const std::optional<absl::TimeZone>& timezone() const { return columns_[0]->zone; }
 
-  // A time of day is the first one later than `after`, or else on the row's date.
-  absl::StatusOr<StatedTime> Read(std::string_view cell, size_t row, const Column& column,
+  // A time of day is on the date of the column's own, or else the first one later than `after`.
+  absl::StatusOr<StatedTime> Read(std::string_view text, size_t row, const Column& column,
                                   const StatedTime* after = nullptr);
 
  private:
+  struct Cell {
+    std::string_view text;
+    size_t row;
+    const Column& column;
+  };
+
   TimeReader(const Table& table, const Header& header, std::vector<const Column*> columns,
              const ReadOptions& options);
 
-  absl::StatusOr<StatedTime> ReadDate(std::string_view cell, const Column& column);
-  absl::StatusOr<StatedTime> ReadNumber(std::string_view cell, const Column& column);
-  const std::optional<absl::TimeZone>& ZoneOf(const Column& column) const;
-  absl::StatusOr<StatedTime> InZone(absl::CivilSecond civil, absl::Duration fraction,
-                                    std::string_view cell, const Column& column) const;
-  std::optional<DateOrder> FilesDateOrder();
+  absl::Status FindUnit();
+  absl::StatusOr<StatedTime> OnDay(absl::CivilDay day, SpelledDate time, const Cell& cell);
+  absl::StatusOr<StatedTime> OnRowsDate(const SpelledDate& time, const Cell& cell);
+  absl::StatusOr<StatedTime> Settle(SpelledDate date, const Cell& cell);
+  absl::StatusOr<StatedTime> ReadNumber(const Cell& where);
+  absl::StatusOr<absl::TimeZone> ZoneOf(std::string_view name, absl::CivilSecond civil,
+                                        const Cell& cell);
+  absl::StatusOr<StatedTime> InZone(absl::CivilSecond civil, const SpelledDate& date,
+                                    const Cell& cell);
+  absl::StatusOr<DateOrder> OrderOf(const SpelledDate& date, std::string_view text);
+  std::optional<DateOrder> FilesDateOrder() const;
 
   const Table& table_;
-  size_t first_row_;
+  const Header& header_;
   std::vector<const Column*> columns_;
   const ReadOptions& options_;
   NumberReader numbers_;
-  std::string unit_;                                              // Empty for dates.
-  const Column* date_;                                            // May be null.
-  std::map<size_t, std::optional<absl::TimeZone>> header_zones_;  // By column.
-  std::optional<std::optional<DateOrder>> searched_order_;
+  std::string unit_;                               // Empty for dates.
+  std::optional<std::optional<DateOrder>> order_;  // Once it has been looked for.
+  std::map<std::string, std::optional<absl::TimeZone>, std::less<>> named_zones_;
 };
 
 }  // namespace gridlevel::files

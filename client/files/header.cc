@@ -1,212 +1,256 @@
 #include "client/files/header.h"
 
 #include <algorithm>
+#include <charconv>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
-#include "core/text/quantities.h"
+#include "client/files/header_row.h"
+#include "client/files/row_filter.h"
+#include "core/model/status_macros.h"
 
 namespace gridlevel::files {
 namespace {
 
 constexpr size_t kMaxRowsAboveHeader = 50;
+constexpr size_t kMaxHeadersShown = 30;
+constexpr size_t kMaxChoicesShown = 6;
 
-constexpr std::string_view kUnitWords[] = {
-    "w",    "kw",      "mw",  "gw",  "watt", "watts",   "wh", "kwh",   "mwh", "s",
-    "sec",  "seconds", "ms",  "min", "mins", "minutes", "h",  "hr",    "hrs", "hours",
-    "slot", "slots",   "utc", "eur", "usd",  "gbp",     "ct", "cents", "per", "in"};
-
-struct Label {
-  std::string whole;  // Letters and digits only.
-  std::string name;   // The same without the unit.
-  std::string unit;
-};
-
-std::string Lower(std::string_view text) { return absl::AsciiStrToLower(Plain(text)); }
-
-std::vector<std::string> Words(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < 0x80 && !absl::ascii_isalnum(c); }, ' ');
-  return absl::StrSplit(text, ' ', absl::SkipEmpty());
-}
-
-// A unit that leaves nothing open.
-bool IsWholeUnit(const std::string& unit) {
-  return unit.ends_with("wh") || (!unit.empty() && absl::ascii_isalpha(unit[0]) &&
-                                  (ParsePower("1" + unit).ok() || ParseDuration("1" + unit).ok()));
-}
-
-// "powerKW" becomes "power KW", while "kWh" stays whole.
-std::string SplitCamelCase(std::string_view header) {
-  std::string text;
-  for (size_t i = 0; i < header.size(); ++i) {
-    if (i >= 2 && absl::ascii_isupper(header[i]) && absl::ascii_islower(header[i - 1]) &&
-        absl::ascii_islower(header[i - 2]) && absl::ascii_tolower(header[i - 1]) != 'k') {
-      text += ' ';
-    }
-    text += header[i];
-  }
-  return text;
-}
-
-// "Energy (kWh)", "energy [kWh]", "energy_kwh" and "Energy in kWh" are all "energy" in "kwh".
-Label ReadLabel(std::string_view header) {
-  const std::string text = Lower(SplitCamelCase(header));
-  const size_t bracket = text.find_first_of("([");
-  std::vector<std::string> words = Words(text.substr(0, bracket));
-  Label label{.whole = absl::StrJoin(Words(text), "")};
-  while (words.size() > 1 && std::ranges::count(kUnitWords, words.back()) > 0) {
-    if (words.back() != "per" && words.back() != "in")
-      label.unit = words.back() + (label.unit.empty() ? "" : "/") + label.unit;
-    words.pop_back();
-  }
-  if (words.size() == 1 && label.unit.empty() &&
-      (words[0].ends_with('w') || words[0].ends_with("wh")) && IsWholeUnit(words[0]))
-    label.unit = words[0];
-  if (bracket != std::string::npos) {
-    const std::string inside =
-        text.substr(bracket + 1, text.find_first_of(")]", bracket) - bracket - 1);
-    label.unit = absl::StrReplaceAll(inside, {{" ", ""}});
-  }
-  label.name = absl::StrJoin(words, "");
-  return label;
-}
-
-// Higher is better; 0 is no match.
-int Match(const Field& field, const Label& label, std::string_view header,
-          const ReadOptions& options) {
-  if (const auto named = options.columns.find(field.name); named != options.columns.end()) {
-    const Label wanted = ReadLabel(named->second);
-    if (Lower(header) == Lower(named->second)) return 3;
-    return label.whole == wanted.whole ? 2 : int{label.name == wanted.whole};
-  }
-  const bool named_for_another = std::ranges::any_of(
-      options.columns, [&](const auto& named) { return Lower(named.second) == Lower(header); });
-  if (named_for_another) return 0;
-  if (label.name == field.name) return 2;
-  return int{std::ranges::count(field.synonyms, label.name) +
-                 std::ranges::count(field.synonyms, label.whole) >
-             0};
-}
-
-std::vector<size_t> BestColumns(const Table& table, size_t row, const std::vector<Label>& labels,
-                                const Field& field, const ReadOptions& options) {
-  std::vector<size_t> best;
-  int best_match = 1;
-  for (size_t column = 0; column < labels.size(); ++column) {
-    const int match = labels[column].whole.empty()
-                          ? 0
-                          : Match(field, labels[column], table.cell(row, column), options);
-    if (match > best_match) best.clear();
-    if (match >= best_match) best.push_back(column);
-    best_match = std::max(best_match, match);
+// Those with the highest score above 0.
+ColumnList Best(const std::vector<Heading>& headings,
+                absl::FunctionRef<int(const Heading&)> score) {
+  ColumnList best;
+  int best_score = 1;
+  for (size_t column = 0; column < headings.size(); ++column) {
+    const int own = headings[column].whole.empty() ? 0 : score(headings[column]);
+    if (own > best_score) best.clear();
+    if (own >= best_score) best.push_back(column);
+    best_score = std::max(best_score, own);
   }
   return best;
 }
 
-std::vector<Label> ReadLabels(const Table& table, size_t row) {
-  std::vector<Label> labels;
-  labels.reserve(table.width(row));
-  for (size_t column = 0; column < table.width(row); ++column)
-    labels.push_back(ReadLabel(table.cell(row, column)));
-  return labels;
+ColumnList WithHeader(const std::string& name, const std::vector<Heading>& headings) {
+  const Heading wanted = ReadHeading(name);
+  return Best(headings, [&](const Heading& heading) {
+    if (heading.whole != wanted.whole) return int{heading.name == wanted.whole};
+    return Lower(heading.text) == Lower(name) ? 3 : 2;
+  });
 }
 
-void TakeUnitsRow(const Table& table, Header& header) {
-  const size_t row = header.first_data_row;
-  if (row == table.size()) return;
-  std::map<std::string, std::string> units;
-  bool only_dashes = !table.is_broken(row);
-  for (const auto& [field, column] : header.columns) {
-    const std::string cell = Lower(table.cell(row, column.index));
-    if (std::ranges::any_of(cell, absl::ascii_isdigit)) return;
-    const std::vector<std::string> words = Words(cell);
-    only_dashes &= words.empty();
-    if (!words.empty() && std::ranges::count(kUnitWords, words.back()) > 0) {
-      units[field] =
-          absl::StrReplaceAll(cell, {{" ", ""}, {"(", ""}, {")", ""}, {"[", ""}, {"]", ""}});
-    }
+ColumnList WithUsualHeader(const Field& field, const Header& header) {
+  return Best(header.headings, [&](const Heading& heading) {
+    if (field.tie == Tie::kOnlyByFlag || header.IsRead(&heading - header.headings.data())) return 0;
+    if (heading.name == field.name) return 2;
+    return int{std::ranges::count(field.synonyms, heading.name) +
+                   std::ranges::count(field.synonyms, heading.whole) >
+               0};
+  });
+}
+
+std::vector<Heading> ReadHeadings(const Table& table, size_t row) {
+  std::vector<Heading> headings;
+  headings.reserve(table.width(row));
+  for (size_t column = 0; column < table.width(row); ++column)
+    headings.push_back(ReadHeading(table.cell(row, column)));
+  return headings;
+}
+
+ptrdiff_t CountFields(const Table& table, size_t row, std::span<const Field> fields,
+                      const ReadOptions& options) {
+  const Header header{.headings = ReadHeadings(table, row)};
+  return std::ranges::count_if(fields, [&](const Field& field) {
+    const auto named = options.columns.find(field.name);
+    if (named != options.columns.end() && !IsDigits(named->second) &&
+        !WithHeader(named->second, header.headings).empty())
+      return true;
+    return !WithUsualHeader(field, header).empty();
+  });
+}
+
+// The row that names the most fields. One name alone may be a title's, and then the rows' shape
+// tells.
+HeaderPlace FindPlace(const Table& table, std::span<const Field> fields,
+                      const ReadOptions& options) {
+  if (table.is_document()) return {0, true};
+  size_t best = 0;
+  ptrdiff_t most = 0;
+  for (size_t row = 0; row < std::min(table.size(), kMaxRowsAboveHeader); ++row) {
+    if (IsMostlyData(table, row)) continue;
+    const ptrdiff_t found = CountFields(table, row, fields, options);
+    if (found > most) best = row;
+    most = std::max(most, found);
   }
-  if (units.empty() && !only_dashes) return;
-  for (const auto& [field, unit] : units) header.columns[field].unit = unit;
+  if (most >= 2) return {best, true};
+  return PlaceByShape(table).value_or(HeaderPlace{best, true});
+}
+
+Header ReadHeader(const Table& table, HeaderPlace place) {
+  Header header{.exists = place.exists,
+                .is_of_document = table.is_document(),
+                .first_data_row = place.row,
+                .remarks = table.remarks,
+                .notes = table.notes};
+  for (size_t row = 0; row < place.row; ++row) {
+    std::vector<std::string>& cells = header.remarks.emplace_back();
+    for (size_t column = 0; column < table.width(row); ++column)
+      cells.emplace_back(table.cell(row, column));
+  }
+  if (!place.exists) {
+    for (size_t column = 0; column < place.width; ++column)
+      header.headings.push_back(ReadHeading(absl::StrCat(column + 1)));
+    return header;
+  }
+  header.headings = ReadHeadings(table, header.first_data_row++);
+  if (table.is_document() || header.first_data_row == table.size() ||
+      !IsRowOfUnits(table, header.first_data_row))
+    return header;
+  for (size_t column = 0; column < header.headings.size(); ++column) {
+    const std::string unit = UnitInRowOfUnits(table.cell(header.first_data_row, column));
+    if (!unit.empty()) header.headings[column].unit = unit;
+  }
   ++header.first_data_row;
+  return header;
+}
+
+absl::Status TakeNamedColumn(const Field& field, const ReadOptions& options, Header& header) {
+  const auto named = options.columns.find(field.name);
+  if (named == options.columns.end()) return absl::OkStatus();
+  const std::string flag = "--column " + field.name;
+  // A number fits any file, but is not meant for one that names the field.
+  if (IsDigits(named->second) && options.IsShared(flag) &&
+      WithUsualHeader(field, header).size() == 1)
+    return options.Objects(flag, "a header names that field; put the file's name in front, as in " +
+                                     options.Advice("--column", field.name, named->second));
+  ColumnList list = ColumnsNamed(named->second, header.headings);
+  if (list.empty())
+    return options.Objects(flag, absl::StrCat("there is no header ", Quoted(named->second),
+                                              ". The headers are ", header.AllHeaders()));
+  options.Suits(flag);
+  if (field.tie == Tie::kFirstWins) list.resize(1);
+  GRIDLEVEL_TRY(header.Assign(field.name, list, options));
+  header.columns[field.name].named_by_user = true;
+  return absl::OkStatus();
 }
 
 }  // namespace
+
+ColumnList ColumnsNamed(const std::string& name, const std::vector<Heading>& headings) {
+  ColumnList list = WithHeader(name, headings);
+  size_t number = 0;
+  if (list.empty() && IsDigits(name))
+    std::from_chars(name.data(), name.data() + name.size(), number);
+  if (number >= 1 && number <= headings.size()) list.push_back(number - 1);
+  return list;
+}
 
 const Column* Header::Find(const std::string& field) const {
   const auto found = columns.find(field);
   return found == columns.end() ? nullptr : &found->second;
 }
 
+Column Header::ColumnAt(size_t index) const {
+  return {index, headings[index].text, headings[index].unit};
+}
+
+bool Header::IsRead(size_t index) const {
+  return std::ranges::any_of(columns,
+                             [&](const auto& field) { return field.second.index == index; });
+}
+
+ColumnList Header::Unread(absl::FunctionRef<bool(const Heading&)> accepts) const {
+  ColumnList list;
+  for (size_t index = 0; index < headings.size(); ++index) {
+    if (!IsRead(index) && accepts(headings[index])) list.push_back(index);
+  }
+  return list;
+}
+
+void Header::Narrow(ColumnList& list, absl::FunctionRef<bool(const Heading&)> prefers) const {
+  const auto is_other = [&](size_t index) { return !prefers(headings[index]); };
+  if (!std::ranges::all_of(list, is_other)) std::erase_if(list, is_other);
+}
+
+std::optional<size_t> Header::NearestTo(size_t index, const ColumnList& list) {
+  if (list.empty()) return std::nullopt;
+  const auto next = std::ranges::upper_bound(list, index);
+  return next == list.end() ? list.back() : *next;
+}
+
+absl::Status Header::Assign(const std::string& field, const ColumnList& list,
+                            const ReadOptions& options) {
+  if (list.size() == 1) columns[field] = ColumnAt(list[0]);
+  if (list.size() <= 1) return absl::OkStatus();
+  std::string headers;
+  std::vector<std::string> names;
+  for (const size_t index : std::span(list).first(std::min(list.size(), kMaxChoicesShown))) {
+    absl::StrAppend(&headers, names.empty() ? "" : " or ", Quoted(headings[index].text),
+                    " (column ", index + 1, ")");
+    names.push_back(NameOf(index));
+  }
+  return Ambiguous(absl::StrCat("the ", field, " could be ", headers, "; choose with ",
+                                options.Choices("--column", field, names)));
+}
+
+std::string Header::NameOf(size_t index) const {
+  const std::string& text = headings[index].text;
+  const auto is_plain = [](char c) {
+    return absl::ascii_isalnum(c) || c == '_' || c == '.' || c == '-';
+  };
+  const bool will_do =
+      std::ranges::all_of(text, is_plain) && ColumnsNamed(text, headings) == ColumnList{index};
+  return will_do ? text : absl::StrCat(index + 1);
+}
+
 absl::Status Header::CheckRow(const Table& table, size_t data_row) const {
   if (table.is_broken(data_row))
     return absl::InvalidArgumentError("a quote is opened and never closed");
-  if (table.width(data_row) <= width) return absl::OkStatus();
+  if (table.width(data_row) <= headings.size()) return absl::OkStatus();
   return absl::InvalidArgumentError(
-      absl::StrCat("the row has ", table.width(data_row), " cells and the header has ", width,
+      absl::StrCat("the row has ", table.width(data_row), " cells and ",
+                   exists ? "the header has " : "the others have ", headings.size(),
                    "; a value that holds the separator needs quotes"));
 }
 
 bool Header::IsRepeatedIn(const Table& table, size_t data_row) const {
-  return std::ranges::all_of(columns, [&](const auto& field) {
-    return table.cell(data_row, field.second.index) == field.second.header;
-  });
+  return exists && !columns.empty() && std::ranges::all_of(columns, [&](const auto& field) {
+           return table.cell(data_row, field.second.index) == field.second.header;
+         });
 }
 
-absl::Status Header::Missing(const std::string& field) const {
-  return absl::InvalidArgumentError(absl::StrCat("no column holds the ", field,
-                                                 "; name one with --column ", field,
-                                                 "=HEADER. The headers are ", all_headers));
+std::string Header::AllHeaders() const {
+  std::string text;
+  for (size_t index = 0; index < std::min(headings.size(), kMaxHeadersShown); ++index)
+    absl::StrAppend(&text, index > 0 ? ", " : "", Quoted(headings[index].text));
+  return text;
 }
 
-absl::StatusOr<Header> FindHeader(const Table& table, std::span<const Field> fields,
+absl::Status Header::Missing(const std::string& field, const ReadOptions& options) const {
+  const auto named = options.columns.find(field);
+  const std::string cause =
+      named == options.columns.end() ? "" : ", since there is no header " + Quoted(named->second);
+  return absl::InvalidArgumentError(absl::StrCat(
+      "no column holds the ", field, cause, "; name one with ",
+      options.Advice("--column", field, exists ? "HEADER" : "NUMBER"),
+      exists ? ". The headers are " + AllHeaders()
+             : absl::StrCat(". The file has no header, and ", headings.size(), " columns")));
+}
+
+absl::StatusOr<Header> FindHeader(Table& table, std::span<const Field> fields,
                                   const ReadOptions& options) {
   if (table.size() == 0) return absl::InvalidArgumentError("the file is empty");
-  Header header;
-  ptrdiff_t most_fields = 0;
-  for (size_t row = 0; row < std::min(table.size(), kMaxRowsAboveHeader); ++row) {
-    const std::vector<Label> labels = ReadLabels(table, row);
-    const auto found = std::ranges::count_if(fields, [&](const Field& field) {
-      return !BestColumns(table, row, labels, field, options).empty();
-    });
-    if (found > most_fields) header.row = row;
-    most_fields = std::max(most_fields, found);
-  }
-  header.first_data_row = header.row + 1;
-  header.width = table.width(header.row);
-  for (size_t column = 0; column < std::min<size_t>(header.width, 30); ++column) {
-    absl::StrAppend(&header.all_headers, column > 0 ? ", " : "",
-                    Quoted(table.cell(header.row, column)));
-  }
-
-  const std::vector<Label> labels = ReadLabels(table, header.row);
+  Header header = ReadHeader(table, FindPlace(table, fields, options));
+  GRIDLEVEL_TRY(KeepChosenRows(header, options, table));
+  for (size_t column = 0; column < header.headings.size(); ++column)
+    Sample(table, header.first_data_row, column, header.headings[column]);
+  for (const Field& field : fields) GRIDLEVEL_TRY(TakeNamedColumn(field, options, header));
   for (const Field& field : fields) {
-    const std::vector<size_t> best = BestColumns(table, header.row, labels, field, options);
-    const auto named = options.columns.find(field.name);
-    if (best.empty() && named != options.columns.end()) {
-      return absl::InvalidArgumentError(absl::StrCat("--column ", field.name,
-                                                     ": there is no header ", Quoted(named->second),
-                                                     ". The headers are ", header.all_headers));
-    }
-    if (best.size() > 1 && !field.first_column_will_do) {
-      return Ambiguous(absl::StrCat("both ", Quoted(table.cell(header.row, best[0])), " and ",
-                                    Quoted(table.cell(header.row, best[1])), " could be the ",
-                                    field.name, "; choose with --column ", field.name, "=HEADER"));
-    }
-    if (best.empty()) continue;
-    header.columns[field.name] = {best[0], std::string(table.cell(header.row, best[0])),
-                                  labels[best[0]].unit, named != options.columns.end()};
-  }
-  TakeUnitsRow(table, header);
-  for (auto& [field, column] : header.columns) {
-    // One --unit serves every file of a command, so it must not override what one of them states.
-    if (const auto unit = options.units.find(field);
-        unit != options.units.end() && !IsWholeUnit(column.unit))
-      column.unit = Lower(unit->second);
+    if (header.Find(field.name) != nullptr) continue;
+    ColumnList list = WithUsualHeader(field, header);
+    if (list.size() > 1 && field.tie == Tie::kFirstWins) list.resize(1);
+    if (list.size() > 1 && field.tie == Tie::kLeftOpen)
+      header.ties[field.name] = std::exchange(list, {});
+    GRIDLEVEL_TRY(header.Assign(field.name, list, options));
   }
   return header;
 }

@@ -86,21 +86,13 @@ std::optional<NumberReader::Number> ReadSimple(std::string_view cell) {
   NumberReader::Number number{};
   const char* const end = text.data() + text.size();
   auto [rest, error] = std::from_chars(text.data(), end, number.value, std::chars_format::fixed);
-  const bool may_be_grouped = static_cast<size_t>(rest - text.data()) == digits + 4;
+  const bool may_be_grouped =
+      static_cast<size_t>(rest - text.data()) == digits + 4 && digits <= 3 && cell[0] != '0';
   if (error != std::errc() || may_be_grouped) return std::nullopt;
   if (rest != end && *rest == ' ') ++rest;
   if (!std::all_of(rest, end, absl::ascii_isalpha)) return std::nullopt;
   std::transform(rest, end, std::back_inserter(number.unit), absl::ascii_tolower);
   return number;
-}
-
-std::optional<double> WattsIn(std::string_view unit) {
-  constexpr std::pair<std::string_view, double> kUnits[] = {{"w", 1},    {"kw", 1e3}, {"mw", 1e6},
-                                                            {"gw", 1e9}, {"watt", 1}, {"watts", 1}};
-  for (const auto& [name, watts] : kUnits) {
-    if (unit == name) return watts;
-  }
-  return std::nullopt;
 }
 
 // Spreadsheets write €12 and -€12.
@@ -114,25 +106,23 @@ std::string WithoutCurrency(std::string_view cell) {
   return std::string(cell);
 }
 
-// Whether a unit such as "ct/kwh", "eurocentperkwh" or "pence/kwh" is in hundredths of a currency.
-bool IsHundredths(const std::string& unit) {
-  std::string money = absl::StrReplaceAll(unit.substr(0, unit.size() - 3),
-                                          {{"/", ""}, {"per", ""}, {"pro", ""}, {".", ""}});
-  const auto ends_money = [&](std::string_view name) { return money.ends_with(name); };
-  return money == "c" || money == "p" || money == "rp" || money == "gbx" ||
-         std::ranges::any_of(
-             std::array{"ct", "cts", "cent", "cents", "pence", "ore", "øre", "öre", "¢"},
-             ends_money);
+// A cell's unit has lost its spaces, as in "eurocentperkwh".
+std::string PriceUnitIn(const std::string& squashed) {
+  return UnitNamedIn(absl::StrReplaceAll(squashed, {{"perkwh", "/kwh"},
+                                                    {"prokwh", "/kwh"},
+                                                    {"permwh", "/mwh"},
+                                                    {"kwh", " kwh"},
+                                                    {"mwh", " mwh"}}));
 }
 
 absl::Status NotANumber(std::string_view cell) {
   return absl::InvalidArgumentError(Quoted(cell) + " is not a number");
 }
 
-absl::Status NeedsUnit(std::string_view cell, const char* field, const char* choices,
-                       const char* example) {
-  return Ambiguous(absl::StrCat(Quoted(cell), " may be ", choices,
-                                "; write the unit, or pass --unit ", field, "=", example));
+absl::Status NeedsUnit(std::string_view cell, const char* field,
+                       const std::vector<std::string>& choices, const ReadOptions& options) {
+  return Ambiguous(absl::StrCat(Quoted(cell), " has no unit; write one, or pass ",
+                                options.Choices("--unit", field, choices)));
 }
 
 }  // namespace
@@ -144,32 +134,48 @@ std::optional<int64_t> PlainInteger(std::string_view cell) {
                                                                   : std::nullopt;
 }
 
-bool IsBlank(std::string_view cell) {
-  if (cell.empty()) return true;
-  if (absl::ascii_isdigit(cell[0])) return false;
-  return std::ranges::any_of(std::array{"-", "na", "n/a", "null", "none"}, [&](const char* word) {
-    return absl::EqualsIgnoreCase({cell.data(), cell.size()}, word);
-  });
-}
-
 int64_t NearestInteger(double value) { return std::llround(std::clamp(value, -1e18, 1e18)); }
 
-std::optional<char> NumberReader::FilesDecimalMark() {
-  if (searched_mark_) return *searched_mark_;
+std::optional<char> NumberReader::FilesDecimalMark() const {
   bool points = false;
   bool commas = false;
   for (size_t row = first_row_; row < table_.size(); ++row) {
     for (const Column* column : columns_) {
       if (column == nullptr) continue;
-      const std::string digits = Split(WithoutCurrency(table_.cell(row, column->index))).digits;
+      const std::string_view cell = table_.cell(row, column->index);
+      const bool may_tell_more = (!points && cell.find('.') != std::string_view::npos) ||
+                                 (!commas && cell.find(',') != std::string_view::npos);
+      if (!may_tell_more) continue;
+      const std::string digits = Split(WithoutCurrency(cell)).digits;
       const bool as_point = WithMark(digits, '.').has_value();
       const bool as_comma = WithMark(digits, ',').has_value();
       points |= as_point && !as_comma;
       commas |= as_comma && !as_point;
     }
   }
-  return searched_mark_.emplace(points == commas ? std::nullopt
-                                                 : std::optional(points ? '.' : ','));
+  return points == commas ? std::nullopt : std::optional(points ? '.' : ',');
+}
+
+absl::StatusOr<char> NumberReader::DecimalMark(std::string_view cell) {
+  const bool has_point = cell.find('.') != std::string_view::npos;
+  if (table_.is_document() && has_point) return '.';
+  if (!mark_) {
+    const std::optional<char> shown = FilesDecimalMark();
+    if (shown && options_.decimal_mark && shown != options_.decimal_mark) {
+      GRIDLEVEL_TRY(options_.Objects(
+          "--decimal", absl::StrCat("other numbers have a decimal ",
+                                    shown == '.' ? "point" : "comma", "; leave the flag out")));
+    } else {
+      options_.Suits("--decimal");
+    }
+    mark_ = shown ? shown : options_.decimal_mark;
+  }
+  if (*mark_) return **mark_;
+  // Where commas separate cells, a point is not used to group digits.
+  if (table_.separator() == ',' && has_point) return '.';
+  return Ambiguous(
+      Quoted(cell) +
+      " may have a decimal mark or a thousands separator; pass --decimal point or --decimal comma");
 }
 
 absl::StatusOr<NumberReader::Number> NumberReader::Read(std::string_view cell) {
@@ -180,18 +186,11 @@ absl::StatusOr<NumberReader::Number> NumberReader::Read(std::string_view cell) {
   std::optional<std::string> number = WithMark(spelling.digits, '.');
   const std::optional<std::string> as_comma = WithMark(spelling.digits, ',');
   if (number && as_comma && number != as_comma) {
-    std::optional<char> mark = options_.decimal_mark;
-    if (!mark)
-      mark = spelling.exponent.empty() ? FilesDecimalMark()
-                                       : spelling.digits[spelling.digits.find_first_of(".,")];
-    // Where commas separate cells, a point is not used to group digits.
-    if (!mark && table_.separator() == ',' && absl::StrContains(spelling.digits, '.')) mark = '.';
-    if (!mark) {
-      return Ambiguous(Quoted(cell) +
-                       " may have a decimal mark or a thousands separator; pass --decimal point or "
-                       "--decimal comma");
+    char mark = spelling.digits[spelling.digits.find_first_of(".,")];
+    if (spelling.exponent.empty()) {
+      GRIDLEVEL_TRY_ASSIGN(mark, DecimalMark(cell));
     }
-    if (*mark == ',') number = as_comma;
+    if (mark == ',') number = as_comma;
   }
   double value = 0;
   if (!absl::SimpleAtod(number.value_or(as_comma.value_or("")) + spelling.exponent, &value) ||
@@ -200,28 +199,55 @@ absl::StatusOr<NumberReader::Number> NumberReader::Read(std::string_view cell) {
   return Number{spelling.negative ? -value : value, std::move(spelling.unit)};
 }
 
+const std::string& NumberReader::UnitIn(size_t row, const Column& column) {
+  const std::string_view cell = column.unit_column ? table_.cell(row, *column.unit_column) : "";
+  if (IsBlank(cell)) return column.unit;
+  const auto [known, is_new] = units_in_cells_.try_emplace({column.index, cell});
+  if (is_new) {
+    const std::string named = UnitNamedIn(cell);
+    known->second = named.empty() ? Lower(cell) : JoinUnits(column.unit, named);
+  }
+  return known->second;
+}
+
+Unit NumberReader::Known(const std::string& unit) {
+  const auto [known, is_new] = units_.try_emplace(unit);
+  if (is_new) known->second = UnitOf(unit);
+  return known->second;
+}
+
+absl::StatusOr<NumberReader::Measure> NumberReader::ReadMeasure(std::string_view cell,
+                                                                const std::string& unit) {
+  GRIDLEVEL_TRY_ASSIGN(const Number number, Read(cell));
+  const bool is_bare = number.unit.empty();
+  if (is_bare && unit.empty()) return Measure{number.value, {}, true};
+  return Measure{number.value, Known(is_bare ? unit : number.unit), is_bare};
+}
+
+absl::StatusOr<double> NumberReader::InUnitsOf(Quantity quantity, std::string_view cell,
+                                               const Measure& measure,
+                                               const std::string& unit) const {
+  if (measure.unit.quantity == quantity) return measure.value * measure.unit.factor;
+  const bool is_power = quantity == Quantity::kPower;
+  if (measure.is_bare && measure.unit.quantity == Quantity::kUnknown)
+    return is_power ? NeedsUnit(cell, "power", {"kW", "W"}, options_)
+                    : NeedsUnit(cell, "energy", {"kWh", "Wh"}, options_);
+  return absl::InvalidArgumentError(
+      absl::StrCat(Quoted(cell), measure.is_bare ? " in " + unit : "",
+                   is_power ? " is not a power" : " is not an energy"));
+}
+
 absl::StatusOr<double> NumberReader::Power(std::string_view cell, const std::string& unit,
                                            bool in_slots) {
-  GRIDLEVEL_TRY_ASSIGN(const Number number, Read(cell));
-  const std::string& stated = number.unit.empty() ? unit : number.unit;
-  if (stated.empty()) {
-    if (in_slots && number.value == std::floor(number.value)) return number.value;
-    return NeedsUnit(cell, "power", "kW or W", "kW");
-  }
-  if (const auto watts = WattsIn(stated)) return number.value * *watts;
-  return number.unit.empty() ? NeedsUnit(cell, "power", "kW or W", "kW")
-                             : absl::InvalidArgumentError(Quoted(cell) + " is not a power");
+  GRIDLEVEL_TRY_ASSIGN(const Measure measure, ReadMeasure(cell, unit));
+  if (in_slots && measure.is_bare && unit.empty() && measure.value == std::floor(measure.value))
+    return measure.value;
+  return InUnitsOf(Quantity::kPower, cell, measure, unit);
 }
 
 absl::StatusOr<double> NumberReader::Energy(std::string_view cell, const std::string& unit) {
-  GRIDLEVEL_TRY_ASSIGN(const Number number, Read(cell));
-  const std::string_view stated = number.unit.empty() ? unit : number.unit;
-  if (stated.ends_with('h')) {
-    if (const auto watts = WattsIn(stated.substr(0, stated.size() - 1)))
-      return number.value * *watts;
-  }
-  return number.unit.empty() ? NeedsUnit(cell, "energy", "kWh or Wh", "kWh")
-                             : absl::InvalidArgumentError(Quoted(cell) + " is not an energy");
+  GRIDLEVEL_TRY_ASSIGN(const Measure measure, ReadMeasure(cell, unit));
+  return InUnitsOf(Quantity::kEnergy, cell, measure, unit);
 }
 
 absl::StatusOr<absl::Duration> NumberReader::Duration(std::string_view cell,
@@ -237,7 +263,7 @@ absl::StatusOr<absl::Duration> NumberReader::Duration(std::string_view cell,
     if (const auto one = ParseDuration("1" + stated); is_word && one.ok()) {
       return absl::Microseconds(std::round(absl::ToDoubleMicroseconds(*one) * number->value));
     }
-    if (number->unit.empty()) return NeedsUnit(cell, "duration", "hours, minutes or slots", "h");
+    if (number->unit.empty()) return NeedsUnit(cell, "duration", {"h", "min", "s"}, options_);
   }
   // Several terms: 1h30m, 1:30, or ISO 8601's PT1H30M.
   const std::string text = Plain(cell);
@@ -254,14 +280,21 @@ absl::StatusOr<absl::Duration> NumberReader::Duration(std::string_view cell,
 absl::StatusOr<double> NumberReader::Price(std::string_view cell, const std::string& unit) {
   GRIDLEVEL_TRY_ASSIGN(const Number number, Read(WithoutCurrency(cell)));
   if (std::ranges::any_of(number.unit, absl::ascii_isdigit)) return NotANumber(cell);
-  const std::string& stated = number.unit.ends_with("wh") || unit.empty() ? number.unit : unit;
-  if (stated.empty()) return number.value;
-  if (!stated.ends_with("kwh") && !stated.ends_with("mwh")) {
-    return Ambiguous(
-        absl::StrCat("a price in ", Quoted(stated),
-                     " may be per kWh or per MWh; pass --unit price=EUR/MWh, EUR/kWh or ct/kWh"));
-  }
-  return number.value * (stated.ends_with("kwh") ? 1000 : 1) / (IsHundredths(stated) ? 100 : 1);
+  if (number.unit.empty() && unit.empty()) return number.value;
+  const auto [joined, is_new] = price_units_.try_emplace({unit, number.unit});
+  if (is_new) joined->second = JoinUnits(unit, PriceUnitIn(number.unit));
+  const Unit stated = Known(joined->second);
+  if (stated.quantity == Quantity::kPrice) return number.value * stated.factor;
+  if (stated.quantity == Quantity::kEnergy) return number.value * (1e6 / stated.factor);
+  if (stated.quantity != Quantity::kMoney && stated.quantity != Quantity::kUnknown)
+    return absl::InvalidArgumentError(
+        absl::StrCat(Quoted(cell), " in ", joined->second, " is not a price"));
+  const std::vector<std::string> choices = stated.factor < 1
+                                               ? std::vector<std::string>{"ct/kWh"}
+                                               : std::vector<std::string>{"EUR/MWh", "EUR/kWh"};
+  return Ambiguous(absl::StrCat("a price in ", Quoted(number.unit.empty() ? unit : number.unit),
+                                " does not say what it is for; pass ",
+                                options_.Choices("--unit", "price", choices)));
 }
 
 }  // namespace gridlevel::files

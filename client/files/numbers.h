@@ -9,14 +9,12 @@
 #include <vector>
 
 #include "client/files/header.h"
+#include "client/files/units.h"
 
 namespace gridlevel::files {
 
 // Only digits, with or without a minus sign.
 std::optional<int64_t> PlainInteger(std::string_view cell);
-
-// Empty, or a word such as N/A.
-bool IsBlank(std::string_view cell);
 
 class NumberReader {
  public:
@@ -34,6 +32,17 @@ class NumberReader {
   };
   absl::StatusOr<Number> Read(std::string_view cell);
 
+  // The short name of the unit that the column has in that row.
+  const std::string& UnitIn(size_t row, const Column& column);
+
+  // In whichever unit the cell names, or else in `unit`. That may be unknown.
+  struct Measure {
+    double value;
+    Unit unit;
+    bool is_bare;
+  };
+  absl::StatusOr<Measure> ReadMeasure(std::string_view cell, const std::string& unit);
+
   // In a file in slots, a bare whole number is watts or slots.
   absl::StatusOr<double> Power(std::string_view cell, const std::string& unit, bool in_slots);
   absl::StatusOr<absl::Duration> Duration(std::string_view cell, const std::string& unit,
@@ -43,13 +52,23 @@ class NumberReader {
   absl::StatusOr<double> Price(std::string_view cell, const std::string& unit);
 
  private:
-  std::optional<char> FilesDecimalMark();
+  std::optional<char> FilesDecimalMark() const;
+  absl::StatusOr<char> DecimalMark(std::string_view cell);
+  Unit Known(const std::string& unit);
+  absl::StatusOr<double> InUnitsOf(Quantity quantity, std::string_view cell, const Measure& measure,
+                                   const std::string& unit) const;
 
   const Table& table_;
   const size_t first_row_;
   const std::vector<const Column*> columns_;
   const ReadOptions& options_;
-  std::optional<std::optional<char>> searched_mark_;
+  std::optional<std::optional<char>> mark_;  // Once it has been looked for.
+  // A file has few units, and making sense of one takes longer than reading a row.
+  std::map<std::string, Unit> units_;
+  std::map<std::pair<size_t, std::string_view>, std::string>
+      units_in_cells_;  // By column and cell.
+  std::map<std::pair<std::string, std::string>, std::string>
+      price_units_;  // By the column's and the cell's.
 };
 
 // The nearest, or one so large that the checks refuse it.

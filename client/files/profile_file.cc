@@ -36,11 +36,11 @@ absl::StatusOr<TimedStages> ParseProfile(std::string bytes, const ReadOptions& o
   if (header.columns.empty()) {
     // In a single column, a comma is a decimal mark.
     GRIDLEVEL_TRY_ASSIGN(table, Table::Parse(text.utf8, ';'));
-    header = {.width = 1, .columns = {{"power", {.unit = "w"}}}};
+    header = {.exists = false, .headings = {Heading()}, .columns = {{"power", {.unit = "w"}}}};
   }
   if (header.Find("power") == nullptr)
     return absl::InvalidArgumentError("a profile needs a column named power");
-  if (header.Find("duration") == nullptr && header.width > 1)
+  if (header.Find("duration") == nullptr && header.headings.size() > 1)
     return absl::InvalidArgumentError("a profile needs a column named duration");
 
   NumberReader numbers(table, header, {header.Find("power"), header.Find("duration")}, options);

@@ -9,43 +9,17 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/any_table.h"
 #include "client/files/dates.h"
 #include "client/files/outlet_columns.h"
 #include "client/files/profile_file.h"
+#include "client/files/request_columns.h"
 #include "client/files/visit_columns.h"
 #include "core/model/input_limits.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::files {
 namespace {
-
-std::vector<Field> RequestFields(const RequestOptions& options) {
-  std::vector<Field> fields = {
-      {"id", {"requestid", "jobid", "sessionid", "transactionid", "name", "job", "request"}, true},
-      {"release",
-       {"releasetime", "earliest", "earlieststart", "notbefore", "after", "from", "start",
-        "starttime", "arrival", "arrivaltime", "plugin", "plugintime", "startplugin",
-        "connectiontime", "connected", "ready"}},
-      {"deadline",
-       {"due", "duetime", "duedate", "latestend", "latestfinish", "finishby", "by", "until", "to",
-        "end", "endtime", "departure", "departuretime", "plugout", "plugouttime", "endplugout",
-        "disconnecttime", "disconnected"}},
-      {"duration", {"runtime", "length", "width", "processingtime", "chargingtime", "chargetime"}},
-      {"power",
-       {"load", "height", "demand", "rate", "chargingpower", "ratedpower", "kw", "w", "watts"}},
-      {"energy",
-       {"el", "kwh", "wh", "deliveredenergy", "energydelivered", "requestedenergy",
-        "energyrequested", "consumption"}},
-      {"profile", {"stages", "powerprofile"}},
-      {"date", {"day"}, true},
-  };
-  if (options.reads_visits) std::ranges::move(VisitFields(), std::back_inserter(fields));
-  if (options.circuits != nullptr) std::ranges::move(OutletFields(), std::back_inserter(fields));
-  if (options.reads_visits || options.circuits != nullptr) {
-    fields.push_back({"meter", {"meterid", "driver", "driverid", "user", "userid"}, true});
-  }
-  return fields;
-}
 
 class RowReader {
  public:
@@ -83,8 +57,13 @@ class RowReader {
   const StatedTime& release() const { return stated_release_; }
 
  private:
+  struct LoadCells {
+    std::string_view power, energy, duration;
+  };
+
   std::string_view Cell(const Column* column) const {
-    const std::string_view cell = column == nullptr ? "" : table_.cell(row_, column->index);
+    if (column == nullptr) return {};
+    const std::string_view cell = table_.cell(row_, column->index);
     return IsBlank(cell) ? "" : cell;
   }
 
@@ -110,10 +89,11 @@ class RowReader {
                          ReadTime("deadline", deadline_, &stated_release_));
     request.release = stated_release_.first;
     request.deadline = deadline.first;
-    if (!Cell(profile_).empty()) {
-      GRIDLEVEL_TRY_ASSIGN(request.stages, ReadProfileCell(Cell(profile_)));
-    } else if (!Cell(duration_).empty() || !Cell(energy_).empty()) {
-      GRIDLEVEL_TRY_ASSIGN(request.stages.emplace_back(), ReadRectangle());
+    const LoadCells load{Cell(power_), Cell(energy_), Cell(duration_)};
+    if (const std::string_view profile = Cell(profile_); !profile.empty()) {
+      GRIDLEVEL_TRY_ASSIGN(request.stages, ReadProfileCell(profile));
+    } else if (!load.duration.empty() || !load.energy.empty()) {
+      GRIDLEVEL_TRY_ASSIGN(request.stages.emplace_back(), ReadRectangle(load));
     } else if (options_.default_profile) {
       request.stages = *options_.default_profile;
     } else {
@@ -131,9 +111,8 @@ class RowReader {
     // Seconds from 1970 are plain integers too; a load in real units gives them away.
     if (times_.in_slots() && PlainInteger(cell) >= 1'000'000'000 && HasLoadInRealUnits() &&
         !options_.read.units.contains("time")) {
-      return Ambiguous(
-          Quoted(cell) +
-          " may be a slot or a time from 1970; pass --unit time=slot, time=s or time=ms");
+      return Ambiguous(Quoted(cell) + " may be a slot or a time from 1970; pass " +
+                       options_.read.Choices("--unit", "time", {"slot", "s", "ms"}));
     }
     GRIDLEVEL_TRY(time.Unique(cell).status());
     return time;
@@ -153,22 +132,24 @@ class RowReader {
     return known->second;
   }
 
-  absl::StatusOr<TimedStage> ReadRectangle() {
+  absl::StatusOr<TimedStage> ReadRectangle(const LoadCells& load) {
     std::optional<double> watts = options_.default_watts;
     std::optional<double> watt_hours;
     std::optional<absl::Duration> duration;
-    if (!Cell(power_).empty()) {
+    if (!load.power.empty()) {
       Reading("power", Reason::kInvalidPower);
-      GRIDLEVEL_TRY_ASSIGN(watts, numbers_.Power(Cell(power_), power_->unit, times_.in_slots()));
+      GRIDLEVEL_TRY_ASSIGN(
+          watts, numbers_.Power(load.power, numbers_.UnitIn(row_, *power_), times_.in_slots()));
     }
-    if (!Cell(energy_).empty()) {
+    if (!load.energy.empty()) {
       Reading("energy", Reason::kInvalidDuration);
-      GRIDLEVEL_TRY_ASSIGN(watt_hours, numbers_.Energy(Cell(energy_), energy_->unit));
+      GRIDLEVEL_TRY_ASSIGN(watt_hours,
+                           numbers_.Energy(load.energy, numbers_.UnitIn(row_, *energy_)));
     }
-    if (!Cell(duration_).empty()) {
+    if (!load.duration.empty()) {
       Reading("duration", Reason::kInvalidDuration);
       GRIDLEVEL_TRY_ASSIGN(duration,
-                           numbers_.Duration(Cell(duration_), duration_->unit, times_.in_slots()));
+                           numbers_.Duration(load.duration, duration_->unit, times_.in_slots()));
     }
     if (!watts && watt_hours && duration > absl::ZeroDuration())
       watts = *watt_hours / absl::ToDoubleHours(*duration);
@@ -178,9 +159,10 @@ class RowReader {
         std::abs(*watts * absl::ToDoubleHours(*duration) - *watt_hours) > 0.05 * *watt_hours) {
       return Fail(
           Reason::kConflictingFields,
-          Ambiguous(absl::StrCat("the duration and the energy disagree; choose with --column ",
-                                 Quoted("duration=" + duration_->header), " or --column ",
-                                 Quoted("energy=" + energy_->header))));
+          Ambiguous(absl::StrCat(
+              "the duration and the energy disagree; choose with ",
+              options_.read.Advice("--column", "duration", header_.NameOf(duration_->index)),
+              " or ", options_.read.Advice("--column", "energy", header_.NameOf(energy_->index)))));
     }
     return TimedStage{*duration, ToWatts(*watts)};
   }
@@ -202,22 +184,6 @@ class RowReader {
   const char* field_ = "";
   Reason reason_ = Reason::kMissingField;
 };
-
-absl::Status CheckColumns(const Header& header, const RequestOptions& options) {
-  for (const char* field : {"release", "deadline"}) {
-    if (header.Find(field) == nullptr) return header.Missing(field);
-  }
-  if (header.Find("profile") != nullptr || options.default_profile) return absl::OkStatus();
-  if (header.Find("duration") == nullptr && header.Find("energy") == nullptr)
-    return header.Missing("duration");
-  const bool power_follows =
-      header.Find("duration") != nullptr && header.Find("energy") != nullptr &&
-      header.Find("duration")->named_by_user == header.Find("energy")->named_by_user;
-  if (header.Find("power") != nullptr || options.default_watts || power_follows)
-    return absl::OkStatus();
-  return absl::InvalidArgumentError(absl::StrCat(
-      header.Missing("power").message(), ". Or give one for all rows, as in --power 7.2kW"));
-}
 
 // A file in slots is judged in slots, which may lie beyond any calendar.
 std::variant<Job, Rejection> ToJobInSlots(const TimedRequest& request, const Timebase& timebase) {
@@ -293,18 +259,18 @@ absl::Status CheckSomeRowIsRead(const RequestFile& file) {
     return absl::OkStatus();
   if (file.rejected.empty())
     return absl::InvalidArgumentError("the file has a header and no requests");
-  return absl::InvalidArgumentError(absl::StrCat("no row can be used; line ", file.rejected[0].line,
-                                                 ": ", file.rejected[0].rejection.message));
+  return absl::InvalidArgumentError(absl::StrCat("no row can be used; ", file.line_noun, " ",
+                                                 file.rejected[0].line, ": ",
+                                                 file.rejected[0].rejection.message));
 }
 
 }  // namespace
 
 absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOptions& options) {
   GRIDLEVEL_TRY_ASSIGN(Text text, Decode(std::move(bytes), options.read.encoding));
-  GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(std::exchange(text.utf8, {})));
-  GRIDLEVEL_TRY_ASSIGN(const Header header,
-                       FindHeader(table, RequestFields(options), options.read));
-  GRIDLEVEL_TRY(CheckColumns(header, options));
+  GRIDLEVEL_TRY_ASSIGN(Table table,
+                       ParseAnyTable(std::exchange(text.utf8, {}), ListWanted::kOfRequests));
+  GRIDLEVEL_TRY_ASSIGN(const Header header, FindRequestColumns(table, options));
   std::vector<const Column*> time_columns = {header.Find("release"), header.Find("deadline")};
   if (const Column* departure = header.Find("actual_departure")) time_columns.push_back(departure);
   GRIDLEVEL_TRY_ASSIGN(TimeReader times,
@@ -317,9 +283,12 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     outlets.emplace(table, header, *options.circuits, options.numbers_meters);
   const Column* id_column = header.Find("id");
 
-  RequestFile file{.in_slots = times.in_slots(),
-                   .timezone = times.timezone().value_or(absl::UTCTimeZone())};
-  if (options.reads_visits) file.notes = UnreadActualColumns(table, header);
+  RequestFile file{.notes = header.notes,
+                   .in_slots = times.in_slots(),
+                   .timezone = times.timezone().value_or(absl::UTCTimeZone()),
+                   .line_noun = table.noun()};
+  if (options.reads_visits)
+    std::ranges::move(UnreadActualColumns(header), std::back_inserter(file.notes));
   file.ids.reserve(table.size());
   file.jobs.reserve(table.size());
   file.lines.reserve(table.size());
@@ -335,8 +304,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     if (header.IsRepeatedIn(table, row)) continue;
     std::string id(id_column == nullptr ? "" : table.cell(row, id_column->index));
     if (row + 1 == table.size() && row > header.first_data_row && IsTotal(table.cell(row, 0))) {
-      file.notes.push_back(
-          absl::StrCat("line ", table.line(row), " is taken for a total, and left out"));
+      file.notes.push_back(table.Place(row) + " is taken for a total, and left out");
       continue;
     }
     if (id.empty()) id = absl::StrCat("row-", row - header.first_data_row + 1);
@@ -348,7 +316,7 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
     if (Fault* fault = std::get_if<Fault>(&read)) {
       // The whole numbers in the same column would then be misread as watts.
       if (fault->ambiguous && file.in_slots && fault->rejection.reason == Reason::kInvalidPower) {
-        return Ambiguous(absl::StrCat("line ", table.line(row), ": ", fault->rejection.message));
+        return Ambiguous(absl::StrCat(table.Place(row), ": ", fault->rejection.message));
       }
       if (fault->ambiguous && ambiguous++ == 0) first_ambiguous = file.rejected.size();
       reject(std::move(fault->rejection));
@@ -364,7 +332,8 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
       file.ids.push_back(id);
       if (const auto [earlier, is_new] = taken.insert(file.jobs.size()); !is_new) {
         file.ids.pop_back();
-        reject({Reason::kIdInUse, absl::StrCat("line ", file.lines[*earlier], " has the same id")});
+        reject({Reason::kIdInUse,
+                absl::StrCat(table.noun(), " ", file.lines[*earlier], " has the same id")});
         continue;
       }
       auto& [release, job, visit] = std::get<Row>(read);
@@ -378,7 +347,8 @@ absl::StatusOr<RequestFile> ParseRequests(std::string bytes, const RequestOption
   // guess.
   if (first_ambiguous && 4 * ambiguous >= file.jobs.size()) {
     const RejectedRow& example = file.rejected[*first_ambiguous];
-    return Ambiguous(absl::StrCat("line ", example.line, ": ", example.rejection.message));
+    return Ambiguous(
+        absl::StrCat(table.noun(), " ", example.line, ": ", example.rejection.message));
   }
   GRIDLEVEL_TRY(CheckSomeRowIsRead(file));
   GRIDLEVEL_TRY(CheckCodePage(text.code_page, file.ids, file.notes));

@@ -35,7 +35,8 @@ struct RequestFile {
   std::vector<RejectedRow> rejected;
   std::vector<std::string> notes;  // What was assumed.
   bool in_slots = true;
-  absl::TimeZone timezone;  // In which to show times.
+  absl::TimeZone timezone;         // In which to show times.
+  const char* line_noun = "line";  // What `lines` count: a JSON file has entries.
 };
 
 struct RequestOptions {

@@ -4,245 +4,269 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "client/files/awattar.h"
-#include "client/files/dates.h"
+#include "client/files/any_table.h"
+#include "client/files/counters.h"
+#include "client/files/series_rows.h"
+#include "client/files/splits.h"
+#include "client/files/tariff.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::files {
 namespace {
 
-struct Row {
-  int64_t line = 0;
-  StatedTime stated;
-  std::optional<StatedTime> stated_end;
-  std::optional<double> value;
-  absl::Time time;
+// One register's values, or all there are.
+struct Part {
+  Direction direction;
+  Words words;
+  Intervals intervals;
 };
+using Parts = std::vector<Part>;
 
-std::vector<Field> SeriesFields(SeriesKind kind) {
-  std::vector<Field> fields = {{"time",
-                                {"timestamp", "datetime", "start", "starttime", "from", "validfrom",
-                                 "mtu", "slot", "period"}},
-                               {"end", {"endtime", "until", "to", "validto"}},
-                               {"date", {"day"}, true}};
-  if (kind == SeriesKind::kPrice) {
-    fields.push_back({"price", {"dayaheadprice", "marketprice", "spotprice", "tariff", "value"}});
-  } else {
-    fields.push_back(
-        {"power",
-         {"load", "baseload", "demand", "capacity", "limit", "value", "kw", "w", "watts"}});
-  }
-  return fields;
+absl::Status CheckSize(size_t rows) {
+  if (rows <= kMaxSeriesRows) return absl::OkStatus();
+  return absl::OutOfRangeError(
+      absl::StrCat("the series has ", rows, " rows; the limit is ", kMaxSeriesRows));
 }
 
-absl::StatusOr<Header> FindSeriesHeader(SeriesKind kind, const Table& table, ReadOptions options) {
-  const std::vector<Field> fields = SeriesFields(kind);
-  const std::string& value = fields.back().name;
-  // Flags that name the series beat those that name the power, which a request file has too.
-  const char* const own = kind == SeriesKind::kCapacity ? "capacity" : "base-load";
-  for (auto* flags : {&options.columns, &options.units}) {
-    if (flags->contains(own)) (*flags)["power"] = flags->at(own);
+absl::StatusOr<Parts> ReadParts(const std::vector<RegisterRows>& registers,
+                                const SeriesColumns& columns, SeriesRowReader& reader) {
+  Parts parts;
+  for (const auto& [name, direction, rows] : registers) {
+    GRIDLEVEL_TRY(CheckSize(rows.size()));
+    for (const ValueColumn& value : columns.values) {
+      GRIDLEVEL_TRY_ASSIGN(Intervals intervals, reader.ReadValues(rows, value.column));
+      if (std::ranges::none_of(intervals,
+                               [](const Interval& interval) { return interval.value.has_value(); }))
+        continue;
+      parts.push_back({direction == Direction::kNone ? value.direction : direction,
+                       WordsOf(name + " " + value.column.header), std::move(intervals)});
+    }
   }
-  absl::StatusOr<Header> header = FindHeader(table, fields, options);
-  if (!header.ok() && !options.columns.contains(own)) {
-    options.columns.erase("power");
-    options.columns.erase("date");
-    if (auto plain = FindHeader(table, fields, options); plain.ok() && plain->Find(value))
-      header = plain;
-  }
-  GRIDLEVEL_TRY(header.status());
-  if (header->Find("time") == nullptr && header->Find("date") != nullptr) {
-    header->columns["time"] = header->columns.extract("date").mapped();
-  }
-  if (header->Find("time") == nullptr) return header->Missing("time");
-  if (header->Find(value) == nullptr)
-    return header->Missing(kind == SeriesKind::kPrice ? value : own);
-  return header;
+  return parts;
 }
 
-class RowReader {
+absl::Status CheckBarePrices(const Intervals& prices, const Column& column, const Header& header,
+                             const ReadOptions& options) {
+  const auto is_small = [](const Interval& price) { return std::abs(price.value.value_or(0)) < 2; };
+  const auto has_fraction = [](const Interval& price) {
+    return std::fmod(price.value.value_or(0), 1) != 0;
+  };
+  // Only a usual header means per MWh. Home Assistant's "value" is in whichever unit its owner
+  // chose.
+  const bool may_be_any =
+      column.is_guessed || !header.exists || (header.is_of_document && column.header == "value");
+  if (!may_be_any &&
+      !(std::ranges::all_of(prices, is_small) && std::ranges::any_of(prices, has_fraction)))
+    return absl::OkStatus();
+  return Ambiguous("these prices may be per kWh or per MWh; pass " +
+                   options.Choices("--unit", "price", {"EUR/kWh", "ct/kWh", "EUR/MWh"}));
+}
+
+absl::StatusOr<bool> AreCounters(const Parts& parts, const ReadOptions& options,
+                                 std::vector<std::string>& notes) {
+  const auto is_energy = [](const Part& part) {
+    return std::ranges::all_of(part.intervals, &Interval::is_energy);
+  };
+  if (!std::ranges::all_of(parts, is_energy)) {
+    if (options.energy_as)
+      GRIDLEVEL_TRY(options.Objects("--energy-as", "the values are not energies"));
+    return false;
+  }
+  options.Suits("--energy-as");
+  if (options.energy_as) return options.energy_as == EnergyAs::kCounter;
+  CounterSigns signs = CounterSigns::kNone;
+  for (const Part& part : parts)
+    signs = std::max(signs, SignsOfCounter(part.intervals, part.words));
+  if (signs == CounterSigns::kUnclear)
+    return Ambiguous(
+        "the energies keep rising, and may be a meter's counter or each interval's own; pass " +
+        options.Choices("--energy-as", "", {"counter", "interval"}));
+  if (signs == CounterSigns::kPlain)
+    notes.push_back(
+        "the energies are read as a meter's counter; if each is an interval's own, pass " +
+        options.Advice("--energy-as", "", "interval"));
+  return signs == CounterSigns::kPlain;
+}
+
+// A day's and a night's register take turns, and so are one series.
+void JoinTariffs(Parts& parts) {
+  for (size_t i = parts.size(); i-- > 1;) {
+    const auto first = std::ranges::find(parts, parts[i].direction, &Part::direction);
+    if (&*first == &parts[i]) continue;
+    Intervals both;
+    std::ranges::merge(first->intervals, parts[i].intervals, std::back_inserter(both), {},
+                       &Interval::time, &Interval::time);
+    if (std::ranges::adjacent_find(both, {}, &Interval::time) != both.end()) continue;
+    first->intervals = std::move(both);
+    parts.erase(parts.begin() + static_cast<ptrdiff_t>(i));
+  }
+}
+
+// A day's values that begin one step after midnight were likely written at each interval's end.
+void NoteLikelyEnds(const SeriesColumns& columns, const Intervals& intervals,
+                    const ReadOptions& options, SeriesFile& file) {
+  const Heading& heading = columns.header.headings[columns.header.Find("time")->index];
+  if (options.time_marks || columns.marks == TimeMarks::kEnd || file.in_slots ||
+      intervals.size() < 2 || intervals[0].end || heading.Says("start* from"))
+    return;
+  const absl::Duration step = intervals[1].time - intervals[0].time;
+  const std::optional<SpelledDate> first = ParseDate(heading.example);
+  if (first && step <= absl::Hours(1) &&
+      absl::Hours(first->hour) + absl::Minutes(first->minute) == step)
+    file.notes.push_back("each time is read as its interval's start; if it is the end, pass " +
+                         options.Advice("--time-marks", "", "end"));
+}
+
+class SeriesParser {
  public:
-  RowReader(SeriesKind kind, const Table& table, const Header& header, TimeReader& times,
-            const ReadOptions& options)
+  SeriesParser(SeriesKind kind, const Table& table, const SeriesColumns& columns,
+               const ReadOptions& given)
       : kind_(kind),
         table_(table),
-        header_(header),
-        times_(times),
-        value_(*header.Find(kind == SeriesKind::kPrice ? "price" : "power")),
-        numbers_(table, header, {&value_}, options) {}
-
-  absl::StatusOr<Row> ReadTimes(size_t row) {
-    GRIDLEVEL_TRY(header_.CheckRow(table_, row));
-    const Column& time = *header_.Find("time");
-    std::string_view begin = table_.cell(row, time.index);
-    std::string_view end =
-        header_.Find("end") == nullptr ? "" : table_.cell(row, header_.Find("end")->index);
-    if (const size_t dash = begin.find(" - "); dash != std::string_view::npos) {
-      end = begin.substr(dash + 3);
-      begin = begin.substr(0, dash);
-    }
-    Row read{table_.line(row)};
-    GRIDLEVEL_TRY_ASSIGN(read.stated,
-                         times_.Read(begin, row, time, previous_ ? &*previous_ : nullptr));
-    // Times of day with no column of dates run on past midnight.
-    if (header_.Find("date") == nullptr) previous_ = read.stated;
-    if (!end.empty()) {
-      GRIDLEVEL_TRY_ASSIGN(
-          read.stated_end,
-          times_.Read(end, row, header_.Find("end") == nullptr ? time : *header_.Find("end"),
-                      &read.stated));
-    }
-    if (read.stated.kind == StatedTime::kSkipped && has_value(row))
-      return read.stated.Unique(begin).status();
-    return read;
+        columns_(columns),
+        header_(columns.header),
+        time_(*header_.Find("time")),
+        given_(given),
+        options_(given) {
+    const bool has_rows = header_.first_data_row < table.size();
+    is_undated_ = !time_.date_column && has_rows &&
+                  ContentOf(table.cell(header_.first_data_row, time_.index)) == Content::kTimeOfDay;
+    if (is_undated_ && !options_.date) options_.date = kPlainMonday;
+    file_.notes = header_.notes;
   }
 
-  bool has_value(size_t row) const { return !IsBlank(table_.cell(row, value_.index)); }
-
-  absl::StatusOr<double> ReadValue(size_t row) {
-    const std::string_view cell = table_.cell(row, value_.index);
-    if (cell.empty()) return absl::InvalidArgumentError("the row has no value");
-    cells_have_units_ |= cell.ends_with('h') || cell.ends_with('H');
-    GRIDLEVEL_TRY_ASSIGN(const double value,
-                         kind_ == SeriesKind::kPrice
-                             ? numbers_.Price(cell, value_.unit)
-                             : numbers_.Power(cell, value_.unit, times_.in_slots()));
-    if (CheckSeries(kind_, {{absl::UnixEpoch(), value}}).ok()) return value;
-    return absl::InvalidArgumentError(Quoted(cell) + " is out of range");
+  absl::StatusOr<SeriesFile> Parse() && {
+    GRIDLEVEL_TRY(CheckForDays());
+    GRIDLEVEL_TRY_ASSIGN(
+        TimeReader times,
+        TimeReader::Create(table_, header_, {&time_, header_.Find("end")}, options_));
+    file_.timezone = times.timezone().value_or(absl::UTCTimeZone());
+    file_.in_slots = times.in_slots();
+    GRIDLEVEL_TRY_ASSIGN(Parts parts, Read(times));
+    GRIDLEVEL_TRY(Combine(std::move(parts)));
+    if (file_.series.empty())
+      return absl::InvalidArgumentError("a counter needs two readings that rise");
+    GRIDLEVEL_TRY(CheckSeries(kind_, file_.series));
+    if (is_undated_) GRIDLEVEL_TRY(FindRepetition());
+    return std::move(file_);
   }
-
-  bool has_unit() const { return !value_.unit.empty() || cells_have_units_; }
 
  private:
+  absl::Status CheckForDays() const {
+    for (size_t index = 0; is_undated_ && index < header_.headings.size(); ++index) {
+      const Heading& heading = header_.headings[index];
+      if (!IsAmong(heading.name, "day days weekday* dayofweek daytype month* season") ||
+          !heading.varies)
+        continue;
+      return Ambiguous(
+          absl::StrCat("the column ", Quoted(heading.text),
+                       " gives some days other values, while times of day repeat daily; give the "
+                       "rows their dates, or pick those of one day, as in ",
+                       options_.Advice("--where", header_.NameOf(index), heading.example)));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Parts> Read(TimeReader& times) {
+    SeriesRowReader reader(kind_, table_, columns_, times, options_, file_.notes);
+    const size_t notes_before = file_.notes.size();
+    // Times of day run on past midnight from a date. Without one, they are all of one day.
+    GRIDLEVEL_TRY_ASSIGN(const std::vector<TimedRow> rows,
+                         reader.ReadTimes(!is_undated_ || given_.date));
+    std::vector<std::string> split_notes;
+    GRIDLEVEL_TRY_ASSIGN(const std::vector<RegisterRows> registers,
+                         SplitRows(kind_, rows, table_, columns_, options_, split_notes));
+    GRIDLEVEL_TRY_ASSIGN(Parts parts, ReadParts(registers, columns_, reader));
+    if (parts.empty())
+      return absl::InvalidArgumentError(file_.notes.size() == notes_before
+                                            ? "the series has no rows"
+                                            : "no row can be read; " + file_.notes[notes_before]);
+    // Only the first notes are shown, so those on the whole file go before those on its rows.
+    file_.notes.insert(file_.notes.begin(), split_notes.begin(), split_notes.end());
+    if (kind_ == SeriesKind::kPrice && !reader.has_met_unit() && !file_.in_slots)
+      GRIDLEVEL_TRY(
+          CheckBarePrices(parts[0].intervals, columns_.values[0].column, header_, options_));
+    if (reader.has_met_amperes())
+      file_.notes.push_back(
+          absl::StrCat("amperes are read as those of one phase at ", options_.volts, " V"));
+    if (kind_ == SeriesKind::kBaseLoad)
+      NoteLikelyEnds(columns_, parts[0].intervals, options_, file_);
+    has_ends_ = parts[0].intervals.back().end.has_value();
+    return parts;
+  }
+
+  absl::Status Combine(Parts parts) {
+    std::vector<std::string> counter_notes;
+    GRIDLEVEL_TRY_ASSIGN(const bool are_counters, AreCounters(parts, options_, counter_notes));
+    file_.notes.insert(file_.notes.begin(), counter_notes.begin(), counter_notes.end());
+    if (!are_counters) JoinTariffs(parts);
+    for (auto& [direction, words, intervals] : parts) {
+      if (are_counters) {
+        for (Interval& reading : intervals) {
+          if (columns_.marks == TimeMarks::kEnd) reading.end.reset();
+        }
+        intervals = BetweenReadings(std::move(intervals), table_, file_.notes);
+      } else {
+        GRIDLEVEL_TRY(FindLengths(columns_.marks, table_, intervals));
+      }
+      GRIDLEVEL_TRY_ASSIGN(
+          TimedSeries series,
+          Join(intervals, table_, kind_ == SeriesKind::kPrice && !is_undated_, file_.notes));
+      for (TimedPoint& point : series) {
+        // Some exports already give what is fed in a minus.
+        if (point.value && direction == Direction::kExport)
+          point.value = 0 - std::abs(*point.value);
+      }
+      file_.series = file_.series.empty() ? std::move(series) : Sum(file_.series, series);
+    }
+    return absl::OkStatus();
+  }
+
+  // With a date, a few rows for the whole day are still a tariff, while a full list is that day's
+  // own.
+  absl::Status FindRepetition() {
+    constexpr size_t kLeastRowsOfOneDay = 23;
+    const TimedSeries& series = file_.series;
+    absl::StatusOr<Repetition> repetition = ToRepetition(series, 1, file_.timezone);
+    if (given_.date) {
+      const bool is_whole =
+          repetition.ok() && std::ranges::all_of(repetition->points, [](const auto& point) {
+            return point.value.has_value();
+          });
+      const bool may_be_for_requests = kind_ == SeriesKind::kPrice && given_.IsShared("--date");
+      if (!is_whole || series.size() >= kLeastRowsOfOneDay || (!has_ends_ && !may_be_for_requests))
+        return absl::OkStatus();
+    }
+    GRIDLEVEL_TRY_ASSIGN(file_.repetition, std::move(repetition));
+    return CheckRepetition(kind_, *file_.repetition);
+  }
+
   const SeriesKind kind_;
   const Table& table_;
+  const SeriesColumns& columns_;
   const Header& header_;
-  TimeReader& times_;
-  const Column& value_;
-  NumberReader numbers_;
-  std::optional<StatedTime> previous_;
-  bool cells_have_units_ = false;
+  const Column& time_;
+  const ReadOptions& given_;
+  ReadOptions options_;
+  bool is_undated_;
+  bool has_ends_ = false;
+  SeriesFile file_;
 };
-
-// The order of the rows says which of its two moments a repeated time means.
-absl::Status SettleTimes(std::vector<Row>& rows) {
-  std::vector<absl::Time> certain;
-  for (const Row& row : rows) {
-    if (row.stated.kind == StatedTime::kUnique) certain.push_back(row.stated.first);
-  }
-  const bool rising = std::ranges::is_sorted(certain);
-  const bool falling = !rising && std::ranges::is_sorted(certain, std::greater());
-  if (falling) std::ranges::reverse(rows);
-  absl::Time previous = absl::InfinitePast();
-  for (Row& row : rows) {
-    const StatedTime& stated = row.stated;
-    if (stated.kind == StatedTime::kRepeated && !rising && !falling) {
-      return Ambiguous(
-          absl::StrCat("line ", row.line, ": ",
-                       stated.Unique(absl::FormatCivilTime(stated.civil)).status().message(),
-                       ", or put the rows in order"));
-    }
-    previous = row.time = previous >= stated.first ? stated.second : stated.first;
-  }
-  std::ranges::stable_sort(rows, {}, &Row::time);
-  return absl::OkStatus();
-}
-
-// Around a change of the clocks, exports write an end in either the old or the new time.
-std::optional<absl::Time> EndOf(const Row& row) {
-  if (!row.stated_end) return std::nullopt;
-  std::optional<absl::Time> end;
-  const absl::Time by_the_clock =
-      row.stated.kind == StatedTime::kRepeated
-          ? row.time + absl::Seconds(row.stated_end->civil - row.stated.civil)
-          : row.time;
-  for (const absl::Time candidate : {row.stated_end->first, row.stated_end->second, by_the_clock}) {
-    if (candidate > row.time && (!end || candidate < *end)) end = candidate;
-  }
-  return end;
-}
-
-absl::Status Join(SeriesKind kind, const std::vector<Row>& rows, SeriesFile& file) {
-  for (size_t i = 0; i < rows.size(); ++i) {
-    const Row& row = rows[i];
-    const Row* next = i + 1 < rows.size() ? &rows[i + 1] : nullptr;
-    if (next != nullptr && next->time == row.time && next->value == row.value) continue;
-    const std::optional<absl::Time> end = EndOf(row);
-    if (next != nullptr && (next->time == row.time || end > next->time)) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "lines ", std::min(row.line, next->line), " and ", std::max(row.line, next->line),
-          " overlap: they give two values for the same time"));
-    }
-    file.series.push_back({row.time, row.value});
-    if (!end) continue;
-    if (next != nullptr && *end < next->time) {
-      file.notes.push_back(absl::StrCat("there is a gap between lines ", row.line, " and ",
-                                        next->line, ", where the value is unknown"));
-    }
-    const bool end_is_implied =
-        kind == SeriesKind::kPrice && i > 0 && *end - row.time == row.time - rows[i - 1].time;
-    if (next != nullptr ? *end < next->time : !end_is_implied)
-      file.series.push_back({*end, std::nullopt});
-  }
-  return CheckSeries(kind, file.series);
-}
 
 }  // namespace
 
 absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
-                                       const ReadOptions& given) {
-  GRIDLEVEL_TRY_ASSIGN(Text text, Decode(std::move(bytes), given.encoding));
-  ReadOptions options = given;
-  const size_t first = text.utf8.find_first_not_of(" \t\r\n");
-  if (kind == SeriesKind::kPrice && first != std::string::npos &&
-      (text.utf8[first] == '{' || text.utf8[first] == '[')) {
-    GRIDLEVEL_TRY_ASSIGN(text.utf8, AwattarToCsv(text.utf8));
-    options = {.timezone = given.timezone, .decimal_mark = '.'};
-  }
-  GRIDLEVEL_TRY_ASSIGN(const Table table, Table::Parse(text.utf8));
-
-  GRIDLEVEL_TRY_ASSIGN(const Header header, FindSeriesHeader(kind, table, options));
-  GRIDLEVEL_TRY_ASSIGN(
-      TimeReader times,
-      TimeReader::Create(table, header, {header.Find("time"), header.Find("end")}, options));
-  RowReader reader(kind, table, header, times, options);
-
-  SeriesFile file{.timezone = times.timezone().value_or(absl::UTCTimeZone()),
-                  .in_slots = times.in_slots()};
-  std::vector<Row> rows;
-  for (size_t row = header.first_data_row; row < table.size(); ++row) {
-    if (header.IsRepeatedIn(table, row)) continue;
-    absl::StatusOr<Row> read = reader.ReadTimes(row);
-    // ENTSO-E lists the hour that the clocks skip, with no price.
-    if (read.ok() && read->stated.kind == StatedTime::kSkipped) continue;
-    const absl::StatusOr<double> value = read.ok() ? reader.ReadValue(row) : read.status();
-    const std::string fault =
-        absl::StrCat("line ", table.line(row), ": ", value.status().message());
-    if (IsAmbiguous(value.status())) return Ambiguous(fault);
-    // The row might have been a curtailment.
-    if (!value.ok() && kind == SeriesKind::kCapacity) return absl::InvalidArgumentError(fault);
-    // An unknown price is taken as high, which is safe. An unknown load would not be.
-    const bool unknown_price = read.ok() && !value.ok() && kind == SeriesKind::kPrice;
-    if (!value.ok())
-      file.notes.push_back(
-          fault + (unknown_price ? "; the price counts as unknown" : "; the row is left out"));
-    if (value.ok()) read->value = *value;
-    if (value.ok() || unknown_price) rows.push_back(*std::move(read));
-  }
-  if (std::ranges::none_of(rows, [](const Row& row) { return row.value.has_value(); })) {
-    return absl::InvalidArgumentError(file.notes.empty() ? "the series has no rows"
-                                                         : "no row can be read; " + file.notes[0]);
-  }
-  const auto is_small = [](const Row& row) { return std::abs(row.value.value_or(0)) < 2; };
-  const auto has_fraction = [](const Row& row) { return std::fmod(row.value.value_or(0), 1) != 0; };
-  if (kind == SeriesKind::kPrice && !reader.has_unit() && !file.in_slots &&
-      std::ranges::all_of(rows, is_small) && std::ranges::any_of(rows, has_fraction)) {
-    return Ambiguous(
-        "prices this small may be per kWh or per MWh; pass --unit price=EUR/kWh or price=EUR/MWh");
-  }
-  GRIDLEVEL_TRY(SettleTimes(rows));
-  GRIDLEVEL_TRY(Join(kind, rows, file));
-  return file;
+                                       const ReadOptions& options) {
+  GRIDLEVEL_TRY_ASSIGN(Text text, Decode(std::move(bytes), options.encoding));
+  GRIDLEVEL_TRY_ASSIGN(Table table,
+                       ParseAnyTable(std::exchange(text.utf8, {}), ListWanted::kOfValues));
+  GRIDLEVEL_TRY_ASSIGN(const SeriesColumns columns, FindSeriesColumns(kind, table, options));
+  const auto names_registers = [](const Heading& heading) {
+    return RegisterNamed(heading.example).direction != Direction::kNone;
+  };
+  if (std::ranges::none_of(columns.header.headings, names_registers))
+    GRIDLEVEL_TRY(CheckSize(table.size() - columns.header.first_data_row));
+  return SeriesParser(kind, table, columns, options).Parse();
 }
 
 absl::StatusOr<SeriesFile> ReadSeries(SeriesKind kind, const std::string& path,

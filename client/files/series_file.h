@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "client/files/read_options.h"
-#include "core/model/timed_series.h"
+#include "core/model/series_edits.h"
 
 namespace gridlevel::files {
 
@@ -16,9 +16,13 @@ struct SeriesFile {
   std::vector<std::string> notes;  // Rows that were left out, and what was assumed.
   absl::TimeZone timezone;
   bool in_slots = false;
+  // For values by the time of day. `series` is then one day of it: that of --date, if there is one.
+  std::optional<Repetition> repetition{};
 };
 
-// CSV, or aWATTar's JSON.
+inline constexpr size_t kMaxSeriesRows = 1'000'000;  // For each register.
+
+// CSV, JSON or ENTSO-E's XML.
 absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
                                        const ReadOptions& options);
 absl::StatusOr<SeriesFile> ReadSeries(SeriesKind kind, const std::string& path,

@@ -14,6 +14,7 @@ namespace {
 // A quoted cell may span lines, but past this many it is taken for a stray quote.
 constexpr int kMaxLinesInRow = 16;
 constexpr size_t kSampleLines = 200;
+constexpr size_t kMaxComments = 50;
 
 // Removes the next line, with its end, from `text`, and returns it without.
 std::string_view TakeLine(std::string_view& text) {
@@ -83,6 +84,8 @@ class Table::Builder {
             "line ", line + lines - 1, " is longer than the limit of ", kMaxRowBytes, " bytes"));
       }
       if (lines == 1) text = rest;
+      if (part.starts_with("# ") && table_.size() == 0 && table_.remarks.size() < kMaxComments)
+        table_.remarks.push_back({std::string(part.substr(2))});
       if (lines == 1 &&
           (Trimmed(part).empty() || part.starts_with("# ") || part.starts_with("```")))
         return 1;
@@ -91,11 +94,11 @@ class Table::Builder {
       Feed("\n");
       if (!row_ended_) continue;
       text = rest;
-      Keep(row);
+      table_.Keep(row);
       return lines;
     }
     csv_fini(&parser_, nullptr, nullptr, nullptr);
-    DropCellsFrom(row.first_cell);
+    table_.DropCellsFrom(row.first_cell);
     table_.rows_.push_back(row);
     return 1;
   }
@@ -103,26 +106,10 @@ class Table::Builder {
  private:
   void Feed(std::string_view bytes) {
     const auto on_cell = [](void* data, size_t size, void* self) {
-      Table& table = static_cast<Builder*>(self)->table_;
-      table.text_ += Trimmed({static_cast<const char*>(data), size});
-      table.cell_bounds_.push_back(static_cast<uint32_t>(table.text_.size()));
+      static_cast<Builder*>(self)->table_.AddCell({static_cast<const char*>(data), size});
     };
     const auto on_row = [](int, void* self) { static_cast<Builder*>(self)->row_ended_ = true; };
     csv_parse(&parser_, bytes.data(), bytes.size(), on_cell, on_row, this);
-  }
-
-  void Keep(Row row) {
-    const std::vector<uint32_t>& bounds = table_.cell_bounds_;
-    size_t end = bounds.size() - 1;
-    while (end > row.first_cell && bounds[end] == bounds[end - 1]) --end;
-    DropCellsFrom(end);
-    row.width = static_cast<uint32_t>(end - row.first_cell);
-    if (row.width > 0) table_.rows_.push_back(row);
-  }
-
-  void DropCellsFrom(size_t cell) {
-    table_.cell_bounds_.resize(cell + 1);
-    table_.text_.resize(table_.cell_bounds_.back());
   }
 
   Table& table_;
@@ -155,6 +142,44 @@ absl::StatusOr<Table> Table::Parse(std::string_view utf8, std::optional<char> se
   }
   return table;
 }
+
+Table Table::ForEntries() {
+  Table table;
+  table.is_document_ = true;
+  return table;
+}
+
+void Table::AddCell(std::string_view text) {
+  text_ += Trimmed(text);
+  cell_bounds_.push_back(static_cast<uint32_t>(text_.size()));
+}
+
+void Table::EndRow() {
+  Keep({rows_.empty() ? 0 : rows_.back().first_cell + rows_.back().width, 0, next_entry_++});
+}
+
+void Table::Keep(Row row) {
+  size_t end = cell_bounds_.size() - 1;
+  while (end > row.first_cell && cell_bounds_[end] == cell_bounds_[end - 1]) --end;
+  DropCellsFrom(end);
+  row.width = static_cast<uint32_t>(end - row.first_cell);
+  if (row.width > 0) rows_.push_back(row);
+}
+
+void Table::DropCellsFrom(size_t cell) {
+  cell_bounds_.resize(cell + 1);
+  text_.resize(cell_bounds_.back());
+}
+
+void Table::Filter(size_t first, absl::FunctionRef<bool(size_t)> keeps) {
+  size_t kept = first;
+  for (size_t row = first; row < size(); ++row) {
+    if (keeps(row)) rows_[kept++] = rows_[row];
+  }
+  rows_.resize(kept);
+}
+
+std::string Table::Place(size_t row) const { return absl::StrCat(noun(), " ", line(row)); }
 
 std::string_view Table::cell(size_t row, size_t column) const {
   if (column >= rows_[row].width) return {};

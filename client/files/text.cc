@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 #include <unicode/normalizer2.h>
+#include <unicode/uchar.h>
 #include <unicode/ucnv.h>
 #include <unicode/unistr.h>
 #include <unicode/ustring.h>
@@ -185,8 +186,8 @@ absl::Status CheckCodePage(CodePage code_page, std::span<const std::string> ids,
   if (code_page == CodePage::kKnown || accented == ids.end()) return absl::OkStatus();
   if (code_page == CodePage::kUnknown) {
     return Ambiguous(
-        "the ids are neither UTF-8 nor Western text; pass --encoding, such as windows-1251, "
-        "shift_jis or gbk");
+        "the ids are neither UTF-8 nor Western text; name theirs, as in --encoding windows-1251 "
+        "(others are shift_jis and gbk)");
   }
   notes.push_back("text that is not UTF-8 was read as Windows-1252; if " + Quoted(*accented) +
                   " looks wrong, pass --encoding");
@@ -206,6 +207,21 @@ std::string Plain(std::string_view utf8) {
       .toUTF8String(plain);
   return absl::StrReplaceAll(plain, {{"\u2212", "-"}, {"\u2013", "-"}, {"\u2019", "'"}});
 }
+
+std::string WithoutAccents(std::string_view utf8) {
+  if (IsAscii(utf8)) return std::string(utf8);
+  UErrorCode error = U_ZERO_ERROR;
+  const icu::UnicodeString parts = icu::Normalizer2::getNFDInstance(error)->normalize(
+      icu::UnicodeString::fromUTF8(Plain(utf8)), error);
+  icu::UnicodeString letters;
+  for (int32_t i = 0; i < parts.length(); ++i) {
+    if (u_charType(parts[i]) != U_NON_SPACING_MARK) letters += parts[i];
+  }
+  std::string bare;
+  return absl::StrReplaceAll(letters.toUTF8String(bare), {{"ø", "o"}, {"Ø", "O"}, {"æ", "ae"}});
+}
+
+std::string Lower(std::string_view utf8) { return absl::AsciiStrToLower(Plain(utf8)); }
 
 std::string Quoted(std::string_view utf8) {
   size_t length = std::min<size_t>(utf8.size(), 48);

@@ -50,6 +50,12 @@ absl::Status CheckCodePage(CodePage code_page, std::span<const std::string> ids,
 // Folds full-width signs, no-break spaces and the typographic minus into their ASCII forms.
 std::string Plain(std::string_view utf8);
 
+// The same, and without accents.
+std::string WithoutAccents(std::string_view utf8);
+
+// Plain, and with ASCII in lower case.
+std::string Lower(std::string_view utf8);
+
 // In quotes and cut short, for a message.
 std::string Quoted(std::string_view utf8);
 

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
 
@@ -70,14 +69,13 @@ VisitReader::VisitReader(const Table& table, const Header& header, TimeReader& t
     duration_ = nullptr;
 }
 
-std::vector<std::string> UnreadActualColumns(const Table& table, const Header& header) {
+std::vector<std::string> UnreadActualColumns(const Header& header) {
   std::vector<std::string> notes;
-  for (size_t index = 0; index < header.width; ++index) {
-    const std::string name(table.cell(header.row, index));
-    const auto is_read = [&](const auto& field) { return field.second.index == index; };
-    if (!absl::StartsWithIgnoreCase(name, "actual") || std::ranges::any_of(header.columns, is_read))
-      continue;
-    notes.push_back(absl::StrCat("the column ", Quoted(name),
+  const Column* departure = header.Find("actual_departure");
+  for (const size_t index :
+       header.Unread([](const Heading& heading) { return heading.whole.starts_with("actual"); })) {
+    if (departure != nullptr && departure->date_column == index) continue;
+    notes.push_back(absl::StrCat("the column ", Quoted(header.headings[index].text),
                                  " is not read; to use it, pass --column with "
                                  "actual_departure, actual_duration or actual_energy"));
   }
@@ -92,13 +90,6 @@ bool VisitReader::has_visits() const {
 std::string_view VisitReader::Cell(size_t row, const Column* column) const {
   const std::string_view cell = column == nullptr ? "" : table_.cell(row, column->index);
   return IsBlank(cell) ? "" : cell;
-}
-
-// --unit for what was stated holds for what happened too.
-std::string VisitReader::UnitOf(const Column& column, const char* stated_field) const {
-  const auto given = options_.units.find(stated_field);
-  if (!column.unit.empty() || given == options_.units.end()) return column.unit;
-  return absl::AsciiStrToLower(given->second);
 }
 
 std::variant<Visit, Fault> VisitReader::Read(size_t row, const StatedTime& release,
@@ -139,11 +130,10 @@ absl::StatusOr<Slots> VisitReader::ReadNeed(size_t row, const Job& job) {
   const Timebase& timebase = options_.timebase;
   absl::Duration need = timebase.Length(job.duration());
   if (const std::string_view duration = Cell(row, duration_); !duration.empty()) {
-    GRIDLEVEL_TRY_ASSIGN(
-        need, numbers_.Duration(duration, UnitOf(*duration_, "duration"), times_.in_slots()));
+    GRIDLEVEL_TRY_ASSIGN(need, numbers_.Duration(duration, duration_->unit, times_.in_slots()));
   } else if (const std::string_view energy = Cell(row, energy_); !energy.empty()) {
     GRIDLEVEL_TRY_ASSIGN(const double watt_hours,
-                         numbers_.Energy(energy, UnitOf(*energy_, "energy")));
+                         numbers_.Energy(energy, numbers_.UnitIn(row, *energy_)));
     need = TimeToDraw(watt_hours, job.profile, timebase);
   }
   if (need < absl::ZeroDuration()) return absl::InvalidArgumentError("it is below zero");

@@ -16,7 +16,7 @@ namespace gridlevel::files {
 std::vector<Field> VisitFields();
 
 // A note for each column that looks like one of those, and is not read.
-std::vector<std::string> UnreadActualColumns(const Table& table, const Header& header);
+std::vector<std::string> UnreadActualColumns(const Header& header);
 
 // What is wrong with a row, and whether a flag would mend it.
 struct Fault {
@@ -38,7 +38,7 @@ class VisitReader {
 
  private:
   std::string_view Cell(size_t row, const Column* column) const;
-  std::string UnitOf(const Column& column, const char* stated_field) const;
+
   absl::StatusOr<Slot> ReadDeparture(size_t row, const StatedTime& release, const Job& job);
   absl::StatusOr<Slots> ReadNeed(size_t row, const Job& job);
 

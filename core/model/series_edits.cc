@@ -41,19 +41,36 @@ std::optional<double> MostCautious(SeriesKind kind, const Repetition& repetition
   return chosen;
 }
 
+// Calls visit(time, first's value, second's value, whether the point is the first's) for each
+// point.
+void ForEachPoint(const TimedSeries& first, const TimedSeries& second, const auto& visit) {
+  std::optional<double> one;
+  std::optional<double> other;
+  auto left = first.begin();
+  auto right = second.begin();
+  while (left != first.end() || right != second.end()) {
+    const bool is_left =
+        right == second.end() || (left != first.end() && left->time <= right->time);
+    const TimedPoint& point = is_left ? *left++ : *right++;
+    (is_left ? one : other) = point.value;
+    visit(point.time, one, other, is_left);
+  }
+}
+
+// `both` where both are known, and elsewhere the one that is.
+TimedSeries Combined(const TimedSeries& first, const TimedSeries& second,
+                     double (*both)(double, double)) {
+  TimedSeries result;
+  ForEachPoint(first, second,
+               [&](absl::Time time, std::optional<double> one, std::optional<double> other, bool) {
+                 if (one && other) one = both(*one, *other);
+                 Append(time, one ? one : other, result);
+               });
+  return result;
+}
+
 TimedSeries Lowest(const TimedSeries& first, const TimedSeries& second) {
-  std::vector<absl::Time> times;
-  for (const TimedSeries* series : {&first, &second}) {
-    for (const TimedPoint& point : *series) times.push_back(point.time);
-  }
-  std::ranges::sort(times);
-  TimedSeries lowest;
-  for (const absl::Time time : times) {
-    const std::optional<double> one = ValueAt(first, time);
-    const std::optional<double> other = ValueAt(second, time);
-    Append(time, !one || (other && other < one) ? other : one, lowest);
-  }
-  return lowest;
+  return Combined(first, second, [](double a, double b) { return std::min(a, b); });
 }
 
 // From the epoch on.
@@ -98,18 +115,16 @@ TimedSeries Without(TimeRange range, const TimedSeries& series) {
 
 TimedSeries Overlay(const TimedSeries& top, const TimedSeries& bottom) {
   TimedSeries joined;
-  std::optional<double> above;
-  std::optional<double> below;
-  auto upper = top.begin();
-  auto lower = bottom.begin();
-  while (upper != top.end() || lower != bottom.end()) {
-    const bool is_upper =
-        lower == bottom.end() || (upper != top.end() && upper->time <= lower->time);
-    const TimedPoint& point = is_upper ? *upper++ : *lower++;
-    (is_upper ? above : below) = point.value;
-    if (is_upper || !above) Append(point.time, above ? above : below, joined);
-  }
+  ForEachPoint(
+      top, bottom,
+      [&](absl::Time time, std::optional<double> above, std::optional<double> below, bool is_top) {
+        if (is_top || !above) Append(time, above ? above : below, joined);
+      });
   return joined;
+}
+
+TimedSeries Sum(const TimedSeries& first, const TimedSeries& second) {
+  return Combined(first, second, [](double a, double b) { return a + b; });
 }
 
 TimedSeries Joined(SeriesKind kind, const TimedSeries& top, const TimedSeries& bottom) {

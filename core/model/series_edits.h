@@ -33,6 +33,9 @@ TimedSeries Overlay(const TimedSeries& top, const TimedSeries& bottom);
 // The same, as a series of that kind: a price that holds for ever gets a point to say so.
 TimedSeries Joined(SeriesKind kind, const TimedSeries& top, const TimedSeries& bottom);
 
+// Known wherever either is.
+TimedSeries Sum(const TimedSeries& first, const TimedSeries& second);
+
 // Drops the points that neither hold at `time` or later, nor tell how long the last one does. A
 // constant that the series began as stays.
 void ForgetBefore(absl::Time time, TimedSeries& series);

@@ -51,15 +51,23 @@ StepSeries<double> ToPrices(const TimedSeries& series, const Timebase& timebase)
   return ToSlots(WithEnd(SeriesKind::kPrice, series), highest, Blend::kMean, timebase);
 }
 
+double HighestOf(SeriesKind kind) {
+  return kind == SeriesKind::kPrice ? 1e9 : static_cast<double>(kMaxPower.value);
+}
+double LowestOf(SeriesKind kind) { return kind == SeriesKind::kCapacity ? 0 : -HighestOf(kind); }
+
 }  // namespace
+
+bool IsInRange(SeriesKind kind, double value) {
+  return value >= LowestOf(kind) && value <= HighestOf(kind);
+}
 
 absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series) {
   if (series.size() > kMaxSeriesPoints) {
     return absl::InvalidArgumentError(
         absl::StrCat("the series has ", series.size(), " points; the limit is ", kMaxSeriesPoints));
   }
-  const double highest = kind == SeriesKind::kPrice ? 1e9 : static_cast<double>(kMaxPower.value);
-  const double lowest = kind == SeriesKind::kCapacity ? 0 : -highest;
+
   for (size_t i = 0; i < series.size(); ++i) {
     if (series[i].time == absl::InfiniteFuture() || series[i].time == absl::InfinitePast()) {
       return absl::InvalidArgumentError(
@@ -70,9 +78,10 @@ absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series) {
           absl::StrCat("point ", i + 1, " of the series is not later than point ", i));
     }
     const double value = series[i].value.value_or(0);
-    if (!(value >= lowest && value <= highest)) {
+    if (!IsInRange(kind, value)) {
       return absl::InvalidArgumentError(absl::StrCat("point ", i + 1, " of the series is ", value,
-                                                     "; it must be ", lowest, " to ", highest));
+                                                     "; it must be ", LowestOf(kind), " to ",
+                                                     HighestOf(kind)));
     }
   }
   return absl::OkStatus();

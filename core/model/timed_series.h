@@ -19,7 +19,7 @@ enum class SeriesKind { kBaseLoad, kPrice, kCapacity };
 inline constexpr SeriesKind kSeriesKinds[] = {SeriesKind::kBaseLoad, SeriesKind::kPrice,
                                               SeriesKind::kCapacity};
 
-inline constexpr size_t kMaxSeriesPoints = 1'000'000;
+inline constexpr size_t kMaxSeriesPoints = 2'000'000;  // A million values, each with an end.
 
 struct TimedPoint {
   friend bool operator==(const TimedPoint&, const TimedPoint&) = default;
@@ -32,6 +32,7 @@ struct TimedPoint {
 // In order of time.
 using TimedSeries = std::vector<TimedPoint>;
 
+bool IsInRange(SeriesKind kind, double value);
 absl::Status CheckSeries(SeriesKind kind, const TimedSeries& series);
 
 // Replaces one series of `grid` by `series`, which must pass CheckSeries.

@@ -113,6 +113,26 @@ TEST_F(CommandsTest, EditsAndRepeatsSeries) {
   EXPECT_THAT(cleared.output + cleared.errors, HasSubstr("lifts the"));
 }
 
+TEST_F(CommandsTest, SetsSeriesFromExportsAsTheFileCommandsReadThem) {
+  const auto set = [&](const std::string& kind, const std::string& text, const std::string& flags) {
+    Do("series set " + kind + " " + server_.WriteFile("export", text) + flags);
+    return Do("series show " + kind);
+  };
+  EXPECT_THAT(
+      set("prices", "from (Europe/Vienna),to,price\n07:00,23:00,31 ct/kWh\n23:00,07:00,19 ct/kWh\n",
+          ""),
+      ContainsRegex("each day 23:00 in Europe/Vienna +190"));
+  EXPECT_THAT(set("prices", R"([{"valid_from": "2038-02-14T10:00Z", "value_inc_vat": 12.5}])", ""),
+              ContainsRegex("10:00.* 125"));
+  EXPECT_THAT(
+      set("base-load",
+          "time,meter,kWh\n2038-02-14T10:30Z,a,1\n2038-02-14T10:30Z,b,9\n2038-02-14T11:00Z,a,2\n",
+          " --where base-load.meter=a --time-marks end"),
+      ContainsRegex("10:00.* 2 kW\n.*10:30.* 4 kW\n.*11:00.* unknown"));
+  Do("series set capacity 3x25A");
+  EXPECT_EQ(server_.Status().capacity_watts(), 17'250);
+}
+
 TEST_F(CommandsTest, TakesReadingsAndSaysWhenTheyStop) {
   ExpectFailure("reading --power 5kW", 1, "--measured-by");
   Do("zone set --measured-by main --fallback-load 9kW");

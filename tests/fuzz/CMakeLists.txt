@@ -4,8 +4,10 @@ function(gridlevel_fuzzer name)
 endfunction()
 
 gridlevel_fuzzer(circuit_file gridlevel::files)
+gridlevel_fuzzer(json_file gridlevel::files)
 gridlevel_fuzzer(request_file gridlevel::files)
 gridlevel_fuzzer(series_file gridlevel::files)
+gridlevel_fuzzer(xml_file gridlevel::files)
 gridlevel_fuzzer(request gridlevel::messages gridlevel::text)
 # The rest of the zone would only add build time.
 target_sources(request_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/server/zone/runs.cc

@@ -27,6 +27,10 @@ inline files::ReadOptions OptionsFor(size_t length) {
     options.timebase = Timebase(length % 2 == 0 ? absl::Seconds(1) : absl::Hours(24));
   if (length % 11 == 0)
     options.units = {{"time", length % 2 == 0 ? "ms" : "spreadsheet"}, {"power", "kW"}};
+  if (length % 13 == 0) options.time_marks = files::TimeMarks::kEnd;
+  if (length % 17 == 0) options.columns = {{"time", "1"}, {"power", "2"}};
+  if (length % 19 == 0) options.where = {{"2", {"a"}}};
+  if (length % 23 == 0) options.energy_as = files::EnergyAs::kCounter;
   return options;
 }
 

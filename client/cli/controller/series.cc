@@ -11,15 +11,13 @@
 #include "client/cli/controller/settings.h"
 #include "client/cli/series_names.h"
 #include "client/cli/terminal.h"
+#include "client/files/tariff.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 
 namespace gridlevel::cli {
 namespace {
-
-// For times of day without a date: a Monday, in a week in which no clocks change.
-constexpr absl::CivilDay kPlainMonday(2024, 1, 8);
 
 template <typename Request>
 Request ForNamedSeries(const Remote& remote, const SeriesArguments& arguments) {
@@ -52,44 +50,41 @@ absl::StatusOr<TimeRange> ReadRange(const Remote& remote, const SeriesArguments&
   return range;
 }
 
-absl::StatusOr<TimedSeries> ReadValues(const Remote& remote, const SeriesArguments& arguments,
-                                       const v1::Zone& zone) {
-  if (arguments.source.empty()) return TimedSeries();
-  GRIDLEVEL_TRY_ASSIGN(files::ReadOptions options, ToReadOptions(arguments.reading));
+absl::StatusOr<files::SeriesFile> ReadValues(const Remote& remote, const SeriesArguments& arguments,
+                                             const v1::Zone& zone) {
+  if (arguments.source.empty()) return files::SeriesFile();
+  GRIDLEVEL_TRY_ASSIGN(files::ReadOptions options,
+                       ToReadOptions(arguments.reading, SeriesName(arguments.kind)));
   options.timebase = Timebase(FromProto(zone.settings().slot_length()));
   const bool repeats = !arguments.repeat.empty();
-  if (repeats && !options.date) options.date = kPlainMonday;
+  if (repeats && !options.date) options.date = files::kPlainMonday;
   GRIDLEVEL_TRY_ASSIGN(files::SeriesFile file,
                        LoadSeries(arguments.kind, arguments.source, options));
   if (repeats && file.in_slots)
     return absl::FailedPreconditionError("--repeat needs times of day, such as 17:00, or dates");
-  if (!repeats && file.series.size() > 1 &&
+  if (!repeats && !file.repetition && file.series.size() > 1 &&
       file.series.back().time < FromProto(zone.status().now())) {
     Warn("the whole series lies before the zone's time, " + remote.Text(zone.status().now()));
   }
-  return std::move(file.series);
+  return file;
 }
 
-// `series` is one round, from any time of the day or week.
-absl::StatusOr<Repetition> ToRepetition(const TimedSeries& series, const SeriesArguments& arguments,
-                                        absl::TimeZone timezone) {
-  Repetition repetition{.days = arguments.repeat == "daily" ? 1 : 7,
-                        .time_zone = arguments.reading.timezone};
-
-  const int64_t round = int64_t{86'400} * repetition.days;
-  const absl::CivilSecond first = absl::ToCivilSecond(series.front().time, timezone);
-  for (const auto& [time, value] : series) {
-    const absl::CivilSecond civil = absl::ToCivilSecond(time, timezone);
-    if (civil - first == round && !value) break;
-    if (civil - first >= round) {
-      return absl::FailedPreconditionError(
-          absl::StrCat("the values span more than one ", repetition.days == 1 ? "day" : "week",
-                       ", so they cannot repeat ", arguments.repeat));
-    }
-    const int64_t offset = (civil - absl::CivilSecond(kPlainMonday)) % round;
-    repetition.points.push_back({absl::Seconds((offset + round) % round), value});
+// As --repeat asks, or else as the file's times of day do.
+absl::StatusOr<std::optional<Repetition>> RepetitionOf(const Remote& remote,
+                                                       const SeriesArguments& arguments,
+                                                       const files::SeriesFile& file,
+                                                       TimeRange range) {
+  if (arguments.repeat.empty() && !file.repetition) return std::nullopt;
+  const bool is_constant = file.series.size() == 1 && file.series.front().time <= kAlways;
+  const int ends = int{!arguments.from.empty()} + int{!arguments.until.empty()};
+  if (ends != (is_constant ? 2 : 0)) {
+    return absl::InvalidArgumentError(
+        "what repeats is a constant with both --from and --until, or a file with neither");
   }
-  std::ranges::sort(repetition.points, {}, &Repetition::Point::offset);
+  if (arguments.repeat.empty()) return file.repetition;
+  GRIDLEVEL_TRY_ASSIGN(Repetition repetition,
+                       files::ToRepetition(OnlyIn(range, file.series),
+                                           arguments.repeat == "daily" ? 1 : 7, remote.timezone));
   return repetition;
 }
 
@@ -100,21 +95,17 @@ absl::Status Edit(const Remote& remote, const SeriesArguments& arguments, bool k
   GRIDLEVEL_TRY_ASSIGN(const v1::Zone zone, remote.controller.GetZone(remote.zone));
   GRIDLEVEL_TRY_ASSIGN(const TimeRange range,
                        ReadRange(remote, arguments, FromProto(zone.status().now())));
-  GRIDLEVEL_TRY_ASSIGN(const TimedSeries values, ReadValues(remote, arguments, zone));
-  const bool is_constant = values.size() == 1 && values.front().time <= kAlways;
-  const int ends = int{!arguments.from.empty()} + int{!arguments.until.empty()};
-  if (!arguments.repeat.empty() && ends != (is_constant ? 2 : 0)) {
-    return absl::InvalidArgumentError(
-        "--repeat takes a constant with both --from and --until, or a file with neither");
-  }
+  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file, ReadValues(remote, arguments, zone));
+  GRIDLEVEL_TRY_ASSIGN(const std::optional<Repetition> repetition,
+                       RepetitionOf(remote, arguments, file, range));
+  const TimedSeries& values = file.series;
   auto request = ForNamedSeries<v1::SetSeriesRequest>(remote, arguments);
   request.set_keep_rest(keep_rest);
   std::string detail;
-  if (!arguments.repeat.empty()) {
-    GRIDLEVEL_TRY_ASSIGN(const Repetition repetition,
-                         ToRepetition(OnlyIn(range, values), arguments, remote.timezone));
-    ToProto(repetition, request.mutable_repetition());
-    detail = absl::StrCat(": ", arguments.repeat, " in ", repetition.time_zone);
+  if (repetition) {
+    ToProto(*repetition, request.mutable_repetition());
+    detail =
+        absl::StrCat(repetition->days == 1 ? ": daily in " : ": weekly in ", repetition->time_zone);
   } else {
     ToProto(values, request.mutable_points());
     if (values.size() > 1) {
@@ -142,7 +133,7 @@ absl::Status Edit(const Remote& remote, const SeriesArguments& arguments, bool k
 
 std::string OffsetText(const v1::Repetition& repetition, const v1::RepeatingPoint& point) {
   const absl::Time time =
-      absl::FromCivil(kPlainMonday, absl::UTCTimeZone()) + FromProto(point.offset());
+      absl::FromCivil(files::kPlainMonday, absl::UTCTimeZone()) + FromProto(point.offset());
   const std::string format =
       absl::StrCat(repetition.period() == v1::PERIOD_DAY ? "each day" : "each %a", " %H:%M",
                    point.offset().seconds() % 60 == 0 ? "" : ":%S");

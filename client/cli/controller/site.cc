@@ -68,9 +68,13 @@ absl::StatusOr<Reports> OneReading(const Remote& remote, const ReadingsArguments
 }
 
 absl::StatusOr<Reports> ReadingsInFile(const ReadingsArguments& arguments, const v1::Zone& zone) {
-  GRIDLEVEL_TRY_ASSIGN(files::ReadOptions options, ToReadOptions(arguments.reading));
+  GRIDLEVEL_TRY_ASSIGN(files::ReadOptions options,
+                       ToReadOptions(arguments.reading, kMeasuredLoadFile));
   const Timebase timebase = options.timebase = Timebase(FromProto(zone.settings().slot_length()));
-  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file, LoadMeasuredLoad(arguments.path, options));
+  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file,
+                       LoadSeries(SeriesKind::kBaseLoad, arguments.path, options));
+  if (file.repetition)
+    return absl::FailedPreconditionError(arguments.path + ": readings need dates");
   const SlotRange past = RememberedBefore(timebase.Floor(FromProto(zone.status().now())), timebase);
   Reports reports = ReportsOf(ToMeasuredLoad(file.series, timebase), past, timebase);
   if (reports.empty())

@@ -160,7 +160,7 @@ absl::Status Compare(const FileArguments& file, const PolicyArguments& policy_ar
   GRIDLEVEL_TRY_ASSIGN(const SolveOptions options, ToOptions(arguments));
   GRIDLEVEL_TRY_ASSIGN(const Input input, LoadInput(file, Facts::kAsLived));
   const std::vector<Visit>& visits = input.file.visits;
-  WarnOfRejected(file.path, input.file.rejected, input.problem.jobs.size());
+  WarnOfRejected(file.path, input.file.line_noun, input.file.rejected, input.problem.jobs.size());
   std::vector<Contender> contenders;
   if (!visits.empty()) {
     const Stopwatch stopwatch;

@@ -135,10 +135,11 @@ void AddFileCommands(CLI::App& app, Action& chosen) {
                           [](const Arguments& a) { return Inspect(a.file, a.kind); });
   std::vector<std::string> kinds = SeriesNames();
   kinds.insert(kinds.begin(), "requests");
-  kinds.insert(kinds.end(), {"circuits", "profile"});
+  kinds.insert(kinds.end(), {kMeasuredLoadFile, "circuits", "profile"});
   FlagGroup{inspect}
       .Add("--as", given->kind, "KIND",
-           "requests (default), " + absl::StrJoin(SeriesNames(), ", ") + ", circuits or profile")
+           "requests (default), " + absl::StrJoin(SeriesNames(), ", ") +
+               ", measured-load, circuits or profile")
       ->check(CLI::IsMember(kinds).description(""));
   AddRequestFile(inspect, given->file);
   AddBestEffort(inspect, given->file);

@@ -46,7 +46,7 @@ std::string SummaryOfVisits(const Input& input) {
 absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
   GRIDLEVEL_TRY_ASSIGN(const Input input, LoadInput(arguments, Facts::kAsLived));
   const files::RequestFile& file = input.file;
-  WarnOfRejected(arguments.path, file.rejected, file.ids.size());
+  WarnOfRejected(arguments.path, file.line_noun, file.rejected, file.ids.size());
   Listing listing{absl::StrCat(file.ids.size(), " requests, ", file.rejected.size(), " rejected"),
                   {{"id", "release", "deadline", "duration", "peak", "energy"}}};
   const Timebase& timebase = input.timebase;
@@ -91,18 +91,29 @@ absl::StatusOr<Listing> ListSeries(SeriesKind kind, const std::string& path,
   GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file, LoadSeries(kind, path, options));
   Listing listing{.rows = {{"from", kind == SeriesKind::kPrice ? "price per MWh" : "power"}}};
   size_t known = 0;
-  for (const auto& [time, value] : file.series) {
+  const auto add = [&](const std::string& text, const Json& time, std::optional<double> value) {
     known += size_t{value.has_value()};
-    listing.rows.push_back({file.in_slots ? absl::StrCat(options.timebase.Floor(time).value)
-                                          : TimeText(time, file.timezone),
-                            !value                       ? "unknown"
-                            : kind == SeriesKind::kPrice ? absl::StrCat(*value)
-                                                         : PowerText(*value)});
-    listing.items.Add(Json::Object()
-                          .Set("time", TimeJson(time, file.in_slots, options.timebase))
-                          .Set("value", value.value_or(NAN)));
+    listing.rows.push_back({text, !value                       ? "unknown"
+                                  : kind == SeriesKind::kPrice ? absl::StrCat(*value)
+                                                               : PowerText(*value)});
+    listing.items.Add(Json::Object().Set("time", time).Set("value", value.value_or(NAN)));
+  };
+  if (file.repetition && !options.date) {
+    for (const auto& [offset, value] : file.repetition->points) {
+      const std::string time =
+          absl::FormatTime("%H:%M:%S", absl::UnixEpoch() + offset, absl::UTCTimeZone());
+      add(time, Json(time), value);
+    }
+  } else {
+    for (const auto& [time, value] : file.series) {
+      add(file.in_slots ? absl::StrCat(options.timebase.Floor(time).value)
+                        : TimeText(time, file.timezone),
+          TimeJson(time, file.in_slots, options.timebase), value);
+    }
   }
-  listing.summary = absl::StrCat(known, " values");
+  listing.summary =
+      absl::StrCat(known, " values",
+                   file.repetition ? ", which repeat daily in " + file.repetition->time_zone : "");
   return listing;
 }
 
@@ -146,7 +157,8 @@ absl::StatusOr<Listing> ListCircuits(const std::string& path, const files::ReadO
 }
 
 absl::StatusOr<Listing> ListAs(const std::string& kind, const FileArguments& file) {
-  GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options, ToReadOptions(file.reading));
+  GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options, ToReadOptions(file.reading, kind));
+  if (kind == kMeasuredLoadFile) return ListSeries(SeriesKind::kBaseLoad, file.path, options);
   if (const std::optional<SeriesKind> series = SeriesNamed(kind))
     return ListSeries(*series, file.path, options);
   if (kind == "circuits") return ListCircuits(file.path, options);

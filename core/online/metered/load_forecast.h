@@ -20,7 +20,7 @@ namespace gridlevel::detail {
 
 class LoadForecast {
  public:
-  // `now` is the present bin. The history must outlive this.
+  // `now` is the present bin.
   LoadForecast(const LoadHistory& history, const Bins& bins, int64_t now);
 
   // In the past, what was measured, unless that is absurd. `stated` is the operator's base load.

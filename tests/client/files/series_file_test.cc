@@ -115,15 +115,14 @@ TEST(SeriesFile, BareNumbersThatMayBeOfAnotherUnitAreRefused) {
 }
 
 TEST(SeriesFile, FlagsForTheRequestFileDoNotOverrideIt) {
+  SharedFlags shared;
   ReadOptions options = InBerlin();
+  options.shared = &shared;
   options.units = {{"power", "kW"}};
   options.columns = {{"power", "rating"}};
   EXPECT_THAT(Read(kBaseLoad, "time,power (W)\n2026-05-01 02:00,5000\n", options).series,
               ElementsAre(At(5, 1, 0, 5000)));
-  options.units["base-load"] = "W";
-  options.columns["base-load"] = "homes";
-  EXPECT_THAT(Read(kBaseLoad, "time,homes\n2026-05-01 02:00,5000\n", options).series,
-              ElementsAre(At(5, 1, 0, 5000)));
+  EXPECT_EQ(shared.objections.size(), 2);
 }
 
 TEST(SeriesFile, TimesOfDayRunOnPastMidnight) {

@@ -1,0 +1,20 @@
+// Values for the times of a day or a week, which come again.
+
+#ifndef GRIDLEVEL_CLIENT_FILES_TARIFF_H_
+#define GRIDLEVEL_CLIENT_FILES_TARIFF_H_
+
+#include "absl/status/statusor.h"
+#include "core/model/series_edits.h"
+
+namespace gridlevel::files {
+
+// For times of day without a date: a Monday, in a week in which no clocks change.
+inline constexpr absl::CivilDay kPlainMonday(2024, 1, 8);
+
+// `series` is one round of `days`, from any time of the day or week.
+absl::StatusOr<Repetition> ToRepetition(const TimedSeries& series, int days,
+                                        absl::TimeZone timezone);
+
+}  // namespace gridlevel::files
+
+#endif  // GRIDLEVEL_CLIENT_FILES_TARIFF_H_
