@@ -14,8 +14,14 @@ int main(int argc, char** argv) {
   gridlevel::cli::Action chosen;
   app.set_version_flag("--version", "gridlevel " GRIDLEVEL_VERSION);
   gridlevel::cli::AddFileCommands(app, chosen);
-  gridlevel::cli::AddControllerCommands(app, chosen);
-  gridlevel::cli::AddBenchCommand(app, chosen);
+  // Declaring all commands takes longer than scheduling a day's requests.
+  const auto is_chosen = [&](CLI::App* command) {
+    return argc > 1 && command->get_name() == argv[1];
+  };
+  if (app.get_subcommands(is_chosen).empty()) {
+    gridlevel::cli::AddControllerCommands(app, chosen);
+    gridlevel::cli::AddBenchCommand(app, chosen);
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

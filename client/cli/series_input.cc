@@ -86,13 +86,12 @@ std::optional<TimeRange> KnownPart(const TimedSeries& series, TimeRange range) {
   return TimeRange{part.front().time, part.back().time};
 }
 
-const char* Elsewhere(SeriesKind kind, bool last_holds) {
+std::string Elsewhere(SeriesKind kind, bool begins_late, bool last_holds) {
   if (kind == SeriesKind::kPrice) return "the rest counts at its highest price";
-  if (kind == SeriesKind::kCapacity)
-    return last_holds ? "there is no limit before that, and the last one holds on"
-                      : "the rest has no limit";
-  return last_holds ? "the load is unknown before that, and its last value holds on"
-                    : "the load in the rest is unknown, and not counted";
+  const std::string unknown =
+      kind == SeriesKind::kCapacity ? "there is no limit" : "no load is counted";
+  if (!last_holds) return unknown + " in the rest";
+  return (begins_late ? unknown + " before that, and " : "") + "its last value holds on";
 }
 
 }  // namespace
@@ -169,7 +168,9 @@ absl::StatusOr<TimedSeries> SeriesDuring(const RequestsTime& time, SeriesKind ki
                       "; do both count in the same time?"));
   } else if (known->begin > range.begin || known->end < range.end) {
     Warn(absl::StrCat(source, ": the series covers only ", text(*known), " of the requests' time, ",
-                      text(range), "; ", Elsewhere(kind, file.series.back().value.has_value())));
+                      text(range), "; ",
+                      Elsewhere(kind, known->begin > range.begin,
+                                known->end < range.end && file.series.back().value)));
   }
   return std::move(file.series);
 }

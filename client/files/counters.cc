@@ -29,8 +29,6 @@ double Median(std::vector<double> values) {
 }  // namespace
 
 CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words) {
-  if (intervals.empty() || !std::ranges::all_of(intervals, &Interval::is_energy))
-    return CounterSigns::kNone;
   std::vector<double> levels;
   std::vector<double> rises;
   size_t falls = 0;
@@ -46,20 +44,21 @@ CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words) {
   if (rises.size() >= kLongRise && rises.size() >= kRisesPerReset * falls)
     return CounterSigns::kPlain;
   const bool has_ends = intervals.front().end.has_value();
-  const bool is_named = HasAny(words, kCounterWords) && !HasAny(words, "interval*");
-  if (is_named && !has_ends && falls == 0 && levels.size() > 1 && levels.back() > 0)
-    return CounterSigns::kPlain;
+  const bool is_named_otherwise = HasAny(words, kIntervalWords);
+  const bool is_named = HasAny(words, kCounterWords) && !has_ends && falls == 0 &&
+                        levels.size() > 1 && levels.back() > 0;
+  if (is_named && !is_named_otherwise)
+    return rises.empty() ? CounterSigns::kUnclear : CounterSigns::kPlain;
   if (falls > resets || rises.size() <= 2 * falls) return CounterSigns::kNone;
 
   const size_t count = rises.size();
   const double level = Median(std::move(levels)) / Median(std::move(rises));
-  const bool is_named_otherwise = HasAny(words, kIntervalWords);
   if (level >= kToweringLevel && (!has_ends || count >= 3)) return CounterSigns::kPlain;
   if (has_ends) return CounterSigns::kNone;
   if (level >= kHighLevel && count >= 2)
-    return is_named_otherwise ? CounterSigns::kUnclear : CounterSigns::kPlain;
-  return !is_named_otherwise && count >= 3 && falls == 0 ? CounterSigns::kUnclear
-                                                         : CounterSigns::kNone;
+    return is_named_otherwise && !is_named ? CounterSigns::kUnclear : CounterSigns::kPlain;
+  return is_named || (!is_named_otherwise && count >= 3 && falls == 0) ? CounterSigns::kUnclear
+                                                                       : CounterSigns::kNone;
 }
 
 Intervals BetweenReadings(Intervals readings, const Table& table, std::vector<std::string>& notes) {

@@ -10,7 +10,7 @@ namespace gridlevel::files {
 // From the least to the most telling, so that several registers are judged by their highest.
 enum class CounterSigns { kNone, kUnclear, kPlain };
 
-// `words` are those of the value's header and its register.
+// For one or more energies. `words` are those of the value's header and its register.
 CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words);
 
 // Each interval then runs to the next reading.

@@ -194,11 +194,14 @@ std::optional<SpelledDate> ParseInUsualOrder(std::string_view text) {
   return std::nullopt;
 }
 
-// For 20260501T180000Z, "18:00 01/05/2026" and "Fri May 1 18:00:00 CEST 2026". Empty for any other.
+// For 20260501, 20260501T180000Z, "18:00 01/05/2026" and "Fri May 1 18:00:00 CEST 2026". Empty for
+// any other.
 std::string InUsualOrder(std::string_view text) {
   const auto part = [&](size_t at, size_t size = std::string_view::npos) {
     return std::string(text.substr(at, size));
   };
+  if (text.size() == 8 && IsDigits(text) && text.starts_with("20"))
+    return absl::StrCat(part(0, 4), "-", part(4, 2), "-", part(6));
   if (text.size() >= 13 && IsDigits(text.substr(0, 8)) && text[8] == 'T') {
     const size_t zone = IsDigits(text.substr(13, 1)) ? 15 : 13;
     if (zone > text.size()) return "";
@@ -226,7 +229,7 @@ std::optional<SpelledDate> ParseDate(std::string_view ascii) {
 std::optional<SpelledDate> ParseTimeOfDay(std::string_view ascii) {
   // With only a dot, it may as well be a number.
   const size_t digits = ascii.find_first_not_of("0123456789");
-  if (digits < 1 || digits > 2 || ascii[digits] == '.' || ascii[digits] == 'h') return std::nullopt;
+  if (digits < 1 || digits > 2 || ascii[digits] == '.') return std::nullopt;
   Cursor cursor(ascii);
   SpelledDate time;
   if (TakeTimeOfDay(cursor, time) && TakeOffset(cursor, time)) return time;

@@ -154,6 +154,7 @@ absl::StatusOr<StatedTime> TimeReader::Read(std::string_view text, size_t row, c
                                             const StatedTime* after) {
   const Cell cell{text, row, column};
   if (!unit_.empty()) return ReadNumber(cell);
+  if (column.numbered_length) return ReadNumbered(cell);
   const std::optional<SpelledDate> time = TimeOfDayIn(text, column);
   if (!time) {
     std::optional<SpelledDate> date = DateIn(text);
@@ -166,9 +167,23 @@ absl::StatusOr<StatedTime> TimeReader::Read(std::string_view text, size_t row, c
     return !same_day.ok() || same_day->civil > after->civil ? same_day
                                                             : OnDay(day + 1, *time, cell);
   }
+  if (header_.date) return OnDay(*header_.date, *time, cell);
   if (options_.date) return OnDay(*options_.date, *time, cell);
   return Ambiguous(Quoted(text) + " has no date; pass one, as in --date 2026-05-01, or " +
                    options_.Advice("--column", "date", "HEADER"));
+}
+
+absl::StatusOr<StatedTime> TimeReader::ReadNumbered(const Cell& cell) {
+  const int64_t number = PlainInteger(cell.text).value_or(0);
+  GRIDLEVEL_TRY_ASSIGN(const StatedTime midnight, OnRowsDate({}, cell));
+  GRIDLEVEL_TRY_ASSIGN(const StatedTime next, OnRowsDate({.hour = 24}, cell));
+  const absl::Duration length = *cell.column.numbered_length;
+  const int64_t count = (next.first - midnight.first) / length;
+  if (number < 1 || number > count)
+    return absl::InvalidArgumentError(
+        absl::StrCat(Quoted(cell.text), " is not one of that day's ", count));
+  const absl::Duration offset = length * (number - 1);
+  return Exactly(midnight.first + offset, midnight.civil + absl::ToInt64Seconds(offset));
 }
 
 absl::StatusOr<StatedTime> TimeReader::OnDay(absl::CivilDay day, SpelledDate time,

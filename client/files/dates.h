@@ -52,6 +52,7 @@ class TimeReader {
              const ReadOptions& options);
 
   absl::Status FindUnit();
+  absl::StatusOr<StatedTime> ReadNumbered(const Cell& cell);
   absl::StatusOr<StatedTime> OnDay(absl::CivilDay day, SpelledDate time, const Cell& cell);
   absl::StatusOr<StatedTime> OnRowsDate(const SpelledDate& time, const Cell& cell);
   absl::StatusOr<StatedTime> Settle(SpelledDate date, const Cell& cell);

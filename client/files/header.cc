@@ -40,7 +40,7 @@ ColumnList WithHeader(const std::string& name, const std::vector<Heading>& headi
 
 ColumnList WithUsualHeader(const Field& field, const Header& header) {
   return Best(header.headings, [&](const Heading& heading) {
-    if (field.tie == Tie::kOnlyByFlag || header.IsRead(&heading - header.headings.data())) return 0;
+    if (header.IsRead(&heading - header.headings.data())) return 0;
     if (heading.name == field.name) return 2;
     return int{std::ranges::count(field.synonyms, heading.name) +
                    std::ranges::count(field.synonyms, heading.whole) >
@@ -171,8 +171,12 @@ void Header::Narrow(ColumnList& list, absl::FunctionRef<bool(const Heading&)> pr
   if (!std::ranges::all_of(list, is_other)) std::erase_if(list, is_other);
 }
 
-std::optional<size_t> Header::NearestTo(size_t index, const ColumnList& list) {
+std::optional<size_t> Header::NearestTo(size_t index, const ColumnList& list) const {
   if (list.empty()) return std::nullopt;
+  const auto twins_before = [&](size_t end) {
+    return std::ranges::count(std::span(headings).first(end), headings[index].text, &Heading::text);
+  };
+  if (twins_before(headings.size()) == std::ssize(list)) return list[twins_before(index)];
   const auto next = std::ranges::upper_bound(list, index);
   return next == list.end() ? list.back() : *next;
 }
@@ -240,7 +244,7 @@ absl::StatusOr<Header> FindHeader(Table& table, std::span<const Field> fields,
                                   const ReadOptions& options) {
   if (table.size() == 0) return absl::InvalidArgumentError("the file is empty");
   Header header = ReadHeader(table, FindPlace(table, fields, options));
-  GRIDLEVEL_TRY(KeepChosenRows(header, options, table));
+  GRIDLEVEL_TRY(KeepChosenRows(options, header, table));
   for (size_t column = 0; column < header.headings.size(); ++column)
     Sample(table, header.first_data_row, column, header.headings[column]);
   for (const Field& field : fields) GRIDLEVEL_TRY(TakeNamedColumn(field, options, header));

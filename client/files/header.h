@@ -14,7 +14,7 @@
 namespace gridlevel::files {
 
 // What becomes of two columns that match a field equally well.
-enum class Tie { kRefused, kFirstWins, kLeftOpen, kOnlyByFlag };
+enum class Tie { kRefused, kFirstWins, kLeftOpen };
 
 struct Field {
   std::string name;
@@ -34,7 +34,8 @@ struct Column {
   std::optional<size_t> unit_column{};
   std::optional<size_t> date_column{};
   std::optional<size_t> zone_column{};
-  std::optional<absl::TimeZone> zone{};  // Of local times whose row names none.
+  std::optional<absl::TimeZone> zone{};             // Of local times whose row names none.
+  std::optional<absl::Duration> numbered_length{};  // If its cells number a day's intervals from 1.
 };
 
 using ColumnList = std::vector<size_t>;
@@ -47,8 +48,9 @@ struct Header {
   ColumnList Unread(absl::FunctionRef<bool(const Heading&)> accepts) const;
   // Keeps only those that `prefers` is true of, if there are any.
   void Narrow(ColumnList& list, absl::FunctionRef<bool(const Heading&)> prefers) const;
-  // The one that belongs to the column `index`: the next one, or else the last before it.
-  static std::optional<size_t> NearestTo(size_t index, const ColumnList& list);
+  // The one that belongs to the column `index`. If each column with its header has one, it is the
+  // one in the same place; else the next, or else the last before it.
+  std::optional<size_t> NearestTo(size_t index, const ColumnList& list) const;
   // The field gets the list's one column. Several are an error, and none changes nothing.
   absl::Status Assign(const std::string& field, const ColumnList& list, const ReadOptions& options);
   // For a flag: its header, or its number where that is shorter to type or the only way.
@@ -69,6 +71,7 @@ struct Header {
   std::map<std::string, ColumnList> ties;  // Those that were left open.
   // What the file says above the header, by row.
   std::vector<std::vector<std::string>> remarks;
+  std::optional<absl::CivilDay> date;  // If they give one for all rows.
   std::vector<std::string> notes;
 };
 

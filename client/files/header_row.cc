@@ -94,6 +94,12 @@ std::optional<HeaderPlace> PlaceByShape(const Table& table) {
                           IsWordAt(table, run.begin, 0) == IsWordAt(table, longest.begin, 0);
     if (is_alike && run.begin < first.begin) first = run;
   }
+  // A first row with a garbled time still has its number.
+  while (first.begin >= 2 && CountCells(table, first.begin - 1).numbers > 0 &&
+         table.width(first.begin - 2) >= first.width &&
+         CountCells(table, first.begin - 2).numbers == 0) {
+    --first.begin;
+  }
   const auto is_wide = [&](size_t row) {
     return table.width(row) >= std::min<size_t>(2, first.width);
   };

@@ -20,6 +20,16 @@ constexpr std::string_view kUnitWords =
     "w kw mw gw watt watts wh kwh mwh s sec seconds ms min mins minutes h hr hrs hours slot slots "
     "utc eur usd gbp ct cents per in";
 
+constexpr std::string_view kStartWords =
+    "start* *start begin* from von van fra fran debut desde inicio inizio alku* arriv* plug* "
+    "connect* ankunft*";
+constexpr std::string_view kEndWords =
+    "end* *end stop* *stop finish* until to till til tot bis fin hasta fine he eind* slut* loppu* "
+    "depart* plugout unplug* disconnect* abfahrt*";
+// Anywhere but at a header's beginning, these French ones are common words.
+constexpr std::string_view kFirstStartWords = "du de";
+constexpr std::string_view kFirstEndWords = "au a";
+
 // Half are the first that are not blank, and half are spread over the file.
 constexpr size_t kSampleCells = 32;
 constexpr size_t kRowsSearched = 2000;
@@ -76,7 +86,10 @@ bool HoldsZones(const Heading& heading, const std::vector<std::string_view>& cel
                         (heading.Says("zone offset") && heading.Says("time utc gmt"));
   if (is_named) return !IsTime(heading.content) || ParseZone(heading.example);
   const auto is_zone = [](std::string_view cell) {
-    const bool is_offset = cell.size() == 6 && cell[3] == ':' && (cell[0] == '+' || cell[0] == '-');
+    const bool has_sign = cell[0] == '+' || cell[0] == '-';
+    const bool is_offset =
+        has_sign && ((cell.size() == 6 && cell[3] == ':') ||
+                     (cell.size() == 5 && cell[1] == '0' && IsDigits(cell.substr(1))));
     const bool is_one_name =
         cell.size() <= kLongestKnownCell && cell.find_first_of(" .") == std::string_view::npos;
     return is_offset || (is_one_name &&
@@ -84,6 +97,15 @@ bool HoldsZones(const Heading& heading, const std::vector<std::string_view>& cel
                          ZoneNamedIn(cell));
   };
   return !IsTime(heading.content) && std::ranges::all_of(cells, is_zone);
+}
+
+bool HoldsUnits(const Heading& heading, const std::vector<std::string_view>& cells) {
+  const auto units = std::ranges::count_if(cells, [&](std::string_view cell) {
+    // A region or a quality may be called P or W.
+    if (!heading.names_units()) return cell.size() > 1 && ContentOf(cell) == Content::kUnit;
+    return UnitOf(UnitInCell(cell)).quantity != Quantity::kUnknown;
+  });
+  return 4 * units >= 3 * std::ssize(cells);
 }
 
 }  // namespace
@@ -111,6 +133,21 @@ Heading ReadHeading(std::string_view text) {
   if (!named.empty() && !is_letter && !(is_time && bracket != std::string::npos))
     heading.unit = named;
   return heading;
+}
+
+Side SideOf(const Heading& heading) {
+  const std::string_view first = heading.words.size() > 1 ? std::string_view(heading.words[0]) : "";
+  if (heading.Says(kEndWords) || IsAmong(first, kFirstEndWords) ||
+      (heading.Says("plug*") && heading.Says("out")))
+    return Side::kEnd;
+  return heading.Says(kStartWords) || IsAmong(first, kFirstStartWords) ? Side::kStart
+                                                                       : Side::kNeither;
+}
+
+bool IsSideWord(std::string_view word) {
+  return std::ranges::any_of(std::array{kStartWords, kEndWords, kFirstStartWords, kFirstEndWords,
+                                        std::string_view("in out")},
+                             [&](std::string_view words) { return IsAmong(word, words); });
 }
 
 std::string UnitInRowOfUnits(std::string_view cell) {
@@ -173,21 +210,25 @@ void Sample(const Table& table, size_t first_row, size_t column, Heading& headin
   heading.example = cells[usual - contents.begin()];
   for (const std::string_view cell : cells) {
     heading.varies |= cell != heading.example;
-    const std::string whole(WithoutSigns(cell).substr(0, 18));
-    heading.highest =
-        std::max(heading.highest, static_cast<double>(std::strtoll(whole.c_str(), nullptr, 10)));
+    // A comma ends the number, and so can only make it smaller.
+    const std::string number =
+        absl::StrReplaceAll(Plain(WithoutSigns(cell).substr(0, kLongestKnownCell)), {{" ", ""}});
+    if (IsDigits(number.substr(0, 1)))
+      heading.highest = std::max(heading.highest, std::strtod(number.c_str(), nullptr));
   }
   if (const auto mark = IsTime(heading.content) ? RangeMarkOf(heading, cells) : std::nullopt) {
     heading.holds_ranges = true;
     heading.range_mark = *mark;
   }
   if (HoldsZones(heading, cells)) heading.content = Content::kZone;
-  // A region or a quality may be called P or W.
-  if (heading.content == Content::kUnit && heading.example.size() == 1 && !heading.names_units())
-    heading.content = Content::kText;
-  const bool counts_seconds = heading.Says("timestamp epoch unix* ts") ||
+  if (heading.content == Content::kUnit || heading.content == Content::kText)
+    heading.content = HoldsUnits(heading, cells) ? Content::kUnit : Content::kText;
+  const bool counts_seconds = heading.Says("timestamp epoch unix* ts millis*") ||
                               (table.is_document() && heading.Says("time date start end from to"));
   if (counts_seconds && SecondsFrom1970Unit(heading.example)) heading.content = Content::kFrom1970;
+  const bool may_be_day = heading.content == Content::kNumber && heading.example.size() == 8 &&
+                          heading.Says("date day datum data fecha");
+  if (may_be_day && ParseDate(heading.example)) heading.content = Content::kDate;
 }
 
 }  // namespace gridlevel::files

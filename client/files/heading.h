@@ -41,13 +41,20 @@ struct Heading {
   Content content = Content::kEmpty;  // Of most cells.
   std::string example;                // The first of those.
   bool varies = false;
-  double highest = 0;  // Of the numbers' whole parts, without their signs.
+  double highest = 0;  // Of the numbers, without their signs.
   bool holds_ranges = false;
   std::string_view range_mark = " - ";  // See SplitRange().
 };
 
 // "Energy (kWh)", "energy [kWh]", "energy_kwh" and "Energy in kWh" are all "energy" in "kwh".
 Heading ReadHeading(std::string_view text);
+
+// Which end of a row's time the header names.
+enum class Side { kNeither, kStart, kEnd };
+Side SideOf(const Heading& heading);
+bool IsSideWord(std::string_view word);
+
+inline constexpr std::string_view kHourWords = "hour hr he hora heure stunde uur ora uhrzeit klo";
 
 // Fills in the heading's second half.
 void Sample(const Table& table, size_t first_row, size_t column, Heading& heading);

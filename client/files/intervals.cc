@@ -107,6 +107,42 @@ absl::Status DropRepeats(const Table& table, Intervals& intervals) {
   return absl::OkStatus();
 }
 
+bool KeepOneBeat(std::span<const absl::Time> times) {
+  size_t even = 0;
+  for (size_t i = 1; i < times.size(); ++i)
+    even += size_t{i == 1 || times[i] - times[i - 1] == times[i - 1] - times[i - 2]};
+  return 2 * even >= times.size();
+}
+
+void FillIdleRegisters(std::span<Intervals* const> registers) {
+  const auto has_same_times = [&](const Intervals* one) {
+    return std::ranges::equal(*one, *registers[0], {}, &Interval::time, &Interval::time);
+  };
+  if (std::ranges::all_of(registers, has_same_times)) return;
+  Intervals all;
+  for (const Intervals* one : registers) {
+    Intervals both;
+    std::ranges::set_union(all, *one, std::back_inserter(both), {}, &Interval::time,
+                           &Interval::time);
+    all = std::move(both);
+  }
+  std::vector<absl::Time> times(all.size());
+  std::ranges::transform(all, times.begin(), &Interval::time);
+  if (!all.front().end && !KeepOneBeat(times)) return;
+  for (Intervals* one : registers) {
+    Intervals filled;
+    auto own = one->begin();
+    for (Interval idle : all) {
+      const bool is_own = own != one->end() && own->time == idle.time;
+      idle.value = 0;
+      if (!is_own && idle.end && own != one->end()) idle.end = std::min(*idle.end, own->time);
+      if (is_own || filled.empty() || filled.back().end <= idle.time)
+        filled.push_back(is_own ? *own++ : idle);
+    }
+    *one = std::move(filled);
+  }
+}
+
 void CloseInclusiveEnds(Intervals& intervals) {
   const absl::Duration round = absl::Minutes(5);
   absl::Duration tick;  // By which an earlier row fell short.

@@ -34,6 +34,12 @@ absl::Status SettleTimes(std::span<const TimedRow* const> rows, const Table& tab
 // Drops rows that only say again what another does. Two values for one time are an error.
 absl::Status DropRepeats(const Table& table, Intervals& intervals);
 
+// Whether most of the sorted times are one step apart, as rows for fixed intervals are.
+bool KeepOneBeat(std::span<const absl::Time> times);
+
+// Where a meter's registers keep one beat, each is zero at the times that only the others have.
+void FillIdleRegisters(std::span<Intervals* const> registers);
+
 // Some exports end a quarter of an hour at 00:14, or at 00:14:59.
 void CloseInclusiveEnds(Intervals& intervals);
 

@@ -34,7 +34,7 @@ class Collector {
 
   bool key(const std::string& key) {
     path_.assign(levels_.back().prefix).append(key);
-    last_key_ = levels_.back().prefix.size();
+
     return path_.size() <= kMaxPathBytes || Passes(kMaxPathBytes, " bytes in a key");
   }
 
@@ -49,7 +49,6 @@ class Collector {
       list->parent = parent;
       list->depth = parent->depth + 1;
       list->path = path_;
-      list->name = path_.substr(last_key_);
     }
     return Open({&*list, "", true});
   }
@@ -103,7 +102,7 @@ class Collector {
 
   std::vector<Level> levels_;
   std::string path_;
-  size_t last_key_ = 0;  // Where it begins in the path.
+
   size_t entries_ = 0;
 };
 

@@ -32,7 +32,7 @@ class JsonList {
   const JsonList* parent = nullptr;
   int depth = 0;
   std::string path;  // From the parent's objects, with dots.
-  std::string name;  // The path's last key.
+
   std::vector<std::string> keys;
 
  private:

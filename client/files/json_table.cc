@@ -15,6 +15,10 @@ namespace {
 // What is said around the entries is copied to each, so it must be short.
 constexpr size_t kMaxOuterBytes = 128;
 
+// Each entry gets a cell for every key, which must not make a small file a vast table.
+constexpr size_t kMostGrowth = 3;
+constexpr size_t kSmallTable = 1'000'000;
+
 using Lists = std::vector<const JsonList*>;
 
 int CountTimes(const JsonList& list) {
@@ -53,7 +57,7 @@ Lists Choose(const JsonLists& all, ListWanted wanted, std::vector<std::string>& 
     if (&list == best || (is_timed && AreAlike(list, *best))) {
       chosen.push_back(&list);
     } else if (is_timed) {
-      notes.push_back("the list " + Quoted(list.name) + " is not read");
+      notes.push_back("the list " + Quoted(list.path) + " is not read");
     }
   }
   return chosen;
@@ -110,8 +114,13 @@ absl::StatusOr<Table> JsonToTable(std::string_view json, ListWanted wanted) {
   }
   std::vector<OuterKey> outer = OuterKeys(*lists[0], table);
   std::erase_if(outer, [&](const OuterKey& key) { return std::ranges::count(keys, key.name) > 0; });
+  size_t bytes_per_entry = keys.size() + outer.size() * kMaxOuterBytes / 8;
+  if (lists.size() > 1)
+    bytes_per_entry += std::ranges::max(lists, {}, [](const JsonList* list) {
+                         return list->path.size();
+                       })->path.size();
   if (keys.size() > kMaxJsonKeys ||
-      entries * (keys.size() + outer.size() * kMaxOuterBytes / 8) > kMaxFileBytes / 2)
+      entries * bytes_per_entry > kMostGrowth * json.size() + kSmallTable)
     return absl::OutOfRangeError("the entries have too many different keys to make a table");
 
   for (const std::string& key : keys) table.AddCell(key.empty() ? "value" : key);
@@ -129,7 +138,7 @@ absl::StatusOr<Table> JsonToTable(std::string_view json, ListWanted wanted) {
       list->Read(entry, values);
       for (const size_t place : places) table.AddCell(values[place]);
       for (const OuterKey& key : outer) table.AddCell(OuterValue(list, entry, key));
-      if (lists.size() > 1) table.AddCell(std::string_view(list->name).substr(0, kMaxOuterBytes));
+      if (lists.size() > 1) table.AddCell(list->path);
       table.EndRow();
     }
   }

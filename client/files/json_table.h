@@ -14,7 +14,7 @@ namespace gridlevel::files {
 enum class ListWanted { kOfRequests, kOfValues };
 
 // Each key is a column, and a nested object's are named like "entryPerArea.SE3". Lists with the
-// same keys are joined, with their names in the column "list". What the objects around the entries
+// same keys are joined, with their paths in the column "list". What the objects around the entries
 // say is a column too where it varies, and else a remark.
 absl::StatusOr<Table> JsonToTable(std::string_view json, ListWanted wanted);
 

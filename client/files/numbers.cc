@@ -203,10 +203,7 @@ const std::string& NumberReader::UnitIn(size_t row, const Column& column) {
   const std::string_view cell = column.unit_column ? table_.cell(row, *column.unit_column) : "";
   if (IsBlank(cell)) return column.unit;
   const auto [known, is_new] = units_in_cells_.try_emplace({column.index, cell});
-  if (is_new) {
-    const std::string named = UnitNamedIn(cell);
-    known->second = named.empty() ? Lower(cell) : JoinUnits(column.unit, named);
-  }
+  if (is_new) known->second = JoinUnits(column.unit, UnitInCell(cell));
   return known->second;
 }
 

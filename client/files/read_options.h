@@ -50,7 +50,9 @@ struct ReadOptions {
   std::map<std::string, std::string> columns;  // From a field to its header or number.
   std::map<std::string, std::string> units;  // From a field, or "time", to its bare numbers' unit.
   std::map<std::string, std::vector<std::string>> where;  // From a header to the values to keep.
-  std::optional<absl::CivilDay> date;                     // Of times that state none.
+  std::multimap<std::string, std::string>
+      registers;                       // From "import" or "export" to each of its columns.
+  std::optional<absl::CivilDay> date;  // Of times that state none.
   std::optional<DateOrder> date_order;
   std::optional<char> decimal_mark;
   std::optional<TimeMarks> time_marks;

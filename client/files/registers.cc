@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "client/files/text.h"
 #include "client/files/words.h"
 
 namespace gridlevel::files {
@@ -16,11 +17,12 @@ struct Vocabulary {
 // The first that a name has a word of counts.
 constexpr Vocabulary kVocabularies[] = {
     {Direction::kExport, true,
-     "export* injecti* injekt* returned return received feed feedin einspeis* terug* surplus "
-     "vertid* immess* innmat*"},
+     "export* injecti* injekt* injetad* returned feedin einspeis* *einspeisung terug* surplus "
+     "vertid* immess* innmat* oddan* sold"},
     {Direction::kImport, true,
-     "import* offtake afname delivered bezug netzbezug prelev* soutir* uttak uttag"},
-    {Direction::kExport, false, "generat* produc* produk* erzeug* opwek* solar pv"},
+     "import* offtake afname delivered *bezug prelev* soutir* uttak uttag pobor draw drawn "
+     "purchased bought"},
+    {Direction::kExport, false, "generat* produc* produk* erzeug* opwek* solar pv received"},
     {Direction::kImport, false, "consum* consom* usage verbrauch verbruik forbru* kulutus"}};
 
 constexpr std::string_view kTariffWords =
@@ -43,14 +45,20 @@ std::optional<Register> ByObisCode(const Words& words, std::string_view name) {
 }  // namespace
 
 Register RegisterNamed(std::string_view name) {
-  const Words words = WordsOf(name);
+  Words words = WordsOf(name);
+  for (size_t i = 0; i + 1 < words.size(); ++i) {
+    if (words[i] == "feed" && words[i + 1] == "in") words[i] = "feedin";
+  }
   if (std::optional<Register> coded = ByObisCode(words, name)) return *std::move(coded);
   if (name == "A+" || name == "+A") return {Direction::kImport, true};
   if (name == "A-" || name == "-A") return {Direction::kExport, true};
   const auto known = std::ranges::find_if(
       kVocabularies, [&](const Vocabulary& one) { return HasAny(words, one.words); });
   Register result;
-  if (known != std::end(kVocabularies)) result = {known->direction, known->is_at_connection};
+  const bool names_both = HasAny(words, kVocabularies[0].words) &&
+                          (HasAny(words, kVocabularies[1].words) || HasAny(words, "net"));
+  if (known != std::end(kVocabularies) && !names_both)
+    result = {known->direction, known->is_at_connection};
   for (size_t i = 0; i < words.size(); ++i) {
     const auto has_word = [&](const Vocabulary& one) { return IsAmong(words[i], one.words); };
     const bool is_number = i > 0 && IsDigits(words[i]) && IsAmong(words[i - 1], kTariffNumberWords);
@@ -62,6 +70,18 @@ Register RegisterNamed(std::string_view name) {
     }
   }
   return result;
+}
+
+std::string SumText(std::vector<std::pair<Direction, std::string>> terms) {
+  std::ranges::stable_partition(terms,
+                                [](const auto& term) { return term.first != Direction::kExport; });
+  std::string sum;
+  for (const auto& [direction, name] : terms) {
+    if (direction == Direction::kExport || !sum.empty())
+      sum += direction == Direction::kExport ? " -" : " +";
+    sum += " " + Quoted(name);
+  }
+  return "the load is" + sum;
 }
 
 bool AddUp(const std::vector<Register>& registers) {

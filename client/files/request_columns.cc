@@ -13,7 +13,8 @@ namespace gridlevel::files {
 namespace {
 
 constexpr std::string_view kOtherLoadWords =
-    "actual cost* price* fee rate start* end* stop* battery capacity saving*";
+    "actual cost* price* preis* prix fee rate start* end* stop* meter *zahlerstand battery "
+    "capacity saving*";
 
 std::vector<Field> RequestFields(const RequestOptions& options) {
   std::vector<Field> fields = {
@@ -60,10 +61,18 @@ absl::Status GuessLoad(Header& header, const RequestOptions& options) {
   };
   if (has("profile") || options.default_profile) return absl::OkStatus();
   const auto has_power = [&] { return has("power") || options.default_watts; };
-  if (!has("energy") && !(has("duration") && has_power()))
-    GRIDLEVEL_TRY(header.Assign(
-        "energy", holding(Quantity::kEnergy, "energ* consum* consom* verbrauch verbruik volume"),
-        options.read));
+  const ColumnList energies =
+      has("energy")
+          ? ColumnList()
+          : holding(Quantity::kEnergy, "*energy energ* consum* consom* verbrauch verbruik volume");
+  if (!has("duration") || !has_power()) {
+    GRIDLEVEL_TRY(header.Assign("energy", energies, options.read));
+  } else if (!energies.empty() && !header.Find("duration")->named_by_user) {
+    header.notes.push_back(
+        absl::StrCat("the loads last as ", Quoted(header.Find("duration")->header),
+                     " says; to go by ", Quoted(header.headings[energies[0]].text), ", pass ",
+                     options.read.Advice("--column", "energy", header.NameOf(energies[0]))));
+  }
   if (!has_power() && !(has("duration") && has("energy")))
     GRIDLEVEL_TRY(header.Assign(
         "power", holding(Quantity::kPower, "power leistung puissance vermogen"), options.read));
@@ -71,9 +80,7 @@ absl::Status GuessLoad(Header& header, const RequestOptions& options) {
 }
 
 absl::Status CheckColumns(const Header& header, const RequestOptions& options) {
-  for (const char* field : {"release", "deadline"}) {
-    if (header.Find(field) == nullptr) return header.Missing(field, options.read);
-  }
+  if (header.Find("deadline") == nullptr) return header.Missing("deadline", options.read);
   if (header.Find("profile") != nullptr || options.default_profile) return absl::OkStatus();
   if (header.Find("duration") == nullptr && header.Find("energy") == nullptr)
     return header.Missing("duration", options.read);
@@ -109,6 +116,8 @@ absl::Status SettleUnits(Header& header, const ReadOptions& options) {
 
 absl::StatusOr<Header> FindRequestColumns(Table& table, const RequestOptions& options) {
   GRIDLEVEL_TRY_ASSIGN(Header header, FindHeader(table, RequestFields(options), options.read));
+  if (table.size() == header.first_data_row)
+    return absl::InvalidArgumentError("the file has a header and no requests");
   GRIDLEVEL_TRY(FindRequestTimes(header, options.read));
   GRIDLEVEL_TRY(GuessLoad(header, options));
   GRIDLEVEL_TRY(CheckColumns(header, options));

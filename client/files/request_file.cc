@@ -148,8 +148,9 @@ class RowReader {
     }
     if (!load.duration.empty()) {
       Reading("duration", Reason::kInvalidDuration);
-      GRIDLEVEL_TRY_ASSIGN(duration,
-                           numbers_.Duration(load.duration, duration_->unit, times_.in_slots()));
+      GRIDLEVEL_TRY_ASSIGN(
+          duration,
+          numbers_.Duration(load.duration, numbers_.UnitIn(row_, *duration_), times_.in_slots()));
     }
     if (!watts && watt_hours && duration > absl::ZeroDuration())
       watts = *watt_hours / absl::ToDoubleHours(*duration);

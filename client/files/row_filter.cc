@@ -30,7 +30,14 @@ std::string ValuesText(const Table& table, const Header& header, size_t column) 
   return text;
 }
 
-absl::Status KeepChosenRows(const Header& header, const ReadOptions& options, Table& table) {
+bool IsChosenBy(size_t column, const Header& header, const ReadOptions& options) {
+  return std::ranges::any_of(options.where, [&](const auto& flag) {
+    return ColumnsNamed(flag.first, header.headings) == ColumnList{column};
+  });
+}
+
+absl::Status KeepChosenRows(const ReadOptions& options, Header& header, Table& table) {
+  if (table.size() == header.first_data_row) return absl::OkStatus();
   for (const auto& [name, values] : options.where) {
     const std::string flag = "--where " + name;
     const ColumnList named = ColumnsNamed(name, header.headings);
@@ -51,12 +58,16 @@ absl::Status KeepChosenRows(const Header& header, const ReadOptions& options, Ta
                                       ValuesText(table, header, column)));
     }
     options.Suits(flag);
+    const size_t before = table.size();
     // A row that cannot be cut into cells may be a chosen one, and must still be reported.
     table.Filter(header.first_data_row, [&, &values = values](size_t row) {
       return table.is_broken(row) || std::ranges::any_of(values, [&](const std::string& value) {
                return AreSame(table.cell(row, column), value);
              });
     });
+    if (options.IsShared(flag) && table.size() < before)
+      header.notes.push_back(
+          absl::StrCat(flag, " leaves out ", before - table.size(), " of this file's rows"));
   }
   return absl::OkStatus();
 }

@@ -7,7 +7,10 @@
 
 namespace gridlevel::files {
 
-absl::Status KeepChosenRows(const Header& header, const ReadOptions& options, Table& table);
+absl::Status KeepChosenRows(const ReadOptions& options, Header& header, Table& table);
+
+// Whether --where names the column.
+bool IsChosenBy(size_t column, const Header& header, const ReadOptions& options);
 
 // The column's first few different values, in quotes.
 std::string ValuesText(const Table& table, const Header& header, size_t column);

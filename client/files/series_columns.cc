@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "client/files/numbers.h"
 #include "client/files/time_columns.h"
+#include "client/files/time_marks.h"
 #include "client/files/unit_columns.h"
 #include "core/model/status_macros.h"
 
@@ -46,10 +46,7 @@ std::vector<Field> SeriesFields(SeriesKind kind) {
          {"load", "baseload", "demand", "capacity", "limit", "value", "kw", "w", "watts"},
          Tie::kLeftOpen});
   }
-  // These have no usual header, so only flags fill them.
-  if (kind == SeriesKind::kBaseLoad)
-    fields.insert(fields.end(),
-                  {{"import", {}, Tie::kOnlyByFlag}, {"export", {}, Tie::kOnlyByFlag}});
+
   return fields;
 }
 
@@ -105,21 +102,19 @@ ColumnList Candidates(SeriesKind kind, const Header& header) {
 
 // Empty unless the columns add up to one load.
 std::vector<ValueColumn> AsRegisters(ColumnList list, const Header& header) {
+  if (list.size() > kMaxRegisters) return {};
   const auto register_in = [&](size_t index) { return RegisterNamed(header.headings[index].text); };
   const auto is_behind = [&](size_t index) { return !register_in(index).is_at_connection; };
   const auto is_drawn = [&](size_t index) {
     return register_in(index).direction == Direction::kImport && !is_behind(index);
   };
-  if (std::ranges::any_of(list, is_drawn) &&
-      std::ranges::count_if(list, std::not_fn(is_behind)) > 1)
+  const auto is_fed_in = [&](size_t index) { return register_in(index).is_fed_in(); };
+  if (std::ranges::any_of(list, is_drawn) && std::ranges::any_of(list, is_fed_in))
     std::erase_if(list, is_behind);
   std::vector<Register> registers(list.size());
   std::ranges::transform(list, registers.begin(), register_in);
   // Of "Active energy" and "Returned energy", only the second says which it is.
-  const auto is_fed_in = [](const Register& one) {
-    return one.direction == Direction::kExport && one.is_at_connection;
-  };
-  if (list.size() == 2 && std::ranges::count_if(registers, is_fed_in) == 1 &&
+  if (list.size() == 2 && std::ranges::count_if(list, is_fed_in) == 1 &&
       header.headings[list[0]].unit == header.headings[list[1]].unit) {
     for (Register& one : registers) {
       if (one.direction == Direction::kNone) one.direction = Direction::kImport;
@@ -133,32 +128,71 @@ std::vector<ValueColumn> AsRegisters(ColumnList list, const Header& header) {
   return values;
 }
 
+absl::StatusOr<std::vector<ValueColumn>> NamedRegisters(const Header& header,
+                                                        const ReadOptions& options) {
+  std::vector<ValueColumn> values;
+  for (const auto& [field, name] : options.registers) {
+    const ColumnList list = ColumnsNamed(name, header.headings);
+    if (list.size() != 1) {
+      GRIDLEVEL_TRY(options.Objects("--column " + field,
+                                    absl::StrCat("there is no single header ", Quoted(name),
+                                                 ". The headers are ", header.AllHeaders())));
+      return std::vector<ValueColumn>();
+    }
+    options.Suits("--column " + field);
+    values.push_back(
+        {header.ColumnAt(list[0]), field == "import" ? Direction::kImport : Direction::kExport});
+  }
+  return values;
+}
+
+// Says so if another column could be the value too, or if this one's name suggests the other sign.
+ValueColumn OnlyValue(SeriesKind kind, Header& header, const ReadOptions& options) {
+  const std::string field = ValueField(kind);
+  const Column& column = *header.Find(field);
+  const bool is_fed_in = kind == SeriesKind::kBaseLoad && RegisterNamed(column.header).is_fed_in();
+  if (column.named_by_user && is_fed_in) {
+    header.notes.push_back(
+        absl::StrCat(Quoted(column.header), " counts as drawn; to subtract it, pass ",
+                     options.Advice("--column", "export", header.NameOf(column.index))));
+  }
+  if (column.named_by_user) return {column};
+  const ColumnList rivals =
+      header.Unread([&](const Heading& heading) { return MayBeValue(kind, heading); });
+  if (!rivals.empty()) {
+    header.notes.push_back(absl::StrCat(
+        Quoted(column.header), " is read, and not ", Quoted(header.headings[rivals[0]].text),
+        "; for that, pass ", options.Advice("--column", field, header.NameOf(rivals[0]))));
+  }
+  return {column, is_fed_in ? Direction::kExport : Direction::kNone};
+}
+
 absl::StatusOr<std::vector<ValueColumn>> FindValues(SeriesKind kind, Header& header,
                                                     const ReadOptions& options) {
+  const bool is_load = kind == SeriesKind::kBaseLoad;
   std::vector<ValueColumn> values;
-  if (const Column* column = header.Find("import")) values.push_back({*column, Direction::kImport});
-  if (const Column* column = header.Find("export")) values.push_back({*column, Direction::kExport});
-  if (!values.empty()) return values;
-
+  if (is_load) {
+    GRIDLEVEL_TRY_ASSIGN(values, NamedRegisters(header, options));
+    if (!values.empty()) return values;
+  }
   const std::string field = ValueField(kind);
   const Column* usual = header.Find(field);
-  if (usual == nullptr ||
-      (!usual->named_by_user && header.headings[usual->index].content == Content::kText)) {
+  if (usual == nullptr || (!usual->named_by_user && !HoldsNumbers(header.headings[usual->index]))) {
     const auto tie = header.ties.find(field);
     ColumnList list = tie == header.ties.end() ? Candidates(kind, header) : tie->second;
     header.Narrow(list, HoldsNumbers);
-    if (kind == SeriesKind::kBaseLoad) values = AsRegisters(list, header);
+    if (is_load) values = AsRegisters(list, header);
     if (!values.empty()) return values;
-    GRIDLEVEL_TRY(header.Assign(field, list, options));
+    const absl::Status assigned = header.Assign(field, list, options);
+    if (!assigned.ok() && is_load)
+      return Ambiguous(absl::StrCat(assigned.message(), ". To add up several, repeat ",
+                                    options.Advice("--column", "import", "HEADER"),
+                                    ", or export in its place"));
+    GRIDLEVEL_TRY(assigned);
     if (!list.empty()) header.columns[field].is_guessed = tie == header.ties.end();
   }
   if (header.Find(field) == nullptr) return header.Missing(field, options);
-  const Column& column = *header.Find(field);
-  const Register named = RegisterNamed(column.header);
-  const bool is_fed_in = kind == SeriesKind::kBaseLoad && named.direction == Direction::kExport &&
-                         named.is_at_connection &&
-                         !header.headings[column.index].Says("import* net");
-  return std::vector<ValueColumn>{{column, is_fed_in ? Direction::kExport : Direction::kNone}};
+  return std::vector{OnlyValue(kind, header, options)};
 }
 
 absl::Status SettleValueUnit(SeriesKind kind, Column& column, Header& header,
@@ -171,6 +205,15 @@ absl::Status SettleValueUnit(SeriesKind kind, Column& column, Header& header,
   return SettleUnit(column, "power", {kPower, kCurrent, kApparentPower}, header, options);
 }
 
+// A "poll interval" is not one.
+bool NamesLength(const Heading& heading) {
+  return heading.Says(kLengthWords) &&
+         std::ranges::all_of(heading.words, [](const std::string& word) {
+           return IsAmong(word, kLengthWords) || IsAmong(word, "in en time of") ||
+                  UnitOf(word).quantity == Quantity::kTime;
+         });
+}
+
 void FindLength(const Table& table, const ReadOptions& options, SeriesColumns& columns) {
   const Header& header = columns.header;
   NumberReader numbers(table, header, {}, options);
@@ -180,17 +223,17 @@ void FindLength(const Table& table, const ReadOptions& options, SeriesColumns& c
     return length.ok() && *length > absl::ZeroDuration() ? std::optional(*length) : std::nullopt;
   };
   const ColumnList list = header.Unread([&](const Heading& heading) {
-    const bool is_named =
-        heading.Says(kLengthWords) && (!IsTime(heading.content) || !heading.varies);
+    const bool is_named = NamesLength(heading) && (!IsTime(heading.content) || !heading.varies);
     return (is_named || heading.example.starts_with("PT")) &&
            length_in(heading.example, heading.unit);
   });
-  if (const auto index = Header::NearestTo(columns.values[0].column.index, list))
+  if (const auto index = header.NearestTo(columns.values[0].column.index, list))
     columns.length = header.ColumnAt(*index);
   for (const std::vector<std::string>& cells : header.remarks) {
     const Heading name = cells.size() == 2 ? ReadHeading(cells[0]) : Heading();
-    if (name.Says(kLengthWords)) columns.usual_length = length_in(cells[1], name.unit);
+    if (NamesLength(name)) columns.usual_length = length_in(cells[1], name.unit);
   }
+  if (const auto numbered = header.Find("time")->numbered_length) columns.usual_length = numbered;
 }
 
 }  // namespace
@@ -200,19 +243,19 @@ absl::StatusOr<SeriesColumns> FindSeriesColumns(SeriesKind kind, Table& table,
   SeriesColumns columns;
   Header& header = columns.header;
   GRIDLEVEL_TRY_ASSIGN(header, FindHeader(table, SeriesFields(kind), options));
-  GRIDLEVEL_TRY_ASSIGN(columns.marks, FindSeriesTimes(table, header, options));
+  if (table.size() == header.first_data_row)
+    return absl::InvalidArgumentError("the series has no rows");
+  GRIDLEVEL_TRY(FindSeriesTimes(header, options));
+  GRIDLEVEL_TRY_ASSIGN(columns.marks, FindTimeMarks(table, header, options));
   GRIDLEVEL_TRY_ASSIGN(columns.values, FindValues(kind, header, options));
-  std::vector<std::string> terms;
+  std::vector<std::pair<Direction, std::string>> terms;
   for (ValueColumn& value : columns.values) {
     header.columns[absl::StrCat("value ", terms.size())] = value.column;
     GRIDLEVEL_TRY(SettleValueUnit(kind, value.column, header, options));
-    terms.push_back(absl::StrCat(value.direction == Direction::kExport ? "- "
-                                 : terms.empty()                       ? ""
-                                                                       : "+ ",
-                                 Quoted(value.column.header)));
+    terms.emplace_back(value.direction, value.column.header);
   }
-  if (terms.size() > 1 || columns.values[0].direction == Direction::kExport)
-    header.notes.push_back("the load is " + absl::StrJoin(terms, " "));
+  if (terms.size() > 1 || terms[0].first == Direction::kExport)
+    header.notes.push_back(SumText(terms));
   FindLength(table, options, columns);
   return columns;
 }

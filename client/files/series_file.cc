@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/any_table.h"
 #include "client/files/counters.h"
+#include "client/files/row_filter.h"
 #include "client/files/series_rows.h"
 #include "client/files/splits.h"
 #include "client/files/tariff.h"
@@ -13,6 +14,11 @@
 
 namespace gridlevel::files {
 namespace {
+
+constexpr std::string_view kDayWords =
+    "mon monday sat saturday sun sunday weekday* weekend* workday*";
+// Bare prices that stay below this could as well be cents per kWh.
+constexpr double kMostCentsPerKilowattHour = 100;
 
 // One register's values, or all there are.
 struct Part {
@@ -45,23 +51,6 @@ absl::StatusOr<Parts> ReadParts(const std::vector<RegisterRows>& registers,
   return parts;
 }
 
-absl::Status CheckBarePrices(const Intervals& prices, const Column& column, const Header& header,
-                             const ReadOptions& options) {
-  const auto is_small = [](const Interval& price) { return std::abs(price.value.value_or(0)) < 2; };
-  const auto has_fraction = [](const Interval& price) {
-    return std::fmod(price.value.value_or(0), 1) != 0;
-  };
-  // Only a usual header means per MWh. Home Assistant's "value" is in whichever unit its owner
-  // chose.
-  const bool may_be_any =
-      column.is_guessed || !header.exists || (header.is_of_document && column.header == "value");
-  if (!may_be_any &&
-      !(std::ranges::all_of(prices, is_small) && std::ranges::any_of(prices, has_fraction)))
-    return absl::OkStatus();
-  return Ambiguous("these prices may be per kWh or per MWh; pass " +
-                   options.Choices("--unit", "price", {"EUR/kWh", "ct/kWh", "EUR/MWh"}));
-}
-
 absl::StatusOr<bool> AreCounters(const Parts& parts, const ReadOptions& options,
                                  std::vector<std::string>& notes) {
   const auto is_energy = [](const Part& part) {
@@ -79,7 +68,7 @@ absl::StatusOr<bool> AreCounters(const Parts& parts, const ReadOptions& options,
     signs = std::max(signs, SignsOfCounter(part.intervals, part.words));
   if (signs == CounterSigns::kUnclear)
     return Ambiguous(
-        "the energies keep rising, and may be a meter's counter or each interval's own; pass " +
+        "the energies never fall, and may be a meter's counter or each interval's own; pass " +
         options.Choices("--energy-as", "", {"counter", "interval"}));
   if (signs == CounterSigns::kPlain)
     notes.push_back(
@@ -88,33 +77,28 @@ absl::StatusOr<bool> AreCounters(const Parts& parts, const ReadOptions& options,
   return signs == CounterSigns::kPlain;
 }
 
-// A day's and a night's register take turns, and so are one series.
-void JoinTariffs(Parts& parts) {
-  for (size_t i = parts.size(); i-- > 1;) {
-    const auto first = std::ranges::find(parts, parts[i].direction, &Part::direction);
-    if (&*first == &parts[i]) continue;
-    Intervals both;
-    std::ranges::merge(first->intervals, parts[i].intervals, std::back_inserter(both), {},
-                       &Interval::time, &Interval::time);
-    if (std::ranges::adjacent_find(both, {}, &Interval::time) != both.end()) continue;
-    first->intervals = std::move(both);
-    parts.erase(parts.begin() + static_cast<ptrdiff_t>(i));
+// Some exports give what is fed in a minus already.
+void MakeNegative(TimedSeries& series, bool is_alone) {
+  const auto is_above_zero = [](const TimedPoint& point) { return point.value > 0; };
+  const auto is_below_zero = [](const TimedPoint& point) {
+    return point.value && *point.value < 0;
+  };
+  if (std::ranges::none_of(series, is_above_zero) ||
+      (is_alone && std::ranges::any_of(series, is_below_zero)))
+    return;
+  for (TimedPoint& point : series) {
+    if (point.value) point.value = 0 - *point.value;
   }
 }
 
-// A day's values that begin one step after midnight were likely written at each interval's end.
-void NoteLikelyEnds(const SeriesColumns& columns, const Intervals& intervals,
-                    const ReadOptions& options, SeriesFile& file) {
-  const Heading& heading = columns.header.headings[columns.header.Find("time")->index];
-  if (options.time_marks || columns.marks == TimeMarks::kEnd || file.in_slots ||
-      intervals.size() < 2 || intervals[0].end || heading.Says("start* from"))
-    return;
+// Values that begin one step after midnight were likely written at each interval's end.
+bool MayBeEnds(const std::vector<TimedRow>& rows, const Intervals& intervals) {
+  if (intervals.size() < 2 || intervals[0].end) return false;
   const absl::Duration step = intervals[1].time - intervals[0].time;
-  const std::optional<SpelledDate> first = ParseDate(heading.example);
-  if (first && step <= absl::Hours(1) &&
-      absl::Hours(first->hour) + absl::Minutes(first->minute) == step)
-    file.notes.push_back("each time is read as its interval's start; if it is the end, pass " +
-                         options.Advice("--time-marks", "", "end"));
+  const absl::CivilSecond first =
+      std::ranges::min(rows, {}, [](const TimedRow& row) { return row.time.first; }).time.civil;
+  return step <= absl::Hours(1) &&
+         absl::Seconds(first - absl::CivilSecond(absl::CivilDay(first))) == step;
 }
 
 class SeriesParser {
@@ -128,8 +112,7 @@ class SeriesParser {
         time_(*header_.Find("time")),
         given_(given),
         options_(given) {
-    const bool has_rows = header_.first_data_row < table.size();
-    is_undated_ = !time_.date_column && has_rows &&
+    is_undated_ = !time_.date_column && !header_.date &&
                   ContentOf(table.cell(header_.first_data_row, time_.index)) == Content::kTimeOfDay;
     if (is_undated_ && !options_.date) options_.date = kPlainMonday;
     file_.notes = header_.notes;
@@ -155,13 +138,18 @@ class SeriesParser {
   absl::Status CheckForDays() const {
     for (size_t index = 0; is_undated_ && index < header_.headings.size(); ++index) {
       const Heading& heading = header_.headings[index];
-      if (!IsAmong(heading.name, "day days weekday* dayofweek daytype month* season") ||
-          !heading.varies)
+      const Words words = WordsOf(heading.example);
+      const bool is_of_days =
+          IsAmong(heading.name, "day days weekday* dayofweek daytype month* season") ||
+          HasAny(words, kDayWords);
+      const bool is_every_day = !heading.varies && (HasAny(words, "all any daily every*") ||
+                                                    words == Words{"mon", "sun"});
+      if (!is_of_days || words.empty() || is_every_day || IsChosenBy(index, header_, options_))
         continue;
       return Ambiguous(
           absl::StrCat("the column ", Quoted(heading.text),
-                       " gives some days other values, while times of day repeat daily; give the "
-                       "rows their dates, or pick those of one day, as in ",
+                       " names days, while times of day repeat daily; give the rows their dates, "
+                       "or take some for every day, as in ",
                        options_.Advice("--where", header_.NameOf(index), heading.example)));
     }
     return absl::OkStatus();
@@ -184,22 +172,50 @@ class SeriesParser {
     // Only the first notes are shown, so those on the whole file go before those on its rows.
     file_.notes.insert(file_.notes.begin(), split_notes.begin(), split_notes.end());
     if (kind_ == SeriesKind::kPrice && !reader.has_met_unit() && !file_.in_slots)
-      GRIDLEVEL_TRY(
-          CheckBarePrices(parts[0].intervals, columns_.values[0].column, header_, options_));
+      GRIDLEVEL_TRY(CheckBarePrices(parts[0].intervals));
     if (reader.has_met_amperes())
       file_.notes.push_back(
           absl::StrCat("amperes are read as those of one phase at ", options_.volts, " V"));
-    if (kind_ == SeriesKind::kBaseLoad)
-      NoteLikelyEnds(columns_, parts[0].intervals, options_, file_);
+    const bool marks_are_open = !options_.time_marks &&
+                                SideOf(header_.headings[time_.index]) == Side::kNeither &&
+                                columns_.marks == TimeMarks::kStart;
+    if (marks_are_open && !file_.in_slots && !is_undated_ && MayBeEnds(rows, parts[0].intervals))
+      file_.notes.push_back("each time is read as its interval's start; if it is the end, pass " +
+                            options_.Advice("--time-marks", "", "end"));
     has_ends_ = parts[0].intervals.back().end.has_value();
     return parts;
+  }
+
+  absl::Status CheckBarePrices(const Intervals& prices) {
+    const Column& column = columns_.values[0].column;
+    const auto stay_below = [&](double bound) {
+      return std::ranges::all_of(
+          prices, [&](const Interval& price) { return std::abs(price.value.value_or(0)) < bound; });
+    };
+    const auto has_fraction = [](const Interval& price) {
+      return std::fmod(price.value.value_or(0), 1) != 0;
+    };
+    // Only a usual header means per MWh. Home Assistant's "value" is in whichever unit its owner
+    // chose.
+    const bool may_be_any = column.is_guessed || !header_.exists ||
+                            (header_.is_of_document && column.header == "value");
+    if (may_be_any || (stay_below(2) && std::ranges::any_of(prices, has_fraction)))
+      return Ambiguous("these prices may be per kWh or per MWh; pass " +
+                       options_.Choices("--unit", "price", {"EUR/kWh", "ct/kWh", "EUR/MWh"}));
+    if ((header_.is_of_document || is_undated_ || column.named_by_user) &&
+        stay_below(kMostCentsPerKilowattHour))
+      file_.notes.push_back("the prices are read as per MWh; for cents per kWh, pass " +
+                            options_.Advice("--unit", "price", "ct/kWh"));
+    return absl::OkStatus();
   }
 
   absl::Status Combine(Parts parts) {
     std::vector<std::string> counter_notes;
     GRIDLEVEL_TRY_ASSIGN(const bool are_counters, AreCounters(parts, options_, counter_notes));
     file_.notes.insert(file_.notes.begin(), counter_notes.begin(), counter_notes.end());
-    if (!are_counters) JoinTariffs(parts);
+    std::vector<Intervals*> registers(parts.size());
+    std::ranges::transform(parts, registers.begin(), [](Part& part) { return &part.intervals; });
+    if (!are_counters && parts.size() > 1) FillIdleRegisters(registers);
     for (auto& [direction, words, intervals] : parts) {
       if (are_counters) {
         for (Interval& reading : intervals) {
@@ -212,11 +228,7 @@ class SeriesParser {
       GRIDLEVEL_TRY_ASSIGN(
           TimedSeries series,
           Join(intervals, table_, kind_ == SeriesKind::kPrice && !is_undated_, file_.notes));
-      for (TimedPoint& point : series) {
-        // Some exports already give what is fed in a minus.
-        if (point.value && direction == Direction::kExport)
-          point.value = 0 - std::abs(*point.value);
-      }
+      if (direction == Direction::kExport) MakeNegative(series, parts.size() == 1);
       file_.series = file_.series.empty() ? std::move(series) : Sum(file_.series, series);
     }
     return absl::OkStatus();

@@ -154,6 +154,12 @@ absl::StatusOr<Intervals> SeriesRowReader::ReadValues(std::span<const TimedRow* 
   Intervals intervals(rows.size());
   for (size_t i = 0; i < rows.size(); ++i) {
     intervals[i].row = rows[i]->row;
+    // A register that is idle may be left blank.
+    const auto is_blank = [&](const Column& one) {
+      return IsBlank(table_.cell(rows[i]->row, one.index));
+    };
+    if (is_blank(column) && !std::ranges::all_of(columns_.values, is_blank, &ValueColumn::column))
+      continue;
     const absl::Status status = ReadValue(column, intervals[i]);
     if (!status.ok())
       GRIDLEVEL_TRY(Report(rows[i]->row, status,

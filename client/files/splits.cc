@@ -19,16 +19,19 @@ constexpr std::string_view kOwners =
     "entity statistic sensor meter meterserial meteringpoint device channel area pricearea "
     "biddingzone region "
     "node site station phase mprn mpan nmi ean cups prm esi topic series list";
+// Beside a price or a limit, these name the period.
+constexpr std::string_view kOwnersOfLoads = "name friendly appliance circuit";
 constexpr std::string_view kOwnerEndings = "id name number no nr code";
-constexpr size_t kMaxRegisters = 16;
+constexpr size_t kMaxColumnsTried = 100;
 // Under any other header, more values than this are measurements.
 constexpr size_t kMaxUnnamedSeries = 1000;
 constexpr size_t kMaxAdvisedBytes = 200;
 
-bool NamesOwners(const Heading& heading) {
+bool NamesOwners(const Heading& heading, bool is_load) {
   Words words = heading.words;
   while (words.size() > 1 && IsAmong(words.back(), kOwnerEndings)) words.pop_back();
-  return IsAmong(absl::StrJoin(words, ""), kOwners);
+  const std::string name = absl::StrJoin(words, "");
+  return IsAmong(name, kOwners) || (is_load && IsAmong(name, kOwnersOfLoads));
 }
 
 // Each row's value in one column, as a number.
@@ -54,8 +57,23 @@ std::optional<Groups> GroupBy(size_t column, const Rows& rows, const Table& tabl
   return groups;
 }
 
+std::vector<RegisterRows> AsRegisters(size_t column, const Groups& groups, const Rows& rows,
+                                      const Header& header, std::vector<std::string>& notes) {
+  std::vector<RegisterRows> parts;
+  std::vector<std::pair<Direction, std::string>> terms;
+  for (const std::string_view name : groups.names) {
+    parts.push_back({std::string(name), RegisterNamed(name).direction});
+    terms.emplace_back(parts.back().direction, name);
+  }
+  for (size_t i = 0; i < rows.size(); ++i) parts[groups.of_row[i]].rows.push_back(rows[i]);
+  notes.push_back(
+      absl::StrCat("by the column ", Quoted(header.headings[column].text), ", ", SumText(terms)));
+  return parts;
+}
+
+// Values add up if their names say so, or if --where picks several.
 std::vector<RegisterRows> ByRegister(const Rows& rows, const Table& table, const Header& header,
-                                     std::vector<std::string>& notes) {
+                                     const ReadOptions& options, std::vector<std::string>& notes) {
   for (const size_t column : header.Unread([](const Heading& heading) {
          return RegisterNamed(heading.example).direction != Direction::kNone;
        })) {
@@ -63,42 +81,40 @@ std::vector<RegisterRows> ByRegister(const Rows& rows, const Table& table, const
     if (!groups) continue;
     std::vector<Register> registers(groups->names.size());
     std::ranges::transform(groups->names, registers.begin(), RegisterNamed);
-    const bool is_fed_in =
-        registers[0].direction == Direction::kExport && registers[0].is_at_connection;
-    if (!AddUp(registers) || (registers.size() == 1 && !is_fed_in)) continue;
-    std::vector<RegisterRows> parts;
-    std::string sum;
-    for (size_t i = 0; i < registers.size(); ++i) {
-      parts.push_back({std::string(groups->names[i]), registers[i].direction});
-      absl::StrAppend(&sum,
-                      registers[i].direction == Direction::kExport ? " - "
-                      : i > 0                                      ? " + "
-                                                                   : " ",
-                      Quoted(groups->names[i]));
-    }
-    for (size_t i = 0; i < rows.size(); ++i) parts[groups->of_row[i]].rows.push_back(rows[i]);
-    notes.push_back(
-        absl::StrCat("by the column ", Quoted(header.headings[column].text), ", the load is", sum));
-    return parts;
+    if (AddUp(registers) && (registers.size() > 1 || registers[0].is_fed_in()))
+      return AsRegisters(column, *groups, rows, header, notes);
+  }
+  for (const auto& [name, values] : options.where) {
+    const ColumnList named = ColumnsNamed(name, header.headings);
+    const std::optional<Groups> groups = named.empty() || values.size() < 2
+                                             ? std::nullopt
+                                             : GroupBy(named[0], rows, table, rows.size());
+    if (groups) return AsRegisters(named[0], *groups, rows, header, notes);
   }
   return {{.rows = rows}};
 }
 
 class SplitFinder {
  public:
-  SplitFinder(Rows rows, const Table& table, const SeriesColumns& columns)
-      : table_(table), columns_(columns), rows_(std::move(rows)) {
+  SplitFinder(SeriesKind kind, Rows rows, const Table& table, const SeriesColumns& columns)
+      : is_load_(kind == SeriesKind::kBaseLoad),
+        table_(table),
+        columns_(columns),
+        rows_(std::move(rows)) {
     // Where the clocks repeat an hour, one series has each time twice.
     std::erase_if(rows_,
                   [&](const TimedRow* row) { return row->time.kind != StatedTime::kUnique; });
   }
 
-  std::optional<size_t> Find(std::vector<std::string>& notes) {
+  std::optional<size_t> Find(const ReadOptions& options, std::vector<std::string>& notes) {
     std::optional<std::tuple<size_t, bool, size_t, size_t>> best;
-    for (const size_t column :
-         columns_.header.Unread([](const Heading& heading) { return !IsTime(heading.content); })) {
+    ColumnList list = columns_.header.Unread([](const Heading& heading) {
+      return !IsTime(heading.content) && heading.content != Content::kEmpty;
+    });
+    list.resize(std::min(list.size(), kMaxColumnsTried));
+    for (const size_t column : list) {
       const Heading& heading = columns_.header.headings[column];
-      const bool names_owners = NamesOwners(heading);
+      const bool names_owners = NamesOwners(heading, is_load_);
       const bool is_number =
           heading.content == Content::kNumber && !names_owners && !IsLength(column);
       if (is_number && !IsDigits(heading.example)) continue;
@@ -109,9 +125,9 @@ class SplitFinder {
       if (!groups || groups->names.size() < 2) continue;
       if (by_time_.empty()) LookAtTimes();
       const size_t left = CountClashes(&*groups);
-      const bool splits = clashes_ > 0 && left * 4 <= clashes_ * 3
-                              ? true
-                              : !is_number && TakeTurns(*groups, names_owners);
+      const bool ends_clashes = clashes_ > 0 && left * 4 <= clashes_ * 3;
+      if (!ends_clashes && IsChosenBy(column, columns_.header, options)) continue;
+      const bool splits = ends_clashes || (!is_number && TakeTurns(*groups, names_owners));
       const std::tuple rank(left, !names_owners, groups->names.size(), column);
       if (splits && (!best || rank < *best)) best = rank;
       if (!splits && names_owners && clashes_ == 0)
@@ -133,12 +149,9 @@ class SplitFinder {
     if (!std::ranges::is_sorted(by_time_, {}, time_of))
       std::ranges::stable_sort(by_time_, {}, time_of);
     clashes_ = CountClashes(nullptr);
-    size_t round = 0;
-    for (size_t i = 1; i < by_time_.size(); ++i) {
-      const absl::Duration step = TimeOf(by_time_[i]) - TimeOf(by_time_[i - 1]);
-      round += size_t{i == 1 || step == TimeOf(by_time_[i - 1]) - TimeOf(by_time_[i - 2])};
-    }
-    is_even_ = 2 * round > by_time_.size();
+    std::vector<absl::Time> times(by_time_.size());
+    std::ranges::transform(by_time_, times.begin(), time_of);
+    keep_one_beat_ = KeepOneBeat(times);
   }
 
   // Rows that give another value for the time of an earlier one of their group.
@@ -158,8 +171,8 @@ class SplitFinder {
     return clashes;
   }
 
-  // Sensors that each report at times of their own never clash. A status changes seldom, or the
-  // rows keep one beat.
+  // Sensors that each report at times of their own never clash. Under any other header than an
+  // owner's, a value is more likely a status, unless the rows look like a logger's.
   bool TakeTurns(const Groups& groups, bool names_owners) const {
     size_t changes = 0;
     size_t changes_in_file = 0;
@@ -170,17 +183,21 @@ class SplitFinder {
     const size_t count = groups.names.size();
     if (changes < count) return false;  // Each follows the other.
     if (names_owners) return true;
-    if (is_even_ || rows_[0]->end) return false;
+    if (!is_load_ || keep_one_beat_ || rows_[0]->end) return false;
     const bool come_in_blocks = changes_in_file + 1 == count;
-    return come_in_blocks || (2 * changes > rows_.size() && 2 * count <= rows_.size());
+    const bool have_seconds = std::ranges::any_of(
+        rows_, [](const TimedRow* row) { return row->time.civil.second() != 0; });
+    return come_in_blocks ||
+           (have_seconds && 3 * changes > rows_.size() && 2 * count <= rows_.size());
   }
 
+  const bool is_load_;
   const Table& table_;
   const SeriesColumns& columns_;
   Rows rows_;
   std::vector<uint32_t> by_time_;
   size_t clashes_ = 0;
-  bool is_even_ = false;
+  bool keep_one_beat_ = false;
 };
 
 // Where a market has several auctions for one time, the first is the main one.
@@ -202,17 +219,19 @@ absl::StatusOr<std::vector<RegisterRows>> SplitRows(
   const Header& header = columns.header;
   Rows all(rows.size());
   std::ranges::transform(rows, all.begin(), [](const TimedRow& row) { return &row; });
-  const bool may_have_registers =
-      kind == SeriesKind::kBaseLoad && columns.values.size() == 1 && !all.empty();
-  std::vector<RegisterRows> parts = may_have_registers ? ByRegister(all, table, header, notes)
-                                                       : std::vector<RegisterRows>{{.rows = all}};
+  const bool may_have_registers = kind == SeriesKind::kBaseLoad && columns.values.size() == 1 &&
+                                  options.registers.empty() && !all.empty();
+  std::vector<RegisterRows> parts = may_have_registers
+                                        ? ByRegister(all, table, header, options, notes)
+                                        : std::vector<RegisterRows>{{.rows = all}};
   for (RegisterRows& part : parts) {
-    std::optional<size_t> column = SplitFinder(part.rows, table, columns).Find(notes);
+    std::optional<size_t> column =
+        SplitFinder(kind, part.rows, table, columns).Find(options, notes);
     if (column && kind == SeriesKind::kPrice &&
         KeepMainAuction(*column, table, header, part.rows)) {
       notes.push_back(absl::StrCat("of the auctions under ", Quoted(header.headings[*column].text),
                                    ", only the first, which is the main one, is read"));
-      column = SplitFinder(part.rows, table, columns).Find(notes);
+      column = SplitFinder(kind, part.rows, table, columns).Find(options, notes);
     }
     if (!column) continue;
     const std::string first(table.cell(part.rows[0]->row, *column));
@@ -221,7 +240,8 @@ absl::StatusOr<std::vector<RegisterRows>> SplitRows(
                      " splits the rows into several series: ", ValuesText(table, header, *column),
                      "; pick one, as in ",
                      options.Advice("--where", header.NameOf(*column),
-                                    first.size() <= kMaxAdvisedBytes ? first : "VALUE")));
+                                    first.size() <= kMaxAdvisedBytes ? first : "VALUE"),
+                     kind == SeriesKind::kBaseLoad ? ", or repeat that to add up several" : ""));
   }
   return parts;
 }

@@ -1,5 +1,5 @@
 // Finds the columns of a row's beginning and end by their cells, where the header is not a usual
-// one, and the columns that hold their dates and time zones.
+// one, and the columns that hold their dates and zones.
 
 #ifndef GRIDLEVEL_CLIENT_FILES_TIME_COLUMNS_H_
 #define GRIDLEVEL_CLIENT_FILES_TIME_COLUMNS_H_
@@ -16,9 +16,8 @@ std::vector<Field> DateFields();
 // For "release", "deadline" and "actual_departure".
 absl::Status FindRequestTimes(Header& header, const ReadOptions& options);
 
-// For "time" and "end". Returns what the times mark.
-absl::StatusOr<TimeMarks> FindSeriesTimes(const Table& table, Header& header,
-                                          const ReadOptions& options);
+// For "time" and "end".
+absl::Status FindSeriesTimes(Header& header, const ReadOptions& options);
 
 }  // namespace gridlevel::files
 

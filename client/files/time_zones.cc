@@ -88,6 +88,17 @@ std::optional<absl::TimeZone> ParseZone(std::string_view cell) {
   if (const auto offset = OffsetOfAbbreviation(cell)) return Fixed(*offset);
   const bool is_number = cell.find_first_not_of("+-0123456789:") == std::string_view::npos;
   if (!is_number) return ZoneNamedIn(cell);
+  // Past the hours, a column of offsets counts minutes or seconds.
+  int number = 0;
+  const std::string_view digits =
+      cell.substr(cell.starts_with('-') || cell.starts_with('+') ? 1 : 0);
+  if (IsDigits(digits) && digits[0] != '0')
+    std::from_chars(digits.data(), digits.data() + digits.size(), number);
+  const int sign = cell.starts_with('-') ? -1 : 1;
+  if (number > 14 && number <= 14 * 60 && number % 15 == 0)
+    return Fixed(sign * absl::Minutes(number));
+  if (number > 1400 && number <= 14 * 3600 && number % 900 == 0)
+    return Fixed(sign * absl::Seconds(number));
   const auto offset = LeadingOffset(IsDigits(cell) ? "+" + std::string(cell) : std::string(cell));
   return offset ? std::optional(Fixed(*offset)) : std::nullopt;
 }
@@ -99,7 +110,8 @@ std::optional<absl::TimeZone> ZoneNamedIn(std::string_view text) {
     if (HasAny(words, winter) && HasAny(words, summer)) return Load(zone);
   }
   const std::string lower = Lower(text);
-  for (const std::string& word : words) {
+  for (std::string word : words) {
+    if (IsAmong(word, "utc* *utc")) word = "utc";  // In capitals, words run together.
     std::optional<absl::Duration> offset = OffsetOfAbbreviation(word);
     if (!offset ||
         (IsAmong(word, kOrdinaryWords) && lower.find("(" + word + ")") == std::string::npos))

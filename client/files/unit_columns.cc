@@ -88,7 +88,7 @@ std::string UnitInRemarks(const Header& header, const Quantities& quantities) {
 // Returns the unit of the column's first rows.
 absl::StatusOr<std::string> FindStatedUnit(Column& column, const Quantities& quantities,
                                            const Header& header) {
-  const auto unit_in = [&](size_t index) { return UnitNamedIn(header.headings[index].example); };
+  const auto unit_in = [&](size_t index) { return UnitInCell(header.headings[index].example); };
   ColumnList list =
       header.Unread([](const Heading& heading) { return heading.content == Content::kUnit; });
   if (quantities.are_prices() && !IsKnown(column.unit)) {
@@ -96,12 +96,16 @@ absl::StatusOr<std::string> FindStatedUnit(Column& column, const Quantities& qua
     if (std::ranges::any_of(list, is_hundredths)) column.unit = "ct";
   }
   std::erase_if(list, [&](size_t index) {
+    const std::string unit = unit_in(index);
+    // An A may as well be a flat.
+    if (!IsWhole(unit) ||
+        (unit == "a" && (!quantities.Include(unit) || header.headings[column.index].Says("power"))))
+      return true;
     const bool is_its_own = index == column.index + 1 && header.headings[index].names_units();
-    return !IsWhole(unit_in(index)) ||
-           (!is_its_own && (IsWhole(column.unit) || !quantities.Include(unit_in(index))));
+    return !is_its_own && (IsWhole(column.unit) || !quantities.Include(unit));
   });
   header.Narrow(list, [](const Heading& heading) { return heading.names_units(); });
-  column.unit_column = Header::NearestTo(column.index, list);
+  column.unit_column = header.NearestTo(column.index, list);
   if (!column.unit_column) {
     const std::string remarked = IsWhole(column.unit) ? "" : UnitInRemarks(header, quantities);
     if (!remarked.empty())
@@ -152,8 +156,7 @@ absl::Status SettleUnit(Column& column, const std::string& flag_field,
     return absl::OkStatus();
   }
   const std::string flag = "--unit " + flag_field;
-  std::string given = UnitNamedIn(flagged->second);
-  if (given.empty()) given = Lower(flagged->second);
+  const std::string given = UnitInCell(flagged->second);
   const bool counts_slots = given.starts_with("slot") || given.ends_with(":ss");
   if (!quantities.Include(given) && !(counts_slots && flag_field == "duration"))
     return options.Objects(

@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
+#include "client/files/text.h"
 #include "client/files/words.h"
 #include "core/text/quantities.h"
 
@@ -35,6 +36,7 @@ constexpr Known kUnits[] = {
     {"kvarh", "varh mvarh", {kOther}},
     {"m3", "", {kOther}},
     {"v", "volt volts", {kOther}},
+    {"%", "percent", {kOther}},
     {"eur", "euro euros usd gbp chf sek nok dkk pln czk ron aud nzd cad kr", {kMoney, 1}},
     {"ct", "cts cent cents eurocent eurocents eurct c p pence ore rp gbx snt", {kMoney, 0.01}},
 };
@@ -61,12 +63,20 @@ Halves HalvesOf(const std::string& name) {
 }
 
 Words WordsWithSigns(std::string_view text) {
-  return WordsOf(absl::StrReplaceAll(std::string(text), {{"€", " eur "},
-                                                         {"$", " usd "},
-                                                         {"£", " gbp "},
-                                                         {"¢", " ct "},
-                                                         {"GBp", " gbx "},
-                                                         {"/", " per "}}));
+  Words words = WordsOf(absl::StrReplaceAll(std::string(text), {{"€", " eur "},
+                                                                {"$", " usd "},
+                                                                {"£", " gbp "},
+                                                                {"¢", " ct "},
+                                                                {"GBp", " gbx "},
+                                                                {"%", " percent "},
+                                                                {"/", " per "}}));
+  // As in "k Wh" and "kilo watts".
+  for (size_t i = 0; i + 1 < words.size(); ++i) {
+    if (!IsAmong(words[i], "k m g kilo mega") || Find(words[i] + words[i + 1]) == nullptr) continue;
+    words[i] += words[i + 1];
+    words.erase(words.begin() + static_cast<ptrdiff_t>(i) + 1);
+  }
+  return words;
 }
 
 Halves HalvesIn(const Words& words) {
@@ -103,9 +113,16 @@ std::string UnitNamedIn(std::string_view text) {
   const std::string_view bracket = text.substr(open, text.find_first_of(")]", open) - open);
   const Halves inside = HalvesIn(WordsWithSigns(bracket));
   Halves halves = HalvesIn(WordsWithSigns(text));
+  // In "Energy Wh (A)", the letter is a phase.
+  if (bracket.size() == 2 && !halves.rest.empty() && inside.rest != "w") return halves.Joined();
   if (!inside.rest.empty()) halves.rest = inside.rest;
   if (halves.money != "ct" && !inside.money.empty()) halves.money = inside.money;
   return halves.Joined();
+}
+
+std::string UnitInCell(std::string_view cell) {
+  const std::string named = UnitNamedIn(cell);
+  return named.empty() ? Lower(cell) : named;
 }
 
 Unit UnitOf(std::string_view name) {
@@ -125,7 +142,7 @@ Unit UnitOf(std::string_view name) {
 
 std::string JoinUnits(const std::string& under, const std::string& over) {
   if (over.empty()) return under;
-  if (UnitOf(under).quantity == kUnknown) return over;
+  if (UnitOf(under).quantity == kUnknown || UnitOf(over).quantity == kUnknown) return over;
   Halves halves = HalvesOf(over);
   if (halves.money.empty()) halves.money = HalvesOf(under).money;
   if (halves.rest.empty()) halves.rest = HalvesOf(under).rest;

@@ -32,6 +32,9 @@ struct Unit {
 // "Price in pence per kWh". Currencies differ only in being whole or hundredths. It finds no times.
 std::string UnitNamedIn(std::string_view text);
 
+// For a cell in a column of units: the short name, or else its text in lower case.
+std::string UnitInCell(std::string_view cell);
+
 // For a short name, or that of a time.
 Unit UnitOf(std::string_view name);
 

@@ -37,8 +37,11 @@ Words WordsOf(std::string_view text) {
 bool IsAmong(std::string_view word, std::string_view vocabulary) {
   while (!vocabulary.empty()) {
     const std::string_view known = vocabulary.substr(0, vocabulary.find(' '));
-    if (known.ends_with('*') ? word.starts_with(known.substr(0, known.size() - 1)) : word == known)
+    if (word == known ||
+        (known.ends_with('*') && word.starts_with(known.substr(0, known.size() - 1))) ||
+        (known.starts_with('*') && word.ends_with(known.substr(1)))) {
       return true;
+    }
     vocabulary.remove_prefix(std::min(vocabulary.size(), known.size() + 1));
   }
   return false;

@@ -14,7 +14,7 @@ using Words = std::vector<std::string>;
 // In lower case and without accents. "kWhDelivered" is two words.
 Words WordsOf(std::string_view text);
 
-// A vocabulary is words with spaces between them. One that ends in * stands for all that begin so.
+// A vocabulary is words with spaces between them. A * stands for any beginning or any end.
 bool IsAmong(std::string_view word, std::string_view vocabulary);
 bool HasAny(const Words& words, std::string_view vocabulary);
 

@@ -19,6 +19,12 @@ namespace {
 constexpr size_t kMaxTextBytes = 512;  // The longest that the standard gives any element.
 constexpr size_t kMaxFactBytes = 64;   // These are copied to each row.
 
+constexpr size_t kMaxPoints = 1'000'000;
+
+absl::Status TooManyPoints() {
+  return absl::OutOfRangeError(absl::StrCat("the XML passes the limit of ", kMaxPoints, " points"));
+}
+
 struct Point {
   int position = 0;
   std::string value;
@@ -110,9 +116,7 @@ class Reader {
     if (++depth_ > kMaxNesting)
       Check(absl::OutOfRangeError(
           absl::StrCat("the XML passes the limit of ", kMaxNesting, " levels of nesting")));
-    if (table_.size() + points_.size() > kMaxRows)
-      Check(
-          absl::OutOfRangeError(absl::StrCat("the XML passes the limit of ", kMaxRows, " points")));
+    if (points_.size() > kMaxPoints) Check(TooManyPoints());
   }
 
   void Close(std::string_view name) {
@@ -155,9 +159,7 @@ class Reader {
       const int64_t next = i + 1 < points_.size() ? points_[i + 1].position : count + 1;
       const int64_t last =
           facts_.curve == "A03" ? std::clamp<int64_t>(next - 1, position, count) : position;
-      if (table_.size() + (last - position) >= kMaxRows / 2)
-        return absl::OutOfRangeError(
-            absl::StrCat("the XML passes the limit of ", kMaxRows / 2, " points"));
+      if (table_.size() + (last - position) > kMaxPoints) return TooManyPoints();
       for (int64_t held = position; held <= last; ++held)
         AddRow({seconds(held - 1), seconds(held), std::string_view(value).substr(0, kMaxFactBytes),
                 unit, facts_.area, facts_.sequence, facts_.resolution});

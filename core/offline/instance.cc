@@ -73,6 +73,12 @@ double TallestPower(std::span<const Block> blocks) {
   return std::ranges::max(blocks, {}, &Block::power).power;
 }
 
+void detail::AddLoadOnLanes(const Instance& instance, const Task& task, int start, double sign,
+                            std::vector<double>& load) {
+  for (const LaneDraw& draw : instance.DrawsOf(task))
+    AddLoad(instance.BlocksOf(task), start + draw.shift, sign * draw.weight, load);
+}
+
 std::vector<double> PossibleLoad(const Instance& instance) {
   std::vector<double> load(instance.cells() + 1);
   for (const Task& task : instance.tasks) {

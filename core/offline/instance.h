@@ -165,12 +165,15 @@ inline void AddLoad(std::span<const Block> blocks, int start, double sign,
   }
 }
 
-// The same, on the zone and on the task's lanes.
+// Not inline, so that the callers of the next stay small where there are no circuits.
+void AddLoadOnLanes(const Instance& instance, const Task& task, int start, double sign,
+                    std::vector<double>& load);
+
+// On the zone and on the task's lanes.
 inline void AddLoad(const Instance& instance, const Task& task, int start, double sign,
                     std::vector<double>& load) {
-  instance.ForEachDraw(task, [&](int shift, int weight) {
-    AddLoad(instance.BlocksOf(task), start + shift, sign * weight, load);
-  });
+  AddLoad(instance.BlocksOf(task), start, sign, load);
+  if (task.draw_count > 0) AddLoadOnLanes(instance, task, start, sign, load);
 }
 
 }  // namespace detail

@@ -93,7 +93,8 @@ absl::StatusOr<Listing> ListSeries(SeriesKind kind, const std::string& path,
   size_t known = 0;
   const auto add = [&](const std::string& text, const Json& time, std::optional<double> value) {
     known += size_t{value.has_value()};
-    listing.rows.push_back({text, !value                       ? "unknown"
+    const char* const none = kind == SeriesKind::kCapacity ? "no limit" : "unknown";
+    listing.rows.push_back({text, !value                       ? none
                                   : kind == SeriesKind::kPrice ? absl::StrCat(*value)
                                                                : PowerText(*value)});
     listing.items.Add(Json::Object().Set("time", time).Set("value", value.value_or(NAN)));

@@ -151,6 +151,77 @@ TEST_F(Exports, RegistersAndCountersBecomeNetPower) {
             "10:00=1000 11:00=2000 12:00=3000 13:00=4000 14:00=?");
 }
 
+TEST_F(Exports, ARegisterWithNoRowIsIdle) {
+  ExpectAll("base-load", "10:00=-2000 10:30=4000 11:00=6000 11:30=-1000 12:00=?",
+            {{"time,kWh,direction\n2028-02-14T10:00Z,1,export\n2028-02-14T10:30Z,2,import\n2028-02-"
+              "14T11:00Z,3,import\n2028-02-14T11:30Z,0.5,export\n"},
+             {"time,Import (kWh),Export "
+              "(kWh)\n2028-02-14T10:00Z,,1\n2028-02-14T10:30Z,2,\n2028-02-14T11:00Z,3,\n2028-02-"
+              "14T11:30Z,,0.5\n"}});
+}
+
+TEST_F(Exports, OnlyAPlainExportTurnsALoadRound) {
+  for (const char* header : {"Main feed (kW)", "Power received from grid (kW)",
+                             "Bezug/Einspeisung (kW)", "Production (kW)"})
+    EXPECT_EQ(Read("base-load", {absl::StrCat("time,", header, "\n2028-02-14T10:00Z,5\n")}),
+              "10:00=5000")
+        << header;
+  EXPECT_EQ(Read("base-load", {"time,Export (kW)\n2028-02-14T10:00Z,5\n"}), "10:00=-5000");
+  EXPECT_EQ(Read("base-load", {"time,Export (kW)\n2028-02-14T10:00Z,5\n", "--column power=2"}),
+            "10:00=5000");
+  EXPECT_EQ(Read("base-load", {"time,kW,status\n2028-02-14T10:00Z,5,received\n"}), "10:00=5000");
+}
+
+TEST_F(Exports, SeveralColumnsOrSeriesAddUpWhenNamed) {
+  ExpectAll("base-load", "10:00=3000 10:30=7000 11:00=?",
+            {{"time,Energy Wh (A),Energy Wh "
+              "(C)\n2028-02-14T10:00Z,500,1000\n2028-02-14T10:30Z,1500,2000\n",
+              "--column import=2 --column import=3"},
+             {"time,use,kWh\n2028-02-14T10:00Z,home,0.5\n2028-02-14T10:00Z,boiler,1\n2028-02-14T10:"
+              "30Z,home,1.5\n2028-02-14T10:30Z,boiler,2\n",
+              "--where use=home --where use=boiler"}});
+}
+
+TEST_F(Exports, AFlatEnergyIsNoCounter) {
+  EXPECT_EQ(Read("base-load",
+                 {"time,Total consumption (kWh)\n2028-02-14T10:00Z,1.5\n2028-02-14T10:30Z,1.5\n"}),
+            "10:00=3000 10:30=3000 11:00=?");
+}
+
+TEST_F(Exports, AColumnAboutSomethingElseChangesNothing) {
+  ExpectAll("capacity", "00:00=20000 12:00=5000 14:00=20000 19:00=5000",
+            {{"time,capacity "
+              "(kW),reason\n2028-02-14T00:00Z,20,normal\n2028-02-14T12:00Z,5,cut\n2028-02-14T14:"
+              "00Z,20,normal\n2028-02-14T19:00Z,5,cut\n"}});
+  ExpectAll("capacity", "10:00=5000",
+            {{"time,power (kW),poll_interval (s)\n2028-02-14T10:00Z,5,10\n"},
+             {"time,kW,next_review_end\n2028-02-14T10:00Z,5,2028-02-14T11:00Z\n"},
+             {"time,power (kW),Unit\n2028-02-14T10:00Z,5,A\n"}});
+  const std::string row = "18:00Z,06:00Z,1h,8kW,2027-03-01\n";
+  ExpectAll("requests", "14/18:00-15/06:00=8000",
+            {{"date,release,deadline,duration,power,Permit start\n2028-02-14," + row},
+             {"date,release,deadline,duration,power,Lease end\n2028-02-14," + row},
+             {"release,deadline,duration,power,booked_on\n" + row, "--date 2028-02-14"},
+             {"Date: 2028-02-14\nrelease,deadline,duration,power\n18:00Z,06:00Z,1h,8kW\n"}});
+}
+
+TEST_F(Exports, NumberedHoursCountOnWhenTheClocksChange) {
+  for (const auto& [day, hours, last] : {std::tuple("26/03/2028", 23, "21:00=23000 22:00=?"),
+                                         std::tuple("29/10/2028", 25, "22:00=25000 23:00=?")}) {
+    std::string text = "Fecha;Hora;Potencia (kW)\n";
+    for (int hour = 1; hour <= hours; ++hour)
+      absl::StrAppend(&text, day, ";", hour, ";", hour, "\n");
+    EXPECT_THAT(Read("base-load", {text, "--timezone Europe/Madrid"}),
+                AllOf(HasSubstr("01:00=" + std::string(hours == 23 ? "3" : "4")),
+                      ::testing::EndsWith(last)));
+  }
+  std::string text = "Date,Settlement Period,price\n";
+  for (int period = 1; period <= 48; ++period)
+    absl::StrAppend(&text, "20280214,", period, ",", 100 + period, "\n");
+  EXPECT_THAT(Read("prices", {text, "--timezone UTC"}),
+              ::testing::StartsWith("00:00=101 00:30=102"));
+}
+
 TEST_F(Exports, AColumnThatSplitsTheRowsIsNamed) {
   const auto sensors = [](const std::string& header) {
     return header +
@@ -165,6 +236,12 @@ TEST_F(Exports, AColumnThatSplitsTheRowsIsNamed) {
         Read("base-load", {sensors(header), "--where base-load." + header + "=sensor.hall_power"}),
         "10:00=3000 10:20=3200");
   }
+  EXPECT_THAT(
+      Read(
+          "base-load",
+          {R"({"hall": {"data": [{"time": "2028-02-14T10:00Z", "kW": 3}, {"time": "2028-02-14T10:30Z", "kW": 3}]},
+      "lamp": {"data": [{"time": "2028-02-14T10:15Z", "kW": 0}]}})"}),
+      HasSubstr("--where list=hall.data"));
   const std::string areas = "time,Gebiet,price\n2028-02-14T10:00Z,N,40\n2028-02-14T10:00Z,S,55\n";
   EXPECT_THAT(Read("prices", {areas}), HasSubstr("--where Gebiet=N"));
   EXPECT_EQ(Read("prices", {areas, "--where 2=S"}), "10:00=55");
@@ -232,6 +309,8 @@ TEST_F(Exports, ADateOrAZoneInAnotherColumnIsBelieved) {
           {"start,end,kWh\n2028-02-14 03:00 CST,2028-02-17 00:00 CST,16\n",
            "--power 8kW --timezone America/Chicago"},
           {"UTCPlugStart,UTCPlugStop,TotalEnergy\n14/2/2028 9:00,17/2/2028 6:00,16\n", flags},
+          {"start,end,utc_offset_minutes,Energy (K Wh)\n2028-02-14 11:00,2028-02-17 08:00,120,16\n",
+           flags},
           {"start (UTC+1),end (UTC+1),kWh\n2028-02-14 10:00,2028-02-17 07:00,16\n", flags},
           {R"({"_items": [{"connectionTime": "Mon, 14 Feb 2028 09:00:00 GMT", "disconnectTime": "Thu, 17 Feb 2028 06:00:00 GMT", "kWhDelivered": 16.0,
           "userInputs": [{"kWhRequested": 30, "modifiedAt": "2028-02-14T09:01Z", "requestedDeparture": "2028-02-14T19:00Z"}]}]})",
@@ -485,6 +564,8 @@ TEST_F(Exports, EveryAdvisedFlagLeadsToAnotherOutcome) {
       {"base-load", "time,kWh\n" + rows("9001", "9002")},
       {"base-load", "time,kW\n2028-02-14T00:30Z,1\n2028-02-14T01:00Z,2\n2028-02-14T23:00Z,3\n"},
       {"base-load", "x,y\n1,1kW\n"},
+      {"base-load", "time,Demand (kW),Consumption (kWh)\n" + rows("3,1", "4,0.5")},
+      {"prices", R"([{"start": "2028-02-14T10:00Z", "price": 8.5}])"},
       {"capacity", "time,limit\n" + rows("11", "9")},
       {"prices", "time,price\n" + rows("0.2", "0.3")},
       {"prices", "time,price (ct)\n" + rows("20", "30")},
