@@ -17,12 +17,12 @@ struct Vocabulary {
 // The first that a name has a word of counts.
 constexpr Vocabulary kVocabularies[] = {
     {Direction::kExport, true,
-     "export* injecti* injekt* injetad* returned feedin einspeis* *einspeisung terug* surplus "
+     "export* injec* injekt* injet* eingespeist outflow returned feedin einspeis* *einspeisung terug* surplus "
      "vertid* immess* innmat* oddan* sold"},
     {Direction::kImport, true,
-     "import* offtake afname delivered *bezug prelev* soutir* uttak uttag pobor draw drawn "
+     "import* inflow bezogen offtake afname delivered *bezug prelev* soutir* uttak uttag pobor draw drawn "
      "purchased bought"},
-    {Direction::kExport, false, "generat* produc* produk* erzeug* opwek* solar pv received"},
+    {Direction::kExport, false, "genera* produc* produk* erzeug* opwek* solar pv received"},
     {Direction::kImport, false, "consum* consom* usage verbrauch verbruik forbru* kulutus"}};
 
 constexpr std::string_view kTariffWords =

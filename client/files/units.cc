@@ -63,7 +63,7 @@ Halves HalvesOf(const std::string& name) {
 }
 
 Words WordsWithSigns(std::string_view text) {
-  Words words = WordsOf(absl::StrReplaceAll(std::string(text), {{"€", " eur "},
+  Words words = WordsOf(absl::StrReplaceAll(std::string(text), {{"c€", " ct "}, {"€", " eur "},
                                                                 {"$", " usd "},
                                                                 {"£", " gbp "},
                                                                 {"¢", " ct "},
