@@ -59,7 +59,8 @@ std::pair<float, float> UsualRange(std::vector<float> week, size_t least) {
 
 }  // namespace
 
-LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t now)
+LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t now,
+                           bool is_silent)
     : bins_(bins),
       bin_hours_(absl::ToDoubleHours(bins.duration())),
       now_(now),
@@ -69,7 +70,7 @@ LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t
     const int weeks = days / 7;
     const double weight = days % 7 == 0 ? kSameWeekdayWeight * std::pow(kFadingPerWeek, weeks)
                                         : std::pow(kFadingPerDay, days);
-    sources_.push_back({std::max<int64_t>(1, bins.In(days * kDay)), weight});
+    sources_.push_back({std::max<int64_t>(1, bins.In(days * kDay)), weight, days % 7 == 0});
   }
   samples_.reserve(history.end() - first_);
   for (int64_t bin = first_; bin < history.end(); ++bin) {
@@ -81,6 +82,7 @@ LoadForecast::LoadForecast(const LoadHistory& history, const Bins& bins, int64_t
   if (Known(latest_) == nullptr) return;
   DropAbsurdValues();
   TameWildValues();
+  if (is_silent) wild_from_ = INT64_MAX;
   SumUpTheWeek();
   FindPresentDistance();
 }
@@ -99,10 +101,18 @@ std::vector<float> LoadForecast::Week() const {
   return week;
 }
 
-bool LoadForecast::OnAnotherDay(int64_t bin, absl::FunctionRef<bool(const Sample*)> holds) const {
-  return std::ranges::any_of(sources_, [&](const Source& source) {
-    return holds(Known(bin - source.bins_back)) || holds(Known(bin + source.bins_back));
-  });
+LoadForecast::Matches LoadForecast::OnOtherDays(
+    int64_t bin, absl::FunctionRef<bool(const Sample*)> holds) const {
+  Matches matches;
+  for (const Source& source : sources_) {
+    for (const Sample* sample : {Known(bin - source.bins_back), Known(bin + source.bins_back)}) {
+      matches.of_days += int{sample != nullptr};
+      if (!holds(sample)) continue;
+      ++matches.days;
+      matches.on_same_weekday |= source.is_same_weekday;
+    }
+  }
+  return matches;
 }
 
 void LoadForecast::DropAbsurdValues() {
@@ -115,19 +125,20 @@ void LoadForecast::DropAbsurdValues() {
   for (int64_t bin = first_; bin <= latest_; ++bin) {
     const int64_t begin = bin;
     bool comes_again = false;
-    for (; is_absurd(Known(bin)); ++bin) comes_again |= OnAnotherDay(bin, is_absurd);
+    for (; is_absurd(Known(bin)); ++bin) comes_again |= OnOtherDays(bin, is_absurd).on_most_days();
     if (!comes_again && bin - begin <= longest)
       std::fill_n(samples_.begin() + (begin - first_), bin - begin, Sample());
   }
 }
 
-// A value is wild if it lies more than the usual range outside that range, and the same time of no
-// other day does. Other days then learn the usual load in its place.
+// A value is wild if it lies more than the usual range outside that range, unless that time does so
+// on the same weekday or on several days. Other days then learn the usual load in its place.
 void LoadForecast::TameWildValues() {
   const std::pair<float, float> usual = UsualRange(Week(), 1);
   const float low = usual.first;
   const float high = usual.second;
   const double range = std::max<double>(high - low, kLeastRangeShare * std::max(high, -low));
+  usual_range_ = range;
   const auto side = [&](const Sample* sample) {
     if (sample == nullptr) return 0;
     return int{sample->other > high + range} - int{sample->other < low - range};
@@ -139,7 +150,10 @@ void LoadForecast::TameWildValues() {
   for (int64_t bin = first_; bin <= latest_; ++bin) {
     const int outside = side(Known(bin));
     const auto confirms = [&](const Sample* sample) { return side(sample) == outside; };
-    if (outside != 0 && !OnAnotherDay(bin, confirms)) wild.push_back(bin);
+    if (outside == 0) continue;
+    const Matches matches = OnOtherDays(bin, confirms);
+    if (!matches.on_same_weekday && matches.days < 2 && !matches.on_most_days())
+      wild.push_back(bin);
   }
   for (const int64_t bin : wild) {
     Sample& sample = samples_[bin - first_];
@@ -186,23 +200,28 @@ void LoadForecast::FindPresentDistance() {
   for (int64_t bin = latest_ - bins_.In(kDay); bin <= latest_; ++bin) {
     const Sample* sample = Known(bin);
     if (sample == nullptr) continue;
-    latest =
-        (bin >= wild_from_ ? sample->measured : sample->other) - UsualOrMean(bin, sample->stated);
+    // What is wild may take room for the next hours, but must neither make any nor last.
+    const double load =
+        bin >= wild_from_ ? std::max(sample->measured, sample->other) : sample->other;
+    latest = std::max(-usual_range_, load - UsualOrMean(bin, sample->stated));
     const double weight = std::exp(HoursAfterLatest(bin) / kAveragedHours);
-    sum += weight * latest;
+    sum += weight * std::min(latest, usual_range_);
     weights += weight;
   }
   lasting_distance_ = weights == 0 ? 0 : kLastingShare * sum / weights;
   brief_distance_ = latest - lasting_distance_;
 }
 
-double LoadForecast::At(int64_t bin, Watts stated) const {
-  if (const Sample* sample = Known(bin)) return sample->measured;
+LoadForecast::Load LoadForecast::At(int64_t bin, Watts stated) const {
+  if (const Sample* sample = Known(bin))
+    return {bin < now_ ? sample->measured : std::max(sample->measured, sample->other),
+            sample->other};
   const double usual = UsualOrMean(bin, static_cast<double>(stated.value));
-  if (bin < latest_) return usual;
+  if (bin < latest_) return {usual, usual};
   const double hours = HoursAfterLatest(bin);
-  return usual + brief_distance_ * std::exp(-hours / kBriefHours) +
-         lasting_distance_ * std::exp(-hours / kLastingHours);
+  return {usual + brief_distance_ * std::exp(-hours / kBriefHours) +
+              lasting_distance_ * std::exp(-hours / kLastingHours),
+          usual};
 }
 
 LoadForecast::Reserve::Reserve(const LoadForecast& forecast, double quantile)

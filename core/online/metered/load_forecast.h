@@ -21,10 +21,14 @@ namespace gridlevel::detail {
 class LoadForecast {
  public:
   // `now` is the present bin.
-  LoadForecast(const LoadHistory& history, const Bins& bins, int64_t now);
+  LoadForecast(const LoadHistory& history, const Bins& bins, int64_t now, bool is_silent);
 
-  // In the past, what was measured, unless that is absurd. `stated` is the operator's base load.
-  double At(int64_t bin, Watts stated) const;
+  struct Load {
+    double expected;  // In the past, what was measured, unless that is absurd.
+    double usual;     // Without the present distance.
+  };
+  // `stated` is the operator's base load.
+  Load At(int64_t bin, Watts stated) const;
   bool knows_a_day() const { return knows_a_day_; }
   double highest_of_week() const { return highest_of_week_; }
 
@@ -49,6 +53,7 @@ class LoadForecast {
   struct Source {
     int64_t bins_back;
     double weight;
+    bool is_same_weekday;
   };
   struct Sample {
     bool known = false;
@@ -62,8 +67,15 @@ class LoadForecast {
   void DropAbsurdValues();
   void TameWildValues();
   void SumUpTheWeek();
-  // Whether `holds` is true at the same time of an earlier or a later day.
-  bool OnAnotherDay(int64_t bin, absl::FunctionRef<bool(const Sample*)> holds) const;
+  // How often `holds` is true at the same time of the earlier and later days that are known.
+  struct Matches {
+    int days = 0;
+    int of_days = 0;
+    bool on_same_weekday = false;
+
+    bool on_most_days() const { return days > 0 && 2 * days >= of_days; }
+  };
+  Matches OnOtherDays(int64_t bin, absl::FunctionRef<bool(const Sample*)> holds) const;
   void FindPresentDistance();
   // None if no earlier day has it.
   std::optional<double> Usual(int64_t bin, double stated) const;
@@ -81,6 +93,7 @@ class LoadForecast {
   std::vector<Source> sources_;
   int64_t latest_;                 // The last bin that is known.
   int64_t wild_from_ = INT64_MAX;  // The first of the wild bins that reach up to it.
+  double usual_range_ = 0;
   double mean_other_ = 0;
   double mean_above_stated_ = 0;
   double highest_of_week_ = 0;

@@ -118,7 +118,7 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
   const int64_t oldest = bins_.Of(now - kReadingsKept);
   if (!was_silent_) history_.ForgetBefore(oldest);
 
-  const LoadForecast forecast(history_, bins_, present);
+  const LoadForecast forecast(history_, bins_, present, was_silent_);
   std::optional<LoadForecast::Reserve> reserve;
   if (needs.reserve) reserve.emplace(forecast, options_.reserve_quantile);
   std::optional<double> safe_load;
@@ -137,7 +137,8 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
        ++bin) {
     const SlotRange slots = bins_.SlotsOf(bin);
     const Watts stated_here = MeanIn(slots, stated);
-    const Watts expected = Rounded(forecast.At(bin, stated_here));
+    const LoadForecast::Load load = forecast.At(bin, stated_here);
+    const Watts expected = Rounded(load.expected);
     correction.load.Append(slots.begin, expected - stated_here);
     if (bin < present) continue;
 
@@ -148,9 +149,11 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
       assumed = std::max(assumed, level_->other + Rounded(margin));
     }
     if (reserve) correction.reserve.Append(slots.begin, assumed - expected);
-    mean_added +=
-        static_cast<double>((expected - stated_here).value) / static_cast<double>(end - present);
-    most_added = std::max(most_added, assumed - stated_here);
+    mean_added += static_cast<double>((Rounded(load.usual) - stated_here).value) /
+                  static_cast<double>(end - present);
+    most_added = std::max(
+        most_added,
+        Rounded(std::max(load.usual + margin, safe_load.value_or(load.usual))) - stated_here);
     if (bin != present) continue;
     assumed_now_ = reserve ? assumed : kUnlimited;
     // The present bin's own readings are no forecast of it.

@@ -143,6 +143,32 @@ TEST_F(MeteredTest, AWildLastReadingIsNeitherTomorrowsLoadNorTheFallback) {
   EXPECT_NEAR(Assumed(now + 9 * kDay, now + 9 * kDay), 30'000, 100);
 }
 
+TEST_F(MeteredTest, TwoAbsurdValuesAtOneTimeOfDayAreNoHabit) {
+  const int64_t now = 14 * kDay + 40;
+  Live(0, now, [&](int64_t slot) {
+    return slot == 5 * kDay + 30 || slot == 12 * kDay + 30 ? 4e9 : Usual(slot);
+  });
+  for (int64_t slot = now; slot < now + 7 * kDay; ++slot)
+    EXPECT_NEAR(Expected(now, slot), Usual(slot), 100) << slot;
+}
+
+TEST_F(MeteredTest, AWildLowReadingMakesNoRoom) {
+  const int64_t now = 8 * kDay + 20;
+  Live(0, now);
+  Take({{Begin(now), -200'000}}, Begin(now));
+  for (int64_t slot = now; slot < now + 8; ++slot) EXPECT_GE(Assumed(now, slot), 9900) << slot;
+}
+
+TEST_F(MeteredTest, AWildReadingReachesNeitherTomorrowNorNextWeekAndEndsWithTheReadings) {
+  const int64_t now = 8 * kDay + 20;
+  Live(0, now);
+  Take({{Begin(now), 800'000}}, Begin(now));
+  EXPECT_GE(Assumed(now, now), 800'000);
+  EXPECT_LT(Expected(now, now + kDay), 11'000);
+  EXPECT_LT(Assumed(now, now + 8 * kDay), 31'000);
+  EXPECT_LT(Assumed(now + 8, now + 8), 31'000);
+}
+
 TEST_F(MeteredTest, AShortLoadThatComesEveryDayIsNotAbsurd) {
   Live(0, 8 * kDay, [](int64_t slot) { return slot % kDay == 48 ? 40'000 : 500; });
   EXPECT_NEAR(Expected(8 * kDay, 8 * kDay + 48), 40'000, 500);
