@@ -7,7 +7,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_replace.h"
 #include "client/cli/terminal.h"
 #include "client/files/units.h"
 #include "core/model/input_limits.h"
@@ -21,40 +20,18 @@ using files::Quantity;
 
 constexpr size_t kMaxNotes = 20;
 
-struct Rating {
-  int phases = 1;
-  double value = 0;
-  files::Unit unit;
-};
-
 bool Exists(const std::string& path) {
   std::error_code error;
   return std::filesystem::exists(path, error);
 }
 
-// 25A, 3x25A or 17kVA.
-std::optional<Rating> ParseRating(const std::string& source) {
-  std::string text = absl::StrReplaceAll(absl::AsciiStrToLower(source),
-                                         {{" ", ""}, {"×", "x"}, {"*", "x"}, {",", "."}});
-  Rating rating;
-  if (text.size() > 2 && text[0] >= '1' && text[0] <= '3' && text[1] == 'x') {
-    rating.phases = text[0] - '0';
-    text.erase(0, 2);
-  }
-  const size_t unit = std::min(text.size(), text.find_first_not_of("0123456789."));
-  rating.unit = files::UnitOf(text.substr(unit));
-  const bool is_rating = rating.unit.quantity == Quantity::kCurrent ||
-                         (rating.unit.quantity == Quantity::kApparentPower && rating.phases == 1);
-  // 1,250 A may be one or a thousand.
-  const bool may_be_grouped = source.find(',') != std::string::npos && text.find('.') + 4 == unit;
-  if (!is_rating || may_be_grouped || !absl::SimpleAtod(text.substr(0, unit), &rating.value) ||
-      Exists(source))
-    return std::nullopt;
-  return rating;
+// A file of that name comes first.
+std::optional<files::Rating> RatingIn(const std::string& source) {
+  return Exists(source) ? std::nullopt : files::ParseRating(source);
 }
 
-double RatedWatts(const Rating& rating, const std::string& source, double volts) {
-  const double watts = files::FuseWatts(rating.value, rating.unit, rating.phases, volts);
+double ExplainedWatts(const files::Rating& rating, const std::string& source, double volts) {
+  const double watts = files::RatedWatts(rating, volts);
   const std::string how =
       rating.unit.quantity == Quantity::kApparentPower
           ? ", at a power factor of 1"
@@ -116,15 +93,15 @@ absl::StatusOr<double> PowerFlag(const std::string& text) {
 bool IsConstant(SeriesKind kind, const std::string& source) {
   double price = 0;
   if (kind == SeriesKind::kPrice) return absl::SimpleAtod(source, &price);
-  return ParsePower(source).ok() || (kind == SeriesKind::kCapacity && ParseRating(source));
+  return ParsePower(source).ok() || (kind == SeriesKind::kCapacity && RatingIn(source));
 }
 
 absl::StatusOr<files::SeriesFile> LoadSeries(SeriesKind kind, const std::string& source,
                                              const files::ReadOptions& options) {
   if (!IsConstant(kind, source)) return LoadFile(kind, source, options);
   double constant = 0;
-  if (const std::optional<Rating> rating = ParseRating(source)) {
-    constant = RatedWatts(*rating, source, options.volts);
+  if (const std::optional<files::Rating> rating = RatingIn(source)) {
+    constant = ExplainedWatts(*rating, source, options.volts);
   } else if (kind != SeriesKind::kPrice || !absl::SimpleAtod(source, &constant)) {
     GRIDLEVEL_TRY_ASSIGN(constant, PowerFlag(source));
   }

@@ -97,10 +97,14 @@ std::vector<std::string> UnreadColumns(const Header& header) {
   return notes;
 }
 
-// One with meters or circuits below it is the site's main circuit.
+// One with meters, circuits below it or a limit of its own is the site's main circuit.
 bool EndsInTotal(const std::vector<Circuit>& circuits) {
   const Circuit& last = circuits.back();
+  Watts sum;
+  for (const Circuit& circuit : std::span(circuits).first(circuits.size() - 1))
+    sum += circuit.fuse.capacity.value_or(Watts(0));
   return circuits.size() > 1 && IsTotal(last.name) && last.parent.empty() && last.meters.empty() &&
+         last.measured_by.empty() && last.fuse.capacity.value_or(sum) == sum &&
          std::ranges::count(circuits, last.name, &Circuit::parent) == 0;
 }
 

@@ -24,9 +24,9 @@ std::optional<SpelledDate> DateIn(std::string_view cell) {
   return IsAscii(cell) ? ParseDate(cell) : ParseDate(Plain(cell));
 }
 
-// Beside a date, it may also be an hour's number, or 18.30.
+// Among other times of day, it may also be an hour's number, or 18.30.
 std::optional<SpelledDate> TimeOfDayIn(std::string_view cell, const Column& column) {
-  if (column.date_column && cell.size() <= 2 && IsDigits(cell))
+  if (column.is_clock && cell.size() <= 2 && IsDigits(cell))
     return ParseTimeOfDay(std::string(cell) + ":00");
   if (column.date_column && cell.size() <= 5 && cell.size() >= 4 && cell[cell.size() - 3] == '.')
     return ParseTimeOfDay(std::string(cell).replace(cell.size() - 3, 1, ":"));
@@ -83,8 +83,7 @@ absl::Status TimeReader::FindUnit() {
     }
   }
   const Heading& heading = header_.headings[first.index];
-  if (whole + fractional < dates || (first.date_column && heading.content == Content::kTimeOfDay))
-    return absl::OkStatus();
+  if (whole + fractional < dates || first.is_clock) return absl::OkStatus();
   const auto plain = [](const std::string& unit) { return unit == "slots" ? "slot" : unit; };
   unit_ = plain(first.unit);
   if (const auto given = options_.units.find("time"); given != options_.units.end()) {
@@ -164,11 +163,15 @@ absl::StatusOr<StatedTime> TimeReader::Read(std::string_view text, size_t row, c
   if (after != nullptr) {
     const absl::CivilDay day(after->civil);
     const absl::StatusOr<StatedTime> same_day = OnDay(day, *time, cell);
-    return !same_day.ok() || same_day->civil > after->civil ? same_day
-                                                            : OnDay(day + 1, *time, cell);
+    // In the hour that the clocks repeat, an interval may end at an earlier time of day.
+    const bool is_repeated = same_day.ok() && same_day->kind == StatedTime::kRepeated &&
+                             after->kind == StatedTime::kRepeated;
+    return !same_day.ok() || is_repeated || same_day->civil > after->civil
+               ? same_day
+               : OnDay(day + 1, *time, cell);
   }
-  if (header_.date) return OnDay(*header_.date, *time, cell);
   if (options_.date) return OnDay(*options_.date, *time, cell);
+  if (header_.date) return OnDay(*header_.date, *time, cell);
   return Ambiguous(Quoted(text) + " has no date; pass one, as in --date 2026-05-01, or " +
                    options_.Advice("--column", "date", "HEADER"));
 }

@@ -150,7 +150,11 @@ const Column* Header::Find(const std::string& field) const {
 }
 
 Column Header::ColumnAt(size_t index) const {
-  return {index, headings[index].text, headings[index].unit};
+  const Heading& heading = headings[index];
+  return {.index = index,
+          .header = heading.text,
+          .unit = heading.unit,
+          .is_clock = heading.content == Content::kTimeOfDay};
 }
 
 bool Header::IsRead(size_t index) const {

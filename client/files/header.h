@@ -30,6 +30,8 @@ struct Column {
   bool named_by_user = false;
   bool is_guessed = false;  // Its header is not a usual one, and no flag names it.
 
+  bool is_clock = false;  // It holds times of day, which may be an hour's number.
+
   // Other columns that say more about each of its cells.
   std::optional<size_t> unit_column{};
   std::optional<size_t> date_column{};

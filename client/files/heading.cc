@@ -21,11 +21,12 @@ constexpr std::string_view kUnitWords =
     "utc eur usd gbp ct cents per in";
 
 constexpr std::string_view kStartWords =
-    "start* *start begin* from von van fra fran debut desde inicio inizio alku* arriv* plug* "
+    "start* *start begin* from von van fra fran debut desde inicio inizio alku* arriv* checkin "
+    "plug* "
     "connect* ankunft*";
 constexpr std::string_view kEndWords =
     "end* *end stop* *stop finish* until to till til tot bis fin hasta fine he eind* slut* loppu* "
-    "depart* plugout unplug* disconnect* abfahrt*";
+    "depart* checkout by due plugout unplug* disconnect* abfahrt*";
 // Anywhere but at a header's beginning, these French ones are common words.
 constexpr std::string_view kFirstStartWords = "du de";
 constexpr std::string_view kFirstEndWords = "au a";

@@ -27,6 +27,13 @@ std::optional<absl::Time> EndOf(const TimedRow& row, absl::Time start) {
 // The repeated hour comes twice in a row, or with the two rows of each time together.
 class RepeatedHour {
  public:
+  // Some exports write the end of the first pass in the old time, and so have that time twice.
+  absl::Duration ShiftOfTwinAfter(const TimedRow* before, absl::Time its_moment) const {
+    const bool is_in_first_pass = before != nullptr && before->time.kind == StatedTime::kRepeated &&
+                                  its_moment == before->time.first && !went_back_;
+    return is_in_first_pass ? before->time.second - before->time.first : absl::ZeroDuration();
+  }
+
   absl::Time MomentOf(const StatedTime& stated) {
     if (seen_.empty() || absl::AbsDuration(stated.first - *seen_.begin()) > absl::Hours(24))
       *this = {};
@@ -51,6 +58,31 @@ absl::Status Overlap(const Table& table, const Interval& a, const Interval& b) {
                                     " overlap: they give two values for the same time");
 }
 
+// Both may have a row where the direction changes, but seldom.
+bool TakeTurns(const Intervals& first, const Intervals& second) {
+  size_t shared = 0;
+  auto other = second.begin();
+  for (const Interval& interval : first) {
+    while (other != second.end() && other->time < interval.time) ++other;
+    shared += size_t{other != second.end() && other->time == interval.time};
+  }
+  return 4 * shared <= std::min(first.size(), second.size());
+}
+
+Intervals WithIdleTimes(const Intervals& own, const Intervals& other) {
+  Intervals all;
+  auto next = own.begin();
+  for (Interval idle : other) {
+    while (next != own.end() && next->time <= idle.time) all.push_back(*next++);
+    if (!all.empty() && (all.back().time == idle.time || all.back().end > idle.time)) continue;
+    idle.value = 0;
+    if (idle.end && next != own.end()) idle.end = std::min(*idle.end, next->time);
+    all.push_back(idle);
+  }
+  all.insert(all.end(), next, own.end());
+  return all;
+}
+
 // That of `steps[i]`, unless rows are missing there.
 absl::Duration UsualStep(std::span<const absl::Duration> steps, size_t i) {
   if (i > 0 && i + 1 < steps.size() && steps[i - 1] == steps[i] && steps[i + 1] == steps[i])
@@ -63,6 +95,18 @@ absl::Duration UsualStep(std::span<const absl::Duration> steps, size_t i) {
   return steps[i] * 2 >= median * 3 ? median : steps[i];
 }
 
+// On the side where the interval lies, or else on the other.
+absl::Duration DistanceToBlank(absl::Time time, TimeMarks marks,
+                               std::span<const absl::Time> blanks) {
+  const auto [from, after] = std::ranges::equal_range(blanks, time);
+  const absl::Duration back =
+      from == blanks.begin() ? absl::InfiniteDuration() : time - *(from - 1);
+  const absl::Duration ahead = after == blanks.end() ? absl::InfiniteDuration() : *after - time;
+  const auto [own, other] =
+      marks == TimeMarks::kEnd ? std::pair(back, ahead) : std::pair(ahead, back);
+  return own == absl::InfiniteDuration() ? other : own;
+}
+
 }  // namespace
 
 absl::Status SettleTimes(std::span<const TimedRow* const> rows, const Table& table,
@@ -73,7 +117,9 @@ absl::Status SettleTimes(std::span<const TimedRow* const> rows, const Table& tab
   }
   const bool rising = std::ranges::is_sorted(certain);
   const bool falling = !rising && std::ranges::is_sorted(certain, std::greater());
+  if (falling) std::ranges::reverse(certain);
   RepeatedHour repeated;
+  size_t next_certain = 0;
   for (size_t count = 0; count < rows.size(); ++count) {
     const size_t i = falling ? rows.size() - 1 - count : count;
     const StatedTime& stated = rows[i]->time;
@@ -85,6 +131,11 @@ absl::Status SettleTimes(std::span<const TimedRow* const> rows, const Table& tab
     }
     intervals[i].time =
         stated.kind == StatedTime::kRepeated ? repeated.MomentOf(stated) : stated.first;
+    if (stated.kind == StatedTime::kUnique && ++next_certain < certain.size() &&
+        certain[next_certain] == stated.first && count > 0) {
+      const size_t before = falling ? i + 1 : i - 1;
+      intervals[i].time -= repeated.ShiftOfTwinAfter(rows[before], intervals[before].time);
+    }
     intervals[i].end = EndOf(*rows[i], intervals[i].time);
   }
   if (falling) std::ranges::reverse(intervals);
@@ -115,32 +166,17 @@ bool KeepOneBeat(std::span<const absl::Time> times) {
 }
 
 void FillIdleRegisters(std::span<Intervals* const> registers) {
-  const auto has_same_times = [&](const Intervals* one) {
-    return std::ranges::equal(*one, *registers[0], {}, &Interval::time, &Interval::time);
-  };
-  if (std::ranges::all_of(registers, has_same_times)) return;
-  Intervals all;
+  std::vector<Intervals> filled;
   for (const Intervals* one : registers) {
-    Intervals both;
-    std::ranges::set_union(all, *one, std::back_inserter(both), {}, &Interval::time,
-                           &Interval::time);
-    all = std::move(both);
-  }
-  std::vector<absl::Time> times(all.size());
-  std::ranges::transform(all, times.begin(), &Interval::time);
-  if (!all.front().end && !KeepOneBeat(times)) return;
-  for (Intervals* one : registers) {
-    Intervals filled;
-    auto own = one->begin();
-    for (Interval idle : all) {
-      const bool is_own = own != one->end() && own->time == idle.time;
-      idle.value = 0;
-      if (!is_own && idle.end && own != one->end()) idle.end = std::min(*idle.end, own->time);
-      if (is_own || filled.empty() || filled.back().end <= idle.time)
-        filled.push_back(is_own ? *own++ : idle);
+    Intervals all = *one;
+    for (const Intervals* other : registers) {
+      if (other != one && TakeTurns(*one, *other)) all = WithIdleTimes(all, *other);
     }
-    *one = std::move(filled);
+    std::vector<absl::Time> times(all.size());
+    std::ranges::transform(all, times.begin(), &Interval::time);
+    filled.push_back(one->front().end || KeepOneBeat(times) ? std::move(all) : *one);
   }
+  for (size_t i = 0; i < registers.size(); ++i) *registers[i] = std::move(filled[i]);
 }
 
 void CloseInclusiveEnds(Intervals& intervals) {
@@ -159,7 +195,8 @@ void CloseInclusiveEnds(Intervals& intervals) {
   }
 }
 
-absl::Status FindLengths(TimeMarks marks, const Table& table, Intervals& intervals) {
+absl::Status FindLengths(TimeMarks marks, const Table& table, std::span<const absl::Time> blanks,
+                         Intervals& intervals) {
   const bool marks_ends = marks == TimeMarks::kEnd;
   if (!marks_ends && std::ranges::none_of(intervals, &Interval::is_energy)) return absl::OkStatus();
   std::vector<absl::Duration> steps;
@@ -168,12 +205,15 @@ absl::Status FindLengths(TimeMarks marks, const Table& table, Intervals& interva
   for (size_t i = 0; i < intervals.size(); ++i) {
     Interval& interval = intervals[i];
     if (!interval.end && (marks_ends || interval.is_energy)) {
-      if (steps.empty())
+      absl::Duration length = DistanceToBlank(interval.time, marks, blanks);
+      if (!steps.empty())
+        length = std::min(length, UsualStep(steps, marks_ends ? i - std::min<size_t>(i, 1)
+                                                              : std::min(i, steps.size() - 1)));
+      if (length == absl::InfiniteDuration())
         return absl::InvalidArgumentError(
             table.Place(interval.row) +
             ": a single row does not show how long its interval is; give it a start and an end");
-      const size_t step = marks_ends ? i - std::min<size_t>(i, 1) : std::min(i, steps.size() - 1);
-      interval.end = interval.time + UsualStep(steps, step);
+      interval.end = interval.time + length;
     }
     if (marks_ends) interval.time -= *std::exchange(interval.end, interval.time) - interval.time;
   }

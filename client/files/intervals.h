@@ -37,15 +37,17 @@ absl::Status DropRepeats(const Table& table, Intervals& intervals);
 // Whether most of the sorted times are one step apart, as rows for fixed intervals are.
 bool KeepOneBeat(std::span<const absl::Time> times);
 
-// Where a meter's registers keep one beat, each is zero at the times that only the others have.
+// Where two of a meter's registers take turns on one beat, each is zero at the other's times.
 void FillIdleRegisters(std::span<Intervals* const> registers);
 
 // Some exports end a quarter of an hour at 00:14, or at 00:14:59.
 void CloseInclusiveEnds(Intervals& intervals);
 
 // Where each time is an interval's end, moves it to the start. An energy always gets an end. Rows
-// that state no length take it from the rows around them.
-absl::Status FindLengths(TimeMarks marks, const Table& table, Intervals& intervals);
+// that state no length take it from the rows around them, among which are those without a value, at
+// `blanks`.
+absl::Status FindLengths(TimeMarks marks, const Table& table, std::span<const absl::Time> blanks,
+                         Intervals& intervals);
 
 // With `last_end_is_implied`, the last end is left out where the rows before it imply it.
 absl::StatusOr<TimedSeries> Join(const Intervals& intervals, const Table& table,

@@ -128,6 +128,8 @@ absl::StatusOr<Table> JsonToTable(std::string_view json, ListWanted wanted) {
   if (lists.size() > 1) table.AddCell("list");
   table.EndRow();
   for (const JsonList* list : lists) {
+    // Home Assistant's short histories name the sensor only in its first entry.
+    const size_t owner = std::ranges::find(list->keys, "entity_id") - list->keys.begin();
     std::vector<size_t> places;
     places.reserve(keys.size());
     for (const std::string& key : keys)
@@ -135,7 +137,9 @@ absl::StatusOr<Table> JsonToTable(std::string_view json, ListWanted wanted) {
     std::vector<std::string_view> values(list->keys.size() +
                                          1);  // The last is for a key that it lacks.
     for (size_t entry = 0; entry < list->size(); ++entry) {
+      const std::string_view last_owner = values[owner];
       list->Read(entry, values);
+      if (values[owner].empty() && owner < list->keys.size()) values[owner] = last_owner;
       for (const size_t place : places) table.AddCell(values[place]);
       for (const OuterKey& key : outer) table.AddCell(OuterValue(list, entry, key));
       if (lists.size() > 1) table.AddCell(list->path);

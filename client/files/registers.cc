@@ -17,13 +17,15 @@ struct Vocabulary {
 // The first that a name has a word of counts.
 constexpr Vocabulary kVocabularies[] = {
     {Direction::kExport, true,
-     "export* injec* injekt* injet* eingespeist outflow returned feedin einspeis* *einspeisung terug* surplus "
+     "export* injec* injekt* injet* eingespeist outflow returned feedin einspeis* *einspeisung "
+     "terug* surplus "
      "vertid* immess* innmat* oddan* sold"},
     {Direction::kImport, true,
-     "import* inflow bezogen offtake afname delivered *bezug prelev* soutir* uttak uttag pobor draw drawn "
+     "import* inflow bezogen *entnahme offtake afname delivered *bezug prelev* soutir* uttak uttag "
+     "pobor draw drawn "
      "purchased bought"},
     {Direction::kExport, false, "genera* produc* produk* erzeug* opwek* solar pv received"},
-    {Direction::kImport, false, "consum* consom* usage verbrauch verbruik forbru* kulutus"}};
+    {Direction::kImport, false, "consum* consom* usage *verbrauch verbruik forbru* kulutus"}};
 
 constexpr std::string_view kTariffWords =
     "day night dag nacht tag jour nuit peak offpeak off on shoulder high low normal dal piek ht nt "

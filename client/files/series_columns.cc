@@ -22,7 +22,8 @@ constexpr std::string_view kCapacityWords = "capacity limit* power current";
 constexpr std::string_view kValueWords =
     "value valeur valor wert waarde verdi varde volum* quantity amount state mean maara maengde";
 constexpr std::string_view kOtherValueWords =
-    "cost* kosten price* rate max* min reactive blind* apparent voltage factor co2 temp* id "
+    "cost* kosten price* rate limit* setpoint max* min reactive blind* apparent voltage factor co2 "
+    "temp* id "
     "forecast";
 constexpr std::string_view kLengthWords =
     "interval* resolution resoluutio duration length granularity pas dauer";
@@ -91,6 +92,12 @@ ColumnList Candidates(SeriesKind kind, const Header& header) {
       return HoldsNumbers(heading) && (!header.exists || has_own_unit || precedes_units);
     });
   }
+  // What is fed in is seldom all of a load, so any other number may be the rest.
+  if (kind == SeriesKind::kBaseLoad && list.size() == 1 &&
+      RegisterNamed(header.headings[list[0]].text).is_fed_in())
+    list = header.Unread([](const Heading& heading) {
+      return HoldsNumbers(heading) && !heading.Says(kOtherValueWords);
+    });
   if (kind == SeriesKind::kPrice)
     header.Narrow(list, [](const Heading& heading) {
       return heading.Says("inc incl including") && heading.Says("vat tax");
@@ -114,7 +121,12 @@ std::vector<ValueColumn> AsRegisters(ColumnList list, const Header& header) {
   std::vector<Register> registers(list.size());
   std::ranges::transform(list, registers.begin(), register_in);
   // Of "Active energy" and "Returned energy", only the second says which it is.
+  const auto is_counted = [&](size_t index) {
+    return register_in(index).direction != Direction::kNone ||
+           header.headings[index].Says("energy");
+  };
   if (list.size() == 2 && std::ranges::count_if(list, is_fed_in) == 1 &&
+      std::ranges::all_of(list, is_counted) &&
       header.headings[list[0]].unit == header.headings[list[1]].unit) {
     for (Register& one : registers) {
       if (one.direction == Direction::kNone) one.direction = Direction::kImport;
@@ -128,9 +140,13 @@ std::vector<ValueColumn> AsRegisters(ColumnList list, const Header& header) {
   return values;
 }
 
-absl::StatusOr<std::vector<ValueColumn>> NamedRegisters(const Header& header,
+absl::StatusOr<std::vector<ValueColumn>> NamedRegisters(Header& header,
                                                         const ReadOptions& options) {
   std::vector<ValueColumn> values;
+  const auto is_new = [&](size_t index) {
+    return std::ranges::none_of(
+        values, [&](const ValueColumn& value) { return value.column.index == index; });
+  };
   for (const auto& [field, name] : options.registers) {
     const ColumnList list = ColumnsNamed(name, header.headings);
     if (list.size() != 1) {
@@ -140,9 +156,20 @@ absl::StatusOr<std::vector<ValueColumn>> NamedRegisters(const Header& header,
       return std::vector<ValueColumn>();
     }
     options.Suits("--column " + field);
-    values.push_back(
-        {header.ColumnAt(list[0]), field == "import" ? Direction::kImport : Direction::kExport});
+    if (is_new(list[0]))
+      values.push_back(
+          {header.ColumnAt(list[0]), field == "import" ? Direction::kImport : Direction::kExport});
   }
+  // The load itself still counts, unless flags name all that is drawn.
+  const Column* load = header.Find("power");
+  if (values.empty() ||
+      (options.registers.contains("import") && (load == nullptr || !load->named_by_user)))
+    return values;
+  ColumnList rest =
+      load != nullptr ? ColumnList{load->index} : Candidates(SeriesKind::kBaseLoad, header);
+  std::erase_if(rest, std::not_fn(is_new));
+  GRIDLEVEL_TRY(header.Assign("import", rest, options));
+  if (!rest.empty()) values.push_back({header.ColumnAt(rest[0]), Direction::kImport});
   return values;
 }
 
@@ -245,7 +272,7 @@ absl::StatusOr<SeriesColumns> FindSeriesColumns(SeriesKind kind, Table& table,
   GRIDLEVEL_TRY_ASSIGN(header, FindHeader(table, SeriesFields(kind), options));
   if (table.size() == header.first_data_row)
     return absl::InvalidArgumentError("the series has no rows");
-  GRIDLEVEL_TRY(FindSeriesTimes(header, options));
+  GRIDLEVEL_TRY(FindSeriesTimes(table, kind == SeriesKind::kCapacity, header, options));
   GRIDLEVEL_TRY_ASSIGN(columns.marks, FindTimeMarks(table, header, options));
   GRIDLEVEL_TRY_ASSIGN(columns.values, FindValues(kind, header, options));
   std::vector<std::pair<Direction, std::string>> terms;

@@ -24,7 +24,9 @@ constexpr double kMostCentsPerKilowattHour = 100;
 struct Part {
   Direction direction;
   Words words;
+  bool is_of_one_meter;
   Intervals intervals;
+  std::vector<absl::Time> blanks;
 };
 using Parts = std::vector<Part>;
 
@@ -37,15 +39,17 @@ absl::Status CheckSize(size_t rows) {
 absl::StatusOr<Parts> ReadParts(const std::vector<RegisterRows>& registers,
                                 const SeriesColumns& columns, SeriesRowReader& reader) {
   Parts parts;
-  for (const auto& [name, direction, rows] : registers) {
+  for (const auto& [name, direction, rows, is_of_one_meter] : registers) {
     GRIDLEVEL_TRY(CheckSize(rows.size()));
     for (const ValueColumn& value : columns.values) {
-      GRIDLEVEL_TRY_ASSIGN(Intervals intervals, reader.ReadValues(rows, value.column));
+      GRIDLEVEL_TRY_ASSIGN(SeriesRowReader::Values values, reader.ReadValues(rows, value));
+      Intervals& intervals = values.intervals;
       if (std::ranges::none_of(intervals,
                                [](const Interval& interval) { return interval.value.has_value(); }))
         continue;
       parts.push_back({direction == Direction::kNone ? value.direction : direction,
-                       WordsOf(name + " " + value.column.header), std::move(intervals)});
+                       WordsOf(name + " " + value.column.header), is_of_one_meter,
+                       std::move(intervals), std::move(values.blanks)});
     }
   }
   return parts;
@@ -110,11 +114,13 @@ class SeriesParser {
         columns_(columns),
         header_(columns.header),
         time_(*header_.Find("time")),
-        given_(given),
+
         options_(given) {
-    is_undated_ = !time_.date_column && !header_.date &&
-                  ContentOf(table.cell(header_.first_data_row, time_.index)) == Content::kTimeOfDay;
-    if (is_undated_ && !options_.date) options_.date = kPlainMonday;
+    const Content first = ContentOf(table.cell(header_.first_data_row, time_.index));
+    is_undated_ = !time_.date_column && time_.is_clock && first != Content::kDateAndTime &&
+                  first != Content::kDate;
+    has_day_ = given.date || header_.date;
+    if (is_undated_ && !has_day_) options_.date = kPlainMonday;
     file_.notes = header_.notes;
   }
 
@@ -160,7 +166,7 @@ class SeriesParser {
     const size_t notes_before = file_.notes.size();
     // Times of day run on past midnight from a date. Without one, they are all of one day.
     GRIDLEVEL_TRY_ASSIGN(const std::vector<TimedRow> rows,
-                         reader.ReadTimes(!is_undated_ || given_.date));
+                         reader.ReadTimes(!is_undated_ || has_day_));
     std::vector<std::string> split_notes;
     GRIDLEVEL_TRY_ASSIGN(const std::vector<RegisterRows> registers,
                          SplitRows(kind_, rows, table_, columns_, options_, split_notes));
@@ -174,8 +180,8 @@ class SeriesParser {
     if (kind_ == SeriesKind::kPrice && !reader.has_met_unit() && !file_.in_slots)
       GRIDLEVEL_TRY(CheckBarePrices(parts[0].intervals));
     if (reader.has_met_amperes())
-      file_.notes.push_back(
-          absl::StrCat("amperes are read as those of one phase at ", options_.volts, " V"));
+      file_.notes.push_back(absl::StrCat("amperes are read as at ", options_.volts,
+                                         " V, and on one phase unless written like 3x25A"));
     const bool marks_are_open = !options_.time_marks &&
                                 SideOf(header_.headings[time_.index]) == Side::kNeither &&
                                 columns_.marks == TimeMarks::kStart;
@@ -215,15 +221,15 @@ class SeriesParser {
     file_.notes.insert(file_.notes.begin(), counter_notes.begin(), counter_notes.end());
     std::vector<Intervals*> registers(parts.size());
     std::ranges::transform(parts, registers.begin(), [](Part& part) { return &part.intervals; });
-    if (!are_counters && parts.size() > 1) FillIdleRegisters(registers);
-    for (auto& [direction, words, intervals] : parts) {
+    if (!are_counters && parts[0].is_of_one_meter) FillIdleRegisters(registers);
+    for (auto& [direction, words, is_of_one_meter, intervals, blanks] : parts) {
       if (are_counters) {
         for (Interval& reading : intervals) {
           if (columns_.marks == TimeMarks::kEnd) reading.end.reset();
         }
         intervals = BetweenReadings(std::move(intervals), table_, file_.notes);
       } else {
-        GRIDLEVEL_TRY(FindLengths(columns_.marks, table_, intervals));
+        GRIDLEVEL_TRY(FindLengths(columns_.marks, table_, blanks, intervals));
       }
       GRIDLEVEL_TRY_ASSIGN(
           TimedSeries series,
@@ -240,12 +246,12 @@ class SeriesParser {
     constexpr size_t kLeastRowsOfOneDay = 23;
     const TimedSeries& series = file_.series;
     absl::StatusOr<Repetition> repetition = ToRepetition(series, 1, file_.timezone);
-    if (given_.date) {
+    if (has_day_) {
       const bool is_whole =
           repetition.ok() && std::ranges::all_of(repetition->points, [](const auto& point) {
             return point.value.has_value();
           });
-      const bool may_be_for_requests = kind_ == SeriesKind::kPrice && given_.IsShared("--date");
+      const bool may_be_for_requests = kind_ == SeriesKind::kPrice && options_.IsShared("--date");
       if (!is_whole || series.size() >= kLeastRowsOfOneDay || (!has_ends_ && !may_be_for_requests))
         return absl::OkStatus();
     }
@@ -258,9 +264,10 @@ class SeriesParser {
   const SeriesColumns& columns_;
   const Header& header_;
   const Column& time_;
-  const ReadOptions& given_;
+
   ReadOptions options_;
   bool is_undated_;
+  bool has_day_;  // From a flag or a title.
   bool has_ends_ = false;
   SeriesFile file_;
 };

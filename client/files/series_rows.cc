@@ -88,6 +88,13 @@ absl::StatusOr<std::vector<TimedRow>> SeriesRowReader::ReadTimes(bool run_on) {
 
 absl::Status SeriesRowReader::ReadLoad(std::string_view cell, const std::string& unit,
                                        Interval& interval) {
+  const bool may_have_phases =
+      kind_ == SeriesKind::kCapacity && cell.find_first_of("x*\xC3") != std::string_view::npos;
+  if (const std::optional<Rating> rating = may_have_phases ? ParseRating(cell) : std::nullopt) {
+    has_met_amperes_ = true;
+    interval.value = RatedWatts(*rating, options_.volts);
+    return absl::OkStatus();
+  }
   GRIDLEVEL_TRY_ASSIGN(const NumberReader::Measure measure, numbers_.ReadMeasure(cell, unit));
   const Quantity quantity = measure.unit.quantity;
   const bool is_load = kind_ == SeriesKind::kBaseLoad;
@@ -96,7 +103,7 @@ absl::Status SeriesRowReader::ReadLoad(std::string_view cell, const std::string&
     interval.value = measure.value * measure.unit.factor;
   } else if (!is_load && (quantity == Quantity::kCurrent || quantity == Quantity::kApparentPower)) {
     has_met_amperes_ |= quantity == Quantity::kCurrent;
-    interval.value = FuseWatts(measure.value, measure.unit, /*phases=*/1, options_.volts);
+    interval.value = RatedWatts({.value = measure.value, .unit = measure.unit}, options_.volts);
   } else {
     const absl::StatusOr<double> watts = numbers_.Power(cell, unit, times_.in_slots());
     if (is_load && measure.is_bare && IsAmbiguous(watts.status())) {
@@ -108,8 +115,8 @@ absl::Status SeriesRowReader::ReadLoad(std::string_view cell, const std::string&
   return absl::OkStatus();
 }
 
-absl::Status SeriesRowReader::ReadValue(const Column& column, Interval& interval) {
-  const std::string_view cell = table_.cell(interval.row, column.index);
+absl::Status SeriesRowReader::ReadValue(const Column& column, std::string_view cell,
+                                        Interval& interval) {
   if (cell.empty()) return absl::InvalidArgumentError("the row has no value");
   const std::string& unit = numbers_.UnitIn(interval.row, column);
   has_met_unit_ |= !unit.empty() || cell.ends_with('h') || cell.ends_with('H');
@@ -147,35 +154,56 @@ std::optional<absl::Duration> SeriesRowReader::LengthIn(size_t row) {
   return last_length_.second;
 }
 
-absl::StatusOr<Intervals> SeriesRowReader::ReadValues(std::span<const TimedRow* const> rows,
-                                                      const Column& column) {
+// A register may be left empty while the other direction counts. An unknown import is no idle one.
+bool SeriesRowReader::IsIdle(size_t row, const ValueColumn& value) const {
+  if (!table_.cell(row, value.column.index).empty()) return false;
+  return std::ranges::any_of(columns_.values, [&](const ValueColumn& other) {
+    const std::string_view cell = table_.cell(row, other.column.index);
+    const bool counts = value.direction == Direction::kExport
+                            ? !IsBlank(cell)
+                            : cell.find_first_of("123456789") != std::string_view::npos;
+    return other.direction != value.direction && counts;
+  });
+}
+
+// Beside a power or a limit, an "interval" may be how often it is sampled.
+bool SeriesRowReader::TakesLength(const Interval& interval) const {
+  if (interval.is_energy || kind_ == SeriesKind::kPrice || columns_.marks == TimeMarks::kEnd ||
+      time_.numbered_length)
+    return true;
+  return kind_ == SeriesKind::kCapacity && columns_.length &&
+         columns_.header.headings[columns_.length->index].Says("duration");
+}
+
+absl::StatusOr<SeriesRowReader::Values> SeriesRowReader::ReadValues(
+    std::span<const TimedRow* const> rows, const ValueColumn& value) {
   // An unknown price is taken as high, which is safe. An unknown load would not be.
   const bool keeps_unknown = kind_ == SeriesKind::kPrice;
-  Intervals intervals(rows.size());
+  Values values{Intervals(rows.size())};
+  Intervals& intervals = values.intervals;
   for (size_t i = 0; i < rows.size(); ++i) {
-    intervals[i].row = rows[i]->row;
-    // A register that is idle may be left blank.
-    const auto is_blank = [&](const Column& one) {
-      return IsBlank(table_.cell(rows[i]->row, one.index));
-    };
-    if (is_blank(column) && !std::ranges::all_of(columns_.values, is_blank, &ValueColumn::column))
-      continue;
-    const absl::Status status = ReadValue(column, intervals[i]);
+    const uint32_t row = intervals[i].row = rows[i]->row;
+    const absl::Status status =
+        ReadValue(value.column, IsIdle(row, value) ? "0" : table_.cell(row, value.column.index),
+                  intervals[i]);
     if (!status.ok())
-      GRIDLEVEL_TRY(Report(rows[i]->row, status,
+      GRIDLEVEL_TRY(Report(row, status,
                            keeps_unknown ? "the price counts as unknown" : "the row is left out"));
   }
   GRIDLEVEL_TRY(SettleTimes(rows, table_, intervals));
-  if (!keeps_unknown)
-    std::erase_if(intervals, [](const Interval& interval) { return !interval.value; });
+  std::erase_if(intervals, [&](const Interval& interval) {
+    if (interval.value || keeps_unknown) return false;
+    values.blanks.push_back(interval.time);
+    return true;
+  });
   GRIDLEVEL_TRY(DropRepeats(table_, intervals));
   if (!times_.in_slots()) CloseInclusiveEnds(intervals);
   for (Interval& interval : intervals) {
     const std::optional<absl::Duration> length =
-        interval.end ? std::nullopt : LengthIn(interval.row);
+        interval.end || !TakesLength(interval) ? std::nullopt : LengthIn(interval.row);
     if (length) interval.end = interval.time + *length;
   }
-  return intervals;
+  return values;
 }
 
 }  // namespace gridlevel::files

@@ -18,15 +18,22 @@ class SeriesRowReader {
   absl::StatusOr<std::vector<TimedRow>> ReadTimes(bool run_on);
 
   // In order of time. Each has an end if its row states one, or a length.
-  absl::StatusOr<Intervals> ReadValues(std::span<const TimedRow* const> rows, const Column& column);
+  struct Values {
+    Intervals intervals;
+    std::vector<absl::Time> blanks;  // Of the rows that are left out for their value.
+  };
+  absl::StatusOr<Values> ReadValues(std::span<const TimedRow* const> rows,
+                                    const ValueColumn& value);
 
   bool has_met_unit() const { return has_met_unit_; }
   bool has_met_amperes() const { return has_met_amperes_; }
 
  private:
   absl::StatusOr<TimedRow> ReadTimesIn(size_t row, const StatedTime* after);
-  absl::Status ReadValue(const Column& column, Interval& interval);
+  absl::Status ReadValue(const Column& column, std::string_view cell, Interval& interval);
   absl::Status ReadLoad(std::string_view cell, const std::string& unit, Interval& interval);
+  bool IsIdle(size_t row, const ValueColumn& value) const;
+  bool TakesLength(const Interval& interval) const;
   std::optional<absl::Duration> LengthIn(size_t row);
   absl::Status Report(size_t row, const absl::Status& fault, const char* consequence);
 

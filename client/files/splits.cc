@@ -20,7 +20,13 @@ constexpr std::string_view kOwners =
     "biddingzone region "
     "node site station phase mprn mpan nmi ean cups prm esi topic series list";
 // Beside a price or a limit, these name the period.
-constexpr std::string_view kOwnersOfLoads = "name friendly appliance circuit";
+constexpr std::string_view kOwnersOfLoads =
+    "name friendly appliance circuit source logger zahler messpunkt compteur";
+// A meter may be replaced by another, while these always mean another series.
+constexpr std::string_view kSensors = "entity sensor statistic topic";
+constexpr std::string_view kStatusWords =
+    "status state mode quality flag tariff band reason period type";
+constexpr std::string_view kRegisterWords = "register* direction channel flow";
 constexpr std::string_view kOwnerEndings = "id name number no nr code";
 constexpr size_t kMaxColumnsTried = 100;
 // Under any other header, more values than this are measurements.
@@ -81,8 +87,15 @@ std::vector<RegisterRows> ByRegister(const Rows& rows, const Table& table, const
     if (!groups) continue;
     std::vector<Register> registers(groups->names.size());
     std::ranges::transform(groups->names, registers.begin(), RegisterNamed);
-    if (AddUp(registers) && (registers.size() > 1 || registers[0].is_fed_in()))
-      return AsRegisters(column, *groups, rows, header, notes);
+    // One value alone may be a customer called Export.
+    const bool is_meant =
+        registers.size() > 1 ||
+        (registers[0].is_fed_in() &&
+         (header.headings[column].Says(kRegisterWords) || IsChosenBy(column, header, options)));
+    if (!is_meant || !AddUp(registers)) continue;
+    std::vector<RegisterRows> parts = AsRegisters(column, *groups, rows, header, notes);
+    for (RegisterRows& part : parts) part.is_of_one_meter = true;
+    return parts;
   }
   for (const auto& [name, values] : options.where) {
     const ColumnList named = ColumnsNamed(name, header.headings);
@@ -102,8 +115,13 @@ class SplitFinder {
         columns_(columns),
         rows_(std::move(rows)) {
     // Where the clocks repeat an hour, one series has each time twice.
-    std::erase_if(rows_,
-                  [&](const TimedRow* row) { return row->time.kind != StatedTime::kUnique; });
+    absl::Time repeated_until = absl::InfinitePast();
+    std::erase_if(rows_, [&](const TimedRow* row) {
+      if (row->time.kind != StatedTime::kUnique) repeated_until = row->time.second + absl::Hours(1);
+      return row->time.kind != StatedTime::kUnique ||
+             (row->time.first <= repeated_until &&
+              row->time.first > repeated_until - absl::Hours(1));
+    });
   }
 
   std::optional<size_t> Find(const ReadOptions& options, std::vector<std::string>& notes) {
@@ -127,7 +145,8 @@ class SplitFinder {
       const size_t left = CountClashes(&*groups);
       const bool ends_clashes = clashes_ > 0 && left * 4 <= clashes_ * 3;
       if (!ends_clashes && IsChosenBy(column, columns_.header, options)) continue;
-      const bool splits = ends_clashes || (!is_number && TakeTurns(*groups, names_owners));
+      const bool splits = ends_clashes || (names_owners && heading.Says(kSensors)) ||
+                          (!is_number && TakeTurns(*groups, names_owners, heading));
       const std::tuple rank(left, !names_owners, groups->names.size(), column);
       if (splits && (!best || rank < *best)) best = rank;
       if (!splits && names_owners && clashes_ == 0)
@@ -172,8 +191,8 @@ class SplitFinder {
   }
 
   // Sensors that each report at times of their own never clash. Under any other header than an
-  // owner's, a value is more likely a status, unless the rows look like a logger's.
-  bool TakeTurns(const Groups& groups, bool names_owners) const {
+  // owner's, a value is more likely a status, unless it changes with nearly each row.
+  bool TakeTurns(const Groups& groups, bool names_owners, const Heading& heading) const {
     size_t changes = 0;
     size_t changes_in_file = 0;
     for (size_t i = 1; i < by_time_.size(); ++i) {
@@ -183,12 +202,11 @@ class SplitFinder {
     const size_t count = groups.names.size();
     if (changes < count) return false;  // Each follows the other.
     if (names_owners) return true;
-    if (!is_load_ || keep_one_beat_ || rows_[0]->end) return false;
+    if (!is_load_ || rows_[0]->end || heading.Says(kStatusWords)) return false;
     const bool come_in_blocks = changes_in_file + 1 == count;
-    const bool have_seconds = std::ranges::any_of(
-        rows_, [](const TimedRow* row) { return row->time.civil.second() != 0; });
-    return come_in_blocks ||
-           (have_seconds && 3 * changes > rows_.size() && 2 * count <= rows_.size());
+    const bool alternate = 3 * changes > rows_.size() && 2 * count <= rows_.size();
+    return keep_one_beat_ ? changes + 1 == rows_.size() && 3 * count <= rows_.size()
+                          : come_in_blocks || alternate;
   }
 
   const bool is_load_;

@@ -13,6 +13,7 @@ struct RegisterRows {
   std::string name;
   Direction direction = Direction::kNone;
   std::vector<const TimedRow*> rows;
+  bool is_of_one_meter = false;  // By its name, so it may be idle while another counts.
 };
 
 // A load's registers are kept apart, and any other file gives one list. Other series in the same

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_cat.h"
 #include "client/files/date_syntax.h"
 #include "client/files/time_zones.h"
 #include "client/files/zone_columns.h"
@@ -34,6 +35,31 @@ bool BelongsWith(const Heading& heading, const Column& column, const Header& hea
            header.headings[column.index].Says(word) ||
            (column.date_column && header.headings[*column.date_column].Says(word));
   });
+}
+
+// Whether the first date under `later` is at most a month after that under `earlier`.
+bool FollowsSoon(const Heading& earlier, const Heading& later) {
+  constexpr int kMostDays = 31;
+  const std::optional<SpelledDate> from = ParseDate(Plain(earlier.example));
+  const std::optional<SpelledDate> until = ParseDate(Plain(later.example));
+  if (!from || !until) return false;
+  const auto is_soon = [&](int SpelledDate::* month, int SpelledDate::* day) {
+    const int64_t days = absl::CivilDay(until->year, *until.*month, *until.*day) -
+                         absl::CivilDay(from->year, *from.*month, *from.*day);
+    return days >= 0 && days <= kMostDays;
+  };
+  return is_soon(&SpelledDate::month, &SpelledDate::day) ||
+         (from->order_is_open && is_soon(&SpelledDate::day, &SpelledDate::month));
+}
+
+void NoteUnreadEnd(const char* field, Content content, Header& header, const ReadOptions& options) {
+  for (const size_t index : TimesOn(Side::kEnd, header)) {
+    const Heading& heading = header.headings[index];
+    if (heading.content != content || !heading.varies) continue;
+    return header.notes.push_back(
+        absl::StrCat("the column ", Quoted(heading.text), " is not read; to use it, pass ",
+                     options.Advice("--column", field, header.NameOf(index))));
+  }
 }
 
 bool HasTimes(const Header& header, const std::string& field) {
@@ -109,8 +135,10 @@ class HalfFinder {
   std::optional<size_t> OfSide(Content content, const Column& column) const {
     for (const size_t index : Holding(content, side_)) {
       const Heading& heading = header_.headings[index];
-      if (BelongsWith(heading, column, header_) ||
-          (start_ != nullptr && BelongsWith(heading, *start_, header_)))
+      if (content == Content::kTimeOfDay || BelongsWith(heading, column, header_)) return index;
+      if (start_ != nullptr &&
+          (BelongsWith(heading, *start_, header_) ||
+           FollowsSoon(header_.headings[start_->date_column.value_or(start_->index)], heading)))
         return index;
     }
     return std::nullopt;
@@ -128,7 +156,7 @@ class HalfFinder {
     ColumnList list = Holding(Content::kDate, Side::kNeither);
     if (start_ == nullptr) {
       std::ranges::copy(Holding(Content::kDate, Side::kStart), std::back_inserter(list));
-      if (options_.date || header_.date)
+      if (options_.date)
         std::erase_if(list, [&](size_t index) {
           return !BelongsWith(header_.headings[index], clock, header_);
         });
@@ -159,16 +187,35 @@ std::optional<absl::CivilDay> DateInRemarks(const Header& header) {
   return std::nullopt;
 }
 
-// Beside a date, a small number under such a header is an hour or a period of that day.
-void FindNumbersOfTheDay(Header& header) {
+// A small number under such a header is an hour or a period of a day, where a day has several rows.
+void FindNumbersOfTheDay(const Table& table, Header& header) {
   constexpr double kMostPeriods = 100;  // The quarters of a day with 25 hours.
-  if (std::ranges::count(header.headings, Content::kDate, &Heading::content) == 0) return;
-  for (Heading& heading : header.headings) {
-    const bool fits = heading.Says(kHourWords)
-                          ? heading.highest <= 25
-                          : heading.Says("period periodo") && heading.highest <= kMostPeriods;
-    if (heading.content == Content::kNumber && fits && heading.words.size() <= 2)
-      heading.content = Content::kTimeOfDay;
+  const auto date = std::ranges::find(header.headings, Content::kDate, &Heading::content);
+  const bool has_date = date != header.headings.end();
+  if (std::ranges::count(header.headings, Content::kTimeOfDay, &Heading::content) > 0) return;
+  const auto is_as_next = [&](size_t row) {
+    const size_t column = date - header.headings.begin();
+    return row + 1 >= table.size() || table.cell(row, column) == table.cell(row + 1, column);
+  };
+  const bool has_other_time = header.Find("time") != nullptr ||
+                              std::ranges::any_of(header.headings, IsTime, &Heading::content);
+  if (has_date ? !is_as_next(header.first_data_row) && !is_as_next(table.size() - 2)
+               : has_other_time)
+    return;
+  for (size_t index = 0; index < header.headings.size(); ++index) {
+    Heading& heading = header.headings[index];
+    const auto is_of_hours = [](const std::string& word) {
+      return IsAmong(word, kHourWords) || IsSideWord(word) || IsAmong(word, "of day");
+    };
+    const bool counts_hours = heading.Says(kHourWords) &&
+                              std::ranges::all_of(heading.words, is_of_hours) &&
+                              heading.highest <= 25;
+    const bool counts_periods = has_date && heading.Says("period periodo interval") &&
+                                heading.words.size() <= 2 && heading.unit.empty() &&
+                                heading.varies && heading.highest <= kMostPeriods;
+    if (heading.content != Content::kNumber || !(counts_hours || counts_periods)) continue;
+    heading.content = Content::kTimeOfDay;
+    for (auto& [field, column] : header.columns) column.is_clock |= column.index == index;
   }
 }
 
@@ -213,6 +260,9 @@ absl::Status FindRequestTimes(Header& header, const ReadOptions& options) {
   if (header.Find("release") == nullptr) return header.Missing("release", options);
   HalfFinder(header, nullptr, options).Join("release");
   HalfFinder(header, header.Find("release"), options).Join("deadline");
+  const Column* deadline = header.Find("deadline");
+  if (deadline != nullptr && deadline->is_clock && !deadline->date_column)
+    NoteUnreadEnd("end_date", Content::kDate, header, options);
   const ColumnList actual_dates = header.Unread([](const Heading& heading) {
     return heading.content == Content::kDate && heading.Says("actual") &&
            SideOf(heading) == Side::kEnd;
@@ -222,18 +272,27 @@ absl::Status FindRequestTimes(Header& header, const ReadOptions& options) {
   return FindZones({"release", "deadline", "actual_departure"}, header, options);
 }
 
-absl::Status FindSeriesTimes(Header& header, const ReadOptions& options) {
+absl::Status FindSeriesTimes(const Table& table, bool are_limits, Header& header,
+                             const ReadOptions& options) {
   header.date = DateInRemarks(header);
-  FindNumbersOfTheDay(header);
+  FindNumbersOfTheDay(table, header);
   GRIDLEVEL_TRY(Guess("time", SeriesStarts(header), header, options));
   HalfFinder(header, nullptr, options).Join("time");
 
   const Column* time = header.Find("time");
+  if (time != nullptr && time->date_column) {
+    // It says since when a tariff holds.
+    const Heading& date = header.headings[*time->date_column];
+    if (date.Says("valid effective") && !date.varies) header.columns["time"].date_column.reset();
+  }
   ColumnList ends = TimesOn(Side::kEnd, header);
-  if (time != nullptr)
-    std::erase_if(
-        ends, [&](size_t index) { return !BelongsWith(header.headings[index], *time, header); });
+  // A wrong end would lift a limit, so there it must be plain that it is the row's.
+  std::erase_if(ends, [&](size_t index) {
+    return time != nullptr && !BelongsWith(header.headings[index], *time, header) &&
+           (are_limits || !header.headings[index].varies);
+  });
   GRIDLEVEL_TRY(Guess("end", ends, header, options));
+  if (header.Find("end") == nullptr) NoteUnreadEnd("end", Content::kDateAndTime, header, options);
   if (const Column* end = header.Find("end"))
     HalfFinder(header, time == nullptr ? end : time, options).Join("end");
   TakeEndForTime(header);

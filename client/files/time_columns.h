@@ -17,7 +17,8 @@ std::vector<Field> DateFields();
 absl::Status FindRequestTimes(Header& header, const ReadOptions& options);
 
 // For "time" and "end".
-absl::Status FindSeriesTimes(Header& header, const ReadOptions& options);
+absl::Status FindSeriesTimes(const Table& table, bool are_limits, Header& header,
+                             const ReadOptions& options);
 
 }  // namespace gridlevel::files
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "client/files/numbers.h"
 #include "core/model/status_macros.h"
 
@@ -26,47 +27,83 @@ bool CountsTo24(const Table& table, const Header& header, const Column& time) {
   return has_24;
 }
 
-// Such numbers count on when the clocks change, so a day has 23 to 25 hours.
-absl::StatusOr<std::optional<absl::Duration>> NumberedLength(const Table& table,
-                                                             const Header& header,
-                                                             const Column& time) {
-  const Heading& heading = header.headings[time.index];
-  if (!time.date_column || !IsDigits(heading.example) || heading.content != Content::kTimeOfDay)
-    return std::nullopt;
+bool RemarksSayEnd(const Header& header) {
+  return std::ranges::any_of(header.remarks, [](const std::vector<std::string>& cells) {
+    const Words words = WordsOf(absl::StrJoin(cells, " "));
+    return HasAny(words, "time*") && HasAny(words, "end ending") &&
+           HasAny(words, "interval* period*") && !HasAny(words, "start* begin*") &&
+           std::ranges::none_of(words, IsDigits);
+  });
+}
+
+struct Numbers {
   int64_t least = INT64_MAX;
   int64_t most = 0;
+  bool skip_an_early_one = false;  // As the clock does in spring.
+};
+
+Numbers NumbersIn(const Table& table, const Header& header, const Column& time) {
+  Numbers numbers;
+  int64_t previous = 0;
   for (size_t row = header.first_data_row; row < table.size(); ++row) {
     const std::optional<int64_t> number = PlainInteger(table.cell(row, time.index));
-    least = std::min(least, number.value_or(least));
-    most = std::max(most, number.value_or(most));
+    if (!number) continue;
+    numbers.least = std::min(numbers.least, *number);
+    numbers.most = std::max(numbers.most, *number);
+    numbers.skip_an_early_one |= (previous == 1 || previous == 2) && *number == previous + 2;
+    previous = *number;
   }
-  if (heading.Says(kHourWords)) {
-    const bool is_by_the_clock =
-        least == 0 || SideOf(heading) != Side::kNeither || (least > 1 && most < 24);
-    return is_by_the_clock ? std::nullopt : std::optional(absl::Hours(1));
-  }
+  return numbers;
+}
+
+absl::StatusOr<absl::Duration> PeriodLength(const Numbers& numbers, const Column& time) {
   for (const int per_hour : {1, 2, 4}) {
-    if (least == 1 && most >= 23 * per_hour && most <= 25 * per_hour)
+    if (numbers.least == 1 && numbers.most >= 23 * per_hour && numbers.most <= 25 * per_hour)
       return absl::Hours(1) / per_hour;
   }
   return absl::InvalidArgumentError("how long a period under " + Quoted(time.header) +
                                     " is shows only from a whole day of them, counted from 1");
 }
 
+// Hours from 1 are the day's first, second and so on, and count on when the clocks change. Returns
+// true if they are instead the hours of the clock at which each ends.
+absl::StatusOr<bool> SettleNumbers(const Table& table, Header& header, const ReadOptions& options) {
+  Column& time = header.columns["time"];
+  const Heading& heading = header.headings[time.index];
+  if (!time.is_clock || !IsDigits(heading.example)) return false;
+  const Numbers numbers = NumbersIn(table, header, time);
+  if (!heading.Says(kHourWords)) {
+    GRIDLEVEL_TRY_ASSIGN(time.numbered_length, PeriodLength(numbers, time));
+    return false;
+  }
+  const bool count_from_one = numbers.least == 1 || (numbers.least > 1 && numbers.most >= 24);
+  if (!count_from_one || SideOf(heading) != Side::kNeither ||
+      options.time_marks == TimeMarks::kStart)
+    return false;
+  if (numbers.most < 24 && !options.time_marks)
+    header.notes.push_back("hour 1 is read as the one from midnight; if it begins at 01:00, pass " +
+                           options.Advice("--time-marks", "", "start"));
+  if (numbers.skip_an_early_one || !time.date_column) return true;
+  time.numbered_length = absl::Hours(1);
+  return false;
+}
+
 }  // namespace
 
 absl::StatusOr<TimeMarks> FindTimeMarks(const Table& table, Header& header,
                                         const ReadOptions& options) {
-  Column& time = header.columns["time"];
+  GRIDLEVEL_TRY_ASSIGN(const bool numbers_are_ends, SettleNumbers(table, header, options));
+  const Column& time = *header.Find("time");
   const Heading& heading = header.headings[time.index];
-  GRIDLEVEL_TRY_ASSIGN(time.numbered_length, NumberedLength(table, header, time));
   if (time.numbered_length) {
     // Whichever end the user takes the number for, it stands for the whole interval.
     options.Suits("--time-marks");
     return TimeMarks::kStart;
   }
   std::optional<TimeMarks> stated;
-  if (SideOf(heading) == Side::kEnd || CountsTo24(table, header, time)) stated = TimeMarks::kEnd;
+  if (numbers_are_ends || SideOf(heading) == Side::kEnd || RemarksSayEnd(header) ||
+      CountsTo24(table, header, time))
+    stated = TimeMarks::kEnd;
   if (SideOf(heading) == Side::kStart || header.Find("end") != nullptr || heading.holds_ranges)
     stated = TimeMarks::kStart;
   if (!options.time_marks) return stated.value_or(TimeMarks::kStart);

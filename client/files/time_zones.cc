@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <span>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
@@ -18,19 +19,31 @@ constexpr std::pair<std::string_view, int> kMinutesFromUtc[] = {
     {"pst", -480}, {"akdt", -480}, {"akst", -540}, {"hst", -600}, {"awst", 480}, {"jst", 540},
     {"acst", 570}, {"aest", 600},  {"acdt", 630},  {"aedt", 660}, {"nzst", 720}, {"nzdt", 780}};
 
-// A header that names both is in a zone with summer time. Europe's exports often name only the
-// first.
-struct Seasons {
-  std::string_view winter;
-  std::string_view summer;
+struct WordPair {
+  std::string_view first;
+  std::string_view second;
   const char* zone;
 };
-constexpr Seasons kSeasons[] = {
+
+// A header that names both is in a zone with summer time. Europe's exports often name only the
+// first.
+constexpr WordPair kSeasons[] = {
     {"cet", "cet", "Europe/Brussels"},     {"mez", "mesz", "Europe/Berlin"},
     {"eet", "eet", "Europe/Athens"},       {"wet", "west", "Europe/Lisbon"},
     {"gmt", "bst", "Europe/London"},       {"est", "edt", "America/New_York"},
     {"cst", "cdt", "America/Chicago"},     {"mst", "mdt", "America/Denver"},
     {"pst", "pdt", "America/Los_Angeles"}, {"aest", "aedt", "Australia/Sydney"}};
+
+// By two words of a long name, such as "Pacific Standard Time". The first that fits counts.
+constexpr WordPair kLongNames[] = {{"universal", "coordinated", "UTC"},
+                                   {"central", "europe*", "Europe/Brussels"},
+                                   {"eastern", "europe*", "Europe/Athens"},
+                                   {"eastern", "aus australia*", "Australia/Sydney"},
+                                   {"central", "aus australia*", "Australia/Adelaide"},
+                                   {"eastern", "time", "America/New_York"},
+                                   {"central", "time", "America/Chicago"},
+                                   {"mountain", "time", "America/Denver"},
+                                   {"pacific", "time", "America/Los_Angeles"}};
 
 constexpr std::string_view kOrdinaryWords = "z est west wet";
 
@@ -106,8 +119,11 @@ std::optional<absl::TimeZone> ParseZone(std::string_view cell) {
 std::optional<absl::TimeZone> ZoneNamedIn(std::string_view text) {
   if (const auto place = PlaceNamedIn(text)) return place;
   const Words words = WordsOf(text);
-  for (const auto& [winter, summer, zone] : kSeasons) {
-    if (HasAny(words, winter) && HasAny(words, summer)) return Load(zone);
+  for (const std::span<const WordPair> names :
+       {std::span<const WordPair>(kSeasons), {kLongNames}}) {
+    for (const auto& [first, second, zone] : names) {
+      if (HasAny(words, first) && HasAny(words, second)) return Load(zone);
+    }
   }
   const std::string lower = Lower(text);
   for (std::string word : words) {

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "client/files/text.h"
 #include "client/files/words.h"
@@ -63,7 +64,8 @@ Halves HalvesOf(const std::string& name) {
 }
 
 Words WordsWithSigns(std::string_view text) {
-  Words words = WordsOf(absl::StrReplaceAll(std::string(text), {{"c€", " ct "}, {"€", " eur "},
+  Words words = WordsOf(absl::StrReplaceAll(std::string(text), {{"c€", " ct "},
+                                                                {"€", " eur "},
                                                                 {"$", " usd "},
                                                                 {"£", " gbp "},
                                                                 {"¢", " ct "},
@@ -153,10 +155,30 @@ bool UnitsAgree(const std::string& first, const std::string& second) {
   return UnitOf(JoinUnits(first, second)) == UnitOf(JoinUnits(second, first));
 }
 
-double FuseWatts(double value, Unit unit, int phases, double volts) {
-  if (unit.quantity != kCurrent) return value * unit.factor;
-  const bool is_between_phases = phases == 3 && (volts == 208 || volts >= 380);
-  return value * volts * (is_between_phases ? std::numbers::sqrt3 : phases);
+std::optional<Rating> ParseRating(std::string_view text) {
+  std::string plain =
+      absl::StrReplaceAll(Lower(text), {{" ", ""}, {"×", "x"}, {"*", "x"}, {",", "."}});
+  Rating rating;
+  if (plain.size() > 2 && plain[0] >= '1' && plain[0] <= '3' && plain[1] == 'x') {
+    rating.phases = plain[0] - '0';
+    plain.erase(0, 2);
+  }
+  const size_t unit = std::min(plain.size(), plain.find_first_not_of("0123456789."));
+  rating.unit = UnitOf(plain.substr(unit));
+  const bool is_rating = rating.unit.quantity == kCurrent ||
+                         (rating.unit.quantity == kApparentPower && rating.phases == 1);
+  // 1,250 A may be one or a thousand.
+  const bool may_be_grouped =
+      text.find(',') != std::string_view::npos && plain.find('.') + 4 == unit;
+  if (!is_rating || may_be_grouped || !absl::SimpleAtod(plain.substr(0, unit), &rating.value))
+    return std::nullopt;
+  return rating;
+}
+
+double RatedWatts(const Rating& rating, double volts) {
+  if (rating.unit.quantity != kCurrent) return rating.value * rating.unit.factor;
+  const bool is_between_phases = rating.phases == 3 && (volts == 208 || volts >= 380);
+  return rating.value * volts * (is_between_phases ? std::numbers::sqrt3 : rating.phases);
 }
 
 }  // namespace gridlevel::files

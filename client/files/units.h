@@ -44,9 +44,16 @@ std::string JoinUnits(const std::string& under, const std::string& over);
 // Whether the two can be true of one value.
 bool UnitsAgree(const std::string& first, const std::string& second);
 
-// For a limit in A or VA. The voltage is a phase's, unless it is one that occurs only between
-// phases.
-double FuseWatts(double value, Unit unit, int phases, double volts);
+// A limit as on a fuse: 25A, 3x25A or 17kVA.
+struct Rating {
+  int phases = 1;
+  double value = 0;
+  Unit unit;
+};
+std::optional<Rating> ParseRating(std::string_view text);
+
+// The voltage is a phase's, unless it is one that occurs only between phases.
+double RatedWatts(const Rating& rating, double volts);
 
 }  // namespace gridlevel::files
 

@@ -69,6 +69,11 @@ absl::Status FindZones(std::initializer_list<const char*> fields, Header& header
       column.zone = usual && !(heading.Says("local") && usual == absl::UTCTimeZone())
                         ? usual
                         : options.timezone;
+      const std::string& name =
+          column.zone_column ? header.headings[*column.zone_column].example : heading.text;
+      if (column.zone_column && column.zone && side == Side::kStart && !ParseZone(name))
+        header.notes.push_back(
+            absl::StrCat("the time zone ", Quoted(name), " is taken to be ", column.zone->name()));
       GRIDLEVEL_TRY(CheckAbbreviation(heading, column.zone));
     }
     side = Side::kEnd;

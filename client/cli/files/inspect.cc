@@ -148,7 +148,9 @@ absl::StatusOr<Listing> ListCircuits(const std::string& path, const files::ReadO
     Json item = Json::Object();
     item.Set("circuit", circuit.name)
         .Set("parent", circuit.parent)
-        .Set("base_load_watts", circuit.base_load.value);
+        .Set("base_load_watts", circuit.base_load.value)
+        .Set("phases", PhasesText(circuit.phases))
+        .Set("meters", absl::StrJoin(circuit.meters, " "));
     if (circuit.fuse.capacity) item.Set("capacity_watts", circuit.fuse.capacity->value);
     if (circuit.fuse.phase_capacity)
       item.Set("phase_capacity_watts", circuit.fuse.phase_capacity->value);

@@ -160,6 +160,60 @@ TEST_F(Exports, ARegisterWithNoRowIsIdle) {
               "14T11:30Z,,0.5\n"}});
 }
 
+TEST_F(Exports, ALoadThatIsNotKnownDoesNotBecomeZero) {
+  EXPECT_EQ(Read("base-load",
+                 {"time,Import (kW),Export "
+                  "(kW)\n2028-02-14T10:00Z,5,0\n2028-02-14T10:15Z,N/A,0\n2028-02-14T10:30Z,4,0\n"}),
+            "10:00=5000 10:15=5000 10:30=4000");
+  EXPECT_EQ(Read("base-load", {"time,sensor,kW\n2028-02-14T10:00Z,hall,5\n2028-02-14T10:15Z,pump,"
+                               "1\n2028-02-14T10:30Z,hall,4\n",
+                               "--where sensor=hall --where sensor=pump"}),
+            "10:00=5000 10:15=6000 10:30=5000");
+  EXPECT_EQ(Read("base-load",
+                 {"time,kWh\n2028-02-14T10:00Z,1\n2028-02-14T10:15Z,\n2028-02-14T10:30Z,2\n"}),
+            "10:00=4000 10:15=? 10:30=8000 10:45=?");
+  EXPECT_EQ(
+      Read("base-load", {"time,kW,interval (s)\n2028-02-14T10:00Z,5,10\n2028-02-14T10:15Z,4,10\n"}),
+      "10:00=5000 10:15=4000");
+}
+
+TEST_F(Exports, AnExportNeverTakesThePlaceOfTheLoad) {
+  EXPECT_THAT(Read("base-load", {"time,grid,export\n2028-02-14T10:00Z,5,1\n", "--unit power=kW"}),
+              HasSubstr("--column power=grid"));
+  ExpectAll("base-load", "10:00=4000",
+            {{"time,a (kW),b (kW)\n2028-02-14T10:00Z,5,1\n", "--column export=3"},
+             {"time,a (kW),b (kW),c (kW)\n2028-02-14T10:00Z,5,1,7\n",
+              "--column power=2 --column export=3"},
+             {"time,House (kW),Export limit (kW)\n2028-02-14T10:00Z,4,3\n"},
+             {"time,kW,machine\n2028-02-14T10:00Z,4,Injection moulder\n"}});
+}
+
+TEST_F(Exports, AnEndIsFoundUnderOtherWords) {
+  EXPECT_EQ(Read("base-load", {"Start,Reading "
+                               "end,kWh\n2028-02-14T10:00Z,2028-02-14T10:15Z,1\n2028-02-14T11:00Z,"
+                               "2028-02-14T11:15Z,2\n"}),
+            "10:00=4000 10:15=? 11:00=8000 11:15=?");
+  for (const char* header : {"Session End Date,End Time", "Checkout date,End Time",
+                             "End Date (local),Charging End Time"}) {
+    EXPECT_EQ(Read("requests", {absl::StrCat("Start Date,Start Time,", header,
+                                             ",kWh\n2028-02-14,09:00,2028-02-17,06:00,16\n"),
+                                "--power 8kW --timezone UTC"}),
+              "14/09:00-17/06:00=16000")
+        << header;
+  }
+}
+
+TEST_F(Exports, TheRepeatedHourIsReadWithOneDateAndWithEnds) {
+  ExpectAll("base-load", "23:00=1000 00:00=2000 01:00=3000 02:00=4000 03:00=?",
+            {{"Date,From,To,kW\n2028-10-29,01:00,02:00,1\n2028-10-29,02:00,02:00,2\n2028-10-29,02:"
+              "00,03:00,3\n2028-10-29,03:00,04:00,4\n",
+              "--timezone Europe/Berlin"},
+             {"Date,Hour "
+              "Ending,kW,Summer\n2028-10-29,2,1,Y\n2028-10-29,3,2,Y\n2028-10-29,3,3,N\n2028-10-29,"
+              "4,4,N\n",
+              "--timezone Europe/Berlin"}});
+}
+
 TEST_F(Exports, OnlyAPlainExportTurnsALoadRound) {
   for (const char* header : {"Main feed (kW)", "Power received from grid (kW)",
                              "Bezug/Einspeisung (kW)", "Production (kW)"})
@@ -311,6 +365,8 @@ TEST_F(Exports, ADateOrAZoneInAnotherColumnIsBelieved) {
           {"UTCPlugStart,UTCPlugStop,TotalEnergy\n14/2/2028 9:00,17/2/2028 6:00,16\n", flags},
           {"start,end,utc_offset_minutes,Energy (K Wh)\n2028-02-14 11:00,2028-02-17 08:00,120,16\n",
            flags},
+          {"start,end,kWh,Time zone\n2028-02-14 01:00,2028-02-16 22:00,16,Pacific Standard Time\n",
+           flags},
           {"start (UTC+1),end (UTC+1),kWh\n2028-02-14 10:00,2028-02-17 07:00,16\n", flags},
           {R"({"_items": [{"connectionTime": "Mon, 14 Feb 2028 09:00:00 GMT", "disconnectTime": "Thu, 17 Feb 2028 06:00:00 GMT", "kWhDelivered": 16.0,
           "userInputs": [{"kWhRequested": 30, "modifiedAt": "2028-02-14T09:01Z", "requestedDeparture": "2028-02-14T19:00Z"}]}]})",
@@ -388,9 +444,12 @@ TEST_F(Exports, ATariffByTimeOfDayRepeatsInLocalTime) {
   const std::string nights = Requests(
       "a,2028-03-24 17:00,2028-03-25 08:00,2h,7kW\nb,2028-03-25 17:00,2028-03-26 "
       "08:00,2h,7kW\nc,2028-03-26 17:00,2028-03-27 08:00,2h,7kW\n");
-  for (const char* tariff : {"from,to,price\n07:00,23:00,31 ct/kWh\n23:00,07:00,19 ct/kWh\n",
-                             "time,price\n23:00,190\n07:00,310\n",
-                             "Period,Rate (p/kWh)\n07:00-23:00,31\n23:00-07:00,19\n"}) {
+  for (const char* tariff :
+       {"from,to,price\n07:00,23:00,31 ct/kWh\n23:00,07:00,19 ct/kWh\n",
+        "time,price\n23:00,190\n07:00,310\n",
+        "Period,Rate (p/kWh)\n07:00-23:00,31\n23:00-07:00,19\n",
+        "hour,price (ct/kWh)\n0,19\n7,31\n23,19\n",
+        "Date: 2027-12-01\nfrom,to,price\n07:00,23:00,310\n23:00,07:00,190\n"}) {
     for (const Arguments& date : {Arguments(), Arguments{"--date", "2028-03-24"}}) {
       Arguments arguments = {"simulate",   nights,         "--prices", Write("tariff.csv", tariff),
                              "--timezone", "Europe/Vienna"};
@@ -498,7 +557,8 @@ TEST_F(Exports, ACapacityMayBeAsOnTheFuse) {
       {{"3×16 A", "--voltage", "400"}, 11'085},
       {{"9kVA"}, 9000},
       {{"40A", "--voltage", "120V"}, 4800},
-      {{Write("limit.csv", "time,Limit (A)\n0,10\n")}, 2300}};
+      {{Write("limit.csv", "time,Limit (A)\n0,10\n")}, 2300},
+      {{Write("fuse.csv", "time,limit\n0,3x10A\n")}, 6900}};
   for (const auto& [flags, watts] : cases) {
     Arguments arguments = {
         "simulate", Requests(absl::StrCat("fits,0,1,1,", watts, "\nover,1,2,1,", watts + 1, "\n")),

@@ -56,6 +56,8 @@ TEST(CircuitFile, LeavesOutATotalAndSaysWhenItGuessesTheCodePage) {
                                .value();
   EXPECT_THAT(file.tree->circuits(), ElementsAre(Circuit{"Küche", "", {Watts(9000)}, Watts(2000)}));
   EXPECT_THAT(file.notes, ElementsAre(HasSubstr("total"), HasSubstr("Windows-1252")));
+  EXPECT_EQ(
+      ParseCircuits("circuit,parent,capacity\na,,9kW\nb,,9kW\nTotal,,12kW\n", {})->tree->size(), 4);
   // As a parent, it is the site's main circuit.
   EXPECT_EQ(ParseCircuits("circuit,parent,capacity\na,Total,9kW\nTotal,,9kW\n", {})->tree->size(),
             3);
