@@ -67,7 +67,7 @@ class Reader {
       const bool is_series = file_ != kRequestsFile;
       if (is_series && (names_a_file || field == "value" || (field == "energy" && is_own)))
         field = file_ == "prices" ? "price" : "power";
-      if (!Takes(flag + " " + field, is_own || !files::IsCommonField(field))) continue;
+      if (!Takes(absl::StrCat(flag, " ", field), is_own || !files::IsCommonField(field))) continue;
       if (IsAmong(field, "import export")) {
         options_.registers.emplace(field, text.substr(equals + 1));
       } else {

@@ -61,10 +61,11 @@ CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words) {
                                                                        : CounterSigns::kNone;
 }
 
-Intervals BetweenReadings(Intervals readings, const Table& table, std::vector<std::string>& notes) {
+Intervals BetweenReadings(Intervals readings, TimeMarks marks, const Table& table,
+                          std::vector<std::string>& notes) {
   // Beside an interval, a reading is that of its end.
   for (Interval& reading : readings) {
-    reading.time = reading.end.value_or(reading.time);
+    if (marks == TimeMarks::kStart) reading.time = reading.end.value_or(reading.time);
     reading.value = std::abs(reading.value.value_or(0));
   }
   Intervals intervals;

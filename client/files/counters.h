@@ -14,7 +14,8 @@ enum class CounterSigns { kNone, kUnclear, kPlain };
 CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words);
 
 // Each interval then runs to the next reading.
-Intervals BetweenReadings(Intervals readings, const Table& table, std::vector<std::string>& notes);
+Intervals BetweenReadings(Intervals readings, TimeMarks marks, const Table& table,
+                          std::vector<std::string>& notes);
 
 }  // namespace gridlevel::files
 

@@ -154,7 +154,7 @@ bool IsSideWord(std::string_view word) {
 std::string UnitInRowOfUnits(std::string_view cell) {
   const Words words = WordsOf(cell);
   if (words.empty() || !IsAmong(words.back(), kUnitWords)) return "";
-  const std::string named = UnitNamedIn(cell);
+  std::string named = UnitNamedIn(cell);
   if (!named.empty()) return named;
   return absl::StrReplaceAll(Lower(cell), {{" ", ""}, {"(", ""}, {")", ""}, {"[", ""}, {"]", ""}});
 }

@@ -82,11 +82,9 @@ ColumnList Candidates(SeriesKind kind, const Header& header) {
         [](const Heading& heading) { return HoldsNumbers(heading) && heading.Says(kValueWords); });
   if (list.empty()) {
     list = header.Unread([&](const Heading& heading) {
-      const bool has_own_unit =
-          !UnitNamedIn(
-               heading.example.substr(std::min(
-                   heading.example.size(), heading.example.find_first_not_of("+-0123456789., "))))
-               .empty();
+      const size_t digits =
+          std::min(heading.example.size(), heading.example.find_first_not_of("+-0123456789., "));
+      const bool has_own_unit = !UnitNamedIn(heading.example.substr(digits)).empty();
       const bool precedes_units =
           &heading != &header.headings.back() && (&heading + 1)->content == Content::kUnit;
       return HoldsNumbers(heading) && (!header.exists || has_own_unit || precedes_units);

@@ -5,95 +5,15 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/files/any_table.h"
-#include "client/files/counters.h"
-#include "client/files/row_filter.h"
-#include "client/files/series_rows.h"
-#include "client/files/splits.h"
+#include "client/files/series_parts.h"
 #include "client/files/tariff.h"
 #include "core/model/status_macros.h"
 
 namespace gridlevel::files {
 namespace {
 
-constexpr std::string_view kDayWords =
-    "mon monday sat saturday sun sunday weekday* weekend* workday*";
 // Bare prices that stay below this could as well be cents per kWh.
 constexpr double kMostCentsPerKilowattHour = 100;
-
-// One register's values, or all there are.
-struct Part {
-  Direction direction;
-  Words words;
-  bool is_of_one_meter;
-  Intervals intervals;
-  std::vector<absl::Time> blanks;
-};
-using Parts = std::vector<Part>;
-
-absl::Status CheckSize(size_t rows) {
-  if (rows <= kMaxSeriesRows) return absl::OkStatus();
-  return absl::OutOfRangeError(
-      absl::StrCat("the series has ", rows, " rows; the limit is ", kMaxSeriesRows));
-}
-
-absl::StatusOr<Parts> ReadParts(const std::vector<RegisterRows>& registers,
-                                const SeriesColumns& columns, SeriesRowReader& reader) {
-  Parts parts;
-  for (const auto& [name, direction, rows, is_of_one_meter] : registers) {
-    GRIDLEVEL_TRY(CheckSize(rows.size()));
-    for (const ValueColumn& value : columns.values) {
-      GRIDLEVEL_TRY_ASSIGN(SeriesRowReader::Values values, reader.ReadValues(rows, value));
-      Intervals& intervals = values.intervals;
-      if (std::ranges::none_of(intervals,
-                               [](const Interval& interval) { return interval.value.has_value(); }))
-        continue;
-      parts.push_back({direction == Direction::kNone ? value.direction : direction,
-                       WordsOf(name + " " + value.column.header), is_of_one_meter,
-                       std::move(intervals), std::move(values.blanks)});
-    }
-  }
-  return parts;
-}
-
-absl::StatusOr<bool> AreCounters(const Parts& parts, const ReadOptions& options,
-                                 std::vector<std::string>& notes) {
-  const auto is_energy = [](const Part& part) {
-    return std::ranges::all_of(part.intervals, &Interval::is_energy);
-  };
-  if (!std::ranges::all_of(parts, is_energy)) {
-    if (options.energy_as)
-      GRIDLEVEL_TRY(options.Objects("--energy-as", "the values are not energies"));
-    return false;
-  }
-  options.Suits("--energy-as");
-  if (options.energy_as) return options.energy_as == EnergyAs::kCounter;
-  CounterSigns signs = CounterSigns::kNone;
-  for (const Part& part : parts)
-    signs = std::max(signs, SignsOfCounter(part.intervals, part.words));
-  if (signs == CounterSigns::kUnclear)
-    return Ambiguous(
-        "the energies never fall, and may be a meter's counter or each interval's own; pass " +
-        options.Choices("--energy-as", "", {"counter", "interval"}));
-  if (signs == CounterSigns::kPlain)
-    notes.push_back(
-        "the energies are read as a meter's counter; if each is an interval's own, pass " +
-        options.Advice("--energy-as", "", "interval"));
-  return signs == CounterSigns::kPlain;
-}
-
-// Some exports give what is fed in a minus already.
-void MakeNegative(TimedSeries& series, bool is_alone) {
-  const auto is_above_zero = [](const TimedPoint& point) { return point.value > 0; };
-  const auto is_below_zero = [](const TimedPoint& point) {
-    return point.value && *point.value < 0;
-  };
-  if (std::ranges::none_of(series, is_above_zero) ||
-      (is_alone && std::ranges::any_of(series, is_below_zero)))
-    return;
-  for (TimedPoint& point : series) {
-    if (point.value) point.value = 0 - *point.value;
-  }
-}
 
 // Values that begin one step after midnight were likely written at each interval's end.
 bool MayBeEnds(const std::vector<TimedRow>& rows, const Intervals& intervals) {
@@ -114,7 +34,6 @@ class SeriesParser {
         columns_(columns),
         header_(columns.header),
         time_(*header_.Find("time")),
-
         options_(given) {
     const Content first = ContentOf(table.cell(header_.first_data_row, time_.index));
     is_undated_ = !time_.date_column && time_.is_clock && first != Content::kDateAndTime &&
@@ -125,14 +44,16 @@ class SeriesParser {
   }
 
   absl::StatusOr<SeriesFile> Parse() && {
-    GRIDLEVEL_TRY(CheckForDays());
+    if (is_undated_) GRIDLEVEL_TRY(CheckIsForEveryDay(header_, options_));
     GRIDLEVEL_TRY_ASSIGN(
         TimeReader times,
         TimeReader::Create(table_, header_, {&time_, header_.Find("end")}, options_));
     file_.timezone = times.timezone().value_or(absl::UTCTimeZone());
     file_.in_slots = times.in_slots();
     GRIDLEVEL_TRY_ASSIGN(Parts parts, Read(times));
-    GRIDLEVEL_TRY(Combine(std::move(parts)));
+    const PartReading reading{table_, options_, columns_.marks,
+                              kind_ == SeriesKind::kPrice && !is_undated_};
+    GRIDLEVEL_TRY_ASSIGN(file_.series, AddUpParts(std::move(parts), reading, file_.notes));
     if (file_.series.empty())
       return absl::InvalidArgumentError("a counter needs two readings that rise");
     GRIDLEVEL_TRY(CheckSeries(kind_, file_.series));
@@ -141,26 +62,6 @@ class SeriesParser {
   }
 
  private:
-  absl::Status CheckForDays() const {
-    for (size_t index = 0; is_undated_ && index < header_.headings.size(); ++index) {
-      const Heading& heading = header_.headings[index];
-      const Words words = WordsOf(heading.example);
-      const bool is_of_days =
-          IsAmong(heading.name, "day days weekday* dayofweek daytype month* season") ||
-          HasAny(words, kDayWords);
-      const bool is_every_day = !heading.varies && (HasAny(words, "all any daily every*") ||
-                                                    words == Words{"mon", "sun"});
-      if (!is_of_days || words.empty() || is_every_day || IsChosenBy(index, header_, options_))
-        continue;
-      return Ambiguous(
-          absl::StrCat("the column ", Quoted(heading.text),
-                       " names days, while times of day repeat daily; give the rows their dates, "
-                       "or take some for every day, as in ",
-                       options_.Advice("--where", header_.NameOf(index), heading.example)));
-    }
-    return absl::OkStatus();
-  }
-
   absl::StatusOr<Parts> Read(TimeReader& times) {
     SeriesRowReader reader(kind_, table_, columns_, times, options_, file_.notes);
     const size_t notes_before = file_.notes.size();
@@ -215,31 +116,6 @@ class SeriesParser {
     return absl::OkStatus();
   }
 
-  absl::Status Combine(Parts parts) {
-    std::vector<std::string> counter_notes;
-    GRIDLEVEL_TRY_ASSIGN(const bool are_counters, AreCounters(parts, options_, counter_notes));
-    file_.notes.insert(file_.notes.begin(), counter_notes.begin(), counter_notes.end());
-    std::vector<Intervals*> registers(parts.size());
-    std::ranges::transform(parts, registers.begin(), [](Part& part) { return &part.intervals; });
-    if (!are_counters && parts[0].is_of_one_meter) FillIdleRegisters(registers);
-    for (auto& [direction, words, is_of_one_meter, intervals, blanks] : parts) {
-      if (are_counters) {
-        for (Interval& reading : intervals) {
-          if (columns_.marks == TimeMarks::kEnd) reading.end.reset();
-        }
-        intervals = BetweenReadings(std::move(intervals), table_, file_.notes);
-      } else {
-        GRIDLEVEL_TRY(FindLengths(columns_.marks, table_, blanks, intervals));
-      }
-      GRIDLEVEL_TRY_ASSIGN(
-          TimedSeries series,
-          Join(intervals, table_, kind_ == SeriesKind::kPrice && !is_undated_, file_.notes));
-      if (direction == Direction::kExport) MakeNegative(series, parts.size() == 1);
-      file_.series = file_.series.empty() ? std::move(series) : Sum(file_.series, series);
-    }
-    return absl::OkStatus();
-  }
-
   // With a date, a few rows for the whole day are still a tariff, while a full list is that day's
   // own.
   absl::Status FindRepetition() {
@@ -264,7 +140,6 @@ class SeriesParser {
   const SeriesColumns& columns_;
   const Header& header_;
   const Column& time_;
-
   ReadOptions options_;
   bool is_undated_;
   bool has_day_;  // From a flag or a title.
@@ -284,7 +159,7 @@ absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
     return RegisterNamed(heading.example).direction != Direction::kNone;
   };
   if (std::ranges::none_of(columns.header.headings, names_registers))
-    GRIDLEVEL_TRY(CheckSize(table.size() - columns.header.first_data_row));
+    GRIDLEVEL_TRY(CheckSeriesSize(table.size() - columns.header.first_data_row));
   return SeriesParser(kind, table, columns, options).Parse();
 }
 

@@ -20,8 +20,6 @@ struct SeriesFile {
   std::optional<Repetition> repetition{};
 };
 
-inline constexpr size_t kMaxSeriesRows = 1'000'000;  // For each register.
-
 // CSV, JSON or ENTSO-E's XML.
 absl::StatusOr<SeriesFile> ParseSeries(SeriesKind kind, std::string bytes,
                                        const ReadOptions& options);

@@ -156,6 +156,11 @@ absl::Status SettleUnit(Column& column, const std::string& flag_field,
     return absl::OkStatus();
   }
   const std::string flag = "--unit " + flag_field;
+  // The requests needed it for their power, and a bare consumption may as well be an energy.
+  const bool is_taken =
+      options.IsShared(flag) && options.shared->suited.contains(flag) && column.is_guessed;
+  if (is_taken && header.headings[column.index].Says("energ* consum* usage volum* *verbrauch"))
+    return absl::OkStatus();
   const std::string given = UnitInCell(flagged->second);
   const bool counts_slots = given.starts_with("slot") || given.ends_with(":ss");
   if (!quantities.Include(given) && !(counts_slots && flag_field == "duration"))

@@ -413,6 +413,10 @@ TEST_F(Exports, AFlagMaySuitOnlyOneOfTheFiles) {
 
   const std::string bare = Requests("car,2028-02-14T10:00Z,2028-02-14T11:00Z,1h,7\n");
   EXPECT_EQ(Json({"simulate", bare, "--base-load", load, "--unit", "power=kW"}).at("peak"), 8000);
+  const std::string energies =
+      Write("load.csv", "time,Consumption\n2028-02-14T10:00Z,1\n2028-02-14T10:15Z,1\n");
+  EXPECT_THAT(Cli({"simulate", bare, "--base-load", energies, "--unit", "power=kW"}).errors,
+              HasSubstr("--unit base-load=kWh"));
 }
 
 TEST_F(Exports, AFlagThatContradictsTheFileIsAnError) {
