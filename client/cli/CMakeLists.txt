@@ -10,7 +10,7 @@ add_subdirectory(bench)
 add_subdirectory(controller)
 add_subdirectory(files)
 
-gridlevel_program(gridlevel SOURCES main.cc
+gridlevel_program(gridlevel SOURCES optimized_strings.cc main.cc
   LINK absl::synchronization gridlevel::bench_command gridlevel::cli gridlevel::controller_commands
        gridlevel::file_commands)
 # These run once, and CLI11 is slow to optimize.

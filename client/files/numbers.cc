@@ -78,7 +78,8 @@ std::optional<std::string> WithMark(const std::string& digits, char mark) {
 }
 
 // Most cells are like 7.2kW or 7,2 kW, and need none of the care that the others take.
-std::optional<NumberReader::Number> ReadSimple(std::string_view cell) {
+// With the file's decimal mark known, neither does 7,250.
+std::optional<NumberReader::Number> ReadSimple(std::string_view cell, std::optional<char> mark) {
   const size_t digits = std::ranges::find_if_not(cell, absl::ascii_isdigit) - cell.begin();
   if (digits == 0) return std::nullopt;
   std::string text(cell);
@@ -86,8 +87,8 @@ std::optional<NumberReader::Number> ReadSimple(std::string_view cell) {
   NumberReader::Number number{};
   const char* const end = text.data() + text.size();
   auto [rest, error] = std::from_chars(text.data(), end, number.value, std::chars_format::fixed);
-  const bool may_be_grouped =
-      static_cast<size_t>(rest - text.data()) == digits + 4 && digits <= 3 && cell[0] != '0';
+  const bool may_be_grouped = static_cast<size_t>(rest - text.data()) == digits + 4 &&
+                              digits <= 3 && cell[0] != '0' && cell[digits] != mark;
   if (error != std::errc() || may_be_grouped) return std::nullopt;
   if (rest != end && *rest == ' ') ++rest;
   if (!std::all_of(rest, end, absl::ascii_isalpha)) return std::nullopt;
@@ -180,7 +181,7 @@ absl::StatusOr<char> NumberReader::DecimalMark(std::string_view cell) {
 
 absl::StatusOr<NumberReader::Number> NumberReader::Read(std::string_view cell) {
   if (const auto integer = PlainInteger(cell)) return Number{static_cast<double>(*integer)};
-  if (auto simple = ReadSimple(cell)) return *std::move(simple);
+  if (auto simple = ReadSimple(cell, mark_.value_or(std::nullopt))) return *std::move(simple);
   Spelling spelling = Split(cell);
   if (spelling.digits.empty()) return NotANumber(cell);
   std::optional<std::string> number = WithMark(spelling.digits, '.');

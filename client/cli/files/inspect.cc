@@ -86,31 +86,32 @@ absl::StatusOr<Listing> ListRequests(const FileArguments& arguments) {
   return listing;
 }
 
-absl::StatusOr<Listing> ListSeries(SeriesKind kind, const std::string& path,
+absl::StatusOr<Listing> ListSeries(SeriesKind kind, const FileArguments& arguments,
                                    const files::ReadOptions& options) {
-  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file, LoadSeries(kind, path, options));
+  GRIDLEVEL_TRY_ASSIGN(const files::SeriesFile file, LoadSeries(kind, arguments.path, options));
   Listing listing{.rows = {{"from", kind == SeriesKind::kPrice ? "price per MWh" : "power"}}};
   size_t known = 0;
-  const auto add = [&](const std::string& text, const Json& time, std::optional<double> value) {
+  const auto text_of = [&](std::optional<double> value) -> std::string {
+    if (!value) return kind == SeriesKind::kCapacity ? "no limit" : "unknown";
+    return kind == SeriesKind::kPrice ? absl::StrCat(*value) : PowerText(*value);
+  };
+  const auto add = [&](const auto& time, std::optional<double> value) {
     known += size_t{value.has_value()};
-    const char* const none = kind == SeriesKind::kCapacity ? "no limit" : "unknown";
-    listing.rows.push_back({text, !value                       ? none
-                                  : kind == SeriesKind::kPrice ? absl::StrCat(*value)
-                                                               : PowerText(*value)});
-    listing.items.Add(Json::Object().Set("time", time).Set("value", value.value_or(NAN)));
+    if (arguments.json) {
+      listing.items.Add(Json::Object().Set("time", time).Set("value", value.value_or(NAN)));
+    } else {
+      listing.rows.push_back({absl::StrCat(time), text_of(value)});
+    }
   };
   if (file.repetition && !options.date) {
     for (const auto& [offset, value] : file.repetition->points) {
-      const std::string time =
-          absl::FormatTime("%H:%M:%S", absl::UnixEpoch() + offset, absl::UTCTimeZone());
-      add(time, Json(time), value);
+      add(absl::FormatTime("%H:%M:%S", absl::UnixEpoch() + offset, absl::UTCTimeZone()), value);
     }
+  } else if (file.in_slots) {
+    for (const auto& [time, value] : file.series) add(options.timebase.Floor(time).value, value);
   } else {
-    for (const auto& [time, value] : file.series) {
-      add(file.in_slots ? absl::StrCat(options.timebase.Floor(time).value)
-                        : TimeText(time, file.timezone),
-          TimeJson(time, file.in_slots, options.timebase), value);
-    }
+    const absl::TimeZone zone = arguments.json ? absl::UTCTimeZone() : file.timezone;
+    for (const auto& [time, value] : file.series) add(TimeText(time, zone), value);
   }
   listing.summary =
       absl::StrCat(known, " values",
@@ -161,9 +162,9 @@ absl::StatusOr<Listing> ListCircuits(const std::string& path, const files::ReadO
 
 absl::StatusOr<Listing> ListAs(const std::string& kind, const FileArguments& file) {
   GRIDLEVEL_TRY_ASSIGN(const files::ReadOptions options, ToReadOptions(file.reading, kind));
-  if (kind == kMeasuredLoadFile) return ListSeries(SeriesKind::kBaseLoad, file.path, options);
+  if (kind == kMeasuredLoadFile) return ListSeries(SeriesKind::kBaseLoad, file, options);
   if (const std::optional<SeriesKind> series = SeriesNamed(kind))
-    return ListSeries(*series, file.path, options);
+    return ListSeries(*series, file, options);
   if (kind == "circuits") return ListCircuits(file.path, options);
   return kind == "profile" ? ListProfile(file.path, options) : ListRequests(file);
 }
