@@ -34,6 +34,7 @@ CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words) {
   size_t falls = 0;
   size_t resets = 0;
   for (const Interval& interval : intervals) {
+    if (interval.is_idle) continue;
     const double level = std::abs(interval.value.value_or(0));
     const double before = levels.empty() ? level : levels.back();
     if (level > before) rises.push_back(level - before);
@@ -63,6 +64,7 @@ CounterSigns SignsOfCounter(const Intervals& intervals, const Words& words) {
 
 Intervals BetweenReadings(Intervals readings, TimeMarks marks, const Table& table,
                           std::vector<std::string>& notes) {
+  std::erase_if(readings, [](const Interval& reading) { return reading.is_idle; });
   // Beside an interval, a reading is that of its end.
   for (Interval& reading : readings) {
     if (marks == TimeMarks::kStart) reading.time = reading.end.value_or(reading.time);

@@ -272,7 +272,7 @@ absl::StatusOr<absl::TimeZone> TimeReader::ZoneOf(std::string_view name, absl::C
   }
   auto known = named_zones_.find(name);
   if (known == named_zones_.end() && named_zones_.size() < kMaxNamedZones)
-    known = named_zones_.emplace(name, ParseZone(name)).first;
+    known = named_zones_.emplace(name, ParseZone(name, options_.timezone)).first;
   if (known != named_zones_.end() && known->second) return *known->second;
   // CST is both China's and Chicago's, so the flag must say which. It also stands in for a name
   // that is not known.

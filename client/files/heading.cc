@@ -26,7 +26,7 @@ constexpr std::string_view kStartWords =
     "connect* ankunft*";
 constexpr std::string_view kEndWords =
     "end* *end stop* *stop finish* until to till til tot bis fin hasta fine he eind* slut* loppu* "
-    "depart* checkout by due plugout unplug* disconnect* abfahrt*";
+    "depart* checkout plugout unplug* disconnect* abfahrt*";
 // Anywhere but at a header's beginning, these French ones are common words.
 constexpr std::string_view kFirstStartWords = "du de";
 constexpr std::string_view kFirstEndWords = "au a";
@@ -139,7 +139,7 @@ Heading ReadHeading(std::string_view text) {
 Side SideOf(const Heading& heading) {
   const std::string_view first = heading.words.size() > 1 ? std::string_view(heading.words[0]) : "";
   if (heading.Says(kEndWords) || IsAmong(first, kFirstEndWords) ||
-      (heading.Says("plug*") && heading.Says("out")))
+      (heading.Says("plug* ready") && heading.Says("out by")))
     return Side::kEnd;
   return heading.Says(kStartWords) || IsAmong(first, kFirstStartWords) ? Side::kStart
                                                                        : Side::kNeither;

@@ -69,6 +69,14 @@ bool TakeTurns(const Intervals& first, const Intervals& second) {
   return 4 * shared <= std::min(first.size(), second.size());
 }
 
+// Zero for a single row.
+absl::Duration ShortestStep(const Intervals& intervals) {
+  absl::Duration shortest = intervals.size() > 1 ? absl::InfiniteDuration() : absl::ZeroDuration();
+  for (size_t i = 1; i < intervals.size(); ++i)
+    shortest = std::min(shortest, intervals[i].time - intervals[i - 1].time);
+  return shortest;
+}
+
 Intervals WithIdleTimes(const Intervals& own, const Intervals& other) {
   Intervals all;
   auto next = own.begin();
@@ -165,18 +173,21 @@ bool KeepOneBeat(std::span<const absl::Time> times) {
   return 2 * even >= times.size();
 }
 
-void FillIdleRegisters(std::span<Intervals* const> registers) {
+void FillIdleRegisters(std::span<const RegisterIntervals> registers) {
   std::vector<Intervals> filled;
-  for (const Intervals* one : registers) {
+  for (const auto [one, is_export] : registers) {
     Intervals all = *one;
-    for (const Intervals* other : registers) {
-      if (other != one && TakeTurns(*one, *other)) all = WithIdleTimes(all, *other);
+    for (const auto [other, other_is_export] : registers) {
+      if (other == one) continue;
+      const bool may_have_stopped = is_export && !other_is_export && one->size() < other->size() &&
+                                    ShortestStep(*one) <= ShortestStep(*other);
+      if (may_have_stopped || TakeTurns(*one, *other)) all = WithIdleTimes(all, *other);
     }
     std::vector<absl::Time> times(all.size());
     std::ranges::transform(all, times.begin(), &Interval::time);
     filled.push_back(one->front().end || KeepOneBeat(times) ? std::move(all) : *one);
   }
-  for (size_t i = 0; i < registers.size(); ++i) *registers[i] = std::move(filled[i]);
+  for (size_t i = 0; i < registers.size(); ++i) *registers[i].intervals = std::move(filled[i]);
 }
 
 void CloseInclusiveEnds(Intervals& intervals) {
@@ -225,7 +236,7 @@ absl::StatusOr<TimedSeries> Join(const Intervals& intervals, const Table& table,
   TimedSeries series;
   series.reserve(intervals.size() + 1);
   for (size_t i = 0; i < intervals.size(); ++i) {
-    const auto& [row, time, end, value, is_energy] = intervals[i];
+    const auto& [row, time, end, value, is_energy, is_idle] = intervals[i];
     const Interval* next = i + 1 < intervals.size() ? &intervals[i + 1] : nullptr;
     if (next != nullptr && (next->time <= time || end > next->time))
       return Overlap(table, intervals[i], *next);

@@ -23,6 +23,7 @@ struct Interval {
   std::optional<absl::Time> end;
   std::optional<double> value;
   bool is_energy = false;  // Then the value is in watt-hours.
+  bool is_idle = false;    // Its cell is empty, which means zero unless it is a counter's.
 };
 using Intervals = std::vector<Interval>;
 
@@ -38,7 +39,12 @@ absl::Status DropRepeats(const Table& table, Intervals& intervals);
 bool KeepOneBeat(std::span<const absl::Time> times);
 
 // Where two of a meter's registers take turns on one beat, each is zero at the other's times.
-void FillIdleRegisters(std::span<Intervals* const> registers);
+// So is an export whose rows stop, since to let it hold on would make room that is not there.
+struct RegisterIntervals {
+  Intervals* intervals;
+  bool is_export;
+};
+void FillIdleRegisters(std::span<const RegisterIntervals> registers);
 
 // Some exports end a quarter of an hour at 00:14, or at 00:14:59.
 void CloseInclusiveEnds(Intervals& intervals);

@@ -30,6 +30,7 @@ constexpr Vocabulary kVocabularies[] = {
 constexpr std::string_view kTariffWords =
     "day night dag nacht tag jour nuit peak offpeak off on shoulder high low normal dal piek ht nt "
     "hp hc t1 t2 t3 t4";
+constexpr std::string_view kEmptyWords = "in active interval";
 constexpr std::string_view kTariffNumberWords = "tariff tarif tarief rate";
 
 // In 1-0:2.8.1, the 2 is export, the 8 a counter and the 1 a tariff.
@@ -67,7 +68,7 @@ Register RegisterNamed(std::string_view name) {
     if (is_number || IsAmong(words[i], kTariffWords)) {
       result.is_of_one_tariff = true;
     } else if (std::ranges::none_of(kVocabularies, has_word) &&
-               !IsAmong(words[i], kTariffNumberWords) && words[i] != "in") {
+               !IsAmong(words[i], kTariffNumberWords) && !IsAmong(words[i], kEmptyWords)) {
       result.rest += words[i];
     }
   }

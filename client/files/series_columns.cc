@@ -22,7 +22,8 @@ constexpr std::string_view kCapacityWords = "capacity limit* power current";
 constexpr std::string_view kValueWords =
     "value valeur valor wert waarde verdi varde volum* quantity amount state mean maara maengde";
 constexpr std::string_view kOtherValueWords =
-    "cost* kosten price* rate limit* setpoint max* min reactive blind* apparent voltage factor co2 "
+    "cost* kosten price* rate limit* setpoint max* min reactive blind* apparent voltage frequency "
+    "hz factor co2 "
     "temp* id "
     "forecast";
 constexpr std::string_view kLengthWords =
@@ -277,6 +278,7 @@ absl::StatusOr<SeriesColumns> FindSeriesColumns(SeriesKind kind, Table& table,
   for (ValueColumn& value : columns.values) {
     header.columns[absl::StrCat("value ", terms.size())] = value.column;
     GRIDLEVEL_TRY(SettleValueUnit(kind, value.column, header, options));
+    value.named = RegisterNamed(value.column.header);
     terms.emplace_back(value.direction, value.column.header);
   }
   if (terms.size() > 1 || terms[0].first == Direction::kExport)

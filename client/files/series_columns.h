@@ -12,6 +12,7 @@ namespace gridlevel::files {
 struct ValueColumn {
   Column column;
   Direction direction = Direction::kNone;
+  Register named{};  // By its header.
 };
 
 struct SeriesColumns {

@@ -83,8 +83,10 @@ absl::StatusOr<TimedSeries> AddUpParts(Parts parts, const PartReading& reading,
                                        std::vector<std::string>& notes) {
   GRIDLEVEL_TRY_ASSIGN(const bool are_counters, AreCounters(parts, reading.options, notes));
   if (!are_counters && parts[0].is_of_one_meter) {
-    std::vector<Intervals*> registers(parts.size());
-    std::ranges::transform(parts, registers.begin(), [](Part& part) { return &part.intervals; });
+    std::vector<RegisterIntervals> registers(parts.size());
+    std::ranges::transform(parts, registers.begin(), [](Part& part) {
+      return RegisterIntervals{&part.intervals, part.direction == Direction::kExport};
+    });
     FillIdleRegisters(registers);
   }
   TimedSeries sum;

@@ -154,15 +154,14 @@ std::optional<absl::Duration> SeriesRowReader::LengthIn(size_t row) {
   return last_length_.second;
 }
 
-// A register may be left empty while the other direction counts. An unknown import is no idle one.
+// An import that is empty is unknown, unless a register counts that rules it out.
 bool SeriesRowReader::IsIdle(size_t row, const ValueColumn& value) const {
   if (!table_.cell(row, value.column.index).empty()) return false;
   return std::ranges::any_of(columns_.values, [&](const ValueColumn& other) {
     const std::string_view cell = table_.cell(row, other.column.index);
-    const bool counts = value.direction == Direction::kExport
-                            ? !IsBlank(cell)
-                            : cell.find_first_of("123456789") != std::string_view::npos;
-    return other.direction != value.direction && counts;
+    if (value.direction == Direction::kExport) return !IsBlank(cell);
+    if (value.named.is_of_one_tariff && other.direction == value.direction) return !IsBlank(cell);
+    return other.named.is_fed_in() && cell.find_first_of("123456789") != std::string_view::npos;
   });
 }
 
@@ -183,8 +182,9 @@ absl::StatusOr<SeriesRowReader::Values> SeriesRowReader::ReadValues(
   Intervals& intervals = values.intervals;
   for (size_t i = 0; i < rows.size(); ++i) {
     const uint32_t row = intervals[i].row = rows[i]->row;
+    intervals[i].is_idle = IsIdle(row, value);
     const absl::Status status =
-        ReadValue(value.column, IsIdle(row, value) ? "0" : table_.cell(row, value.column.index),
+        ReadValue(value.column, intervals[i].is_idle ? "0" : table_.cell(row, value.column.index),
                   intervals[i]);
     if (!status.ok())
       GRIDLEVEL_TRY(Report(row, status,

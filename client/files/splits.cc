@@ -21,12 +21,13 @@ constexpr std::string_view kOwners =
     "node site station phase mprn mpan nmi ean cups prm esi topic series list";
 // Beside a price or a limit, these name the period.
 constexpr std::string_view kOwnersOfLoads =
-    "name friendly appliance circuit source logger zahler messpunkt compteur";
+    "name friendly appliance circuit logger zahler messpunkt compteur";
 // A meter may be replaced by another, while these always mean another series.
 constexpr std::string_view kSensors = "entity sensor statistic topic";
 constexpr std::string_view kStatusWords =
     "status state mode quality flag tariff band reason period type";
-constexpr std::string_view kRegisterWords = "register* direction channel flow";
+constexpr std::string_view kStatusValues =
+    "on off true false yes no day night peak offpeak actual estimated";
 constexpr std::string_view kOwnerEndings = "id name number no nr code";
 constexpr size_t kMaxColumnsTried = 100;
 // Under any other header, more values than this are measurements.
@@ -38,6 +39,10 @@ bool NamesOwners(const Heading& heading, bool is_load) {
   while (words.size() > 1 && IsAmong(words.back(), kOwnerEndings)) words.pop_back();
   const std::string name = absl::StrJoin(words, "");
   return IsAmong(name, kOwners) || (is_load && IsAmong(name, kOwnersOfLoads));
+}
+
+bool HoldsStatus(const Heading& heading) {
+  return heading.Says(kStatusWords) || IsAmong(Lower(heading.example), kStatusValues);
 }
 
 // Each row's value in one column, as a number.
@@ -88,10 +93,12 @@ std::vector<RegisterRows> ByRegister(const Rows& rows, const Table& table, const
     std::vector<Register> registers(groups->names.size());
     std::ranges::transform(groups->names, registers.begin(), RegisterNamed);
     // One value alone may be a customer called Export.
+    const bool is_only_a_direction =
+        registers[0].rest.empty() || UnitOf(registers[0].rest).quantity != Quantity::kUnknown;
+    const bool is_plain = is_only_a_direction && !header.headings[column].Says("status state");
     const bool is_meant =
         registers.size() > 1 ||
-        (registers[0].is_fed_in() &&
-         (header.headings[column].Says(kRegisterWords) || IsChosenBy(column, header, options)));
+        (registers[0].is_fed_in() && (is_plain || IsChosenBy(column, header, options)));
     if (!is_meant || !AddUp(registers)) continue;
     std::vector<RegisterRows> parts = AsRegisters(column, *groups, rows, header, notes);
     for (RegisterRows& part : parts) part.is_of_one_meter = true;
@@ -99,9 +106,10 @@ std::vector<RegisterRows> ByRegister(const Rows& rows, const Table& table, const
   }
   for (const auto& [name, values] : options.where) {
     const ColumnList named = ColumnsNamed(name, header.headings);
-    const std::optional<Groups> groups = named.empty() || values.size() < 2
-                                             ? std::nullopt
-                                             : GroupBy(named[0], rows, table, rows.size());
+    const std::optional<Groups> groups =
+        named.empty() || values.size() < 2 || IsAmong(Lower(values[0]), kStatusValues)
+            ? std::nullopt
+            : GroupBy(named[0], rows, table, rows.size());
     if (groups) return AsRegisters(named[0], *groups, rows, header, notes);
   }
   return {{.rows = rows}};
@@ -202,7 +210,7 @@ class SplitFinder {
     const size_t count = groups.names.size();
     if (changes < count) return false;  // Each follows the other.
     if (names_owners) return true;
-    if (!is_load_ || rows_[0]->end || heading.Says(kStatusWords)) return false;
+    if (!is_load_ || rows_[0]->end || HoldsStatus(heading)) return false;
     const bool come_in_blocks = changes_in_file + 1 == count;
     const bool alternate = 3 * changes > rows_.size() && 2 * count <= rows_.size();
     return keep_one_beat_ ? changes + 1 == rows_.size() && 3 * count <= rows_.size()

@@ -13,7 +13,8 @@ namespace {
 
 // These times are of something else than the row's value.
 constexpr std::string_view kOtherTimeWords =
-    "actual revis* updated created modified published reported regist* billing invoice* contract* "
+    "actual revis* updated created modified published reported regist* bill* payment week* month* "
+    "invoice* contract* "
     "duration dauer duree total";
 constexpr std::string_view kDateWords = "date day datum dato dag fecha data tag";
 // These say nothing of what a time is the time of.
@@ -187,6 +188,14 @@ std::optional<absl::CivilDay> DateInRemarks(const Header& header) {
   return std::nullopt;
 }
 
+// A title's date may be that of the export, so the flag wins.
+void FindUsualDate(Header& header, const ReadOptions& options) {
+  header.date = DateInRemarks(header);
+  if (header.date && options.date && header.date != options.date)
+    header.notes.push_back("--date is used, and not the title's " +
+                           absl::FormatCivilTime(*header.date));
+}
+
 // A small number under such a header is an hour or a period of a day, where a day has several rows.
 void FindNumbersOfTheDay(const Table& table, Header& header) {
   constexpr double kMostPeriods = 100;  // The quarters of a day with 25 hours.
@@ -254,7 +263,7 @@ void TakeEndForTime(Header& header) {
 std::vector<Field> DateFields() { return {{"date", {"day"}, Tie::kFirstWins}, {"end_date", {}}}; }
 
 absl::Status FindRequestTimes(Header& header, const ReadOptions& options) {
-  header.date = DateInRemarks(header);
+  FindUsualDate(header, options);
   GRIDLEVEL_TRY(Guess("release", TimesOn(Side::kStart, header), header, options));
   GRIDLEVEL_TRY(Guess("deadline", TimesOn(Side::kEnd, header), header, options));
   if (header.Find("release") == nullptr) return header.Missing("release", options);
@@ -274,7 +283,7 @@ absl::Status FindRequestTimes(Header& header, const ReadOptions& options) {
 
 absl::Status FindSeriesTimes(const Table& table, bool are_limits, Header& header,
                              const ReadOptions& options) {
-  header.date = DateInRemarks(header);
+  FindUsualDate(header, options);
   FindNumbersOfTheDay(table, header);
   GRIDLEVEL_TRY(Guess("time", SeriesStarts(header), header, options));
   HalfFinder(header, nullptr, options).Join("time");
@@ -283,13 +292,20 @@ absl::Status FindSeriesTimes(const Table& table, bool are_limits, Header& header
   if (time != nullptr && time->date_column) {
     // It says since when a tariff holds.
     const Heading& date = header.headings[*time->date_column];
-    if (date.Says("valid effective") && !date.varies) header.columns["time"].date_column.reset();
+    const bool is_named = header.Find("date") != nullptr && header.Find("date")->named_by_user;
+    if (date.Says("valid effective") && date.Says("from since") && !date.varies && !is_named)
+      header.columns["time"].date_column.reset();
   }
   ColumnList ends = TimesOn(Side::kEnd, header);
   // A wrong end would lift a limit, so there it must be plain that it is the row's.
   std::erase_if(ends, [&](size_t index) {
-    return time != nullptr && !BelongsWith(header.headings[index], *time, header) &&
-           (are_limits || !header.headings[index].varies);
+    const Heading& end = header.headings[index];
+    if (time == nullptr) return false;
+    if (end.content == Content::kDate &&
+        header.headings[time->index].content == Content::kDateAndTime &&
+        !BelongsWith(end, *time, header))
+      return true;
+    return !BelongsWith(end, *time, header) && (are_limits || !end.varies);
   });
   GRIDLEVEL_TRY(Guess("end", ends, header, options));
   if (header.Find("end") == nullptr) NoteUnreadEnd("end", Content::kDateAndTime, header, options);

@@ -31,8 +31,9 @@ bool RemarksSayEnd(const Header& header) {
   return std::ranges::any_of(header.remarks, [](const std::vector<std::string>& cells) {
     const Words words = WordsOf(absl::StrJoin(cells, " "));
     return HasAny(words, "time*") && HasAny(words, "end ending") &&
-           HasAny(words, "interval* period*") && !HasAny(words, "start* begin*") &&
-           std::ranges::none_of(words, IsDigits);
+           HasAny(words, "interval* period*") &&
+           HasAny(words, "mark* denote* indicate* refer* represent* are") &&
+           !HasAny(words, "start* begin*");
   });
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <span>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
@@ -34,12 +33,12 @@ constexpr WordPair kSeasons[] = {
     {"cst", "cdt", "America/Chicago"},     {"mst", "mdt", "America/Denver"},
     {"pst", "pdt", "America/Los_Angeles"}, {"aest", "aedt", "Australia/Sydney"}};
 
-// By two words of a long name, such as "Pacific Standard Time". The first that fits counts.
-constexpr WordPair kLongNames[] = {{"universal", "coordinated", "UTC"},
+// Two words in a row, once any "Standard" is taken out. The first that fits counts.
+constexpr WordPair kLongNames[] = {{"coordinated", "universal", "UTC"},
                                    {"central", "europe*", "Europe/Brussels"},
                                    {"eastern", "europe*", "Europe/Athens"},
-                                   {"eastern", "aus australia*", "Australia/Sydney"},
-                                   {"central", "aus australia*", "Australia/Adelaide"},
+                                   {"aus australian", "eastern", "Australia/Sydney"},
+                                   {"aus australian", "central", "Australia/Adelaide"},
                                    {"eastern", "time", "America/New_York"},
                                    {"central", "time", "America/Chicago"},
                                    {"mountain", "time", "America/Denver"},
@@ -88,6 +87,28 @@ std::optional<absl::TimeZone> PlaceNamedIn(std::string_view text) {
   return std::nullopt;
 }
 
+int WinterOffset(absl::TimeZone zone) {
+  const auto offset_in = [&](int month) {
+    return zone.At(absl::FromCivil(absl::CivilDay(2025, month), zone)).offset;
+  };
+  return std::min(offset_in(1), offset_in(7));
+}
+
+std::optional<absl::TimeZone> ByLongName(Words words, std::optional<absl::TimeZone> given) {
+  std::erase_if(
+      words, [](const std::string& word) { return IsAmong(word, "standard daylight prevailing"); });
+  for (const WordPair& name : kLongNames) {
+    const auto fit = [&](const std::string& first, const std::string& second) {
+      return IsAmong(first, name.first) && IsAmong(second, name.second);
+    };
+    if (std::ranges::adjacent_find(words, fit) == words.end()) continue;
+    const std::optional<absl::TimeZone> zone = Load(name.zone);
+    const bool has_others = zone && zone != absl::UTCTimeZone();
+    return has_others && given && WinterOffset(*given) == WinterOffset(*zone) ? given : zone;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<absl::Duration> OffsetOfAbbreviation(std::string_view word) {
@@ -97,10 +118,11 @@ std::optional<absl::Duration> OffsetOfAbbreviation(std::string_view word) {
   return std::nullopt;
 }
 
-std::optional<absl::TimeZone> ParseZone(std::string_view cell) {
+std::optional<absl::TimeZone> ParseZone(std::string_view cell,
+                                        std::optional<absl::TimeZone> given) {
   if (const auto offset = OffsetOfAbbreviation(cell)) return Fixed(*offset);
   const bool is_number = cell.find_first_not_of("+-0123456789:") == std::string_view::npos;
-  if (!is_number) return ZoneNamedIn(cell);
+  if (!is_number) return ZoneNamedIn(cell, given);
   // Past the hours, a column of offsets counts minutes or seconds.
   int number = 0;
   const std::string_view digits =
@@ -116,15 +138,14 @@ std::optional<absl::TimeZone> ParseZone(std::string_view cell) {
   return offset ? std::optional(Fixed(*offset)) : std::nullopt;
 }
 
-std::optional<absl::TimeZone> ZoneNamedIn(std::string_view text) {
+std::optional<absl::TimeZone> ZoneNamedIn(std::string_view text,
+                                          std::optional<absl::TimeZone> given) {
   if (const auto place = PlaceNamedIn(text)) return place;
   const Words words = WordsOf(text);
-  for (const std::span<const WordPair> names :
-       {std::span<const WordPair>(kSeasons), {kLongNames}}) {
-    for (const auto& [first, second, zone] : names) {
-      if (HasAny(words, first) && HasAny(words, second)) return Load(zone);
-    }
+  for (const auto& [winter, summer, zone] : kSeasons) {
+    if (HasAny(words, winter) && HasAny(words, summer)) return Load(zone);
   }
+  if (const auto zone = ByLongName(words, given)) return zone;
   const std::string lower = Lower(text);
   for (std::string word : words) {
     if (IsAmong(word, "utc* *utc")) word = "utc";  // In capitals, words run together.

@@ -14,10 +14,13 @@ namespace gridlevel::files {
 std::optional<absl::Duration> OffsetOfAbbreviation(std::string_view word);
 
 // For a cell that holds nothing else: "Europe/Oslo", "PDT", "UTC+2" or "-08:00".
-std::optional<absl::TimeZone> ParseZone(std::string_view cell);
+std::optional<absl::TimeZone> ParseZone(std::string_view cell,
+                                        std::optional<absl::TimeZone> given = {});
 
-// Among other words, as in "MTU (CET/CEST)" or "UTCStart".
-std::optional<absl::TimeZone> ZoneNamedIn(std::string_view text);
+// Among other words, as in "MTU (CET/CEST)" or "UTCStart". A name such as "Mountain Time" fits
+// several places, and stands for `given` if that is one of them.
+std::optional<absl::TimeZone> ZoneNamedIn(std::string_view text,
+                                          std::optional<absl::TimeZone> given = {});
 
 }  // namespace gridlevel::files
 

@@ -11,7 +11,7 @@
 namespace gridlevel::files {
 namespace {
 
-std::optional<absl::TimeZone> ZoneInRemarks(const Header& header) {
+std::optional<absl::TimeZone> ZoneInRemarks(const Header& header, const ReadOptions& options) {
   for (const std::vector<std::string>& cells : header.remarks) {
     const std::string text = absl::StrJoin(cells, " ");
     const Words words = WordsOf(text);
@@ -21,14 +21,17 @@ std::optional<absl::TimeZone> ZoneInRemarks(const Header& header) {
     });
     if (has_year || !HasAny(words, "time times timestamps timezone tz zeitzone tijdzone fuseau"))
       continue;
-    if (const auto zone = ZoneNamedIn(text)) return zone;
+    if (const auto zone = ZoneNamedIn(text, options.timezone)) return zone;
   }
   return std::nullopt;
 }
 
-std::optional<absl::TimeZone> ZoneInHeaders(const Column& column, const Header& header) {
-  const auto own = ZoneNamedIn(column.header);
-  return own || !column.date_column ? own : ZoneNamedIn(header.headings[*column.date_column].text);
+std::optional<absl::TimeZone> ZoneInHeaders(const Column& column, const Header& header,
+                                            const ReadOptions& options) {
+  const auto own = ZoneNamedIn(column.header, options.timezone);
+  return own || !column.date_column
+             ? own
+             : ZoneNamedIn(header.headings[*column.date_column].text, options.timezone);
 }
 
 // Each of these means several zones, so the flag must name one of them.
@@ -53,13 +56,13 @@ absl::Status CheckAbbreviation(const Heading& heading, const std::optional<absl:
 
 absl::Status FindZones(std::initializer_list<const char*> fields, Header& header,
                        const ReadOptions& options) {
-  std::optional<absl::TimeZone> usual = ZoneInRemarks(header);
+  std::optional<absl::TimeZone> usual = ZoneInRemarks(header, options);
   Side side = Side::kStart;
   for (const char* field : fields) {
     if (header.Find(field) == nullptr) continue;
     Column& column = header.columns[field];
     const Heading& heading = header.headings[column.index];
-    column.zone = ZoneInHeaders(column, header);
+    column.zone = ZoneInHeaders(column, header, options);
     if (column.zone && side == Side::kStart) usual = column.zone;
     if (!column.zone) {
       ColumnList zones =

@@ -177,6 +177,41 @@ TEST_F(Exports, ALoadThatIsNotKnownDoesNotBecomeZero) {
       "10:00=5000 10:15=4000");
 }
 
+TEST_F(Exports, AnEmptyOrMissingRegisterMakesNoRoom) {
+  EXPECT_EQ(Read("base-load", {"time,Register,kW\n2028-02-14T10:00Z,Import,5\n2028-02-14T10:00Z,"
+                               "Export,1\n2028-02-14T10:15Z,Import,5\n"
+                               "2028-02-14T10:15Z,Export,3\n2028-02-14T10:30Z,Import,5\n"}),
+            "10:00=4000 10:15=2000 10:30=5000");
+  EXPECT_EQ(Read("base-load", {"time,Import (kWh),Export "
+                               "(kWh)\n2028-02-14T10:00Z,900,\n2028-02-14T11:00Z,901,500\n2028-02-"
+                               "14T12:00Z,902,500.5\n"}),
+            "10:00=1000 11:00=500 12:00=?");
+  EXPECT_EQ(
+      Read(
+          "base-load",
+          {"time,Consumption (kW),Production (kW)\n2028-02-14T10:00Z,5,1\n2028-02-14T10:15Z,,1\n"}),
+      "10:00=4000 10:15=4000");
+  EXPECT_EQ(
+      Read("base-load",
+           {"time,Import T1 (kW),Import T2 (kW)\n2028-02-14T10:00Z,3,\n2028-02-14T10:15Z,,2\n"}),
+      "10:00=3000 10:15=2000");
+}
+
+TEST_F(Exports, OrdinaryWordsMoveNoTime) {
+  ExpectAll(
+      "base-load", "10:00=1000 11:00=2000",
+      {{"Eastern Depot real-time load\ntime,kW\n2028-02-14 10:00,1\n2028-02-14 11:00,2\n",
+        "--timezone UTC"},
+       {"Time zone: Mountain Standard Time\ntime,kW\n2028-07-14 03:00,1\n2028-07-14 04:00,2\n",
+        "--timezone America/Phoenix"},
+       {"Time (by hour),kW\n2028-02-14T10:00Z,1\n2028-02-14T11:00Z,2\n"},
+       {"time,kW,Lease end\n2028-02-14T10:00Z,1,2028-02-20\n2028-02-14T11:00Z,2,2028-02-27\n"}});
+  EXPECT_EQ(
+      Read("requests", {"Date,Start,End,kWh,Payment due\n2028-02-14,09:00,18:00,16,2028-02-28\n",
+                        "--power 8kW --timezone UTC"}),
+      "14/09:00-14/18:00=16000");
+}
+
 TEST_F(Exports, AnExportNeverTakesThePlaceOfTheLoad) {
   EXPECT_THAT(Read("base-load", {"time,grid,export\n2028-02-14T10:00Z,5,1\n", "--unit power=kW"}),
               HasSubstr("--column power=grid"));
