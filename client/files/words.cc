@@ -18,6 +18,16 @@ bool BeginsCamelWord(std::string_view text, size_t i) {
          std::ranges::all_of(text.substr(i - 3, 3), absl::ascii_isalpha);
 }
 
+// In "SPOTPRICEEUR" no change of case shows the words, so they are split around the one known.
+bool BordersOnPrice(std::string_view text, size_t i) {
+  const auto is_price = [&](size_t begin) {
+    return text.substr(begin, 5) == "price" || text.substr(begin, 5) == "PRICE";
+  };
+  const std::string_view next = text.substr(i, 3);  // Fewer letters are an ending, as in "prices".
+  return is_price(i) || (i >= 5 && is_price(i - 5) && next.size() == 3 &&
+                         std::ranges::all_of(next, absl::ascii_isalpha));
+}
+
 }  // namespace
 
 Words WordsOf(std::string_view text) {
@@ -27,7 +37,8 @@ Words WordsOf(std::string_view text) {
   for (size_t i = 0; i < plain.size(); ++i) {
     const auto byte = static_cast<unsigned char>(plain[i]);
     const bool is_letter = byte >= 0x80 || absl::ascii_isalnum(byte);
-    if (is_letter && (!in_word || BeginsCamelWord(plain, i))) words.emplace_back();
+    if (is_letter && (!in_word || BeginsCamelWord(plain, i) || BordersOnPrice(plain, i)))
+      words.emplace_back();
     if (is_letter) words.back() += absl::ascii_tolower(byte);
     in_word = is_letter;
   }

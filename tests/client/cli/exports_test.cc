@@ -430,6 +430,14 @@ TEST_F(Exports, AColumnIsChosenByItsNumber) {
   EXPECT_EQ(Read("base-load", {twins, "--column base-load=5"}), "10:00=1000 10:15=2000 10:30=?");
 }
 
+TEST_F(Exports, APriceHeaderMayBeRunTogetherInOneCase) {
+  for (const std::string header : {"HOURUTC;PRICEAREA;SPOTPRICENOK;SPOTPRICEEUR\n",
+                                   "hourutc;pricearea;spotpricenok;spotpriceeur\n"}) {
+    EXPECT_EQ(Read("prices", {header + "2028-02-14 10:00;A;990;90\n2028-02-14 11:00;A;440;40\n"}),
+              "10:00=90 11:00=40");
+  }
+}
+
 TEST_F(Exports, AFlagMaySuitOnlyOneOfTheFiles) {
   const std::string prices = Write("prices.csv",
                                    "Ends;Begins;Area;SpotPriceEUR\n2028-02-14T10:30Z;2028-02-14T10:"
