@@ -41,7 +41,7 @@ TEST(SeriesFile, EveryWayOfWritingPricesGivesThemPerMegawattHour) {
           "time,price (EUR ct/kWh)\n2026-05-01 02:00,25\n2026-05-01 03:00,-12.5\n",
           "time,price (EUR/kWh)\n2026-05-01 02:00,€0.25\n2026-05-01 03:00,-€0.125\n",
           "time,price (c€/kWh)\n2026-05-01 02:00,25\n2026-05-01 03:00,-12.5\n",
-"date,time,price\n2026-05-01,02:00,250\n2026-05-01,03:00,-125\n",
+          "date,time,price\n2026-05-01,02:00,250\n2026-05-01,03:00,-125\n",
           R"({"data": [{"start_timestamp": 1777593600000, "end_timestamp": 1777597200000, "marketprice": 250, "unit": "Eur/MWh"},
                {"start_timestamp": 1777597200000, "end_timestamp": 1777600800000, "marketprice": -125, "unit": "Eur/MWh"}]})",
       }) {
