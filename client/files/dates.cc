@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/file_or_flag.h"
 #include "client/files/time_zones.h"
 #include "core/model/job.h"
 #include "core/model/status_macros.h"
@@ -132,15 +133,10 @@ absl::StatusOr<DateOrder> TimeReader::OrderOf(const SpelledDate& date, std::stri
   const std::optional<DateOrder> given = options_.date_order;
   if (!order_) {
     const std::optional<DateOrder> shown = FilesDateOrder();
-    if (shown && given && shown != given) {
-      GRIDLEVEL_TRY(options_.Objects(
-          "--date-order",
-          absl::StrCat("the dates have their ", shown == DateOrder::kDayFirst ? "day" : "month",
-                       " first; leave the flag out")));
-    } else {
-      options_.Suits("--date-order");
-    }
-    order_ = shown ? shown : given;
+    const std::string objection =
+        absl::StrCat("the dates have their ", shown == DateOrder::kDayFirst ? "day" : "month",
+                     " first; leave the flag out");
+    GRIDLEVEL_TRY_ASSIGN(order_, FileOrFlag(shown, given, "--date-order", objection, options_));
   }
   // With a year of two digits, even the year could come first.
   if (*order_ && (given || !date.has_short_year)) return **order_;

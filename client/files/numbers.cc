@@ -9,6 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/files/file_or_flag.h"
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 
@@ -162,14 +163,10 @@ absl::StatusOr<char> NumberReader::DecimalMark(std::string_view cell) {
   if (table_.is_document() && has_point) return '.';
   if (!mark_) {
     const std::optional<char> shown = FilesDecimalMark();
-    if (shown && options_.decimal_mark && shown != options_.decimal_mark) {
-      GRIDLEVEL_TRY(options_.Objects(
-          "--decimal", absl::StrCat("other numbers have a decimal ",
-                                    shown == '.' ? "point" : "comma", "; leave the flag out")));
-    } else {
-      options_.Suits("--decimal");
-    }
-    mark_ = shown ? shown : options_.decimal_mark;
+    const std::string objection = absl::StrCat(
+        "other numbers have a decimal ", shown == '.' ? "point" : "comma", "; leave the flag out");
+    GRIDLEVEL_TRY_ASSIGN(
+        mark_, FileOrFlag(shown, options_.decimal_mark, "--decimal", objection, options_));
   }
   if (*mark_) return **mark_;
   // Where commas separate cells, a point is not used to group digits.

@@ -300,12 +300,10 @@ absl::Status FindSeriesTimes(const Table& table, bool are_limits, Header& header
   // A wrong end would lift a limit, so there it must be plain that it is the row's.
   std::erase_if(ends, [&](size_t index) {
     const Heading& end = header.headings[index];
-    if (time == nullptr) return false;
-    if (end.content == Content::kDate &&
-        header.headings[time->index].content == Content::kDateAndTime &&
-        !BelongsWith(end, *time, header))
-      return true;
-    return !BelongsWith(end, *time, header) && (are_limits || !end.varies);
+    if (time == nullptr || BelongsWith(end, *time, header)) return false;
+    const bool is_coarser = end.content == Content::kDate &&
+                            header.headings[time->index].content == Content::kDateAndTime;
+    return is_coarser || are_limits || !end.varies;
   });
   GRIDLEVEL_TRY(Guess("end", ends, header, options));
   if (header.Find("end") == nullptr) NoteUnreadEnd("end", Content::kDateAndTime, header, options);

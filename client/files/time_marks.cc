@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_join.h"
+#include "client/files/file_or_flag.h"
 #include "client/files/numbers.h"
 #include "core/model/status_macros.h"
 
@@ -108,14 +109,11 @@ absl::StatusOr<TimeMarks> FindTimeMarks(const Table& table, Header& header,
   if (SideOf(heading) == Side::kStart || header.Find("end") != nullptr || heading.holds_ranges)
     stated = TimeMarks::kStart;
   if (!options.time_marks) return stated.value_or(TimeMarks::kStart);
-  if (stated && stated != options.time_marks) {
-    GRIDLEVEL_TRY(
-        options.Objects("--time-marks", Quoted(time.header) + " holds each interval's " +
-                                            (stated == TimeMarks::kEnd ? "end" : "start")));
-    return *stated;
-  }
-  options.Suits("--time-marks");
-  return *options.time_marks;
+  const std::string objection = Quoted(time.header) + " holds each interval's " +
+                                (stated == TimeMarks::kEnd ? "end" : "start");
+  GRIDLEVEL_TRY_ASSIGN(const std::optional<TimeMarks> marks,
+                       FileOrFlag(stated, options.time_marks, "--time-marks", objection, options));
+  return *marks;
 }
 
 }  // namespace gridlevel::files
