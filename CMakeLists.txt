@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(gridlevel VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "A grid controller that keeps the load of flexible devices flat")
 
-option(GRIDLEVEL_BUILD_PROGRAMS "Build gridleveld, gridlevel and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(GRIDLEVEL_BUILD_PROGRAMS "Build gridleveld, gridlevel, gridlevel-bridge and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(GRIDLEVEL_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(GRIDLEVEL_FUZZ "Build the fuzz targets, which need Clang; see scripts/fuzz" OFF)
 option(GRIDLEVEL_WERROR "Treat compiler warnings as errors" OFF)
@@ -23,11 +23,13 @@ add_subdirectory(client/operator)
 
 if(GRIDLEVEL_BUILD_PROGRAMS)
   add_subdirectory(proto/json)
+  add_subdirectory(runtime)
   add_subdirectory(server)
   add_subdirectory(client/process)
   add_subdirectory(client/replay)
   add_subdirectory(client/files)
   add_subdirectory(client/cli)
+  add_subdirectory(client/bridges)
   add_subdirectory(examples)
 endif()
 

@@ -21,5 +21,7 @@ function(gridlevel_protoc sources root output)
   file(MAKE_DIRECTORY ${output})
   add_custom_command(OUTPUT ${files} DEPENDS ${ARG_FILES} VERBATIM
                      COMMAND protobuf::protoc -I ${root} ${flags} ${ARG_FILES})
+  # Their internal names collide, and the linter is not to see them.
+  set_source_files_properties(${files} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   set(${sources} ${files} PARENT_SCOPE)
 endfunction()

@@ -10,6 +10,7 @@ if(PROJECT_IS_TOP_LEVEL)
   find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)  # All of a target's sources.
 
 if(GRIDLEVEL_FUZZ)
   set(GRIDLEVEL_SANITIZE address,undefined)
@@ -32,16 +33,20 @@ function(gridlevel_own_code target)
                                            $<$<BOOL:${GRIDLEVEL_WERROR}>:-Werror>)
 endfunction()
 
-# gridlevel_library(name [CHECKED] SOURCES ... PUBLIC ... PRIVATE ...) defines gridlevel::name.
+# gridlevel_library(name [CHECKED] [UNITY] SOURCES ... PUBLIC ... PRIVATE ...) defines gridlevel::name.
+#
+# UNITY compiles the sources as one file, so that their heavy headers are read once. The scheduler,
+# the solver, the zone and the readers go without, since it would change what the compiler inlines.
 #
 # CHECKED is for a library with invariants (core/model/invariant.h). With the tests, it also defines
 # gridlevel::name_checked: the same code with the checks on, as objects. A test that links those
 # gets them in place of the library's, while the programs and benchmarks of that build stay fast.
 function(gridlevel_library name)
-  cmake_parse_arguments(ARG "CHECKED" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "CHECKED;UNITY" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
   add_library(gridlevel_${name} STATIC ${ARG_SOURCES})
   add_library(gridlevel::${name} ALIAS gridlevel_${name})
-  set_target_properties(gridlevel_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  set_target_properties(gridlevel_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON
+                                                     UNITY_BUILD ${ARG_UNITY})
   target_compile_features(gridlevel_${name} PUBLIC cxx_std_20)
   # Lets position-independent code inline its own functions.
   target_compile_options(gridlevel_${name} PRIVATE -fno-semantic-interposition)
@@ -65,14 +70,15 @@ function(gridlevel_library name)
   add_library(gridlevel::${name}_checked ALIAS ${checked})
   target_compile_definitions(${checked} PRIVATE GRIDLEVEL_CHECK_INVARIANTS)
   target_link_libraries(${checked} PUBLIC gridlevel::${name} PRIVATE ${ARG_PRIVATE})
-  set_target_properties(${checked} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)  # Linted once is enough.
+  set_target_properties(${checked} PROPERTIES UNITY_BUILD ON EXPORT_COMPILE_COMMANDS OFF)  # Linted once is enough.
   gridlevel_own_code(${checked})
 endfunction()
 
-# gridlevel_program(name SOURCES ... LINK ...)
+# gridlevel_program(name [UNITY] SOURCES ... LINK ...)
 function(gridlevel_program name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LINK" ${ARGN})
+  cmake_parse_arguments(ARG "UNITY" "" "SOURCES;LINK" ${ARGN})
   add_executable(${name} ${ARG_SOURCES})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${ARG_UNITY})
   target_link_libraries(${name} PRIVATE ${ARG_LINK})
   gridlevel_own_code(${name})
 endfunction()
@@ -80,7 +86,7 @@ endfunction()
 # gridlevel_test(name SOURCES ... LINK ...). Test code is not optimized, which halves its build time.
 function(gridlevel_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LINK" ${ARGN})
-  gridlevel_program(${name} SOURCES ${ARG_SOURCES}
+  gridlevel_program(${name} UNITY SOURCES ${ARG_SOURCES}
                     LINK ${ARG_LINK} gridlevel::test_support GTest::gmock GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O0)
   # Not $<BOOL:...>, which takes the comma in "address,undefined" for a second argument.

@@ -63,12 +63,9 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
   TimedRequest timed{request.has_release() ? FromProto(request.release()) : kAlways,
                      FromProto(request.deadline())};
   timed.best_effort = request.best_effort();
-  if (!request.phases().empty()) timed.phases = 0;
-  for (const int phase : request.phases()) {
-    if (phase < v1::PHASE_L1 || phase > v1::PHASE_L3)
-      return Rejection{Reason::kInvalidPower, "each of the phases must be L1, L2 or L3"};
-    timed.phases |= OnlyPhase(phase);
-  }
+  const std::optional<Phases> phases = PhasesOf(request.phases());
+  if (!phases) return Rejection{Reason::kInvalidPower, "each of the phases must be L1, L2 or L3"};
+  timed.phases = *phases;
   const Watts power(request.power_watts());
   if (request.has_duration()) timed.stages.push_back({FromProto(request.duration()), power});
   if (request.has_energy_watt_hours()) {
@@ -80,9 +77,18 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
   return timed;
 }
 
-void AddPhases(Phases phases, v1::PowerRequest* out) {
+std::optional<Phases> PhasesOf(const google::protobuf::RepeatedField<int>& phases) {
+  Phases named = phases.empty() ? kAllPhases : 0;
+  for (const int phase : phases) {
+    if (phase < v1::PHASE_L1 || phase > v1::PHASE_L3) return std::nullopt;
+    named |= OnlyPhase(phase);
+  }
+  return named;
+}
+
+void AddPhases(Phases phases, google::protobuf::RepeatedField<int>* out) {
   for (int phase = 1; phase <= kPhaseCount && phases != kAllPhases; ++phase) {
-    if ((phases & OnlyPhase(phase)) != 0) out->add_phases(static_cast<v1::Phase>(phase));
+    if ((phases & OnlyPhase(phase)) != 0) out->Add(phase);
   }
 }
 
@@ -90,7 +96,7 @@ void ToProto(const TimedRequest& request, v1::PowerRequest* out) {
   if (request.release != kAlways) ToProto(request.release, out->mutable_release());
   ToProto(request.deadline, out->mutable_deadline());
   out->set_best_effort(request.best_effort);
-  AddPhases(request.phases, out);
+  AddPhases(request.phases, out->mutable_phases());
   const auto write = [](const TimedStage& stage, auto* message) {
     ToProto(stage.duration, message->mutable_duration());
     message->set_power_watts(stage.power.value);

@@ -29,7 +29,9 @@ std::variant<TimedRequest, Rejection> FromProto(const v1::PowerRequest& request)
 void ToProto(const TimedRequest& request, v1::PowerRequest* out);
 
 // Adds none for all three.
-void AddPhases(Phases phases, v1::PowerRequest* out);
+// Nothing if one of them is no phase.
+std::optional<Phases> PhasesOf(const google::protobuf::RepeatedField<int>& phases);
+void AddPhases(Phases phases, google::protobuf::RepeatedField<int>* out);
 
 using SeriesPoints = google::protobuf::RepeatedPtrField<v1::SeriesPoint>;
 TimedSeries FromProto(const SeriesPoints& points);

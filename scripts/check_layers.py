@@ -19,8 +19,9 @@ ROOT = Path(__file__).resolve().parent.parent
 MAY_USE: dict[str, list[str]] = {
     "core": [],
     "proto": ["core"],
-    "server": ["core", "proto"],
-    "client": ["core", "proto"],
+    "runtime": ["core"],
+    "server": ["core", "proto", "runtime"],
+    "client": ["core", "proto", "runtime"],
     "examples": ["core", "proto", "client"],
 }
 

@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev libpq-dev
   libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
-  libcsv-dev libexpat1-dev libjemalloc-dev libicu-dev libjs-chart.js
+  libboost1.81-dev libcsv-dev libexpat1-dev libjemalloc-dev libicu-dev libjs-chart.js
 )
 TEST_PACKAGES=(
   chromium curl openssl pgbouncer postgresql libgmock-dev libgtest-dev
@@ -45,4 +45,14 @@ install_packages() {
 # Any Node.js from 18 on will do, so Debian's is installed only where there is none.
 install_npm() {
   command -v npm >/dev/null || install_packages npm
+}
+
+# Installs the locked npm packages of each of these folders that has none.
+install_node_modules() {
+  local folder
+  install_npm
+  for folder in "$@"; do
+    [[ -d $folder/node_modules ]] ||
+      npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel=error
+  done
 }

@@ -1,9 +1,10 @@
-foreach(part IN ITEMS log storage zone auth metrics engine cluster config net api rpc http)
+foreach(part IN ITEMS storage zone metrics engine cluster config api rpc http)
   add_subdirectory(${part})
 endforeach()
 
-gridlevel_program(gridleveld SOURCES daemon.cc main.cc
-  LINK gridlevel::cluster gridlevel::engine gridlevel::http gridlevel::log gridlevel::rpc)
+gridlevel_program(gridleveld UNITY SOURCES daemon.cc main.cc
+  LINK gridlevel::cluster gridlevel::engine gridlevel::http gridlevel::http_port gridlevel::log
+       gridlevel::rpc gridlevel::service_process)
 
 # Messages are made on one thread and freed on another, which glibc's allocator does slowly.
 if(NOT GRIDLEVEL_SANITIZE)

@@ -1,8 +1,9 @@
 #include "server/daemon.h"
 
 #include "core/model/status_macros.h"
+#include "runtime/log/log.h"
 #include "server/cluster/replica.h"
-#include "server/log/log.h"
+#include "server/http/status_page.h"
 #include "server/rpc/credentials.h"
 #include "server/storage/leases.h"
 #include "server/storage/postgres_store.h"
@@ -80,9 +81,13 @@ absl::Status Daemon::Listen() {
                                                *engine_, *cluster_, tokens_.get()}));
   const bool open_http = config_.public_http.value_or(config_.http.is_loopback());
   GRIDLEVEL_TRY_ASSIGN(
-      http_, HttpServer::Start(config_.http,
-                               {[this] { return RenderMetrics(); }, [this] { return Ready(); },
-                                *rpc_, open_http ? nullptr : tokens_.get()}));
+      http_,
+      HttpPort::Start(
+          config_.http,
+          {.metrics = [this] { return RenderMetrics(); },
+           .ready = [this] { return Ready(); },
+           .viewers = open_http ? nullptr : tokens_.get(),
+           .add_routes = [this](httplib::Server& server) { AddStatusPage(*rpc_, server); }}));
   return absl::OkStatus();
 }
 
@@ -147,14 +152,7 @@ void Daemon::AnnounceReadiness() {
 
 void Daemon::Supervise() {
   AnnounceReadiness();
-  if (tokens_ == nullptr) return;
-  const absl::StatusOr<bool> reloaded = tokens_->ReloadIfChanged();
-  if (!reloaded.ok()) {
-    Log(LogLevel::kError, "keeping the old tokens",
-        {{"cause", std::string(reloaded.status().message())}});
-  } else if (*reloaded) {
-    Log(LogLevel::kInfo, "tokens reloaded");
-  }
+  if (tokens_ != nullptr) tokens_->Reload();
 }
 
 }  // namespace gridlevel

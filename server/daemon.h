@@ -6,11 +6,11 @@
 #include <memory>
 #include <optional>
 
-#include "server/auth/token_file.h"
+#include "runtime/auth/token_file.h"
+#include "runtime/http/http_port.h"
 #include "server/cluster/cluster.h"
 #include "server/config/config.h"
 #include "server/engine/solving.h"
-#include "server/http/http_server.h"
 #include "server/rpc/rpc_server.h"
 
 namespace gridlevel {
@@ -50,7 +50,7 @@ class Daemon {
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Cluster> cluster_;
   std::unique_ptr<RpcServer> rpc_;
-  std::unique_ptr<HttpServer> http_;
+  std::unique_ptr<HttpPort> http_;
   std::optional<HindsightJudge> hindsight_;
   std::optional<Ticker> supervisor_;
 };

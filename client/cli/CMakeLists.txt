@@ -1,7 +1,7 @@
 find_package(CLI11 CONFIG REQUIRED)
 
 # What the commands share.
-gridlevel_library(cli
+gridlevel_library(cli UNITY
   SOURCES connection_flags.cc failures.cc file_flags.cc input.cc reading_flags.cc report.cc series_input.cc
           series_names.cc terminal.cc zone_flags.cc
   PUBLIC CLI11::CLI11 gridlevel::files gridlevel::meter

@@ -31,9 +31,9 @@ std::vector<Field> CircuitFields() {
           {"fallback_load", {"fallbackload"}}};
 }
 
-class RowReader {
+class CircuitRowReader {
  public:
-  RowReader(const Table& table, const Header& header, const ReadOptions& options)
+  CircuitRowReader(const Table& table, const Header& header, const ReadOptions& options)
       : table_(table),
         header_(header),
         numbers_(table, header,
@@ -133,7 +133,7 @@ absl::StatusOr<CircuitFile> ParseCircuits(std::string bytes, const ReadOptions& 
         "a file of circuits needs the columns circuit, parent and capacity. The headers are " +
         header.AllHeaders());
   }
-  RowReader reader(table, header, options);
+  CircuitRowReader reader(table, header, options);
   std::vector<Circuit> circuits;
   for (size_t row = header.first_data_row; row < table.size() && circuits.size() <= kMaxCircuits;
        ++row) {

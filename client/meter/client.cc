@@ -1,20 +1,16 @@
 #include "client/meter/client.h"
 
 #include <algorithm>
-#include <random>
-#include <thread>
 
 #include "absl/time/clock.h"
 #include "client/meter/channel.h"
 #include "client/meter/ids.h"
 #include "client/meter/session.h"
+#include "client/meter/stream.h"
 #include "core/sync/mutex.h"
-#include "gridlevel/v1/meter.grpc.pb.h"
 
 namespace gridlevel::meter {
 namespace {
-
-using Stream = grpc::ClientReaderWriter<v1::ConnectRequest, v1::ConnectResponse>;
 
 bool WaitingWillNotMend(const absl::Status& status) {
   return absl::IsUnauthenticated(status) || absl::IsPermissionDenied(status) ||
@@ -34,25 +30,22 @@ std::future<Answer> AsFuture(const Give& give) {
 
 }  // namespace
 
-// One thread connects, reads and runs the callbacks. Each stream has a second one that writes.
-class Client::Impl {
+// The stream's reading thread runs the callbacks.
+class Client::Impl final : detail::Stream::Party {
  public:
   explicit Impl(Options options)
       : options_(std::move(options)),
+        stream_(options_.endpoint, {options_.min_backoff, options_.max_backoff}, *this),
         session_(options_.zone, options_.meter_ids, ConfirmsMoves(options_)) {}
 
-  void Start() {
-    reader_ = std::thread([this] { Run(); });
-  }
+  void Start() { stream_.Start(); }
 
   void Stop() {
     {
       const MutexLock lock(mutex_);
       stopping_ = true;
-      if (call_ != nullptr) call_->TryCancel();
     }
-    stopped_.NotifyOne();
-    reader_.join();
+    stream_.Stop();
   }
 
   void Give(v1::Command command, AnswerCallback done) {
@@ -70,109 +63,55 @@ class Client::Impl {
     }
     session_.Enqueue(std::move(command), std::move(done));
     lock.Unlock();
-    writable_.NotifyOne();
+    stream_.Wake();
   }
 
  private:
   static absl::Status Closed() { return absl::CancelledError("the client was closed"); }
 
-  void Run() {
-    std::minstd_rand random(std::random_device{}());
-    absl::Duration backoff = options_.min_backoff;
-    while (true) {
-      const absl::Time began = absl::Now();
-      made_progress_ = false;
-      const absl::Status status = Converse();
-      if (StopsWithin(absl::ZeroDuration())) break;
-      if (options_.on_connection) options_.on_connection(status);
-      if (WaitingWillNotMend(status)) FailAll(status);
-
-      if (made_progress_ || (connected_ && absl::Now() - began > options_.max_backoff)) {
-        backoff = options_.min_backoff;
-      }
-      // The jitter keeps a town's meters from returning all at once.
-      if (StopsWithin(backoff * std::uniform_real_distribution(0.5, 1.0)(random))) break;
-      backoff = std::min(2 * backoff, options_.max_backoff);
-    }
-    FailAll(Closed());
-  }
-
-  bool StopsWithin(absl::Duration wait) {
-    const auto deadline = std::chrono::steady_clock::now() + absl::ToChronoNanoseconds(wait);
-    const MutexLock lock(mutex_);
-    while (!stopping_) {
-      if (!stopped_.WaitUntil(mutex_, deadline)) break;
-    }
-    return stopping_;
-  }
-
-  // Runs one stream to its end, and says why it ended.
-  absl::Status Converse() {
+  void Restart() override {
     connected_ = false;
-    // A fresh channel has renewed credentials, and none of gRPC's own backoff.
-    const absl::StatusOr<Channel> channel = Channel::Open(options_.endpoint);
-    if (!channel.ok()) return absl::UnavailableError(channel.status().message());
-    grpc::ClientContext call;
-    channel->Authorize(call);
-    {
-      const MutexLock lock(mutex_);
-      if (stopping_) return Closed();
-      call_ = &call;
-      session_.Restart();
-    }
-    const auto stub = v1::MeterService::NewStub(channel->get());
-    const std::unique_ptr<Stream> stream = stub->Connect(&call);
-    std::thread writer([&] { Write(*stream); });
-    absl::Status status = Read(*stream);
-    if (!status.ok()) call.TryCancel();
-    {
-      const MutexLock lock(mutex_);
-      call_ = nullptr;
-    }
-    writable_.NotifyOne();
-    writer.join();
-    status.Update(FromGrpc(stream->Finish()));
-    return status.ok() ? absl::UnavailableError("the controller ended the stream") : status;
+    const MutexLock lock(mutex_);
+    session_.Restart();
   }
 
-  absl::Status Read(Stream& stream) {
-    v1::ConnectResponse response;
-    while (stream.Read(&response)) {
-      std::vector<Notice> notices;
-      MutexLock lock(mutex_);
-      absl::Status status = session_.Receive(response, absl::Now(), notices);
-      const bool has_message = session_.HasMessage();
-      const bool owes_confirmations = session_.OwesConfirmations();
-      lock.Unlock();
-      if (has_message) writable_.NotifyOne();
-      if (status.ok() && !std::exchange(connected_, true) && options_.on_connection) {
-        options_.on_connection(status);
-      }
-      made_progress_ |= !notices.empty();
-      Tell(notices);
-      if (!status.ok()) return status;
-      if (owes_confirmations) Confirm();
-    }
-    return absl::OkStatus();
+  std::optional<v1::ConnectRequest> TakeMessage() override {
+    const MutexLock lock(mutex_);
+    if (!session_.HasMessage()) return std::nullopt;
+    return session_.TakeMessage();
   }
+
+  absl::Status Receive(v1::ConnectResponse& response) override {
+    std::vector<Notice> notices;
+    MutexLock lock(mutex_);
+    absl::Status status = session_.Receive(response, absl::Now(), notices);
+    const bool has_message = session_.HasMessage();
+    const bool owes_confirmations = session_.OwesConfirmations();
+    lock.Unlock();
+    if (has_message) stream_.Wake();
+    if (status.ok() && !std::exchange(connected_, true) && options_.on_connection) {
+      options_.on_connection(status);
+    }
+    made_progress_ |= !notices.empty();
+    Tell(notices);
+    if (status.ok() && owes_confirmations) Confirm();
+    return status;
+  }
+
+  bool OnEnd(const absl::Status& why) override {
+    if (options_.on_connection) options_.on_connection(why);
+    if (WaitingWillNotMend(why)) FailAll(why);
+    return std::exchange(made_progress_, false);
+  }
+
+  void OnStop() override { FailAll(Closed()); }
 
   void Confirm() {
     {
       const MutexLock lock(mutex_);
       session_.SendConfirmations();
     }
-    writable_.NotifyOne();
-  }
-
-  void Write(Stream& stream) {
-    while (true) {
-      MutexLock lock(mutex_);
-      while (call_ != nullptr && !session_.HasMessage()) writable_.Wait(mutex_);
-      if (call_ == nullptr) return;
-      const v1::ConnectRequest message = session_.TakeMessage();
-      lock.Unlock();
-      if (!stream.Write(message)) return;
-    }
+    stream_.Wake();
   }
 
   void FailAll(const absl::Status& status) {
@@ -194,16 +133,15 @@ class Client::Impl {
   }
 
   const Options options_;
-  std::thread reader_;
+  detail::Stream stream_;
   // About the current stream, and only for the reading thread.
   bool connected_ = false;
   bool made_progress_ = false;
 
   Mutex mutex_;
-  CondVar writable_;
-  CondVar stopped_;
+
   Session session_ ABSL_GUARDED_BY(mutex_);
-  grpc::ClientContext* call_ ABSL_GUARDED_BY(mutex_) = nullptr;
+
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

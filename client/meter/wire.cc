@@ -32,7 +32,7 @@ v1::Command SubmitCommand(const Request& request, bool replace) {
   if (request.energy_watt_hours) out->set_energy_watt_hours(*request.energy_watt_hours);
   if (request.power_watts) out->set_power_watts(*request.power_watts);
   out->set_best_effort(request.best_effort);
-  AddPhases(request.phases, out);
+  AddPhases(request.phases, out->mutable_phases());
   for (const Stage& stage : request.stages) {
     v1::Stage* added = out->add_stages();
     ToProto(stage.duration, added->mutable_duration());

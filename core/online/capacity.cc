@@ -15,7 +15,7 @@ using detail::ContestedLimits;
 using detail::ToleratedOverload;
 
 // Orders tried for one packing. The work limit ends a large one sooner.
-constexpr int kRounds = 40;
+constexpr int kPackingRounds = 40;
 // A stuck job jumps to this many fifths of its place in the order, by turns. Jumps of one length
 // would let the orders go round in a circle.
 constexpr size_t kFifthsOfPlace[] = {0, 3, 1, 4, 2};
@@ -75,7 +75,8 @@ class Packing {
     bool found = false;
     std::vector<Slot> starts(items_.size());
     ForPlanned([&](const Item& item) { Drop(item, item.home); });
-    for (int round = 0; round < kRounds && to_beat > 0 && plan_.finder().work() < limit; ++round) {
+    for (int round = 0; round < kPackingRounds && to_beat > 0 && plan_.finder().work() < limit;
+         ++round) {
       const int64_t overload = PackOnce(order, starts, to_beat, round);
       if (overload >= to_beat) continue;
       to_beat = overload;

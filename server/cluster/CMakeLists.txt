@@ -1,3 +1,3 @@
-gridlevel_library(cluster SOURCES cluster.cc replica.cc
+gridlevel_library(cluster UNITY SOURCES cluster.cc replica.cc
                   PUBLIC absl::statusor gridlevel::storage
                   PRIVATE gridlevel::engine gridlevel::log gridlevel::sync)

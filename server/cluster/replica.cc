@@ -7,9 +7,9 @@
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
 #include "core/sync/mutex.h"
-#include "server/auth/secrets.h"
+#include "runtime/auth/secrets.h"
+#include "runtime/log/log.h"
 #include "server/engine/engine.h"
-#include "server/log/log.h"
 #include "server/storage/leases.h"
 
 namespace gridlevel {

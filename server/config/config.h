@@ -11,23 +11,15 @@
 #include "absl/status/statusor.h"
 #include "core/model/circuit_tree.h"
 #include "gridlevel/v1/zone.pb.h"
+#include "runtime/net/address.h"
+#include "runtime/tls/tls_paths.h"
 #include "server/zone/limits.h"
 
 namespace gridlevel {
 
-struct Address {
-  // "127.0.0.1:50051", "[::1]:0" or "localhost:9464". Port 0 takes any free one.
-  static absl::StatusOr<Address> Parse(const std::string& text);
-
-  std::string ToString() const;
-  bool is_loopback() const;
-
-  std::string host;
-  int port = 0;
-};
-
 struct Config {
   bool checks_callers() const { return !tls_client_ca.empty() || !token_file.empty(); }
+  TlsPaths tls_paths() const { return {tls_cert, tls_key, tls_client_ca, tls_peer_ca}; }
 
   Address listen{"127.0.0.1", 50051};
   Address http{"127.0.0.1", 9464};

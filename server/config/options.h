@@ -1,24 +1,16 @@
-// Every setting by name, with its help and its parser. Flags, the environment and the file all go
-// through these.
+// The server's settings by name.
 
 #ifndef GRIDLEVEL_SERVER_CONFIG_OPTIONS_H_
 #define GRIDLEVEL_SERVER_CONFIG_OPTIONS_H_
 
-#include <functional>
-#include <string>
 #include <vector>
 
+#include "runtime/settings/option.h"
 #include "server/config/config.h"
 
 namespace gridlevel {
 
-template <typename Target>
-struct Option {
-  std::string name;        // As a flag, without the dashes in front.
-  std::string value_name;  // Empty for a switch.
-  std::string help;
-  std::function<absl::Status(const std::string&, Target&)> set;
-};
+using settings::Option;
 
 std::vector<Option<v1::ZoneSettings>> ZoneOptions();
 

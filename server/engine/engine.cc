@@ -6,10 +6,10 @@
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
 #include "proto/convert.h"
+#include "runtime/log/log.h"
 #include "server/engine/fair_queue.h"
 #include "server/engine/queue_shares.h"
 #include "server/engine/zone_report.h"
-#include "server/log/log.h"
 #include "server/zone/views.h"
 
 namespace gridlevel {

@@ -6,8 +6,9 @@
 #include "absl/strings/str_cat.h"
 #include "proto/convert.h"
 #include "proto/readings.h"
-#include "server/log/log.h"
+#include "runtime/log/log.h"
 #include "server/zone/catch_up.h"
+#include "server/zone/load_check.h"
 #include "server/zone/validation.h"
 
 namespace gridlevel {
@@ -45,6 +46,18 @@ Ids IdsOf(const v1::Command& command) {
 size_t HashOf(const Identity& caller) {
   const size_t name = std::hash<std::string>()(caller.name);
   return absl::Hash<std::pair<Role, size_t>>()({caller.role, name});
+}
+
+std::optional<Rejection> CheckSpeaker(const std::string& zone, const std::string& meter_id,
+                                      const Identity& caller) {
+  if (auto rejection = CheckId("meter_id", meter_id)) return rejection;
+  if (caller.MaySpeakFor(zone, meter_id)) return std::nullopt;
+  return Rejection{Reason::kNotPermitted, caller.uri + " may not speak for this meter"};
+}
+
+Rejection TooFast() {
+  return {Reason::kRateLimited,
+          "the meter sends commands too fast; wait, then send this one again"};
 }
 
 bool IsCommandEvent(v1::EventType type) {
@@ -122,6 +135,8 @@ void MeterFeed::Execute(const v1::Command& command, const Identity& caller, v1::
   std::optional<Rejection> rejection;
   if (command.has_resume()) {
     rejection = Resume(command.resume(), caller, answer);
+  } else if (command.has_check_loads()) {
+    rejection = CheckLoads(command.check_loads(), caller, answer);
   } else {
     const int64_t work_before = zone_.work();
     rejection = command.has_report_readings()
@@ -203,6 +218,26 @@ Zone::Outcome MeterFeed::Change(const v1::Command& command, const Identity& call
                       command.submit().moves(), concentrator);
 }
 
+// The first meter pays for it.
+std::optional<Rejection> MeterFeed::CheckLoads(const v1::LoadCheck& check, const Identity& caller,
+                                               v1::Answer& answer) {
+  if (check.loads_size() > kMaxCheckedLoads) {
+    return Rejection{Reason::kBatchTooLarge,
+                     absl::StrCat("a check may name at most ", kMaxCheckedLoads, " loads")};
+  }
+  if (check.loads().empty()) return Rejection{Reason::kMissingField, "the check names no load"};
+  for (const v1::SteadyLoad& load : check.loads()) {
+    if (auto rejection = CheckSpeaker(zone_.name(), load.meter_id(), caller)) return rejection;
+  }
+  const std::string& payer = check.loads(0).meter_id();
+  if (!rate_.Allow(payer, zone_.now())) return TooFast();
+  int64_t work = kWorkPerMeterResumed * check.loads_size();
+  auto rejection = gridlevel::CheckLoads(zone_, check, *answer.mutable_loads_checked(), work);
+  own_work_ += work;
+  rate_.Charge(payer, zone_.now(), static_cast<double>(work) / kWorkPerCharge);
+  return rejection;
+}
+
 std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, const Identity& caller,
                                            v1::Answer& answer) {
   if (resumption.meter_ids_size() > kMaxBatch) {
@@ -237,14 +272,8 @@ std::optional<Rejection> MeterFeed::Resume(const v1::Resumption& resumption, con
 
 std::optional<Rejection> MeterFeed::Admit(const std::string& meter_id, const Identity& caller,
                                           bool even_in_debt) {
-  if (auto rejection = CheckId("meter_id", meter_id)) return rejection;
-  if (!caller.MaySpeakFor(zone_.name(), meter_id)) {
-    return Rejection{Reason::kNotPermitted, caller.uri + " may not speak for this meter"};
-  }
-  if (!even_in_debt && !rate_.Allow(meter_id, zone_.now())) {
-    return Rejection{Reason::kRateLimited,
-                     "the meter sends commands too fast; wait, then send this one again"};
-  }
+  if (auto rejection = CheckSpeaker(zone_.name(), meter_id, caller)) return rejection;
+  if (!even_in_debt && !rate_.Allow(meter_id, zone_.now())) return TooFast();
   if (commanding_ == nullptr || subscriptions_.Has(meter_id, commanding_)) return std::nullopt;
   if (commanding_->meters.size() == kMaxMetersPerStream) {
     return Rejection{Reason::kTooManyRequests,

@@ -12,7 +12,7 @@
 
 #include "absl/container/node_hash_map.h"
 #include "gridlevel/v1/meter.pb.h"
-#include "server/auth/identity.h"
+#include "runtime/auth/identity.h"
 #include "server/engine/rate_limiter.h"
 #include "server/engine/subscriptions.h"
 #include "server/engine/work.h"
@@ -33,9 +33,10 @@ class Subscriber {
 void Reject(const v1::Command& command, Reason reason, const std::string& message,
             v1::Answer* answer);
 
-// A reading takes about as much memory and work as a stage.
+// A reading, or a load to check, takes about as much memory and work as a stage.
 inline int StagesIn(const v1::Command& command) {
-  return command.submit().request().stages_size() + command.report_readings().readings_size();
+  return command.submit().request().stages_size() + command.report_readings().readings_size() +
+         command.check_loads().loads_size();
 }
 
 // In a zone's queue, this many stages count as one more command: they take as much memory as a few.
@@ -91,6 +92,8 @@ class MeterFeed {
   Zone::Outcome Change(const v1::Command& command, const Identity& caller);
   std::optional<Rejection> TakeReadings(const v1::ReadingReport& report, const Identity& caller,
                                         v1::Answer& answer);
+  std::optional<Rejection> CheckLoads(const v1::LoadCheck& check, const Identity& caller,
+                                      v1::Answer& answer);
   std::optional<Rejection> Resume(const v1::Resumption& resumption, const Identity& caller,
                                   v1::Answer& answer);
   std::optional<Rejection> Admit(const std::string& meter_id, const Identity& caller,

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/model/circuit_loads.h"
-#include "server/log/log.h"
+#include "runtime/log/log.h"
 #include "server/zone/site_views.h"
 
 namespace gridlevel {

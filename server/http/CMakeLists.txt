@@ -1,6 +1,4 @@
 find_package(nlohmann_json CONFIG REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 find_file(GRIDLEVEL_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
           DOC "Chart.js 3, for the status page")
 
@@ -11,7 +9,6 @@ add_custom_command(OUTPUT page_files.inc DEPENDS embed.cmake ${page_files} VERBA
                    COMMAND ${CMAKE_COMMAND} "-DFILES=${page_files}" -DOUTPUT=page_files.inc
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 
-gridlevel_library(http SOURCES connections.cc http_server.cc page_data.cc page_files.inc router.cc
-  PUBLIC gridlevel::api gridlevel::config
-  PRIVATE gridlevel::auth gridlevel::net gridlevel::sync nlohmann_json::nlohmann_json PkgConfig::HTTPLIB)
+gridlevel_library(http UNITY SOURCES page_data.cc page_files.inc status_page.cc
+  PUBLIC gridlevel::api PRIVATE gridlevel::http_port nlohmann_json::nlohmann_json)
 target_include_directories(gridlevel_http SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

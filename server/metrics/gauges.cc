@@ -1,39 +1,14 @@
 #include "server/metrics/gauges.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <filesystem>
-#include <fstream>
 
-#include "absl/time/clock.h"
 #include "proto/convert.h"
+#include "runtime/monitoring/samples.h"
 
 namespace gridlevel {
 namespace {
 
-using Labels = std::vector<prometheus::ClientMetric::Label>;
-
-const int64_t kStartSeconds = absl::ToUnixSeconds(absl::Now());
-
-class Samples {
- public:
-  // A name that ends in _total is a counter.
-  void Add(const std::string& name, const char* help, auto value, Labels labels = {}) {
-    auto family = std::ranges::find(families, name, &prometheus::MetricFamily::name);
-    if (family == families.end()) {
-      const auto type = name.ends_with("_total") ? prometheus::MetricType::Counter
-                                                 : prometheus::MetricType::Gauge;
-      family = families.insert(family, {name, help, type});
-    }
-    prometheus::ClientMetric& sample = family->metric.emplace_back();
-    sample.label = std::move(labels);
-    sample.gauge.value = sample.counter.value = static_cast<double>(value);
-  }
-
-  std::vector<prometheus::MetricFamily> families;
-};
+using Labels = Samples::Labels;
 
 // These are gauges, since a late report can lower them.
 void AddService(const std::string& zone, const char* kind, const v1::Service& service,
@@ -181,26 +156,7 @@ std::vector<prometheus::MetricFamily> ProcessGauges(bool serving) {
   samples.Add("gridlevel_build_info", "Always 1.", 1, {{"version", GRIDLEVEL_VERSION}});
   samples.Add("gridlevel_serving",
               "1 while /readyz succeeds: storage works, and meters can connect.", serving);
-  samples.Add("process_start_time_seconds", "When the process started, from the Unix epoch.",
-              kStartSeconds);
-
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  samples.Add("process_cpu_seconds_total", "User and system CPU time.",
-              absl::ToDoubleSeconds(absl::DurationFromTimeval(usage.ru_utime) +
-                                    absl::DurationFromTimeval(usage.ru_stime)));
-  int64_t virtual_pages = 0;
-  int64_t resident_pages = 0;
-  if (std::ifstream("/proc/self/statm") >> virtual_pages >> resident_pages) {
-    samples.Add("process_virtual_memory_bytes", "Virtual memory.", virtual_pages * getpagesize());
-    samples.Add("process_resident_memory_bytes", "Resident memory.",
-                resident_pages * getpagesize());
-  }
-  std::error_code error;
-  const std::filesystem::directory_iterator descriptors("/proc/self/fd", error);
-  if (!error)
-    samples.Add("process_open_fds", "Open file descriptors.", std::distance(descriptors, {}));
-  samples.Add("process_max_fds", "The limit on open file descriptors.", sysconf(_SC_OPEN_MAX));
+  samples.AddProcess();
   return std::move(samples.families);
 }
 

@@ -10,7 +10,7 @@
 #include <thread>
 
 #include "core/sync/mutex.h"
-#include "server/net/listener.h"
+#include "runtime/net/listener.h"
 #include "server/rpc/idle_connections.h"
 
 namespace gridlevel {

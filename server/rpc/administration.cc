@@ -9,7 +9,7 @@
 #include "core/model/status_macros.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
-#include "server/log/log.h"
+#include "runtime/log/log.h"
 #include "server/rpc/peer.grpc.pb.h"
 #include "server/storage/sqlite_store.h"
 #include "server/zone/cancelling.h"

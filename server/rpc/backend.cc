@@ -3,8 +3,8 @@
 #include "absl/strings/match.h"
 #include "core/model/status_macros.h"
 #include "proto/keepalive.h"
+#include "runtime/tls/tls_files.h"
 #include "server/rpc/credentials.h"
-#include "server/rpc/tls_files.h"
 
 namespace gridlevel {
 namespace {

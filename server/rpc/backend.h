@@ -12,7 +12,7 @@
 #include <string>
 
 #include "core/sync/mutex.h"
-#include "server/auth/token_file.h"
+#include "runtime/auth/token_file.h"
 #include "server/cluster/cluster.h"
 #include "server/config/config.h"
 #include "server/engine/engine.h"

@@ -5,7 +5,7 @@
 #include <grpcpp/security/credentials.h>
 #include <grpcpp/security/server_credentials.h>
 
-#include "server/rpc/tls_files.h"
+#include "runtime/tls/tls_files.h"
 
 namespace gridlevel {
 namespace {
@@ -51,7 +51,9 @@ class RenewingCredentials final : public grpc::ServerCredentials {
 
 }  // namespace
 
-absl::Status CheckTlsFiles(const Config& config) { return TlsFiles::Open(config).status(); }
+absl::Status CheckTlsFiles(const Config& config) {
+  return TlsFiles::Open(config.tls_paths()).status();
+}
 
 std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(const TlsFiles* files) {
   if (files == nullptr) return grpc::InsecureServerCredentials();

@@ -9,7 +9,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/sync/mutex.h"
-#include "server/log/log.h"
+#include "runtime/log/log.h"
 
 namespace gridlevel {
 namespace {

@@ -11,7 +11,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "core/sync/mutex.h"
-#include "server/net/descriptor.h"
+#include "runtime/net/descriptor.h"
 
 namespace gridlevel {
 

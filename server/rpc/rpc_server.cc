@@ -9,13 +9,13 @@
 #include "gridlevel/v1/meter.grpc.pb.h"
 #include "gridlevel/v1/operator.grpc.pb.h"
 #include "proto/keepalive.h"
+#include "runtime/tls/tls_files.h"
 #include "server/engine/ticker.h"
 #include "server/rpc/acceptor.h"
 #include "server/rpc/credentials.h"
 #include "server/rpc/grpc_log.h"
 #include "server/rpc/peer.grpc.pb.h"
 #include "server/rpc/services.h"
-#include "server/rpc/tls_files.h"
 
 namespace gridlevel {
 namespace {
@@ -182,7 +182,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Parts& parts) 
   CaptureGrpcLog();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  GRIDLEVEL_TRY_ASSIGN(std::unique_ptr<TlsFiles> tls, TlsFiles::Open(parts.config));
+  GRIDLEVEL_TRY_ASSIGN(std::unique_ptr<TlsFiles> tls, TlsFiles::Open(parts.config.tls_paths()));
   auto server = std::make_unique<GrpcServer>(parts, std::move(tls));
   GRIDLEVEL_TRY(server->Listen());
   return server;

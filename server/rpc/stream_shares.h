@@ -11,7 +11,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
-#include "server/auth/identity.h"
+#include "runtime/auth/identity.h"
 #include "server/zone/limits.h"
 
 namespace gridlevel {

@@ -6,7 +6,7 @@ find_library(SQLITECPP_LIBRARY SQLiteCpp REQUIRED)
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 gridlevel_protoc(stored_sources ${PROJECT_SOURCE_DIR} ${generated} FILES server/storage/stored.proto)
 
-gridlevel_library(storage
+gridlevel_library(storage UNITY
   SOURCES ${stored_sources} directory_lock.cc leases.cc postgres.cc postgres_database.cc
           postgres_pool.cc postgres_schema.cc postgres_store.cc sqlite_store.cc store.cc
   PUBLIC absl::function_ref absl::statusor absl::time gridlevel::sync protobuf::libprotobuf

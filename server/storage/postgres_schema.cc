@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/status_macros.h"
-#include "server/log/log.h"
+#include "runtime/log/log.h"
 #include "server/storage/store.h"
 
 namespace gridlevel {

@@ -18,7 +18,7 @@ namespace {
 constexpr int kApplicationId = 0x67726c76;  // "grlv"
 constexpr int kBusyTimeoutMs = 5000;
 
-constexpr char kSchema[] = R"(
+constexpr char kSqliteSchema[] = R"(
   CREATE TABLE zones (name TEXT PRIMARY KEY);
   CREATE TABLE parts (zone TEXT NOT NULL, name TEXT NOT NULL, checksum INTEGER NOT NULL,
                       data BLOB NOT NULL, PRIMARY KEY (zone, name));
@@ -125,7 +125,7 @@ class SqliteStore final : public Store {
       if (database.execAndGet("SELECT count(*) FROM sqlite_master").getInt() == 0) {
         database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
         database.exec(absl::StrCat("BEGIN; PRAGMA application_id = ", kApplicationId,
-                                   "; PRAGMA user_version = ", kFormatVersion, ";", kSchema,
+                                   "; PRAGMA user_version = ", kFormatVersion, ";", kSqliteSchema,
                                    "COMMIT"));
       }
       if (database.execAndGet("PRAGMA application_id").getInt() != kApplicationId) {

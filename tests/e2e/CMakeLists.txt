@@ -1,6 +1,3 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
-
 gridlevel_library(e2e_support SOURCES server.cc
                   PUBLIC gridlevel::operator gridlevel::process PRIVATE gridlevel::services PkgConfig::HTTPLIB)
 target_compile_options(gridlevel_e2e_support PRIVATE -O0)

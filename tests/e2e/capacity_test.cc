@@ -18,8 +18,6 @@ namespace {
 
 using ::testing::HasSubstr;
 
-absl::Time Hour(double hour) { return absl::UnixEpoch() + absl::Hours(hour); }
-
 class CapacityTest : public ::testing::Test {
  protected:
   // Each request is for 11 kW, from a meter of its own.

@@ -24,8 +24,6 @@ using meter::Booking;
 using meter::State;
 using ::testing::ElementsAre;
 
-absl::Time Hour(int64_t hour) { return absl::UnixEpoch() + absl::Hours(hour); }
-
 meter::Request Request(const std::string& id, int64_t release = 2, int64_t watts = 1000) {
   return {.meter_id = "m",
           .request_id = id,

@@ -14,6 +14,8 @@
 
 namespace gridlevel::testing {
 
+inline absl::Time Hour(double hour) { return absl::UnixEpoch() + absl::Hours(hour); }
+
 // Generous, for a busy machine under sanitizers. A passing test never waits this long.
 inline constexpr absl::Duration kPatience = absl::Seconds(60);
 

@@ -1,4 +1,4 @@
-gridlevel_library(fault_support SOURCES replicas.cc traffic.cc
+gridlevel_library(fault_support UNITY SOURCES replicas.cc traffic.cc
                   PUBLIC gridlevel::e2e_support gridlevel::meter gridlevel::server_test_support
                   PRIVATE GTest::gtest)
 target_compile_options(gridlevel_fault_support PRIVATE -O0)

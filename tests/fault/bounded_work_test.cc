@@ -15,7 +15,6 @@ namespace gridlevel::testing {
 namespace {
 
 constexpr absl::Time kEpoch = absl::UnixEpoch();
-constexpr absl::Duration kDay = absl::Hours(24);
 constexpr CostlyShape kMinuteStages = {1440, absl::Minutes(1), absl::Hours(14 * 24)};
 constexpr CostlyShape kQuarterHourStages = {600, absl::Minutes(15), absl::Hours(14 * 24)};
 

@@ -13,6 +13,8 @@
 
 namespace gridlevel::testing {
 
+inline constexpr absl::Duration kDay = absl::Hours(24);
+
 inline constexpr char kCostlyMeter[] = "costly";
 
 struct CostlyShape {

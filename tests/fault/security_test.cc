@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "absl/strings/escaping.h"
-#include "server/auth/secrets.h"
+#include "runtime/auth/secrets.h"
 #include "tests/fault/certificates.h"
 #include "tests/fault/traffic.h"
 
@@ -74,6 +74,25 @@ void ExpectRolesHold(const Server& server, const OperatorClient& meter,
   }
   EXPECT_EQ(server.Bookings().size(), 2);
   EXPECT_THAT(OrThrow(server.HttpGet("/metrics")), Not(HasSubstr("house")));
+}
+
+TEST(SecurityTest, ALoadCheckIsBoundedAndOnlyForTheCallersOwnMeters) {
+  const TemporaryDirectory directory;
+  std::ofstream(directory.Path("tokens")) << "the-token-of-house-1 " << kMeter << "\n";
+  const Server server({"--token-file", directory.Path("tokens")},
+                      {.token = "the-token-of-house-1"});
+  const auto check = [&](const std::string& loads) {
+    const auto message = FromText<v1::ConnectRequest>("commands{check_loads{" + loads + "}}");
+    return OrThrow(server.Exchange({message})).at(0).rejected().rejection().reason();
+  };
+  const std::string own = "loads{meter_id:'house-1' power_watts:1}";
+  EXPECT_EQ(check(own), v1::REASON_UNSPECIFIED);
+  EXPECT_EQ(check(own + "loads{meter_id:'house-2' power_watts:1}"), v1::REASON_NOT_PERMITTED);
+  EXPECT_EQ(check("loads{meter_id:'house-1' power_watts:-1}"), v1::REASON_INVALID_POWER);
+  EXPECT_EQ(check(""), v1::REASON_MISSING_FIELD);
+  std::string many;
+  for (int i = 0; i <= 10'000; ++i) many += own;
+  EXPECT_EQ(check(many), v1::REASON_BATCH_TOO_LARGE);
 }
 
 TEST(SecurityTest, MutualTlsGivesRoles) {

@@ -10,7 +10,6 @@
 namespace gridlevel::testing {
 namespace {
 
-constexpr absl::Duration kDay = absl::Hours(24);
 constexpr int kDays = 60;
 constexpr int kNeighbours = 50;  // Enough for each day to fill some pages.
 

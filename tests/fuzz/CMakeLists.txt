@@ -5,6 +5,7 @@ endfunction()
 
 gridlevel_fuzzer(circuit_file gridlevel::files)
 gridlevel_fuzzer(json_file gridlevel::files)
+gridlevel_fuzzer(ocpp_frame gridlevel::ocpp_messages)
 gridlevel_fuzzer(request_file gridlevel::files)
 gridlevel_fuzzer(series_file gridlevel::files)
 gridlevel_fuzzer(xml_file gridlevel::files)

@@ -1,21 +1,14 @@
-// What the fuzz targets share.
+// What the fuzz targets for files share.
 
 #ifndef GRIDLEVEL_TESTS_FUZZ_FUZZING_H_
 #define GRIDLEVEL_TESTS_FUZZ_FUZZING_H_
 
 #include <cstdint>
-#include <cstdio>
-#include <cstdlib>
 
 #include "client/files/read_options.h"
+#include "tests/fuzz/require.h"
 
 namespace gridlevel::testing {
-
-inline void Require(bool holds, const char* promise) {
-  if (holds) return;
-  std::fprintf(stderr, "broken: %s\n", promise);
-  std::abort();
-}
 
 // The length picks the flags, so that an input is a plain file.
 inline files::ReadOptions OptionsFor(size_t length) {

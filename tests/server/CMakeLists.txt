@@ -2,7 +2,7 @@ file(GLOB postgres_directories /usr/lib/postgresql/*/bin)
 find_path(POSTGRES_BIN initdb HINTS ${postgres_directories} REQUIRED)
 find_program(PGBOUNCER pgbouncer HINTS /usr/sbin REQUIRED)
 
-gridlevel_library(server_test_support
+gridlevel_library(server_test_support UNITY
   SOURCES support/databases.cc support/promise_checker.cc support/run_promises.cc
           support/stored_zone.cc
   PUBLIC gridlevel::process gridlevel::zone)

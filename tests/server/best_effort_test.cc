@@ -361,6 +361,21 @@ TEST_F(BestEffortTest, ALoadThatStartedUnaskedIsBookedAndReported) {
   EXPECT_FALSE(Status().has_overload());
 }
 
+TEST_F(BestEffortTest, ALoadThatFinishesInTheSlotOfItsArrivalTeachesNothing) {
+  Make(PolicyKind::kImmediate);
+  const auto habits_after = [&](const char* id, double came, double finished) {
+    zone().AdvanceTo(Hour(came));
+    Submit(id, BestEffort(came, 9, 4));
+    zone().AdvanceTo(Hour(finished));
+    Booked(End(id, finished));
+    zone().SaveMemory();
+    stored_->Commit();
+    return Must(ReadWholeZone(*store_, zone().name())).parts["habits"];
+  };
+  EXPECT_EQ(habits_after("corrected", 0.05, 0.1), "");
+  EXPECT_NE(habits_after("full", 0.2, 0.3), "");
+}
+
 TEST_F(BestEffortTest, HabitsOutlastRestartsAndAChangeOfPolicy) {
   Make(PolicyKind::kImmediate);
   Submit("a", BestEffort(0, 8, 4));

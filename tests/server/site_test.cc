@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "absl/strings/str_cat.h"
+#include "server/zone/load_check.h"
 #include "server/zone/plans.h"
 #include "server/zone/site_views.h"
 #include "server/zone/views.h"
@@ -61,6 +62,45 @@ TEST_F(SiteTest, ANewTreeMovesNoFirmStartAndTheOverloadNamesItsCircuit) {
   EXPECT_EQ(Status().circuits(), 1);
   EXPECT_THAT(Must(zone_->SetCircuits({})), ElementsAre(HasSubstr("\"garage\" is gone")));
   EXPECT_FALSE(Status().has_overload());
+}
+
+TEST_F(SiteTest, ALoadCheckNamesEachLimitThatWouldBePassedInTheNextDay) {
+  v1::LoadCheck check;
+  for (const char* meter : {"bay-1", "bay-2", "elsewhere"}) {
+    v1::SteadyLoad& load = *check.add_loads();
+    load.set_meter_id(meter);
+    load.set_power_watts(3000);
+    load.add_phases(v1::PHASE_L2);
+  }
+  const auto checked = [&] {
+    v1::LoadsChecked out;
+    int64_t work = 0;
+    EXPECT_FALSE(CheckLoads(*zone_, check, out, work));
+    std::vector<std::string> lines = {out.limited() ? "limited" : "free"};
+    for (const v1::Overload& overload : out.overloads()) {
+      lines.push_back(absl::StrCat(overload.limit().circuit(), overload.limit().meter_id(), "/",
+                                   overload.limit().phase(), " ", overload.excess_watts(), " W at ",
+                                   overload.time().seconds() / 3600));
+    }
+    return lines;
+  };
+  Must(zone_->SetSeries(kBaseLoad, {{kAlways, 1000}}));
+  Must(zone_->SetCircuits({{.name = "garage", .base_load = Watts(300), .meters = {"bay-*"}}}));
+  EXPECT_THAT(checked(), ElementsAre("free"));
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 20'000}, {Hour(25), 0}}));
+  EXPECT_THAT(checked(), ElementsAre("limited"));
+
+  Must(zone_->SetSeries(kCapacity, {{kAlways, 20'000}, {Hour(23), 10'000}, {Hour(25), 0}}));
+  Must(zone_->SetCircuits({{.name = "garage",
+                            .fuse = {Watts(6300), Watts(5000)},
+                            .base_load = Watts(300),
+                            .meters = {"bay-*"}}}));
+  v1::ZoneSettings settings;
+  settings.set_meter_capacity_watts(3000);
+  Must(zone_->Configure(settings));
+  check.mutable_loads(2)->set_power_watts(3050);
+  EXPECT_THAT(checked(), ElementsAre("limited", "garage/2 1100 W at 0", "/0 350 W at 23",
+                                     "elsewhere/0 50 W at 0"));
 }
 
 TEST_F(SiteTest, AReplacedRunsRoomEasesAnOverloadOnlyAfterTheAnswer) {

@@ -1,4 +1,4 @@
-gridlevel_library(controller_commands
+gridlevel_library(controller_commands UNITY
   SOURCES flags.cc moment.cc plan.cc remote.cc replay.cc requests.cc series.cc site.cc storage.cc
           zones.cc
   PRIVATE absl::cleanup absl::str_format gridlevel::cli gridlevel::json gridlevel::operator

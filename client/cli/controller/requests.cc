@@ -198,7 +198,7 @@ absl::Status Submit(const Remote& remote, const SubmitArguments& arguments) {
   request.set_best_effort(arguments.best_effort);
   GRIDLEVEL_TRY_ASSIGN(const Phases phases,
                        ForFlag("--phases", files::ParseTerminals(arguments.phases)));
-  AddPhases(phases, &request);
+  AddPhases(phases, request.mutable_phases());
   request.set_meter_id(MeterOrHost(arguments.meter));
   request.set_request_id(arguments.id.empty()
                              ? absl::StrCat(absl::Hex(std::random_device()(), absl::kZeroPad8))

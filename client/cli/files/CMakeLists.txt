@@ -1,4 +1,4 @@
-gridlevel_library(file_commands
+gridlevel_library(file_commands UNITY
   SOURCES adversary.cc compare.cc flags.cc generate.cc inspect.cc methods.cc scheduling.cc
   PRIVATE absl::str_format gridlevel::cli gridlevel::offline gridlevel::online gridlevel::synthetic
           gridlevel::text)

@@ -27,14 +27,14 @@ constexpr double kWeightOfCandour = 2;
 constexpr int kLessonsPerMeterAndDay = 6;
 // Counts are saved in such parts of one.
 constexpr double kSavedParts = 4096;
-constexpr int64_t kMostSaved = int64_t{1} << 28;
+constexpr int64_t kMostSavedParts = int64_t{1} << 28;
 
 void AppendCount(std::string& bytes, float count) {
-  AppendNumber(bytes, std::min<int64_t>(kMostSaved, std::llround(count * kSavedParts)));
+  AppendNumber(bytes, std::min<int64_t>(kMostSavedParts, std::llround(count * kSavedParts)));
 }
 
 float NextCount(MemoryReader& reader) {
-  return static_cast<float>(static_cast<double>(reader.Next(0, kMostSaved)) / kSavedParts);
+  return static_cast<float>(static_cast<double>(reader.Next(0, kMostSavedParts)) / kSavedParts);
 }
 
 }  // namespace

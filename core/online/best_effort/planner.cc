@@ -10,7 +10,7 @@
 namespace gridlevel::detail {
 namespace {
 
-constexpr int64_t kMemoryVersion = 1;
+constexpr int64_t kPlannerMemoryVersion = 1;
 constexpr int64_t kDaySeconds = 86'400;
 constexpr int64_t kWorkPerStage = 60;  // To change a run, and to report that.
 // A job that is still to come is expected to wait for at most this share of its slack: the risk of
@@ -152,7 +152,8 @@ bool BestEffortPlanner::GiveRoomTo(JobId id, absl::FunctionRef<bool()> book) {
 void BestEffortPlanner::End(JobId id, Ending ending, Slot end) {
   const auto found = guests_.find(id);
   if (found == guests_.end()) return;
-  Learn(found->second, end, ending);
+  // One that finishes as it arrives was a false start, as when a meter corrects what it asked for.
+  if (ending == Ending::kLeft || end > found->second.job.release) Learn(found->second, end, ending);
   Remove(id);
 }
 
@@ -241,13 +242,13 @@ std::optional<BestEffortRun> BestEffortPlanner::RunOf(JobId id) const {
 std::string BestEffortPlanner::SaveMemory() const {
   if (habits_.empty()) return {};
   std::string bytes;
-  AppendNumber(bytes, kMemoryVersion);
+  AppendNumber(bytes, kPlannerMemoryVersion);
   return bytes + habits_.Save() + usual_peak_.Save();
 }
 
 void BestEffortPlanner::RestoreMemory(std::string_view memory) {
   MemoryReader reader(memory);
-  reader.Next(kMemoryVersion, kMemoryVersion);
+  reader.Next(kPlannerMemoryVersion, kPlannerMemoryVersion);
   habits_.Restore(reader);
   if (reader.ok()) usual_peak_.Restore(reader);
 }

@@ -21,7 +21,7 @@ constexpr int64_t kNearCells = 2;
 constexpr double kLeastMarginalCost = 1e-9;
 // Gains that differ by less than this share are equal, and the earlier start wins.
 constexpr double kRounding = 1e-9;
-constexpr int64_t kWorkPerCell = 12;
+constexpr int64_t kWorkPerGain = 12;
 
 // From 0 to 1.
 double Fullness(const Outlook::Cell& cell, double power) {
@@ -62,7 +62,7 @@ double StartChoice::RateCells(const Guest& guest, const Outlook& outlook, const 
     const double stays = here > 0 ? guest.Stays(begin, Count(end - begin) / 2) / here : 0;
     gains_[i] = slots * stays * (gains_[i] + value);
   }
-  work_ += kWorkPerCell * std::ssize(gains_);
+  work_ += kWorkPerGain * std::ssize(gains_);
   return value;
 }
 

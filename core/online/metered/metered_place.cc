@@ -10,7 +10,7 @@
 namespace gridlevel::detail {
 namespace {
 
-constexpr int64_t kMemoryVersion = 1;
+constexpr int64_t kPlaceMemoryVersion = 1;
 // Further off, the load is taken as level, and room is kept for its highest.
 constexpr absl::Duration kHorizon = absl::Hours(24 * 7);
 // A load that keeps rising would otherwise renew the plan with each reading.
@@ -167,7 +167,7 @@ Correction MeteredPlace::Renew(absl::Time now, const StepSeries<Watts>& stated, 
 
 std::string MeteredPlace::Save() const {
   std::string bytes;
-  AppendNumber(bytes, kMemoryVersion);
+  AppendNumber(bytes, kPlaceMemoryVersion);
   AppendNumber(bytes, absl::ToInt64Seconds(bins_.duration()));
   AppendSigned(bytes, absl::ToUnixSeconds(std::max(last_reading_, kAlways)));
   AppendNumber(bytes, level_ ? 1 : 0);
@@ -182,7 +182,7 @@ std::string MeteredPlace::Save() const {
 void MeteredPlace::Restore(std::string_view memory) {
   MemoryReader reader(memory);
   const int64_t bin_seconds = absl::ToInt64Seconds(bins_.duration());
-  reader.Next(kMemoryVersion, kMemoryVersion);
+  reader.Next(kPlaceMemoryVersion, kPlaceMemoryVersion);
   reader.Next(bin_seconds, bin_seconds);
   const absl::Time last_reading = absl::FromUnixSeconds(NextSigned(reader));
   std::optional<Level> level;

@@ -8,7 +8,7 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-std::string Refusal(const std::string& text) {
+std::string CircuitsRefusal(const std::string& text) {
   return std::string(ParseCircuits(text, {}).status().message());
 }
 
@@ -65,12 +65,14 @@ TEST(CircuitFile, LeavesOutATotalAndSaysWhenItGuessesTheCodePage) {
 
 TEST(CircuitFile, OneBadRowRefusesTheFile) {
   const std::string header = "circuit,parent,capacity\n";
-  EXPECT_THAT(Refusal(header + "a,,45kW\nb,a,63A\n"), HasSubstr("line 3: capacity"));
-  EXPECT_THAT(Refusal(header + "a,,45kW\n,a,1kW\n"), HasSubstr("line 3: the row has no circuit"));
-  EXPECT_THAT(Refusal(header + "a,b,45kW\n"), HasSubstr("not listed"));
-  EXPECT_THAT(Refusal(header), HasSubstr("no circuits"));
-  EXPECT_THAT(Refusal("circuit,parent,capacity (A)\na,,63\n"), HasSubstr("line 2: capacity"));
-  EXPECT_THAT(Refusal("circuit,capacity\na,45kW\n"), HasSubstr("needs the columns"));
+  EXPECT_THAT(CircuitsRefusal(header + "a,,45kW\nb,a,63A\n"), HasSubstr("line 3: capacity"));
+  EXPECT_THAT(CircuitsRefusal(header + "a,,45kW\n,a,1kW\n"),
+              HasSubstr("line 3: the row has no circuit"));
+  EXPECT_THAT(CircuitsRefusal(header + "a,b,45kW\n"), HasSubstr("not listed"));
+  EXPECT_THAT(CircuitsRefusal(header), HasSubstr("no circuits"));
+  EXPECT_THAT(CircuitsRefusal("circuit,parent,capacity (A)\na,,63\n"),
+              HasSubstr("line 2: capacity"));
+  EXPECT_THAT(CircuitsRefusal("circuit,capacity\na,45kW\n"), HasSubstr("needs the columns"));
 }
 
 }  // namespace

@@ -10,20 +10,21 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using enum SeriesKind;
 
-ReadOptions InBerlin() {
+ReadOptions ReadInBerlin() {
   ReadOptions options;
   absl::LoadTimeZone("Europe/Berlin", &options.timezone.emplace());
   return options;
 }
 
-SeriesFile Read(SeriesKind kind, const std::string& text, const ReadOptions& options = InBerlin()) {
+SeriesFile Read(SeriesKind kind, const std::string& text,
+                const ReadOptions& options = ReadInBerlin()) {
   absl::StatusOr<SeriesFile> file = ParseSeries(kind, text, options);
   if (!file.ok()) throw std::runtime_error(file.status().ToString());
   return *std::move(file);
 }
 
 std::string Refusal(SeriesKind kind, const std::string& text) {
-  return std::string(ParseSeries(kind, text, InBerlin()).status().message());
+  return std::string(ParseSeries(kind, text, ReadInBerlin()).status().message());
 }
 
 // In UTC.
@@ -117,7 +118,7 @@ TEST(SeriesFile, BareNumbersThatMayBeOfAnotherUnitAreRefused) {
 
 TEST(SeriesFile, FlagsForTheRequestFileDoNotOverrideIt) {
   SharedFlags shared;
-  ReadOptions options = InBerlin();
+  ReadOptions options = ReadInBerlin();
   options.shared = &shared;
   options.units = {{"power", "kW"}};
   options.columns = {{"power", "rating"}};
@@ -127,7 +128,7 @@ TEST(SeriesFile, FlagsForTheRequestFileDoNotOverrideIt) {
 }
 
 TEST(SeriesFile, TimesOfDayRunOnPastMidnight) {
-  ReadOptions options = InBerlin();
+  ReadOptions options = ReadInBerlin();
   options.date = absl::CivilDay(2026, 5, 1);
   EXPECT_THAT(Read(kPrice, "time,price\n23:00,10\n03:00,20\n", options).series,
               ElementsAre(At(5, 1, 21, 10), At(5, 2, 1, 20)));

@@ -14,7 +14,7 @@ namespace {
 using detail::Habits;
 using ::testing::HasSubstr;
 
-constexpr PolicyOptions kForecast{PolicyKind::kForecast};
+constexpr PolicyOptions kByForecast{PolicyKind::kForecast};
 
 Site RandomSite(std::mt19937_64& random, bool circuits = false) {
   Site site;
@@ -87,7 +87,7 @@ TEST(BestEffort, WaitingJobsNeverCostAnOrdinaryOneItsPlace) {
 
 TEST(BestEffort, NoStartDependsOnWhatHappensLater) {
   const Site site({.drivers = 20, .days = 10}, Watts(30'000));
-  const LivedSimulation runs = site.Play(kForecast);
+  const LivedSimulation runs = site.Play(kByForecast);
   const Slot cut = site.problem.jobs[site.visits.size() * 3 / 4].release + Slots(6);
   Site other = site;
   for (size_t i = 0; i < site.visits.size(); ++i) {
@@ -95,7 +95,7 @@ TEST(BestEffort, NoStartDependsOnWhatHappensLater) {
     if (visit.departure > cut) visit.departure = cut + Slots(1);
     if (runs.ends[i] == runs.starts[i] || runs.starts[i] + visit.need > cut) visit.need += Slots(9);
   }
-  const LivedSimulation changed = other.Play(kForecast);
+  const LivedSimulation changed = other.Play(kByForecast);
   EXPECT_LT(other.Checked(changed).delivered, site.Checked(runs).delivered);
   for (size_t i = 0; i < site.visits.size(); ++i) {
     if (runs.ends[i] == runs.starts[i] || runs.starts[i] > cut) continue;
@@ -106,7 +106,7 @@ TEST(BestEffort, NoStartDependsOnWhatHappensLater) {
 TEST(BestEffort, TheWeightTradesDeliveryAgainstFlatness) {
   const Site site({.drivers = 30, .days = 28}, kUnlimited);
   const Delivery on_arrival = site.Checked(site.Play({PolicyKind::kImmediate}));
-  const Delivery by_default = site.Checked(site.Play(kForecast));
+  const Delivery by_default = site.Checked(site.Play(kByForecast));
   const Delivery flattest =
       site.Checked(site.Play({.kind = PolicyKind::kForecast, .delivery_weight = 1}));
   EXPECT_EQ(on_arrival.delivered_share(), 1);
@@ -154,7 +154,7 @@ TEST(BestEffort, ASmallJobThatFitsBesideAPassedOverOneIsNotHeldBack) {
 TEST(BestEffort, ALongWaitWithoutRoomTakesNoWork) {
   Grid grid{.capacity = StepSeries<Watts>(Watts(1000))};
   grid.capacity.Append(Slot(50'000), Watts(9000));
-  Scheduler scheduler({kForecast}, grid, Slot(0));
+  Scheduler scheduler({kByForecast}, grid, Slot(0));
   scheduler.best_effort().Submit(0, {MakeJob(0, 50'002, 2, 7200)});
   scheduler.CloseSlotsBefore(Slot(1));
   EXPECT_EQ(scheduler.NextDecision(), Slot(50'000));
@@ -162,7 +162,7 @@ TEST(BestEffort, ALongWaitWithoutRoomTakesNoWork) {
   Site site;
   site.problem.grid = grid;
   site.Add(MakeJob(0, 50'002, 2, 7200), {Slots(2), kEndOfTime, true});
-  EXPECT_EQ(site.Checked(site.Play(kForecast)).full, 1);
+  EXPECT_EQ(site.Checked(site.Play(kByForecast)).full, 1);
 }
 
 TEST(Habits, AMeterIsKnownAfterSomeVisitsAndOthersGoByTheZone) {

@@ -8,6 +8,7 @@
 #include "core/model/series_math.h"
 #include "core/online/metered/measured_feed.h"
 #include "core/online/simulate_visits.h"
+#include "tests/core/online/playing.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel::testing {
@@ -15,8 +16,6 @@ namespace {
 
 using absl::Minutes;
 using detail::MeteredPlace;
-
-constexpr int64_t kDay = 96;
 
 absl::Time Begin(int64_t slot) { return Timebase().Begin(Slot(slot)); }
 

@@ -12,6 +12,8 @@
 
 namespace gridlevel::testing {
 
+inline constexpr int64_t kDay = 96;  // In slots.
+
 struct Played : Simulation {
   Score score;
 };

@@ -11,8 +11,6 @@ namespace {
 
 using enum PolicyKind;
 
-constexpr int64_t kDay = 96;
-
 // A synthetic workplace in 15 min slots: most cars come in the morning, and none at weekends.
 std::vector<Job> Workplace(int first_day, int days, int cars, int64_t shift = 0) {
   std::mt19937_64 random(first_day);

@@ -14,7 +14,7 @@ namespace {
 
 using std::numbers::e;
 
-constexpr int64_t kEnd = 32;
+constexpr int64_t kLastDeadline = 32;
 
 std::vector<Work> RandomWork(std::mt19937_64& random) {
   return WorkOf(
@@ -32,13 +32,13 @@ TEST(ReferenceSpeeds, EqualTheirDefinitionsEvenWhenStepsAreLeftOut) {
   std::mt19937_64 random(1);
   for (int round = 0; round < 1500; ++round) {
     const std::vector<Work> all = RandomWork(random);
-    const std::vector<double> exact_oa = ExactOa(all, kEnd);
-    const std::vector<double> exact_yds = ExactYds(all, kEnd);
+    const std::vector<double> exact_oa = ExactOa(all, kLastDeadline);
+    const std::vector<double> exact_yds = ExactYds(all, kLastDeadline);
     AvrSpeed avr;
     BkpSpeed bkp;
     OaSpeed oa;
     YdsSpeed yds(all);
-    for (int64_t t = 0; t < kEnd; ++t) {
+    for (int64_t t = 0; t < kLastDeadline; ++t) {
       AddReleased(avr, all, t);
       AddReleased(bkp, all, t);
       AddReleased(oa, all, t);

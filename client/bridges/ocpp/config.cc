@@ -1,0 +1,147 @@
+#include "client/bridges/ocpp/config.h"
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "client/meter/ids.h"
+#include "runtime/settings/command_line.h"
+#include "runtime/settings/toml_file.h"
+#include "runtime/settings/values.h"
+
+namespace gridlevel::ocpp {
+namespace {
+
+using settings::Settings;
+using settings::TomlFile;
+
+constexpr size_t kMaxChargerIdBytes = 64;  // OCPP allows 48.
+
+absl::StatusOr<std::set<std::string>> Tags(const std::string& text) {
+  return std::set<std::string>(
+      absl::StrSplit(absl::AsciiStrToUpper(text), absl::ByAnyChar(", "), absl::SkipEmpty()));
+}
+
+Settings AllSettings(Config& config) {
+  using settings::Count;
+  using settings::Into;
+  using settings::Text;
+  const std::vector<settings::Option<Config>> own = {
+      {"listen", "ADDRESS", "Where chargers connect (default 127.0.0.1:9000)",
+       Into(Address::Parse, &Config::listen)},
+      {"tls-cert", "FILE", "Serve chargers over TLS, with this certificate chain in PEM",
+       Into(Text, &Config::tls_cert)},
+      {"tls-key", "FILE", "Its private key, in PEM", Into(Text, &Config::tls_key)},
+      {"max-chargers", "COUNT", "Chargers at once (default 10000)",
+       Into(Count, &Config::max_chargers)},
+      {"max-rate", "COUNT", "Frames a second from one charger (default 20)",
+       Into(Count, &Config::max_rate)},
+      {"never-delay", "TAGS",
+       "Cards whose cars start as soon as there is room, with commas between",
+       Into(Tags, &Config::never_delayed_tags)},
+  };
+  Settings all = Bind(own, config);
+  for (const Settings& more :
+       {Bind(ChargerOptions(), config.defaults), Bind(bridge::CommonOptions(), config.common)})
+    all.insert(all.end(), more.begin(), more.end());
+  return all;
+}
+
+// What all bridges share stands at the top. [ocpp] may hold any setting, and wins.
+absl::Status ReadDefaults(const TomlFile& file, Config& config) {
+  const Settings common = Bind(bridge::CommonOptions(), config.common);
+  const Settings all = AllSettings(config);
+  for (const auto& [key, node] : file.root()) {
+    if (key == "ocpp" && node.is_table()) continue;
+    const absl::Status applied = file.Apply(key, node, common);
+    if (applied.ok()) continue;
+    if (key == "chargers") return file.Fault(key, "write a charger as [ocpp.chargers.ID]");
+    return file.Apply(key, node, all).ok() ? file.Fault(key, "this setting belongs under [ocpp]")
+                                           : applied;
+  }
+  const toml::table* own = file.root()["ocpp"].as_table();
+  if (own == nullptr) return absl::OkStatus();
+  for (const auto& [key, node] : *own) {
+    if (key == "password")
+      return file.Fault(key, "give each charger a password of its own, under [ocpp.chargers.ID]");
+    if (key != "chargers" || !node.is_table()) GRIDLEVEL_TRY(file.Apply(key, node, all));
+  }
+  return absl::OkStatus();
+}
+
+// After the flags, since each charger begins with the defaults.
+absl::Status ReadChargers(const TomlFile& file, Config& config) {
+  const toml::table* chargers = file.root()["ocpp"]["chargers"].as_table();
+  if (chargers == nullptr) return absl::OkStatus();
+  auto options = ChargerOptions();
+  options.push_back(
+      {.name = "password", .set = settings::Into(settings::Text, &ChargerSettings::password)});
+  ChargerSettings charger;
+  const Settings bound = Bind(options, charger);
+  for (const auto& [name, table] : *chargers) {
+    const std::string id(name.str());
+    if (!table.is_table()) return file.Fault(name, "write a charger as [ocpp.chargers.ID]");
+    if (!IsChargerId(id))
+      return file.Fault(name, "a charger's id has 1 to 64 bytes, without control characters");
+    charger = config.defaults;
+    for (const auto& [key, node] : *table.as_table()) GRIDLEVEL_TRY(file.Apply(key, node, bound));
+    if (const absl::Status checked = CheckCharger(charger); !checked.ok())
+      return file.Fault(name, std::string(checked.message()));
+    config.has_passwords |= !charger.password.empty();
+    config.chargers.emplace(id, charger);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckExposure(const Config& config) {
+  if (config.tls_cert.empty() != config.tls_key.empty())
+    return absl::InvalidArgumentError("--tls-cert and --tls-key go together");
+  if (config.listen.is_loopback() || config.common.insecure) return absl::OkStatus();
+  const auto refusal = [&](const std::string& whom) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "refusing to listen on ", config.listen.ToString(), " without credentials: give ", whom,
+        " a password in the --config file, or pass --insecure"));
+  };
+  if (!config.has_passwords) return refusal("each charger");
+  for (const auto& [id, charger] : config.chargers) {
+    if (charger.password.empty()) return refusal("\"" + id + "\"");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+const ChargerSettings& Config::SettingsOf(const std::string& charger) const {
+  const auto listed = chargers.find(charger);
+  return listed == chargers.end() ? defaults : listed->second;
+}
+
+bool IsChargerId(const std::string& id) {
+  return !id.empty() && id.size() <= kMaxChargerIdBytes && meter::CanSendId(id) &&
+         !HasControlCharacter(id);
+}
+
+absl::StatusOr<Invocation> ParseCommandLine(int argc, const char* const* argv) {
+  Invocation invocation;
+  Config& config = invocation.config;
+  TomlFile file;
+  const settings::CommandLine line{.program = "gridlevel-bridge ocpp",
+                                   .description =
+                                       "A central system for OCPP 1.6J and 2.0.1, which delays "
+                                       "cars as a gridlevel controller says.",
+                                   .version = "gridlevel-bridge " GRIDLEVEL_VERSION,
+                                   .variable_prefix = "GRIDLEVEL_BRIDGE_",
+                                   .settings = AllSettings(config),
+                                   .check_config = &invocation.check_config,
+                                   .read_file = [&](const std::string& path) {
+                                     GRIDLEVEL_TRY_ASSIGN(file, TomlFile::Read(path));
+                                     return ReadDefaults(file, config);
+                                   }};
+  GRIDLEVEL_TRY_ASSIGN(invocation.print, Parse(line, argc, argv));
+  if (!invocation.print.empty()) return invocation;
+  GRIDLEVEL_TRY(CheckCharger(config.defaults));
+  GRIDLEVEL_TRY(ReadChargers(file, config));
+  GRIDLEVEL_TRY(CheckExposure(config));
+  return invocation;
+}
+
+}  // namespace gridlevel::ocpp

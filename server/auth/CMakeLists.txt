@@ -1,4 +1,0 @@
-find_package(OpenSSL REQUIRED)
-gridlevel_library(auth SOURCES identity.cc secrets.cc token_file.cc
-                  PUBLIC absl::flat_hash_map absl::statusor gridlevel::sync
-                  PRIVATE OpenSSL::Crypto absl::strings gridlevel::model)

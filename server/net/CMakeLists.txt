@@ -1,1 +1,0 @@
-gridlevel_library(net SOURCES listener.cc PUBLIC gridlevel::config)
