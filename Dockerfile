@@ -20,13 +20,16 @@ RUN useradd --uid 10001 --user-group --home-dir /var/lib/gridlevel --shell /usr/
  && rm -rf /packages /var/lib/apt/lists/*
 COPY deploy/container/gridlevel-health /usr/local/bin/
 
-# Listening beyond loopback, the server starts only with credentials or --insecure.
+# Listening beyond loopback, the server and the bridge start only with credentials or --insecure.
 ENV GRIDLEVEL_DATA_DIR=/var/lib/gridlevel \
     GRIDLEVEL_LISTEN=0.0.0.0:50051 \
-    GRIDLEVEL_HTTP=0.0.0.0:9464
+    GRIDLEVEL_HTTP=0.0.0.0:9464 \
+    GRIDLEVEL_BRIDGE_DATA_DIR=/var/lib/gridlevel \
+    GRIDLEVEL_BRIDGE_LISTEN=0.0.0.0:9000 \
+    GRIDLEVEL_BRIDGE_HTTP=0.0.0.0:9465
 USER 10001:10001
 VOLUME /var/lib/gridlevel
-EXPOSE 50051 9464
+EXPOSE 50051 9464 9000 9465
 HEALTHCHECK --interval=10s --timeout=3s --start-period=60s CMD ["gridlevel-health"]
 STOPSIGNAL SIGTERM
 ENTRYPOINT ["gridleveld"]

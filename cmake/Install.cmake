@@ -24,15 +24,16 @@ if(NOT GRIDLEVEL_BUILD_PROGRAMS)
 endif()
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
-install(TARGETS gridleveld gridlevel)
+install(TARGETS gridleveld gridlevel gridlevel-bridge)
+set(configuration_files deploy/debian/gridleveld.toml deploy/debian/gridlevel-bridge.toml)
 install(DIRECTORY deploy/grafana deploy/prometheus DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel)
 install(DIRECTORY proto/gridlevel DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel/proto)
-install(FILES deploy/debian/gridleveld.toml DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel)
+install(FILES ${configuration_files} DESTINATION ${CMAKE_INSTALL_DATADIR}/gridlevel)
 install(DIRECTORY docs/ TYPE DOC)
 
 # The licence, then those of what is compiled in. One file, since slim images keep no other.
 file(READ LICENSE copyright)
-foreach(package IN ITEMS libjs-chart.js libcli11-dev libsqlitecpp-dev nlohmann-json3-dev)
+foreach(package IN ITEMS libboost1.81-dev libjs-chart.js libcli11-dev libsqlitecpp-dev nlohmann-json3-dev)
   if(EXISTS /usr/share/doc/${package}/copyright)
     file(READ /usr/share/doc/${package}/copyright terms)
     string(APPEND copyright "\n\nThe programs contain code from ${package}, under these terms:\n\n${terms}")
@@ -42,9 +43,9 @@ file(WRITE ${PROJECT_BINARY_DIR}/copyright "${copyright}")
 install(FILES ${PROJECT_BINARY_DIR}/copyright TYPE DOC)
 
 # These lie outside the prefix, so only the package has them.
-install(FILES deploy/debian/gridleveld.toml DESTINATION /etc/gridlevel COMPONENT service EXCLUDE_FROM_ALL)
-install(FILES deploy/debian/gridleveld.service DESTINATION /lib/systemd/system
-        COMPONENT service EXCLUDE_FROM_ALL)
+install(FILES ${configuration_files} DESTINATION /etc/gridlevel COMPONENT service EXCLUDE_FROM_ALL)
+install(FILES deploy/debian/gridleveld.service deploy/debian/gridlevel-bridge@.service
+        DESTINATION /lib/systemd/system COMPONENT service EXCLUDE_FROM_ALL)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_VERBATIM_VARIABLES ON)
@@ -59,7 +60,7 @@ set(CPACK_COMPONENT_PROGRAMS_GROUP controller)
 set(CPACK_COMPONENT_SERVICE_GROUP controller)
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_NAME gridlevel)
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_SECTION net)
-set(CPACK_DEBIAN_CONTROLLER_DESCRIPTION "The gridleveld service and the gridlevel command.")
+set(CPACK_DEBIAN_CONTROLLER_DESCRIPTION "The gridleveld service, the gridlevel command and gridlevel-bridge.")
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_DEPENDS "adduser, init-system-helpers, tzdata")
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_CONTROL_EXTRA conffiles postinst postrm prerm)

@@ -44,6 +44,16 @@ services:
       interval: 2s
       retries: 30
 
+  # Chargers connect to ws://127.0.0.1:9000/ID.
+  bridge:
+    <<: *gridlevel
+    entrypoint: [gridlevel-bridge, ocpp]
+    environment:
+      GRIDLEVEL_BRIDGE_INSECURE: "true"
+      GRIDLEVEL_BRIDGE_SERVER: controller:50051
+    volumes: ["bridge:/var/lib/gridlevel"]
+    ports: ["127.0.0.1:9000:9000", "127.0.0.1:9465:9465"]
+
   meters:
     <<: *gridlevel
     init: true
@@ -73,6 +83,7 @@ services:
     ports: ["127.0.0.1:3000:3000"]
 
 volumes:
+  bridge:
   data:
   postgres:
   prometheus:

@@ -5,6 +5,7 @@ global:
 rule_files:
   - recording.rules.yml
   - alerts.rules.yml
+  - bridge.rules.yml
 
 scrape_configs:
   # The rules and the dashboard expect this job name. List every replica, not a load balancer.
@@ -14,3 +15,7 @@ scrape_configs:
     # Beyond loopback, /metrics needs a viewer's token unless the server runs with --public-http.
     # authorization:
     #   credentials_file: /etc/prometheus/gridlevel-token
+  # If you run gridlevel-bridge:
+  # - job_name: gridlevel-bridge
+  #   static_configs:
+  #     - targets: ["127.0.0.1:9465"]

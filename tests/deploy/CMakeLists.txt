@@ -9,7 +9,7 @@ endfunction()
 
 gridlevel_deploy_test(PrometheusConfig ${PROMTOOL} check config --lint-fatal ${deploy}/prometheus/prometheus.yml)
 gridlevel_deploy_test(ComposePrometheusConfig ${PROMTOOL} check config --syntax-only ${deploy}/compose/prometheus.yml)
-gridlevel_deploy_test(PrometheusRules ${PROMTOOL} test rules rules_test.yml)
+gridlevel_deploy_test(PrometheusRules ${PROMTOOL} test rules rules_test.yml bridge_rules_test.yml)
 gridlevel_deploy_test(Monitoring /usr/bin/python3 -B monitoring_test.py)
 gridlevel_deploy_test(Dockerfile /usr/bin/python3 -B dockerfile_test.py)
 gridlevel_deploy_test(Settings /usr/bin/python3 -B settings_test.py)

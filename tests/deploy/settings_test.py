@@ -1,4 +1,4 @@
-"""gridleveld accepts the settings of every shipped deployment. Nothing here starts to listen."""
+"""The programs accept the settings of every shipped deployment. Nothing here starts to listen."""
 
 import os
 import pathlib
@@ -23,17 +23,17 @@ class SettingsTest(unittest.TestCase):
                        cwd=self.secrets, check=True, capture_output=True)
         (self.secrets / "tokens").write_text("0123456789abcdef0123456789abcdef gridlevel://viewer/a\n")
 
-    def check(self, variables: dict[str, str], config: str = "") -> str:
+    def check(self, variables: dict[str, str], config: str = "", program: str = "gridleveld") -> str:
         """The complaint, if there is one."""
         (self.secrets / "config.toml").write_text(config)
-        done = subprocess.run(["gridleveld", "--check-config", "--config", "config.toml"],
+        done = subprocess.run([*program.split(), "--check-config", "--config", "config.toml"],
                               env={"PATH": os.environ["PATH"], **variables}, cwd=self.secrets,
                               capture_output=True, text=True, check=False)
         return "" if done.returncode == 0 else done.stderr or "no message"
 
     def local(self, text: str) -> str:
         """Points the paths of keys, certificates and tokens at the test's own."""
-        for pattern, name in (r"/\S+\.crt", "tls.crt"), (r"/\S+\.key", "tls.key"), (r"/\S+/tokens", "tokens"):
+        for pattern, name in (r"/\S+\.crt", "tls.crt"), (r"/\S+\.key", "tls.key"), (r"/\S+tokens?\b", "tokens"):
             text = re.sub(pattern, name, text)
         return text
 
@@ -49,6 +49,15 @@ class SettingsTest(unittest.TestCase):
         for service in "controller", "replica":
             self.assertEqual(self.check(IMAGE | COMPOSE[service]["environment"]
                                         | {"GRIDLEVEL_ADVERTISE": "192.0.2.1:50051"}), "")
+
+    def test_the_bridge(self) -> None:
+        bridge = " ".join(COMPOSE["bridge"]["entrypoint"])
+        shipped = (ROOT / "deploy/debian/gridlevel-bridge.toml").read_text()
+        (self.secrets / "tokens").write_text("0123456789abcdef")
+        self.assertEqual(self.check({}, shipped, bridge), "")
+        self.assertEqual(self.check({}, self.local(re.sub(r"(?m)^#(?=\S)", "", shipped)), bridge), "")
+        self.assertIn("without credentials", self.check(IMAGE, "", bridge))
+        self.assertEqual(self.check(IMAGE | COMPOSE["bridge"]["environment"], "", bridge), "")
 
     def test_compose_publishes_only_on_loopback(self) -> None:
         ports = [port for service in COMPOSE.values() for port in service.get("ports", [])]
