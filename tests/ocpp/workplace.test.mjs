@@ -122,7 +122,7 @@ test('50 chargers stay under their circuits, and deliver within a point of simul
                `simulate ${(simulated.cost / simulated.uncontrolled_cost).toFixed(3)}; closest to a limit: ${worst.join(' ')}`);
   assert.ok(simulated.uncontrolled_peak > 1.2 * CAPACITY, 'the limits matter');
   assert.ok(worst[1] <= 0, `passed ${worst.join(' ')}`);
-  assert.ok(live >= ideal - 1);
+  assert.ok(Math.abs(live - ideal) <= 1);
 
   const bookings = await site.bookings();
   assert.deepEqual(await site.openBookings(), []);
