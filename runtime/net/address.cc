@@ -14,6 +14,7 @@ absl::StatusOr<Address> Address::Parse(const std::string& text) {
     address.host = address.host.substr(1, address.host.size() - 2);
   }
   if (colon == std::string::npos || address.host.empty() ||
+      address.host.find('/') != std::string::npos ||
       !absl::SimpleAtoi(text.substr(colon + 1), &address.port) || address.port < 0 ||
       address.port > 65535) {
     return absl::InvalidArgumentError("\"" + text +

@@ -80,6 +80,33 @@ for (const version of VERSIONS) {
     assert.deepEqual((await site.bookings()).map((booking) => booking.ending), ['ENDING_UNSPECIFIED', 'ENDING_FINISHED']);
   });
 
+  test(`${version}: a run that ends inside a slot is followed at once`, async (t) => {
+    const site = await Site.start(t, {flags: ['--energy', '0.55kWh']});
+    const charger = await site.addCharger({version});
+    await charger.plugIn();
+    await site.step(3 * MINUTE + 1);
+    assertNear(charger.watts(), 11000);
+    assert.equal((await site.openBookings()).length, 1);
+  });
+
+  test(`${version}: a charger with more power than its limit asks for what fits`, async (t) => {
+    const site = await Site.start(t);
+    site.cli('series', 'set', 'capacity', '10kW');
+    const charger = await site.addCharger({version});
+    await charger.plugIn();
+    await until('a run', () => charger.watts() > 0);
+    assert.ok(charger.watts() > 9800 && charger.watts() <= 10000);
+  });
+
+  test(`${version}: a car whose request lapses without a run asks for the fallback current`, async (t) => {
+    const site = await Site.start(t, {flags: ['--stay', '30m']});
+    await site.api.call('SetSeries', {kind: 'SERIES_KIND_CAPACITY', points: [{value: 5000}, {time: {seconds: EVENING + 3 * HOUR}, value: 20000}]});
+    const charger = await site.addCharger({version});
+    await charger.plugIn();
+    await site.advance(50 * MINUTE);
+    assertNear(charger.watts(), 4140, 1);
+  });
+
   test(`${version}: a car that starts late has that start reported`, async (t) => {
     const {site, car} = await heldCar(t, version);
     car.asleep = true;
@@ -174,8 +201,14 @@ for (const version of VERSIONS) {
   });
 
   test(`${version}: auto-start begins a transaction without a card`, async (t) => {
-    const {site} = await heldCar(t, version, {flags: ['--auto-start'], car: {start: false}});
+    const {site, charger} = await heldCar(t, version, {flags: ['--auto-start'], car: {start: false}});
     await until('a booking', async () => (await site.bookings()).length === 1);
+    await charger.unplug();
+    await site.step(MINUTE);
+    await site.killBridge();
+    await charger.plugIn({start: false});
+    await site.restartBridge();
+    await until('another after a restart', async () => (await site.bookings()).length === 2);
   });
 }
 
@@ -197,8 +230,11 @@ test('a run that began on a guess is booked anew once the car has spoken', async
   await site.step(5);
   assert.equal((await site.onlyBooking()).state, 'RUNNING');
   car.says = {wattHours: 40000, departure: EVENING + 6 * HOUR};
-  await charger.call(...charger.wording.needs(charger, car));
-  await site.settle();
+  for (let repeat = 0; repeat < 3; ++repeat) {
+    await charger.call(...charger.wording.needs(charger, car));
+    await site.settle();
+  }
+  assert.equal((await site.bookings()).length, 2);
   const booking = await site.openBooking();
   assert.deepEqual([booking.kilowattHours, booking.deadline], [40, EVENING + 6 * HOUR]);
 });
@@ -224,5 +260,5 @@ test('the file gives a charger its zone, phases and power, and a flag the rest',
   await site.advance(3 * HOUR);
   const [{meterId, request}] = (await site.api.call('ListBookings', {zone: 'north'})).bookings;
   assert.deepEqual([meterId, request.powerWatts, request.phases, request.deadline.seconds], ['lot/bay 1', 7400, ['PHASE_L2'], EVENING + 3 * HOUR]);
-  assert.ok(charger.accepted.some(({periods}) => periods.some(({limit, numberPhases}) => limit === 32.1 && numberPhases === 1)));
+  assert.ok(charger.accepted.some(({periods}) => periods.some(({limit, numberPhases}) => limit === 32 && numberPhases === 1)));
 });

@@ -36,7 +36,9 @@ test('a history of format 1 opens whole', async (t) => {
   await site.killBridge();
   cpSync(join(ROOT, 'tests/ocpp/fixtures/v1'), join(site.folder, 'stored'), {recursive: true});
   site.bridge.args.push('--data-dir', 'stored');
-  await site.restartBridge();
+  await site.bridge.start();
+  await site.step(0);
+  assert.equal(await site.metric('gridlevel_ocpp_recovering'), 1, 'CP1 is awaited');
   for (const [tag, expected] of [['NEW', [18, 2]], ['SYNTHETIC-1', [12, 3]], ['SYNTHETIC-2', [18, 2]]]) {
     const charger = await site.addCharger();
     await charger.plugIn({tag});

@@ -38,6 +38,7 @@ test('profile 1: a charger needs its own id and its own password, as text or as 
   for (const [id, options] of wrong) await assert.rejects(open(id, options), /401/);
   assert.equal(await site.metric('gridlevel_ocpp_refused_connections_total{reason="credentials"'), wrong.length);
   assert.doesNotMatch(site.bridge.log, new RegExp(KEY));
+  for (const cause of ['no password', 'password is wrong', 'user name is not', 'is not listed']) assert.match(site.bridge.log, new RegExp(cause));
 });
 
 test('profile 2: both versions work over TLS, and a renewed certificate is taken up', async (t) => {
@@ -51,6 +52,7 @@ test('profile 2: both versions work over TLS, and a renewed certificate is taken
   };
   await connect('CP1', VERSIONS[0], KEY, first);
   await assert.rejects(RawCharger.open(t, `${site.endpoint}/CP1`, ['ocpp1.6'], basic('CP1', KEY)));
+  await until('the log', () => /refused a connection.*TLS/.test(site.bridge.log));
   for (const kind of ['crt', 'key']) copyFileSync(join(folder, `second.${kind}`), join(folder, `first.${kind}`));
   await until('the renewal', () => site.bridge.log.includes('TLS files reloaded'));
   await connect('CP2', VERSIONS[1], 'another-long-password', second);
@@ -137,7 +139,8 @@ test('a handshake needs an id and a known version, and must not come from a web 
   for (const path of ['/', `/${'x'.repeat(65)}`, '/a%0Ab', '/%ff']) await assert.rejects(open(path), /404/);
   await assert.rejects(open('/CP1', ['ocpp1.5']), /400/);
   await assert.rejects(open('/CP1', [], {origin: 'https://example.org'}), /403/);
-  await open('/CP1', [], {origin: 'file://'});
+  await assert.rejects(open('/CP1', [], {origin: 'http://example.org', headers: {Host: 'example.org'}}), /403/);
+  for (const origin of ['file://', 'http://127.0.0.1']) await open('/CP1', [], {origin});
   assert.equal((await fetch(site.endpoint.replace('ws:', 'http:'))).status, 426);
 });
 
@@ -175,6 +178,11 @@ test('settings that are wrong or unsafe are refused, with the cause', (t) => {
   assert.match(check(['--http', '0.0.0.0:9465']), /without credentials/);
   assert.match(check(['--fallback', '0A']), /at least 6A/);
   assert.match(check(['--power', '11']), /11 W, is below the fallback/);
+  assert.match(check(['--power', '22kW', '--phases', 'L1']), /over 80 A on one phase/);
+  assert.match(check(['--listen', 'ws://127.0.0.1:9000']), /is not an address/);
+  assert.match(check([], '[ocpp.chargers.CP.01]\n'), /put an id with a dot in quotes/);
+  assert.match(check([], '[ocpp.chargers."bay-*"]\n'), /not a prefix/);
+  assert.match(check([], '[ocpp.chargers.A]\npassword = ""\n'), /line 2: password: it is empty/);
   assert.match(check(['--energy', '22']), /--energy/);
   assert.match(check(['--tls-cert', 'missing', '--tls-key', 'missing']), /cannot read a PEM certificate/);
   assert.match(check([], 'power = "11kW"\n'), /line 1: this setting belongs under \[ocpp\]/);

@@ -11,14 +11,11 @@ import {VERSIONS} from './support/wording.mjs';
 const FALLBACK_WATTS = 6 * 230 * 3;
 
 const OUTAGES = {
-  bridge: {begin: (site) => site.killBridge(), end: (site) => site.restartBridge()},
+  bridge: {begin: (site) => site.killBridge(), end: (site) => site.restartBridge(MINUTE)},
   controller: {begin: (site) => site.killController(), end: (site) => site.restartController()},
   link: {
     begin: (site) => Promise.all(site.chargers.map((charger) => charger.disconnect())),
-    async end(site) {
-      await Promise.all(site.chargers.map((charger) => charger.connect(site.endpoint, {boot: false})));
-      await site.catchUp(site.chargers);
-    },
+    end: (site) => site.reconnect(MINUTE),
   },
 };
 
@@ -98,6 +95,72 @@ for (const version of VERSIONS) {
     assert.equal(await site.metric('gridlevel_ocpp_wake_failures_total'), 0);
   });
 }
+
+test('after an outage, no car is raised until a slow charger has lowered its own', async (t) => {
+  const site = await Site.start(t);
+  site.cli('series', 'set', 'capacity', '11kW');
+  await site.cheapFrom(EVENING);
+  const [running, slow] = [await site.addCharger(), await site.addCharger()];
+  await running.plugIn();
+  await site.advance(MINUTE);
+  await site.killController();
+  await slow.plugIn();
+  await site.advance(30 * MINUTE);
+  slow.quirks.answerMs = 700;
+  let peak = 0;
+  const watch = setInterval(() => (peak = Math.max(peak, running.watts() + slow.watts())), 5);
+  await site.restartController().finally(() => clearInterval(watch));
+  assertNear(running.watts(), 11000);
+  assert.ok(peak <= 11000, `${peak} W`);
+});
+
+test('a short restart lowers no car, and a charger that stays away is awaited for one hold', async (t) => {
+  const site = await Site.start(t);
+  site.cli('series', 'set', 'capacity', '30kW');
+  await site.cheapFrom(EVENING);
+  const [running, arriving] = [await site.addCharger(), await site.addCharger(), await site.addCharger()];
+  await running.plugIn();
+  await site.advance(MINUTE);
+  await site.killBridge();
+  await site.bridge.start();
+  for (const charger of [running, arriving]) await charger.connect(site.endpoint, {boot: false});
+  await site.catchUp([running, arriving]);
+  await arriving.plugIn();
+  await site.advance(MINUTE);
+  assert.deepEqual([running.watts(), arriving.watts()].map(Math.round), [10971, FALLBACK_WATTS]);
+  await site.advance(12 * MINUTE);
+  assert.deepEqual([running.watts(), arriving.watts()].map(Math.round), [10971, 10971]);
+});
+
+test('2.0.1: two cars keep their own transactions, though a backlog names no connector', async (t) => {
+  const site = await Site.start(t);
+  await site.cheapFrom(EVENING + HOUR);
+  const charger = await site.addCharger({version: 'ocpp2.0.1', connectors: 2});
+  const cars = [await charger.plugIn({connector: 1}), await charger.plugIn({connector: 2})];
+  await site.settle();
+  await site.killBridge();
+  await site.killController();
+  await site.advance(5 * MINUTE);
+  await site.bridge.start();
+  await charger.connect(site.endpoint, {boot: false});
+  await site.restartController();
+  await site.advanceTo(EVENING + 2 * HOUR);
+  for (const car of cars) assertNear(charger.watts(car), 11000);
+});
+
+test('1.6: a transaction that a power cut has ended loses its booking, and a flicker does not', async (t) => {
+  const site = await Site.start(t);
+  await site.cheapFrom(EVENING + HOUR);
+  const charger = await site.addCharger();
+  const car = await charger.plugIn();
+  for (const status of ['Unavailable', 'SuspendedEVSE']) await charger.call('StatusNotification', {connectorId: 1, errorCode: 'NoError', status});
+  await site.step(1);
+  assert.equal((await site.onlyBooking()).state, 'WAITING');
+  car.started = false;
+  await charger.connect(site.endpoint);
+  await site.settle();
+  assert.equal((await site.onlyBooking()).state, 'DONE');
+});
 
 test('without limits, a run goes on through an outage, and a waiting car falls back in time to be filled', async (t) => {
   const site = await Site.start(t);

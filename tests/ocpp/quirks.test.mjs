@@ -84,7 +84,7 @@ for (const version of VERSIONS) {
       await charger.unplug();
       await site.settle();
       const next = {connector: 1, startedAt: site.now};
-      assertNear(charger.offered(next, site.now + 3 * HOUR), refuses.includes('default') ? 15.9 : 6, 0.01);
+      assertNear(charger.offered(next, site.now + 3 * HOUR), 6, 0.01);
       assert.equal(charger.offered(next) === 0, !refuses.includes('default'));
       assert.equal(await site.metric('gridlevel_ocpp_chargers_without_fallback'), refuses.length - 1);
     });
@@ -94,8 +94,27 @@ for (const version of VERSIONS) {
     const {site, charger} = await plugIn(t, version, {refuses: ['transaction'], defaultMissesRunning: true});
     await until('the default profile', () => charger.accepted.some((profile) => profile.connector === 1));
     await site.advance(20 * MINUTE);
-    assert.equal(charger.accepted.at(-1).purpose, 'station');
+    assert.ok(charger.accepted.some((profile) => profile.purpose === 'station'));
     assert.equal(charger.watts(), 0);
+    await charger.unplug();
+    await charger.plugIn();
+    await site.advanceTo(START + 15 * MINUTE);
+    assertNear(charger.watts(), 11000);
+  });
+
+  for (const purpose of ['default', 'station']) {
+    test(`${version}: the purpose ${purpose} can be named`, async (t) => assertDelayed(await plugIn(t, version, {}, {flags: ['--purpose', purpose]})));
+  }
+
+  test(`${version}: one reading of no power does not end a run that is said to go on`, async (t) => {
+    const {site, charger, car} = await plugIn(t, version, {});
+    await site.advanceTo(START + MINUTE);
+    car.asleep = true;
+    await charger.call(...charger.wording.sample(charger, car));
+    car.asleep = false;
+    charger.quirks.meter = 'none';
+    await site.advance(14 * MINUTE);
+    assert.equal((await site.onlyBooking()).state, 'RUNNING');
   });
 
   test(`${version}: a charger that refuses everything has its start reported`, async (t) => {
@@ -108,6 +127,10 @@ for (const version of VERSIONS) {
   test(`${version}: a charger that needs relative profiles, through a restart too`, async (t) => {
     const plugged = await plugIn(t, version, {needsRelative: true}, {flags: ['--relative']});
     await plugged.site.advance(8 * MINUTE);
+    const {meterId, requestId, deadline} = await plugged.site.onlyBooking();
+    const request = {meterId, requestId, deadline: {seconds: deadline}, bestEffort: true, powerWatts: 11000, energyWattHours: 22000};
+    await plugged.site.api.call('Submit', {submission: {request, replace: true, moves: 'MOVES_CONFIRMED'}});
+    await plugged.site.step(1);
     await plugged.site.killBridge();
     await plugged.site.restartBridge();
     await assertDelayed(plugged);
@@ -121,6 +144,7 @@ for (const version of VERSIONS) {
     await site.step(30);
     const booking = await site.onlyBooking();
     assert.ok(booking.startReported && booking.start <= EVENING + 30);
+    assert.match(site.bridge.log, /refuses or ignores.*charger="CP1"/);
   });
 
   test(`${version}: a limit that should end the hold, and does not, is sent again`, async (t) => {
@@ -217,6 +241,16 @@ test('a start that is sent again names the same transaction, and is not booked a
   await charger.call(...car.startCall);
   await site.step(1);
   assert.equal((await site.onlyBooking()).state, 'DONE');
+});
+
+test('readings that are stamped with their interval\'s start are no wrong clock', async (t) => {
+  const {site, charger, car} = await plugIn(t, 'ocpp1.6', {meter: 'none'});
+  for (let reading = 0; reading < 2; ++reading) {
+    const timestamp = new Date((site.now - 15 * MINUTE) * 1000).toISOString();
+    await charger.call('MeterValues', {connectorId: 1, transactionId: car.transaction, meterValue: [{timestamp, sampledValue: [{value: '1', context: 'Sample.Clock'}]}]});
+    await sleep(300);
+  }
+  assert.equal(await site.metric('gridlevel_ocpp_chargers_with_wrong_clock'), 0);
 });
 
 test('a slow charger is waited for, and a notice that is too short for it is named', async (t) => {

@@ -18,6 +18,7 @@ Course RandomCourse(const ChargerSettings& settings, std::mt19937& random) {
   };
   Course course{.plugged_in = kOutage - absl::Hours(9),
                 .renewed = kOutage - within(settings.hold / 2)};
+  course.granted_until = kOutage + settings.hold - within(3 * settings.hold);
   const absl::Time start = kOutage - absl::Hours(1) + within(absl::Hours(2));
   if (random() % 2 == 0) course.run = {start, start + within(absl::Hours(2)), 16};
   if (random() % 2 == 0) course.held_until = start;
@@ -35,6 +36,7 @@ TEST(ScheduleTest, EveryBookedCurrentHasEndedBeforeAnyCarFallsBackUnbooked) {
     for (const Course& course : courses) {
       const Schedule schedule = MakeSchedule(course, settings);
       ASSERT_EQ(schedule.steps.back().amperes, settings.fallback_amperes);
+      ASSERT_LE(schedule.steps.size(), 4);
       for (absl::Time time = kOutage; time < kOutage + absl::Hours(5); time += absl::Seconds(97)) {
         const double amperes = schedule.At(time).amperes;
         const bool is_booked = course.run && course.run->start <= time && time < course.run->end;

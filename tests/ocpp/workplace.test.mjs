@@ -101,7 +101,7 @@ test('50 chargers stay under their circuits, and deliver within a point of simul
   const cars = [];
   const rush = (day) => MONDAY + day * DAY + 8 * HOUR + 20 * MINUTE;
   const events = [
-    [rush(1), () => site.killBridge()], [rush(1) + OUTAGE, () => site.restartBridge()],
+    [rush(1), () => site.killBridge()], [rush(1) + OUTAGE, () => site.restartBridge(2 * MINUTE)],
     [rush(3), () => site.killController()], [rush(3) + OUTAGE, () => site.restartController()],
   ];
   const bayOf = (visit) => bays.find(({driver}) => driver === visit.meter);

@@ -72,8 +72,9 @@ TEST_F(SiteTest, ALoadCheckNamesEachLimitThatWouldBePassedInTheNextDay) {
     load.set_power_watts(3000);
     load.add_phases(v1::PHASE_L2);
   }
+  v1::LoadsChecked out;
   const auto checked = [&] {
-    v1::LoadsChecked out;
+    out.Clear();
     int64_t work = 0;
     EXPECT_FALSE(CheckLoads(*zone_, check, out, work));
     std::vector<std::string> lines = {out.limited() ? "limited" : "free"};
@@ -101,6 +102,13 @@ TEST_F(SiteTest, ALoadCheckNamesEachLimitThatWouldBePassedInTheNextDay) {
   check.mutable_loads(2)->set_power_watts(3050);
   EXPECT_THAT(checked(), ElementsAre("limited", "garage/2 1100 W at 0", "/0 350 W at 23",
                                      "elsewhere/0 50 W at 0"));
+
+  settings.set_meter_capacity_watts(0);
+  Must(zone_->Configure(settings));
+  Must(zone_->SetSeries(kCapacity,
+                        {{kAlways, 0}, {Hour(4), 5000}, {Hour(8), 9300}, {Hour(12), 20'000}}));
+  checked();
+  EXPECT_THAT(out.usual_room_watts(), ElementsAre(4900, 4900, 8000));
 }
 
 TEST_F(SiteTest, AReplacedRunsRoomEasesAnOverloadOnlyAfterTheAnswer) {

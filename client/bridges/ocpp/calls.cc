@@ -79,13 +79,15 @@ void Calls::Restore(Exchange& exchange, int number, Purpose purpose) {
   });
 }
 
-// What holds while no car is there.
+// What holds while no car is there. A station's limit can only lower the default, so where it
+// steers, it is the one to give the fallback current.
 Profile Calls::StandingProfile(Purpose purpose, int connector, RateUnit unit) const {
   const absl::Time origin = link_.now() - kBackdating;
   const bool is_station = purpose == Purpose::kStation;
-  Profile profile = ToProfile(
-      is_station ? Schedule(settings_.most_amperes()) : ArrivalSchedule(origin, settings_), origin,
-      unit, settings_);
+  Schedule schedule = ArrivalSchedule(origin, settings_);
+  if (connectors_.is_steered_by_station())
+    schedule = Schedule(is_station ? settings_.fallback_amperes : settings_.rated_amperes());
+  Profile profile = ToProfile(schedule, origin, unit, settings_);
   profile.purpose = purpose;
   profile.connector = connector;
   if (is_station) profile.start = origin + clock_.skew();
@@ -119,13 +121,19 @@ void Calls::Steer(Exchange& exchange, int number, const Schedule& schedule) {
                     return;
                   }
                   Steering& answered = connector.car->transaction.steering();
-                  if (accepted) return answered.OnAccepted(schedule, link_.now());
-                  const bool had_lost_control = answered.has_lost_control();
-                  answered.OnRefused(connectors_.count() == 1);
-                  if (had_lost_control || !answered.has_lost_control()) return;
-                  Log(LogLevel::kWarning, "a charger refuses every profile for a car",
-                      {{"charger", charger_}, {"connector", std::to_string(number)}});
+                  if (!accepted) return answered.OnRefused(connectors_.count() == 1);
+                  answered.OnAccepted(schedule, link_.now());
+                  if (purpose == Purpose::kStation && !connectors_.is_steered_by_station())
+                    SwitchToStation(connector);
                 });
+}
+
+void Calls::SwitchToStation(Connector& connector) {
+  connectors_.SteerByStation();
+  connector.to_restore = Purpose::kDefault;
+  SendDefaultAgain();
+  Log(LogLevel::kWarning, "a charger obeys only the station's limit; set its purpose to station",
+      {{"charger", charger_}});
 }
 
 bool Calls::Count(const Json& answer) {

@@ -39,6 +39,7 @@ class Calls {
   void SendDefault(Exchange& exchange);
   void Restore(Exchange& exchange, int number, Purpose purpose);
   void Steer(Exchange& exchange, int number, const Schedule& schedule);
+  void SwitchToStation(Connector& connector);
   Profile StandingProfile(Purpose purpose, int connector, RateUnit unit) const;
   RateUnit unit() const { return unit_.value_or(RateUnit::kAmperes); }
   bool Count(const Json& answer);

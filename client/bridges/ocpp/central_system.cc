@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "client/bridges/common/uptime.h"
 #include "client/bridges/ocpp/charger.h"
 #include "client/bridges/ocpp/gate.h"
 #include "client/bridges/ocpp/metrics.h"
+#include "client/bridges/ocpp/refusals.h"
 #include "client/bridges/websocket/server.h"
 #include "proto/convert.h"
 #include "runtime/log/log.h"
@@ -20,7 +20,7 @@ constexpr absl::Duration kLinkPeriod = absl::Milliseconds(10);
 constexpr absl::Duration kUpdatePeriod = absl::Milliseconds(250);
 // TlsFiles takes up files that it has twice found the same.
 constexpr absl::Duration kTlsPeriod = absl::Milliseconds(500);
-constexpr absl::Duration kBetweenRefusalsLogged = absl::Seconds(1);
+
 constexpr int kMostLoadsChecked = 10'000;  // The API's limit.
 
 websocket::Limits LimitsFor(const Config& config) {
@@ -41,11 +41,23 @@ class CentralSystem final : public bridge::Bridge {
       : config_(config), history_(std::move(history)), tls_(std::move(tls)) {}
 
   absl::Status Start(bridge::Loop& loop) {
-    GRIDLEVEL_TRY_ASSIGN(server_, websocket::Server::Listen(
-                                      loop, config_.listen, tls_.get(), LimitsFor(config_),
-                                      [this](const auto& handshake) { return Judge(handshake); }));
+    const websocket::Server::Doorkeeper doorkeeper{
+        .judge = [this](const websocket::Handshake& handshake) { return Judge(handshake); },
+        .on_failure =
+            [this](const std::string& peer, const std::string& cause) {
+              refusals_.Note("handshake", peer, "", cause);
+            }};
+    GRIDLEVEL_TRY_ASSIGN(server_, websocket::Server::Listen(loop, config_.listen, tls_.get(),
+                                                            LimitsFor(config_), doorkeeper));
     if (!config_.has_passwords) AddZone(loop, config_.defaults.zone);
     for (const auto& [id, settings] : config_.chargers) AddZone(loop, settings.zone);
+    for (const std::string& id : history_.Expected()) {
+      if (config_.has_passwords && !config_.chargers.contains(id)) {
+        history_.SetExpected(id, false);
+      } else {
+        ZoneOf(id).site->recovery().Expect(id);
+      }
+    }
     loop.Every(kLinkPeriod, [this] {
       for (auto& [name, zone] : zones_) zone.site->link().Tick();
     });
@@ -80,8 +92,8 @@ class CentralSystem final : public bridge::Bridge {
   void AddZone(bridge::Loop& loop, const std::string& name) {
     ChargersOfZone& zone = zones_[name];
     if (zone.site != nullptr) return;
-    zone.site = std::make_unique<Site>(loop, config_.common.controller, name,
-                                       [this, &zone] { Update(zone); });
+    zone.site =
+        std::make_unique<Site>(loop, config_, name, history_, [this, &zone] { Update(zone); });
   }
 
   ChargersOfZone& ZoneOf(const std::string& charger) {
@@ -108,17 +120,10 @@ class CentralSystem final : public bridge::Bridge {
   }
 
   websocket::Verdict Refuse(const websocket::Handshake& handshake, const Refusal& refusal) {
-    constexpr size_t kMostLogged = 200;
-    ++tally_.refusals[refusal.reason];
-    if (bridge::Uptime() >= next_refusal_logged_) {
-      next_refusal_logged_ = bridge::Uptime() + kBetweenRefusalsLogged;
-      // A query may hold a secret.
-      const std::string path =
-          handshake.target.substr(0, std::min(handshake.target.find('?'), kMostLogged));
-      Log(LogLevel::kWarning, "refused a connection",
-          {{"peer", handshake.peer}, {"path", path}, {"cause", refusal.cause}});
-    }
-    return {refusal.status, refusal.cause};
+    refusals_.Note(refusal.reason, handshake.peer, handshake.target, refusal.cause);
+    return {refusal.status, refusal.status == 401
+                                ? "the id or the password is wrong; the bridge's log says which"
+                                : refusal.cause};
   }
 
   websocket::Socket::Handlers Open(const Admission& admission, const std::string& peer,
@@ -134,10 +139,19 @@ class CentralSystem final : public bridge::Bridge {
     const auto [charger, is_new] =
         zone.chargers.try_emplace(id, id, config_, *zone.site, history_, tally_);
     if (is_new) zone.site->NoteNewCharger();
+    zone.site->recovery().OnConnect(id);
     return charger->second.Connect(std::move(socket), *dialect);
   }
 
   void Update(ChargersOfZone& zone) {
+    Recovery& recovery = zone.site->recovery();
+    for (const auto& [id, charger] : zone.chargers) {
+      if (charger.is_online()) recovery.NoteOnline(id);
+    }
+    recovery.Update([&](const std::string& id) {
+      return zone.chargers.contains(id) && zone.chargers.at(id).IsInHand();
+    });
+
     std::pair<absl::Duration, std::string> slowest;
     for (auto& [id, charger] : zone.chargers) {
       charger.Update();
@@ -182,7 +196,7 @@ class CentralSystem final : public bridge::Bridge {
   const std::unique_ptr<TlsFiles> tls_;  // Null without TLS.
   bool in_date_ = true;
   Tally tally_;
-  absl::Duration next_refusal_logged_;  // An uptime.
+  Refusals refusals_{tally_};
   std::unique_ptr<websocket::Server> server_;
   std::map<std::string, ChargersOfZone> zones_;
 };

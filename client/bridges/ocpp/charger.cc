@@ -21,7 +21,7 @@ Charger::Charger(std::string id, const Config& config, Site& site, History& hist
 websocket::Socket::Handlers Charger::Connect(std::shared_ptr<websocket::Socket> socket,
                                              const Dialect& dialect) {
   exchange_.emplace(id_, std::move(socket), dialect, tally_);
-  takes_calls_ = false;
+  takes_calls_ = awaits_boot_ = false;
   needs_state_ = true;
   connectors_.OnConnect();
   calls_.SendDefaultAgain();
@@ -40,7 +40,9 @@ websocket::Socket::Handlers Charger::Connect(std::shared_ptr<websocket::Socket> 
 }
 
 void Charger::Take(const Report& report) {
-  if (report.booted) {
+  const bool had_doubts = connectors_.has_doubts();
+  if (report.booted && !std::exchange(awaits_boot_, false)) {
+    connectors_.DoubtAll();  // A power cut may have ended their transactions.
     has_booted_ = true;
     calls_.SendDefaultAgain();
     connectors_.ResendProfiles();
@@ -49,7 +51,6 @@ void Charger::Take(const Report& report) {
   }
   takes_calls_ |= report.booted || report.step == Step::kStarted;
   const ChargerClock::Reading when = WhenOf(report);
-  const bool had_doubts = connectors_.has_doubts();
   connectors_.Take(report, when);
   const bool stops_unnamed = report.step == Step::kStopped && report.transaction.empty();
   needs_state_ |= stops_unnamed;
@@ -86,24 +87,38 @@ void Charger::Settle() {
     settling_.reset();
     return connectors_.DropDoubts(site_.link().now());
   }
-  if (!std::exchange(has_booted_, true)) calls_.Queue(Dialect::AskToBoot());
+  if (!std::exchange(has_booted_, true)) {
+    awaits_boot_ = true;
+    calls_.Queue(Dialect::AskToBoot());
+  }
   if (std::exchange(needs_state_, false) || connectors_.has_doubts()) {
-    for (Call& call : exchange_->dialect().AskForState(connectors_.WithCars()))
+    for (Call& call : exchange_->dialect().AskForState(connectors_.count()))
       calls_.Queue(std::move(call));
   }
   StartSettling();
   settling_->has_asked = true;
 }
 
+Moment Charger::Now() const {
+  const bridge::ZoneLink& link = site_.link();
+  return {.now = link.now(),
+          .heard = meter_.is_current() ? link.heard() : absl::InfinitePast(),
+          .limited = site_.is_limited(),
+          .online = is_online(),
+          .is_only_connector = connectors_.count() == 1,
+          .is_recovering = site_.recovery().is_under_way(),
+          .room_amperes =
+              settings_.AmperesFor(site_.UsualRoomOf(meter_.id()), settings_.phase_count())};
+}
+
+bool Charger::IsInHand() const {
+  return is_online() && !settling_ && meter_.is_current() && connectors_.AreInHand(Now());
+}
+
 void Charger::Update() {
   if (exchange_) exchange_->Expire(settings_.answer_timeout);
   Settle();
-  const bridge::ZoneLink& link = site_.link();
-  const Moment moment{.now = link.now(),
-                      .heard = meter_.is_current() ? link.heard() : absl::InfinitePast(),
-                      .limited = site_.is_limited(),
-                      .online = exchange_ && exchange_->is_responsive(),
-                      .is_only_connector = connectors_.count() == 1};
+  const Moment moment = Now();
   connectors_.Observe(moment);
   if (meter_.Prepare()) {
     if (const auto command = connectors_.NextCommand(meter_.id(), moment)) meter_.Give(*command);

@@ -27,6 +27,10 @@ class Charger final : bridge::FollowedMeter::Listener {
   const Exchange* exchange() const { return exchange_ ? &*exchange_ : nullptr; }
   bool lacks_default() const { return calls_.lacks_default(); }
   absl::Duration clock_skew() const { return clock_.skew(); }
+  bool is_online() const { return exchange_ && exchange_->is_responsive(); }
+  bool is_settling() const { return settling_.has_value(); }
+  // Whether it is known to draw no fallback current that the zone has not booked.
+  bool IsInHand() const;
   bool may_be_forgotten() const { return !exchange_ && connectors_.is_idle(); }
 
   // In place of any connection that it has.
@@ -45,6 +49,7 @@ class Charger final : bridge::FollowedMeter::Listener {
   void OnEvent(const v1::Event& event) override;
   void OnAnswer(const v1::Command& command, const v1::Answer& answer) override;
 
+  Moment Now() const;
   void Take(const Report& report);
   ChargerClock::Reading WhenOf(const Report& report);
   void StartSettling();
@@ -62,6 +67,7 @@ class Charger final : bridge::FollowedMeter::Listener {
   std::optional<Settling> settling_;
   bool takes_calls_ = false;  // Before it has booted, a call can make it start over.
   bool has_booted_ = false;   // Or has been asked to.
+  bool awaits_boot_ = false;  // One that was asked for, which means no restart.
   bool needs_state_ = false;  // What it is doing is not known.
 };
 

@@ -1,5 +1,7 @@
 #include "client/bridges/ocpp/charger_settings.h"
 
+#include <cmath>
+
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
@@ -15,8 +17,9 @@ namespace {
 using settings::Expected;
 
 constexpr Watts kMostOnOnePhase{7'400};  // 32 A.
-// So that "16A" passes for "11kW", which is 15.94 A.
-constexpr double kRoundingOfRatings = 1.05;
+// A rating in kW is rounded: "11kW" is 15.94 A, and "7.4kW" 32.17 A.
+constexpr double kRoundingOfRatings = 1.01;
+constexpr double kMostAmperesOnOnePhase = 80;
 
 auto Within(double least, double most, const char* unit, const char* what) {
   return [=](const std::string& text) -> absl::StatusOr<double> {
@@ -90,6 +93,11 @@ Phases ChargerSettings::phases() const {
   return stated_phases.value_or(power <= kMostOnOnePhase ? OnlyPhase(1) : kAllPhases);
 }
 
+double ChargerSettings::rated_amperes() const {
+  const double whole = std::floor(most_amperes());
+  return most_amperes() < whole * kRoundingOfRatings ? whole : most_amperes();
+}
+
 std::vector<settings::Option<ChargerSettings>> ChargerOptions() {
   using settings::Into;
   using settings::Switch;
@@ -114,7 +122,8 @@ std::vector<settings::Option<ChargerSettings>> ChargerOptions() {
        Into(Within(kLeastAmperes, 10'000, "A", "a current of at least 6A"), &S::fallback_amperes)},
       {"hold", "DURATION", "How long a charger waits for word before it falls back (default 10m)",
        Into(LengthWithin(absl::Seconds(5), absl::Hours(24)), &S::hold)},
-      {"delay", "", "=false starts each car as soon as there is room", Into(Switch, &S::delay)},
+      {"delay", "", "Cars wait for a good start (default); with --delay=false, only for room",
+       Into(Switch, &S::delay)},
       {"pre-charge", "DURATION",
        "Charge this long before a delay, so that cars stay awake (default 0)",
        Into(LengthWithin(absl::ZeroDuration(), absl::Hours(1)), &S::pre_charge)},
@@ -139,6 +148,10 @@ std::vector<settings::Option<ChargerSettings>> ChargerOptions() {
 }
 
 absl::Status CheckCharger(const ChargerSettings& charger) {
+  if (charger.phase_count() == 1 &&
+      charger.most_amperes() > kMostAmperesOnOnePhase * kRoundingOfRatings)
+    return absl::InvalidArgumentError(
+        "the power would be over 80 A on one phase; check the phases and the voltage");
   if (charger.fallback_amperes <= charger.most_amperes() * kRoundingOfRatings)
     return absl::OkStatus();
   const double fallback_watts = charger.WattsAt(charger.fallback_amperes, charger.phase_count());

@@ -29,6 +29,9 @@ struct ChargerSettings {
     return AmperesFor(static_cast<double>(power.value), phase_count());
   }
 
+  // The same, but 32 A for "7.4kW", which is 32.17 A: a charger may refuse more than its rating.
+  double rated_amperes() const;
+
   // The wiring.
   std::string zone = "default";
   Watts power{11'000};  // Of each connector.

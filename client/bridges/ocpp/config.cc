@@ -15,10 +15,17 @@ using settings::Settings;
 using settings::TomlFile;
 
 constexpr size_t kMaxChargerIdBytes = 64;  // OCPP allows 48.
+constexpr char kHowToWriteCharger[] =
+    "write a charger as [ocpp.chargers.ID], and put an id with a dot in quotes";
 
 absl::StatusOr<std::set<std::string>> Tags(const std::string& text) {
   return std::set<std::string>(
       absl::StrSplit(absl::AsciiStrToUpper(text), absl::ByAnyChar(", "), absl::SkipEmpty()));
+}
+
+absl::StatusOr<std::string> Password(const std::string& text) {
+  if (text.empty()) return absl::InvalidArgumentError("it is empty");
+  return text;
 }
 
 Settings AllSettings(Config& config) {
@@ -54,7 +61,7 @@ absl::Status ReadDefaults(const TomlFile& file, Config& config) {
     if (key == "ocpp" && node.is_table()) continue;
     const absl::Status applied = file.Apply(key, node, common);
     if (applied.ok()) continue;
-    if (key == "chargers") return file.Fault(key, "write a charger as [ocpp.chargers.ID]");
+    if (key == "chargers") return file.Fault(key, kHowToWriteCharger);
     return file.Apply(key, node, all).ok() ? file.Fault(key, "this setting belongs under [ocpp]")
                                            : applied;
   }
@@ -63,7 +70,11 @@ absl::Status ReadDefaults(const TomlFile& file, Config& config) {
   for (const auto& [key, node] : *own) {
     if (key == "password")
       return file.Fault(key, "give each charger a password of its own, under [ocpp.chargers.ID]");
-    if (key != "chargers" || !node.is_table()) GRIDLEVEL_TRY(file.Apply(key, node, all));
+    if (key != "chargers") {
+      GRIDLEVEL_TRY(file.Apply(key, node, all));
+    } else if (!node.is_table()) {
+      return file.Fault(key, kHowToWriteCharger);
+    }
   }
   return absl::OkStatus();
 }
@@ -74,16 +85,20 @@ absl::Status ReadChargers(const TomlFile& file, Config& config) {
   if (chargers == nullptr) return absl::OkStatus();
   auto options = ChargerOptions();
   options.push_back(
-      {.name = "password", .set = settings::Into(settings::Text, &ChargerSettings::password)});
+      {.name = "password", .set = settings::Into(Password, &ChargerSettings::password)});
   ChargerSettings charger;
   const Settings bound = Bind(options, charger);
   for (const auto& [name, table] : *chargers) {
     const std::string id(name.str());
-    if (!table.is_table()) return file.Fault(name, "write a charger as [ocpp.chargers.ID]");
+    if (!table.is_table()) return file.Fault(name, kHowToWriteCharger);
     if (!IsChargerId(id))
       return file.Fault(name, "a charger's id has 1 to 64 bytes, without control characters");
+    if (id.ends_with('*')) return file.Fault(name, "a table is for one charger, not a prefix");
     charger = config.defaults;
-    for (const auto& [key, node] : *table.as_table()) GRIDLEVEL_TRY(file.Apply(key, node, bound));
+    for (const auto& [key, node] : *table.as_table()) {
+      if (node.is_table()) return file.Fault(key, kHowToWriteCharger);
+      GRIDLEVEL_TRY(file.Apply(key, node, bound));
+    }
     if (const absl::Status checked = CheckCharger(charger); !checked.ok())
       return file.Fault(name, std::string(checked.message()));
     config.has_passwords |= !charger.password.empty();

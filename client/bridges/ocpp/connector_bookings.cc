@@ -1,6 +1,7 @@
 // The connectors' dealings with the zone.
 
 #include "client/bridges/ocpp/connectors.h"
+#include "core/text/quantities.h"
 #include "proto/convert.h"
 #include "runtime/log/log.h"
 
@@ -15,15 +16,29 @@ const std::string& RequestIdOf(const v1::Command& command) {
   return command.submit().request().request_id();
 }
 
+void LogRequest(const std::string& charger, const v1::PowerRequest& request, const Needs& needs) {
+  Log(LogLevel::kInfo, "asking for a run",
+      {{"charger", charger},
+       {"request", request.request_id()},
+       {"energy", EnergyText(WattHoursOf(request))},
+       {"power", PowerText(WattsOf(request))},
+       {"by", TimeText(FromProto(request.deadline()))},
+       {"from", needs.source()}});
+}
+
 }  // namespace
 
 void Connectors::OnSnapshot(const std::vector<v1::Booking>& open, absl::Time now) {
+  has_had_snapshot_ = true;
   leftovers_.Clear();
   for (const int number : WithCars())
     connectors_[number].car->transaction.reservation().BeginSnapshot();
   for (const v1::Booking& booking : open) {
     const std::optional<RunId> id = RunId::Parse(booking.request_id());
-    if (id && !Adopt(*id, booking, now)) leftovers_.Add(*id);
+    if (!id || Adopt(*id, booking, now)) continue;
+    leftovers_.Add(*id);
+    Log(LogLevel::kInfo, "ending a booking that no car has",
+        {{"charger", charger_}, {"request", booking.request_id()}});
   }
   for (const int number : WithCars())
     connectors_[number].car->transaction.reservation().EndSnapshot();
@@ -85,23 +100,52 @@ void Connectors::Observe(const Moment& moment) {
     if (is_lost) connector.car.reset();
     if (is_lost || connector.car->is_doubtful) continue;
 
-    const bool slept = transaction.State(moment.now) == CarState::kAsleep;
     if (const std::optional<EndOfRun> end = transaction.Observe(moment)) {
       leftovers_.Note(*end);
       leftovers_.Add(end->id);
     }
-    if (slept || transaction.State(moment.now) != CarState::kAsleep) continue;
-    ++tally_.wake_failures;
-    Log(LogLevel::kWarning, "a car does not wake; see pre-charge",
-        {{"charger", charger_}, {"connector", std::to_string(number)}});
+    LogState(number, moment.now);
   }
+}
+
+void Connectors::LogState(int number, absl::Time now) {
+  Car& car = *connectors_[number].car;
+  const CarState state = car.transaction.State(now);
+  if (std::exchange(car.logged_state, state) == state) return;
+  const auto log = [&](LogLevel level, const char* message) {
+    Log(level, message, {{"charger", charger_}, {"connector", std::to_string(number)}});
+  };
+  tally_.wake_failures += int{state == CarState::kAsleep};
+  if (state == CarState::kAsleep)
+    log(LogLevel::kWarning, "a car does not wake, and will lose its run; see pre-charge");
+  if (state == CarState::kUncontrolled)
+    log(LogLevel::kWarning, "a charger refuses or ignores its profiles");
+  if (state == CarState::kStopped)
+    log(LogLevel::kInfo, "a car's booking was cancelled or ended, so it stays off");
+  if (state == CarState::kFull) log(LogLevel::kInfo, "a car is full");
+}
+
+bool Connectors::AreInHand(const Moment& moment) const {
+  return std::ranges::all_of(connectors_, [&](const auto& each) {
+    const std::optional<Car>& car = each.second.car;
+    if (!car) return true;
+    const Transaction& transaction = car->transaction;
+    const bool has_room = transaction.reservation().is_running(moment.now);
+    return !car->is_doubtful &&
+           (has_room || transaction.IsSteered(moment) || transaction.steering().has_lost_control());
+  });
 }
 
 std::optional<v1::Command> Connectors::NextCommand(const std::string& meter, const Moment& moment) {
   if (auto command = leftovers_.NextCommand(meter, moment.now)) return command;
   for (auto& [number, connector] : connectors_) {
     if (!connector.car || connector.car->is_doubtful) continue;
-    if (auto command = connector.car->transaction.NextCommand(meter, moment)) return command;
+    Transaction& transaction = connector.car->transaction;
+    std::optional<v1::Command> command = transaction.NextCommand(meter, moment);
+    if (!command) continue;
+    if (command->has_submit())
+      LogRequest(charger_, command->submit().request(), transaction.reservation().needs());
+    return command;
   }
   return std::nullopt;
 }

@@ -17,7 +17,8 @@ Connectors::Connectors(const std::string& charger, const Config& config, const C
       settings_(config.SettingsOf(charger)),
       clock_(clock),
       history_(history),
-      tally_(tally) {}
+      tally_(tally),
+      first_purpose_(settings_.purpose) {}
 
 int Connectors::count() const {
   return std::max(settings_.connectors, connectors_.empty() ? 0 : connectors_.rbegin()->first);
@@ -50,6 +51,11 @@ void Connectors::ResendProfiles() {
 
 void Connectors::Take(const Report& report, ChargerClock::Reading when) {
   if (!report.transaction.empty() && leftovers_.HasStopped(report.transaction)) return;
+  // The car's connector had been guessed, and wrongly.
+  if (const int guessed = NumberFor(report);
+      report.connector > 0 && guessed > 0 && guessed != report.connector) {
+    Leave(guessed, when.happened);
+  }
   if (const int number = NumberFor(report); number > 0) {
     TakePresence(report, number, when.happened);
     TakeStep(report, number, when);
@@ -69,13 +75,14 @@ int Connectors::NumberFor(const Report& report) const {
   }
   if (report.step == Step::kStopped) return 0;
   if (report.connector > 0) return report.connector;
-  // 2.0.1 names the connector only in a transaction's first event.
+  // 2.0.1 names the connector only in a transaction's first event. A booking may tell it.
+  if (!has_had_snapshot_) return 0;
   std::vector<int> unexplained;
   for (const auto& [number, connector] : connectors_) {
     if (!connector.car && connector.presence == Presence::kOccupied) unexplained.push_back(number);
   }
   if (unexplained.size() == 1) return unexplained[0];
-  return count() == 1 ? 1 : 0;
+  return count() == 1 && WithCars().empty() ? 1 : 0;
 }
 
 void Connectors::TakePresence(const Report& report, int number, absl::Time at) {
@@ -83,16 +90,18 @@ void Connectors::TakePresence(const Report& report, int number, absl::Time at) {
   if (report.presence == Presence::kUnknown) return;
   const bool is_free = report.presence == Presence::kFree;
   if (is_free && connector.occupied_plug != 0 && report.plug != connector.occupied_plug) return;
-  const bool was_free = std::exchange(connector.presence, report.presence) == Presence::kFree;
+  const bool is_news = std::exchange(connector.presence, report.presence) != report.presence;
   connector.occupied_plug = is_free ? 0 : report.plug;
-  connector.wants_start =
-      settings_.auto_start && (report.presence == Presence::kPlugged ||
-                               (was_free && !is_free && report.step == Step::kNone));
+  // If it has a transaction after all, the charger refuses another.
+  const bool may_lack_transaction =
+      report.presence == Presence::kPlugged ||
+      (report.presence == Presence::kOccupied && report.step == Step::kNone);
+  connector.wants_start = settings_.auto_start && is_news && may_lack_transaction;
   if (is_free) connector.early_needs.reset();
-  // "Preparing" can trail a start that is real.
-  const bool has_no_transaction =
-      report.presence == Presence::kPlugged && connector.car && connector.car->is_doubtful;
-  if (is_free || has_no_transaction) Leave(number, at);
+  // These two can trail a start that is real, or flicker.
+  const bool suggests_none =
+      report.presence == Presence::kPlugged || report.presence == Presence::kOutOfService;
+  if (is_free || (suggests_none && connector.car && connector.car->is_doubtful)) Leave(number, at);
 }
 
 void Connectors::TakeStep(const Report& report, int number, ChargerClock::Reading when) {
@@ -117,7 +126,7 @@ void Connectors::TakeStep(const Report& report, int number, ChargerClock::Readin
     if (!car->transaction.reservation().was_ever_asked())
       car->transaction.reservation().Rename(car->id);
   }
-  if (!when.is_late) Believe(number, when.happened);
+  if (!when.is_late && (report.stamp || is_new_start)) Believe(number, when.happened);
 }
 
 void Connectors::TakeDetails(const Report& report, int number, absl::Time at) {
@@ -131,8 +140,8 @@ void Connectors::TakeDetails(const Report& report, int number, absl::Time at) {
     connector.car->tag = report.tag;
     MakeGuess(number);
   }
-  if (const std::optional<CarNeeds> needs = std::exchange(connector.early_needs, std::nullopt)) {
-    transaction.reservation().needs().TakeFromCar(*needs, transaction.draw());
+  const std::optional<CarNeeds> needs = std::exchange(connector.early_needs, std::nullopt);
+  if (needs && transaction.reservation().needs().TakeFromCar(*needs, transaction.draw())) {
     transaction.reservation().ReviseIf(true);
     transaction.steering().Resend();  // The car waits for a profile in answer.
   }
@@ -140,9 +149,10 @@ void Connectors::TakeDetails(const Report& report, int number, absl::Time at) {
 
 Car& Connectors::Arrive(int number, const std::string& name, absl::Time at, bool seen_to_start) {
   Connector& connector = connectors_[number];
-  connector.car = {.transaction = Transaction(settings_, {number, 1, name}, at, seen_to_start),
-                   .serial = ++arrivals_,
-                   .is_doubtful = true};
+  connector.car = {
+      .transaction = Transaction(settings_, first_purpose_, {number, 1, name}, at, seen_to_start),
+      .serial = ++arrivals_,
+      .is_doubtful = true};
   return *connector.car;
 }
 
@@ -166,10 +176,14 @@ void Connectors::Leave(int number, absl::Time at) {
   const Steering& steering = transaction.steering();
   if (steering.accepted() && steering.purpose() != Purpose::kTransaction)
     connector.to_restore = steering.purpose();
-  if (!connector.car->is_doubtful)
+  if (connector.car->was_believed)
     Log(LogLevel::kInfo, "a car has left",
         {{"charger", charger_}, {"request", reservation.id().ToString()}});
   connector.car.reset();
+}
+
+void Connectors::DoubtAll() {
+  for (const int number : WithCars()) connectors_[number].car->is_doubtful = true;
 }
 
 void Connectors::DropDoubts(absl::Time now) {
@@ -178,7 +192,8 @@ void Connectors::DropDoubts(absl::Time now) {
 
 void Connectors::Believe(int number, absl::Time now) {
   Car& car = *connectors_[number].car;
-  if (!std::exchange(car.is_doubtful, false)) return;
+  car.is_doubtful = false;
+  if (std::exchange(car.was_believed, true)) return;
   Reservation& reservation = car.transaction.reservation();
   if (car.start_stamp && reservation.needs().plugged_in() < now)
     reservation.needs().SetPluggedIn(std::min(now, *car.start_stamp - clock_.skew()));

@@ -25,6 +25,8 @@ struct Car {
   std::string id;   // The charger's for the transaction. Empty until it has told.
   std::string tag;
   bool is_doubtful = false;
+  bool was_believed = false;
+  CarState logged_state = CarState::kHeld;
   // For a start that seemed late, until it is known whether the clock was wrong instead.
   std::optional<absl::Time> start_stamp;
 };
@@ -49,14 +51,20 @@ class Connectors {
   std::map<int, Connector>& all() { return connectors_; }
   const std::map<int, Connector>& all() const { return connectors_; }
   int count() const;
-  std::vector<int> WithCars() const;
+
   bool has_doubts() const;
   bool is_idle() const { return WithCars().empty() && leftovers_.empty(); }
+  // Whether no car can be drawing the fallback current for want of a profile.
+  bool AreInHand(const Moment& moment) const;
+  // Once a charger has needed it, it is used from the start.
+  bool is_steered_by_station() const { return first_purpose_ == Purpose::kStation; }
+  void SteerByStation() { first_purpose_ = Purpose::kStation; }
 
   // From the charger.
   void OnConnect();
   void ResendProfiles();
   void Take(const Report& report, ChargerClock::Reading when);
+  void DoubtAll();
   void DropDoubts(absl::Time now);
 
   // From the zone. The last two return whether a snapshot is needed.
@@ -68,7 +76,9 @@ class Connectors {
   std::optional<v1::Command> NextCommand(const std::string& meter, const Moment& moment);
 
  private:
+  std::vector<int> WithCars() const;
   int NumberFor(const Report& report) const;
+  void LogState(int number, absl::Time now);
   void TakePresence(const Report& report, int number, absl::Time at);
   void TakeStep(const Report& report, int number, ChargerClock::Reading when);
   void TakeDetails(const Report& report, int number, absl::Time at);
@@ -88,6 +98,8 @@ class Connectors {
   std::map<int, Connector> connectors_;
   Leftovers leftovers_;
   uint64_t arrivals_ = 0;
+  Purpose first_purpose_;
+  bool has_had_snapshot_ = false;
 };
 
 }  // namespace gridlevel::ocpp

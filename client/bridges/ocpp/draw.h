@@ -21,6 +21,8 @@ class Draw {
   bool is_on() const { return on_; }
   // When it was first seen to be on, or off.
   absl::Time since() const { return since_; }
+  // When it was last seen to be so.
+  absl::Time seen() const { return seen_; }
   // It was still off at this time, just before it last came on.
   absl::Time off_until() const { return off_until_; }
   Flow flow() const { return flow_; }

@@ -1,5 +1,7 @@
 #include "client/bridges/ocpp/gate.h"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
@@ -32,28 +34,40 @@ std::string ChargerIn(const std::string& target) {
   return id;
 }
 
-// A 1.6 key is typed in hex, and chargers differ on whether they send that text or its bytes.
-bool ProvesIdentity(const std::string& authorization, const std::string& charger,
-                    const std::string& password) {
+// Null if nothing is. A 1.6 key is typed in hex, and chargers differ on whether they send that text
+// or its bytes.
+const char* FaultOfCredentials(const std::string& authorization, const std::string& charger,
+                               const std::string& password) {
   constexpr char kScheme[] = "Basic ";
   std::string sent;
   if (!absl::StartsWithIgnoreCase(authorization, kScheme) ||
       !absl::Base64Unescape(authorization.substr(sizeof kScheme - 1), &sent)) {
-    return false;
+    return "it sent no password; give it security profile 1 or 2";
   }
-  const auto matches = [&](const std::string& secret) {
-    return Sha256(sent) == Sha256(charger + ":" + secret);
-  };
-  return matches(password) || (IsHex(password) && matches(absl::HexStringToBytes(password)));
+  if (!sent.starts_with(charger + ":")) return "its user name is not the id in its path";
+  const std::string digest = Sha256(sent.substr(charger.size() + 1));
+  const bool matches = digest == Sha256(password) ||
+                       (IsHex(password) && digest == Sha256(absl::HexStringToBytes(password)));
+  return matches ? nullptr : "its password is wrong";
+}
+
+std::string WithoutPort(absl::string_view host) {
+  return std::string(
+      host.substr(0, absl::StartsWith(host, "[") ? host.find(']') + 1 : host.find(':')));
 }
 
 // Any page can have its visitor's browser open a WebSocket, to loopback too. Some chargers send an
-// origin as well, but then the bridge's own address, or "file://".
+// origin as well, but then "file://" or the bridge's own address. That must not be a name, which a
+// page's owner could point at the bridge.
 bool ComesFromWebPage(const websocket::Handshake& handshake) {
   absl::string_view origin = handshake.origin;
   if (!absl::ConsumePrefix(&origin, "http://") && !absl::ConsumePrefix(&origin, "https://"))
     return origin == "null";
-  return origin != handshake.host;
+  const std::string host = WithoutPort(origin);
+  in_addr address{};
+  const bool is_address = host == "localhost" || host.starts_with('[') ||
+                          inet_pton(AF_INET, host.c_str(), &address) == 1;
+  return !is_address || host != WithoutPort(handshake.host);
 }
 
 }  // namespace
@@ -67,15 +81,14 @@ std::variant<Admission, Refusal> Admit(const websocket::Handshake& handshake,
         "the path must end in the charger's id: 1 to 64 bytes, without control characters"};
 
   const ChargerSettings& settings = config.SettingsOf(charger);
-  const bool is_stranger = config.has_passwords && !config.chargers.contains(charger);
-  if (is_stranger || (!settings.password.empty() &&
-                      !ProvesIdentity(handshake.authorization, charger, settings.password)))
-    return Refusal{
-        401, "credentials",
-        "the charger is not listed, or its user is not its id, or its password is wrong"};
-  if (settings.password.empty() && ComesFromWebPage(handshake))
-    return Refusal{403, "credentials",
-                   "a web page may connect only as a charger that has a password"};
+  if (config.has_passwords && !config.chargers.contains(charger))
+    return Refusal{401, "credentials", "its id is not listed in the configuration"};
+  if (!settings.password.empty()) {
+    if (const char* fault = FaultOfCredentials(handshake.authorization, charger, settings.password))
+      return Refusal{401, "credentials", fault};
+  } else if (ComesFromWebPage(handshake)) {
+    return Refusal{403, "credentials", "its Origin is that of a web page, so it needs a password"};
+  }
 
   if (handshake.protocols.empty()) return Admission{charger, Dialect::Find(settings.protocol)};
   for (const std::string& protocol : handshake.protocols) {

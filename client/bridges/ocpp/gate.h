@@ -20,7 +20,7 @@ struct Admission {
 struct Refusal {
   int status;          // Of HTTP.
   const char* reason;  // A metric's label.
-  const char* cause;
+  const char* cause;   // For the log. A client without credentials is told less.
 };
 
 std::variant<Admission, Refusal> Admit(const websocket::Handshake& handshake, const Config& config);

@@ -26,6 +26,7 @@ constexpr char kHistorySchema[] = R"(
     who TEXT NOT NULL, arrival INTEGER NOT NULL, stay_seconds INTEGER NOT NULL,
     watt_hours REAL NOT NULL, PRIMARY KEY (who, arrival)) WITHOUT ROWID;
   CREATE INDEX IF NOT EXISTS visits_by_arrival ON visits (arrival);
+  CREATE TABLE IF NOT EXISTS chargers (id TEXT PRIMARY KEY) WITHOUT ROWID;
 )";
 
 constexpr int kVisitsKept = 10;
@@ -101,6 +102,28 @@ void History::Record(const Place& place, absl::Time arrival, absl::Time departur
     }
     run("DELETE FROM visits WHERE arrival < ?", absl::ToUnixSeconds(arrival - kKeptFor));
     transaction.commit();
+  } catch (const SQLite::Exception& error) {
+    LogFailure(error);
+  }
+}
+
+std::vector<std::string> History::Expected() const {
+  std::vector<std::string> chargers;
+  try {
+    SQLite::Statement rows(*database_, "SELECT id FROM chargers");
+    while (rows.executeStep()) chargers.push_back(rows.getColumn(0).getString());
+  } catch (const SQLite::Exception& error) {
+    LogFailure(error);
+  }
+  return chargers;
+}
+
+void History::SetExpected(const std::string& charger, bool expected) {
+  try {
+    SQLite::Statement change(*database_, expected ? "INSERT OR IGNORE INTO chargers VALUES (?)"
+                                                  : "DELETE FROM chargers WHERE id = ?");
+    change.bind(1, charger);
+    change.exec();
   } catch (const SQLite::Exception& error) {
     LogFailure(error);
   }

@@ -1,4 +1,5 @@
-// What cards and connectors have done before, and so what the next car probably needs.
+// What cards and connectors have done before, and so what the next car probably needs; and which
+// chargers were there.
 //
 // It is kept in SQLite. A failed read or write is logged, and only makes for a worse guess.
 
@@ -8,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
@@ -38,6 +40,10 @@ class History {
   void Record(const Place& place, absl::Time arrival, absl::Time departure, double watt_hours);
   // By the tag's visits, or else by the connector's.
   std::optional<Guess> GuessFor(const Place& place, absl::Time arrival) const;
+
+  // The chargers that should come back after a restart.
+  std::vector<std::string> Expected() const;
+  void SetExpected(const std::string& charger, bool expected);
 
  private:
   explicit History(std::unique_ptr<SQLite::Database> database);

@@ -8,12 +8,14 @@ namespace gridlevel::ocpp {
 void AddZoneMetrics(const Site& site, const std::map<std::string, Charger>& chargers,
                     Samples& samples) {
   // In the order of CarState.
-  constexpr std::array kCarStates = {"held", "charging", "full", "asleep", "uncontrolled"};
+  constexpr std::array kCarStates = {"held",   "charging", "full",
+                                     "asleep", "stopped",  "uncontrolled"};
   std::array<int, kCarStates.size()> cars{};
   int connected = 0;
   int without_default = 0;
   int with_wrong_clock = 0;
   int calling = 0;
+  int settling = 0;
   const absl::Time now = site.link().now();
   for (const auto& [id, charger] : chargers) {
     for (const auto& [number, connector] : charger.connectors().all()) {
@@ -21,6 +23,7 @@ void AddZoneMetrics(const Site& site, const std::map<std::string, Charger>& char
     }
     if (charger.exchange() == nullptr) continue;
     ++connected;
+    settling += int{charger.is_settling()};
     without_default += int{charger.lacks_default()};
     with_wrong_clock += int{charger.clock_skew() != absl::ZeroDuration()};
     calling += int{charger.exchange()->is_calling()};
@@ -39,6 +42,8 @@ void AddZoneMetrics(const Site& site, const std::map<std::string, Charger>& char
       site.link().unanswered());
   add("gridlevel_ocpp_pending_calls", "Calls that chargers have yet to answer.", calling);
   add("gridlevel_ocpp_chargers", "Chargers that are connected.", connected);
+  add("gridlevel_ocpp_chargers_settling", "Those of them that are being given time to catch up.",
+      settling);
   add("gridlevel_ocpp_chargers_without_fallback", "Those of them that take no default profile.",
       without_default);
   add("gridlevel_ocpp_chargers_with_wrong_clock",
@@ -46,6 +51,8 @@ void AddZoneMetrics(const Site& site, const std::map<std::string, Charger>& char
   for (size_t state = 0; state < cars.size(); ++state)
     add("gridlevel_ocpp_cars", "Cars that are plugged in, by state.", cars[state],
         {{"state", kCarStates[state]}});
+  add("gridlevel_ocpp_recovering", "1 while chargers are awaited after an outage.",
+      site.recovery().is_under_way());
   add("gridlevel_ocpp_fallback_excess_watts",
       "By how much all fallback currents together would pass a limit.",
       site.fallback_excess_watts());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "proto/convert.h"
 
@@ -35,14 +36,24 @@ Needs::Needs(const ChargerSettings& settings, absl::Time plugged_in)
     : settings_(&settings),
       plugged_in_(plugged_in),
       guess_{settings.energy_watt_hours, settings.stay},
-      delay_(settings.delay) {}
+      delay_(settings.delay),
+      room_amperes_(settings.most_amperes()) {}
 
 absl::Time Needs::departure() const {
   return car_.departure.value_or(stated_ ? stated_->departure : plugged_in_ + guess_.stay);
 }
 
 double Needs::watt_hours() const {
-  return car_.watt_hours.value_or(stated_ ? stated_->watt_hours : guess_.watt_hours);
+  if (car_.watt_hours) return delivered_when_car_spoke_ + *car_.watt_hours;
+  return stated_ ? stated_->watt_hours : guess_.watt_hours;
+}
+
+const char* Needs::source() const {
+  if (car_.watt_hours) return "the car";
+  if (stated_) return "the booking";
+  return guess_.watt_hours == settings_->energy_watt_hours && guess_.stay == settings_->stay
+             ? "the settings"
+             : "past visits";
 }
 
 bool Needs::SetGuess(const Guess& guess, bool delay) {
@@ -53,9 +64,22 @@ bool Needs::SetGuess(const Guess& guess, bool delay) {
   return differs && !stated_;
 }
 
-void Needs::TakeFromCar(const CarNeeds& car, const Draw& draw) {
-  car_ = car;
-  if (car_.watt_hours) *car_.watt_hours += draw.delivered_watt_hours();
+bool Needs::TakeFromCar(const CarNeeds& car, const Draw& draw) {
+  if (std::exchange(car_, car) == car) return false;
+  delivered_when_car_spoke_ = draw.delivered_watt_hours();
+  return true;
+}
+
+bool Needs::SetRoom(double amperes) {
+  // Beside a metered load the room changes all the time.
+  constexpr double kWorthwhileGain = 1.2;
+  amperes = std::clamp(amperes, std::min(kLeastAmperes, settings_->most_amperes()),
+                       settings_->most_amperes());
+  const bool is_restored = amperes == settings_->most_amperes() && room_amperes_ < amperes;
+  if (!is_restored && amperes >= room_amperes_ && amperes < kWorthwhileGain * room_amperes_)
+    return false;
+  room_amperes_ = amperes;
+  return true;
 }
 
 bool Needs::TakeFromZone(const v1::Booking& booking, const Draw& draw) {
@@ -71,7 +95,9 @@ bool Needs::TakeFromZone(const v1::Booking& booking, const Draw& draw) {
   const bool fits_charger =
       request.stages().empty() && request.power_watts() == std::llround(WattsUsed(draw)) &&
       PhasesOf(request.phases()) == PhasesUsed(draw) && booking.moves() != v1::MOVES_UNSPECIFIED;
-  return !fits_charger || car_.watt_hours || car_.departure;
+  // A relative profile counts from the time of plugging in, which must outlast a restart.
+  const bool keeps_origin = !settings_->relative || stated_->not_before == plugged_in_;
+  return !fits_charger || !keeps_origin || car_.watt_hours || car_.departure;
 }
 
 void Needs::BeginNextRun() {
@@ -89,7 +115,8 @@ Phases Needs::PhasesUsed(const Draw& draw) const {
 
 double Needs::WattsUsed(const Draw& draw) const {
   const int phases = std::popcount(PhasesUsed(draw));
-  double amperes = std::min(settings_->most_amperes(), car_.max_amperes.value_or(HUGE_VAL));
+  double amperes = std::min(room_amperes_, car_.max_amperes.value_or(HUGE_VAL));
+  if (asks_for_least_) amperes = std::min(amperes, settings_->fallback_amperes);
   if (stated_) amperes = std::min(amperes, settings_->AmperesFor(stated_->watts, phases));
   return settings_->WattsAt(std::max(amperes, kLeastAmperes), phases);
 }
@@ -106,7 +133,8 @@ v1::PowerRequest Needs::Request(absl::Time now, const Draw& draw) const {
       is_urgent ? now + duration : std::min(departure(), now + kLongestAsked);
 
   v1::PowerRequest request;
-  const bool starts_later = stated_ && stated_->not_before > now && !is_urgent;
+  const bool starts_later =
+      stated_ && stated_->not_before > now && !is_urgent && !settings_->relative;
   // A restarted bridge reads the time of plugging in from it.
   ToProto(starts_later ? *stated_->not_before : plugged_in_, request.mutable_release());
   ToProto(deadline, request.mutable_deadline());

@@ -21,8 +21,13 @@ class Needs {
   absl::Time departure() const;
   double watt_hours() const;  // Of the whole visit.
 
-  void TakeFromCar(const CarNeeds& car, const Draw& draw);
-  // These two return whether the request should be replaced.
+  // Where the energy comes from, for the log.
+  const char* source() const;
+
+  // These return whether the request should be replaced.
+  bool TakeFromCar(const CarNeeds& car, const Draw& draw);
+  // The current for which the charger's limits usually have room.
+  bool SetRoom(double amperes);
   bool SetGuess(const Guess& guess, bool delay);
   // For a booking whose request is not the one that was last sent.
   bool TakeFromZone(const v1::Booking& booking, const Draw& draw);
@@ -31,6 +36,8 @@ class Needs {
   void SetPluggedIn(absl::Time time) { plugged_in_ = time; }
   // The next request is for what a run has left over, and so is best effort whatever that one was.
   void BeginNextRun();
+  // For a request that has lapsed without a run, and so may have been too large for the room.
+  void AskForLeast() { asks_for_least_ = true; }
 
   // Without its ids.
   v1::PowerRequest Request(absl::Time now, const Draw& draw) const;
@@ -54,6 +61,9 @@ class Needs {
   bool delay_;
   std::optional<Stated> stated_;
   CarNeeds car_;
+  double delivered_when_car_spoke_ = 0;
+  double room_amperes_;
+  bool asks_for_least_ = false;
 };
 
 // Of a request as a snapshot gives it.

@@ -46,22 +46,20 @@ Schedule Schedule::From(absl::Time time) const {
 
 Schedule MakeSchedule(const Course& course, const ChargerSettings& settings) {
   const double fallback = settings.fallback_amperes;
-  const absl::Time granted_until =
-      course.limited ? course.renewed + settings.hold : absl::InfiniteFuture();
   const absl::Time held_at_least = course.renewed + 2 * settings.hold;
-  const std::optional<Course::Run>& run = course.run;
-
   Schedule schedule;
-  if (!run) {
+  if (!course.run) {
     schedule.Set(std::max(held_at_least, course.held_until), fallback);
-  } else if (run->start >= granted_until) {
-    schedule.Set(std::max(held_at_least, run->start), fallback);
-  } else if (course.limited && run->end >= held_at_least) {
-    schedule.Set(run->start, run->amperes);
-    schedule.Set(granted_until, fallback);
+    return WithPreCharge(schedule, course.plugged_in, settings);
+  }
+  auto [start, end, amperes] = *course.run;
+  const bool has_grant = course.granted_until > std::max(start, course.renewed);
+  schedule.Set(start, has_grant ? amperes : std::min(amperes, fallback));
+  if (course.granted_until < end && end >= held_at_least) {
+    schedule.Set(std::max(start, course.granted_until), fallback);
   } else {
-    schedule.Set(run->start, run->amperes);
-    const absl::Time end = std::min(run->end, granted_until);
+    // Going on at the fallback current up to the end would take a fifth period.
+    if (has_grant) end = std::min(end, course.granted_until);
     schedule.Set(end, 0);
     schedule.Set(std::max(held_at_least, end + settings.hold), fallback);
   }

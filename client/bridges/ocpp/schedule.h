@@ -48,7 +48,8 @@ struct Course {
 
   absl::Time plugged_in;
   absl::Time renewed;
-  bool limited = true;
+  // More than the fallback is allowed until then: at most a `hold` ahead under a limit.
+  absl::Time granted_until = absl::InfiniteFuture();
   std::optional<Run> run;
   // A car that waits is held until then, though for two `hold`s in any case.
   absl::Time held_until = absl::InfinitePast();

@@ -1,5 +1,7 @@
 #include "client/bridges/ocpp/site.h"
 
+#include <cmath>
+
 #include "client/bridges/common/uptime.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
@@ -26,11 +28,18 @@ void Site::CheckFallbacks(v1::LoadCheck loads) {
   checked_at_ = bridge::Uptime();
   has_new_charger_ = false;
   v1::Command command;
-  *command.mutable_check_loads() = std::move(loads);
-  link_.Send(std::move(command), [this](const v1::Answer& answer) { OnChecked(answer); });
+  *command.mutable_check_loads() = loads;
+  link_.Send(std::move(command), [this, check = std::move(loads)](const v1::Answer& answer) {
+    OnChecked(check, answer);
+  });
 }
 
-void Site::OnChecked(const v1::Answer& answer) {
+double Site::UsualRoomOf(const std::string& meter) const {
+  const auto found = usual_room_watts_.find(meter);
+  return found == usual_room_watts_.end() ? HUGE_VAL : static_cast<double>(found->second);
+}
+
+void Site::OnChecked(const v1::LoadCheck& check, const v1::Answer& answer) {
   const std::set<std::string> warned = std::exchange(warnings_, {});
   const auto is_new = [&](const std::string& warning) {
     warnings_.insert(warning);
@@ -46,6 +55,12 @@ void Site::OnChecked(const v1::Answer& answer) {
   }
   const v1::LoadsChecked& checked = answer.loads_checked();
   limited_ = checked.limited();
+  usual_room_watts_.clear();
+  for (int i = 0; i < std::min(check.loads_size(), checked.usual_room_watts_size()); ++i) {
+    // Where no room is left at all, a car may as well wait for its full power.
+    if (checked.usual_room_watts(i) > 0)
+      usual_room_watts_[check.loads(i).meter_id()] = checked.usual_room_watts(i);
+  }
   notice_ = FromProto(checked.notice());
   excess_watts_ = checked.overloads().empty() ? 0 : checked.overloads(0).excess_watts();
   for (const v1::Overload& overload : checked.overloads()) {

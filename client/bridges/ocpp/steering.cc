@@ -45,7 +45,7 @@ void Steering::OnRefused(bool is_only_connector) {
     if (!accepted_ && TryNextPurpose(is_only_connector)) return;
     refused_all_ = true;
     refusals_ = 0;
-    if (!accepted_) purpose_ = settings_->purpose;
+    if (!accepted_) purpose_ = first_purpose_;
     wait = settings_->hold / 4;
   }
   retry_at_ = bridge::Uptime() + wait;

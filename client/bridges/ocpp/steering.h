@@ -12,8 +12,8 @@ namespace gridlevel::ocpp {
 
 class Steering {
  public:
-  explicit Steering(const ChargerSettings& settings)
-      : settings_(&settings), purpose_(settings.purpose) {}
+  Steering(const ChargerSettings& settings, Purpose first)
+      : settings_(&settings), first_purpose_(first), purpose_(first) {}
 
   Purpose purpose() const { return purpose_; }
   // What the charger last accepted, and when.
@@ -37,6 +37,7 @@ class Steering {
   bool TryNextPurpose(bool is_only_connector);
 
   const ChargerSettings* settings_;
+  Purpose first_purpose_;
   Purpose purpose_;
   std::optional<Schedule> accepted_;
   absl::Time accepted_at_;

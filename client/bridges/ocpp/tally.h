@@ -17,7 +17,7 @@ struct Tally {
   int64_t unanswered_calls = 0;
   int64_t wake_failures = 0;
   std::map<std::string, int64_t> refusals = {
-      {"credentials", 0}, {"full", 0}, {"id", 0}, {"protocol", 0}};
+      {"credentials", 0}, {"full", 0}, {"handshake", 0}, {"id", 0}, {"protocol", 0}};
 };
 
 }  // namespace gridlevel::ocpp

@@ -23,12 +23,12 @@ constexpr absl::Duration kWaitForBooking = absl::Seconds(1);
 
 }  // namespace
 
-Transaction::Transaction(const ChargerSettings& settings, RunId id, absl::Time plugged_in,
-                         bool seen_to_start)
+Transaction::Transaction(const ChargerSettings& settings, Purpose purpose, RunId id,
+                         absl::Time plugged_in, bool seen_to_start)
     : settings_(&settings),
       seen_to_start_(seen_to_start),
       reservation_(std::move(id), Needs(settings, plugged_in)),
-      steering_(settings),
+      steering_(settings, purpose),
       renewed_(plugged_in - settings.hold),
       first_seen_(bridge::Uptime()) {
   if (seen_to_start) draw_.BeginIdle(plugged_in);
@@ -38,21 +38,38 @@ CarState Transaction::State(absl::Time now) const {
   if (asleep_) return CarState::kAsleep;
   if (resting_since_) return CarState::kFull;
   if (steering_.has_lost_control()) return CarState::kUncontrolled;
+  if (reservation_.is_stopped()) return CarState::kStopped;
   const bool falls_back = steering_.accepted() && steering_.accepted()->At(now).amperes > 0;
   return reservation_.is_running(now) || falls_back ? CarState::kCharging : CarState::kHeld;
 }
 
 std::optional<EndOfRun> Transaction::Observe(const Moment& moment) {
-  const bool is_looked_after = reservation_.is_open() || reservation_.is_stopped();
-  if (is_looked_after && moment.heard >= renewed_ + settings_->hold / 2) renewed_ = moment.heard;
+  Renew(moment);
   steering_.CheckObedience(draw_, moment.is_only_connector);
+  if (reservation_.needs().SetRoom(moment.room_amperes))
+    reservation_.ReviseIf(!reservation_.has_run());
 
-  if (resting_since_ && draw_.is_on() && draw_.HasDrawnSince(*resting_since_)) {
+  if (resting_since_ && draw_.is_on() && draw_.since() >= *resting_since_) {
     resting_since_.reset();
     asleep_ = false;
   }
-  if (reservation_.is_over()) BeginNextRun();
+  if (reservation_.is_over()) {
+    if (!reservation_.booking()->has_start()) reservation_.needs().AskForLeast();
+    BeginNextRun();
+  }
+  // The zone takes a run that ends inside a slot for done only with that slot.
+  if (reservation_.has_run() && moment.heard > FromProto(reservation_.booking()->end()))
+    return EndRun(FromProto(reservation_.booking()->end()), Ending::kFinished);
   return ObserveRun(moment);
+}
+
+void Transaction::Renew(const Moment& moment) {
+  if (!reservation_.is_open() && !reservation_.is_stopped()) return;
+  const auto renew = [&](absl::Time& time) {
+    if (moment.heard > time + settings_->hold / 2) time = moment.heard;
+  };
+  renew(renewed_);
+  if (moment.online && !moment.is_recovering) renew(granted_);
 }
 
 std::optional<EndOfRun> Transaction::ObserveRun(const Moment& moment) {
@@ -75,10 +92,14 @@ std::optional<EndOfRun> Transaction::ObserveRun(const Moment& moment) {
     asleep_ = false;
     if (draw_.is_on() && draw_.off_until() > start + kLateStart) run_.late_start = draw_.since();
   }
-  if (draw_.is_on()) return std::nullopt;
+  return draw_.is_on() ? std::nullopt : ObserveIdleCar(moment);
+}
 
+std::optional<EndOfRun> Transaction::ObserveIdleCar(const Moment& moment) {
   const absl::Time idle_since = std::max(draw_.since(), *run_.offered_since);
-  const absl::Duration idle = moment.now - idle_since;
+  // Against a status that says "Charging", one reading is not enough.
+  const absl::Duration idle =
+      (draw_.flow() == Flow::kCharging ? draw_.seen() : moment.now) - idle_since;
   // A charger that pauses by itself, as when it is hot, will go on.
   if (run_.has_drawn && draw_.flow() == Flow::kChargerPaused) return std::nullopt;
   if (run_.has_drawn) {
@@ -129,8 +150,12 @@ std::optional<v1::Command> Transaction::NextCommand(const std::string& meter,
     }
   }
   std::optional<v1::Command> confirmation = reservation_.Confirm(meter);
-  return confirmation && steering_.IsInForce(*Wanted(moment), moment.now) ? confirmation
-                                                                          : std::nullopt;
+  return confirmation && IsSteered(moment) ? confirmation : std::nullopt;
+}
+
+bool Transaction::IsSteered(const Moment& moment) const {
+  const std::optional<Schedule> wanted = Wanted(moment);
+  return wanted && steering_.IsInForce(*wanted, moment.now);
 }
 
 // When the car began to draw, if that is outside a run and the bridge cannot stop it.
@@ -150,12 +175,19 @@ std::optional<absl::Time> Transaction::UnbookedStart(const Moment& moment) const
 
 std::optional<Schedule> Transaction::Wanted(const Moment& moment) const {
   const bool knows_zone = reservation_.booking() != nullptr || reservation_.is_stopped();
+  // It may have its booked current from before a restart, which can neither be renewed yet nor need
+  // be cut.
+  const bool may_have_grant = moment.limited && moment.is_recovering && !seen_to_start_ &&
+                              !steering_.accepted() && reservation_.has_run() &&
+                              FromProto(reservation_.booking()->start()) < reservation_.booked_at();
+  if (may_have_grant) return std::nullopt;
   Schedule schedule;
   if (resting_since_) {
     schedule = Schedule(settings_->fallback_amperes);
   } else if (knows_zone) {
     schedule = MakeSchedule(
-        {reservation_.needs().plugged_in(), renewed_, moment.limited,
+        {reservation_.needs().plugged_in(), renewed_,
+         moment.limited ? granted_ + settings_->hold : absl::InfiniteFuture(),
          reservation_.has_run() ? std::optional(BookedRun(moment.limited)) : std::nullopt,
          HeldUntil()},
         *settings_);
@@ -180,7 +212,7 @@ Course::Run Transaction::BookedRun(bool limited) const {
       settings_->AmperesFor(WattsOf(booking.request()), std::max(booked_phases, draw_.phases()));
   // No room was kept for a run that began unbooked.
   const double most =
-      run_.began_unbooked && limited ? settings_->fallback_amperes : settings_->most_amperes();
+      run_.began_unbooked && limited ? settings_->fallback_amperes : settings_->rated_amperes();
   return {FromProto(booking.start()), FromProto(booking.end()),
           std::max(kLeastAmperes, std::min(amperes, most))};
 }

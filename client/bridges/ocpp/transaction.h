@@ -20,6 +20,8 @@ struct Moment {
   bool limited;      // The zone has a limit, or may have one.
   bool online;       // The charger is.
   bool is_only_connector;
+  bool is_recovering;   // Other cars may still be on their fallback current, unbooked.
+  double room_amperes;  // What the charger's limits usually have room for.
 };
 
 struct EndOfRun {
@@ -28,17 +30,19 @@ struct EndOfRun {
   Ending ending;
 };
 
-enum class CarState { kHeld, kCharging, kFull, kAsleep, kUncontrolled };
+enum class CarState { kHeld, kCharging, kFull, kAsleep, kStopped, kUncontrolled };
 
 class Transaction {
  public:
   // `seen_to_start` is false for one that was found running, as after a restart.
-  Transaction(const ChargerSettings& settings, RunId id, absl::Time plugged_in, bool seen_to_start);
+  Transaction(const ChargerSettings& settings, Purpose purpose, RunId id, absl::Time plugged_in,
+              bool seen_to_start);
 
   Draw& draw() { return draw_; }
   Reservation& reservation() { return reservation_; }
   const Reservation& reservation() const { return reservation_; }
   Steering& steering() { return steering_; }
+  const Steering& steering() const { return steering_; }
   bool was_seen_to_start() const { return seen_to_start_; }
 
   CarState State(absl::Time now) const;
@@ -49,9 +53,13 @@ class Transaction {
   std::optional<v1::Command> NextCommand(const std::string& meter, const Moment& moment);
   // Nothing while it is too early to say.
   std::optional<Schedule> Wanted(const Moment& moment) const;
+  // Whether the charger holds that schedule.
+  bool IsSteered(const Moment& moment) const;
 
  private:
+  void Renew(const Moment& moment);
   std::optional<EndOfRun> ObserveRun(const Moment& moment);
+  std::optional<EndOfRun> ObserveIdleCar(const Moment& moment);
   EndOfRun Rest(absl::Time since, Ending ending);
   EndOfRun EndRun(absl::Time time, Ending ending);
   void BeginNextRun();
@@ -65,6 +73,7 @@ class Transaction {
   Reservation reservation_;
   Steering steering_;
   absl::Time renewed_;
+  absl::Time granted_ = absl::InfinitePast();
   absl::Duration first_seen_;  // An uptime.
 
   // The car takes no power, and has no booking. It is offered the fallback current, so that it can
@@ -76,6 +85,7 @@ class Transaction {
     std::optional<absl::Time> offered_since;  // The charger allows the booked current.
     bool has_drawn = false;
     std::optional<absl::Time> late_start;
+
     bool began_unbooked = false;
     bool began_offline = false;
   };

@@ -17,7 +17,6 @@
 
 #include "client/bridges/common/uptime.h"
 #include "client/bridges/websocket/server.h"
-#include "runtime/log/log.h"
 
 namespace gridlevel::websocket {
 
@@ -38,14 +37,18 @@ class Connection final : public PendingSocket,
                          public std::enable_shared_from_this<Connection<Stream>> {
  public:
   template <typename... Tls>
-  Connection(const Limits& limits, const Server::Judge& judge, TcpSocket socket, Tls&... tls)
+  Connection(const Limits& limits, const Server::Doorkeeper& doorkeeper, TcpSocket socket,
+             Tls&... tls)
       : limits_(limits),
-        judge_(judge),
+        doorkeeper_(doorkeeper),
         pause_(socket.get_executor()),
         stream_(std::move(socket), tls...) {}
 
   void Start() {
-    if constexpr (std::is_same_v<Stream, TlsSocket>) {
+    beast::error_code ignored;
+    opening_->peer =
+        beast::get_lowest_layer(stream_).remote_endpoint(ignored).address().to_string();
+    if constexpr (kIsTls) {
       stream_.next_layer().async_handshake(asio::ssl::stream_base::server,
                                            Then(&Connection::ReadRequest));
     } else {
@@ -69,11 +72,13 @@ class Connection final : public PendingSocket,
   }
 
  private:
+  static constexpr bool kIsTls = std::is_same_v<Stream, TlsSocket>;
   // A client that does not read its answers is not read either.
   static constexpr size_t kMaxUnsent = 8;
   static constexpr size_t kKeptBufferBytes = 2048;
 
   struct Opening {
+    std::string peer;
     beast::flat_buffer buffer;
     http::request_parser<http::empty_body> parser;  // Its limit on the header is 8 KiB.
     http::response<http::string_body> refusal;
@@ -98,13 +103,14 @@ class Connection final : public PendingSocket,
                      Then(&Connection::Answer));
   }
 
-  std::string Peer() {
-    beast::error_code ignored;
-    return beast::get_lowest_layer(stream_).remote_endpoint(ignored).address().to_string();
+  bool HasSentAnything() {
+    if constexpr (kIsTls)
+      return BIO_number_read(SSL_get_rbio(stream_.next_layer().native_handle())) > 0;
+    return opening_->parser.got_some();
   }
 
   Handshake Describe(const http::request<http::empty_body>& request) {
-    Handshake handshake{Peer(), request.target(), request[http::field::host],
+    Handshake handshake{opening_->peer, request.target(), request[http::field::host],
                         request[http::field::origin], request[http::field::authorization]};
     const auto [first, last] = request.equal_range(http::field::sec_websocket_protocol);
     for (auto field = first; field != last; ++field) {
@@ -118,7 +124,7 @@ class Connection final : public PendingSocket,
     const auto& request = opening_->parser.get();
     if (!beast::websocket::is_upgrade(request))
       return Refuse(426, "this port speaks WebSocket only");
-    const Verdict& verdict = opening_->verdict = judge_(Describe(request));
+    const Verdict& verdict = opening_->verdict = doorkeeper_.judge(Describe(request));
     if (verdict.refusal != 0) return Refuse(verdict.refusal, verdict.cause);
 
     using Base = beast::websocket::stream_base;
@@ -188,14 +194,18 @@ class Connection final : public PendingSocket,
 
   void End(const std::string& cause) {
     if (closed_) return;
-    if (opening_ != nullptr)
-      Log(LogLevel::kDebug, "a handshake failed", {{"peer", Peer()}, {"cause", cause}});
+    if (opening_ != nullptr && !opening_->parser.is_done() && HasSentAnything()) {
+      doorkeeper_.on_failure(opening_->peer,
+                             (kIsTls ? "TLS failed; it must use wss:// and trust the certificate: "
+                                     : "it sent no HTTP request; it must use ws://, not wss://: ") +
+                                 cause);
+    }
     Close();
     if (handlers_.on_end) handlers_.on_end(cause);
   }
 
   const Limits& limits_;
-  const Server::Judge& judge_;
+  const Server::Doorkeeper& doorkeeper_;
   asio::steady_timer pause_;
   beast::websocket::stream<Stream, /*deflateSupported=*/false> stream_;
   std::unique_ptr<Opening> opening_ = std::make_unique<Opening>();

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/bridges/websocket/connection.h"
+#include "runtime/log/log.h"
 #include "runtime/net/listener.h"
 
 namespace gridlevel::websocket {
@@ -33,8 +34,8 @@ asio::ip::tcp ProtocolOf(const Descriptor& socket) {
 class BeastServer final : public Server {
  public:
   BeastServer(bridge::Loop& loop, Listener listener, const TlsFiles* tls, const Limits& limits,
-              Judge judge)
-      : port_(listener.port), tls_(tls), limits_(limits), judge_(std::move(judge)) {
+              Doorkeeper doorkeeper)
+      : port_(listener.port), tls_(tls), limits_(limits), doorkeeper_(std::move(doorkeeper)) {
     for (Descriptor& socket : listener.sockets) {
       const asio::ip::tcp protocol = ProtocolOf(socket);
       Accept(acceptors_.emplace_back(loop.context().get_executor(), protocol, socket.Release()));
@@ -71,13 +72,14 @@ class BeastServer final : public Server {
     beast::error_code ignored;
     socket.set_option(asio::ip::tcp::no_delay(true), ignored);
     if (tls_ == nullptr)
-      return Start(std::make_shared<Connection<TcpSocket>>(limits_, judge_, std::move(socket)));
+      return Start(
+          std::make_shared<Connection<TcpSocket>>(limits_, doorkeeper_, std::move(socket)));
     if (auto texts = tls_->texts(); texts != tls_texts_) {
       tls_texts_ = std::move(texts);
       tls_context_ = MakeTlsContext(*tls_texts_);
     }
-    Start(
-        std::make_shared<Connection<TlsSocket>>(limits_, judge_, std::move(socket), *tls_context_));
+    Start(std::make_shared<Connection<TlsSocket>>(limits_, doorkeeper_, std::move(socket),
+                                                  *tls_context_));
   }
 
   template <typename Stream>
@@ -100,7 +102,7 @@ class BeastServer final : public Server {
   const int port_;
   const TlsFiles* const tls_;
   const Limits limits_;
-  const Judge judge_;
+  const Doorkeeper doorkeeper_;
   std::shared_ptr<const TlsTexts> tls_texts_;
   std::optional<asio::ssl::context> tls_context_;
   std::list<Acceptor> acceptors_;
@@ -113,13 +115,14 @@ class BeastServer final : public Server {
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Listen(bridge::Loop& loop, const Address& address,
                                                        const TlsFiles* tls, const Limits& limits,
-                                                       Judge judge) {
+                                                       Doorkeeper doorkeeper) {
   absl::StatusOr<Listener> listener = Listener::Open(address);
   if (!listener.ok()) {
     return absl::UnavailableError(
         absl::StrCat("cannot listen on ", address.ToString(), ": ", listener.status().message()));
   }
-  return std::make_unique<BeastServer>(loop, *std::move(listener), tls, limits, std::move(judge));
+  return std::make_unique<BeastServer>(loop, *std::move(listener), tls, limits,
+                                       std::move(doorkeeper));
 }
 
 }  // namespace gridlevel::websocket

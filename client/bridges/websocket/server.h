@@ -30,13 +30,17 @@ struct Limits {
 
 class Server {
  public:
-  using Judge = std::function<Verdict(const Handshake&)>;
+  struct Doorkeeper {
+    std::function<Verdict(const Handshake&)> judge;
+    // For a client that fails before its handshake is read, unless it has sent nothing.
+    std::function<void(const std::string& peer, const std::string& cause)> on_failure;
+  };
 
   // `tls` is null for none, and otherwise must outlive the server. Call it before the loop starts,
   // and destroy the server after the loop has stopped.
   static absl::StatusOr<std::unique_ptr<Server>> Listen(bridge::Loop& loop, const Address& address,
                                                         const TlsFiles* tls, const Limits& limits,
-                                                        Judge judge);
+                                                        Doorkeeper doorkeeper);
 
   virtual ~Server() = default;
   virtual int port() const = 0;

@@ -173,11 +173,15 @@ export class Charger {
         return this.#trigger(payload.requestedMessage);
       case 'RemoteStartTransaction':
       case 'RequestStartTransaction':
-        return this.#then(() => this.#start(this.cars.get(payload.connectorId ?? payload.evseId)));
+        return this.#startRemotely(this.cars.get(payload.connectorId ?? payload.evseId));
       default:
         this.faults.push(`${action} was not expected`);
         throw createRPCError('NotImplemented');
     }
+  }
+
+  #startRemotely(car) {
+    return car && !car.started ? this.#then(() => this.#start(car)) : {status: 'Rejected'};
   }
 
   #install(payload) {

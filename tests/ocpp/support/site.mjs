@@ -33,6 +33,7 @@ export class Site {
     const args = ['ocpp', '--server', server, '--settle', '200ms', '--max-rate', '100000', '--config', site.write('bridge.toml', config)];
     site.bridge = await new Service('gridlevel-bridge', [...args, ...flags], site.folder).start();
     await site.settle();
+    await site.recover();
     return site;
   }
 
@@ -143,22 +144,34 @@ export class Site {
     await until('the chargers to notice', () => this.chargers.every((charger) => !charger.online));
   }
 
-  // The chargers return without booting, as most do.
-  async restartBridge() {
+  async restartBridge(secondsBetween) {
     await this.bridge.start();
     await this.settle();
-    await Promise.all(this.chargers.map((charger) => charger.connect(this.endpoint, {boot: false})));
-    await this.catchUp(this.chargers);
+    await this.reconnect(secondsBetween);
   }
 
-  // Waits until each of these has been asked for its state, and each of their cars has a new profile.
+  // The chargers return without booting, as most do: all at once, or in three groups.
+  async reconnect(secondsBetween = 0) {
+    for (const group of secondsBetween > 0 ? [0, 1, 2] : [undefined]) {
+      if (group > 0) await this.step(secondsBetween);
+      const chargers = this.chargers.filter((charger, i) => group === undefined || i % 3 === group);
+      await Promise.all(chargers.map((charger) => charger.connect(this.endpoint, {boot: false})));
+      await this.catchUp(chargers);
+    }
+    await this.recover();
+  }
+
+  async recover() {
+    if (!this.bridge.running) return;
+    await until('the recovery', async () => await this.metric('gridlevel_ocpp_recovering') === 0);
+    await this.settle();
+  }
+
+  // Waits until each of these has been asked for its state, and the bridge doubts none of their cars.
   async catchUp(chargers) {
-    const hasCaughtUp = (charger) => {
-      const calls = charger.received.slice(charger.receivedBeforeConnecting);
-      const steered = calls.filter(({payload}) => JSON.stringify(payload).includes('"TxProfile"')).length;
-      return calls.some(({action}) => action === 'TriggerMessage') && steered >= charger.cars.size;
-    };
-    await until('the chargers to be steered', () => chargers.every(hasCaughtUp));
+    const wasAsked = (charger) => charger.received.slice(charger.receivedBeforeConnecting).some(({action}) => action === 'TriggerMessage');
+    await until('the chargers to be asked', () => chargers.every(wasAsked));
+    await until('the doubts to end', async () => await this.metric('gridlevel_ocpp_chargers_settling') === 0);
     await this.settle();
   }
 
@@ -171,6 +184,7 @@ export class Site {
     await this.controller.start();
     await this.api.call('AdvanceClock', {time: {seconds: this.now}});
     await this.settle();
+    await this.recover();
   }
 }
 

@@ -40,8 +40,8 @@ class Dialect {
   // From the answer to AskUnit(). Amperes, if it takes both.
   std::optional<RateUnit> UnitIn(const Json& answer) const;
   static Call AskToBoot();
-  // Has the charger say which transactions it runs, beginning with those on these connectors.
-  virtual std::vector<Call> AskForState(const std::vector<int>& connectors) const = 0;
+  // Has the charger say what is going on at its connectors.
+  virtual std::vector<Call> AskForState(int connectors) const = 0;
   virtual Call StartTransaction(int connector) const = 0;
 
  protected:

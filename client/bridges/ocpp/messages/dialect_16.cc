@@ -64,9 +64,9 @@ class Dialect16 final : public Dialect {
 
   Call AskUnit() const override { return {"GetConfiguration", {{"key", Json::array({kUnitKey})}}}; }
 
-  std::vector<Call> AskForState(const std::vector<int>& connectors) const override {
+  std::vector<Call> AskForState(int connectors) const override {
     std::vector<Call> calls = {{"TriggerMessage", {{"requestedMessage", "StatusNotification"}}}};
-    for (const int connector : connectors)
+    for (int connector = 1; connector <= connectors; ++connector)
       calls.push_back(
           {"TriggerMessage", {{"requestedMessage", "MeterValues"}, {"connectorId", connector}}});
     return calls;
@@ -116,8 +116,9 @@ class Dialect16 final : public Dialect {
       report.step = Step::kGoesOn;
     } else if (status == "Preparing") {
       report.presence = Presence::kPlugged;
-    } else if (status == "Available" || status == "Finishing" || status == "Reserved" ||
-               status == "Unavailable") {
+    } else if (status == "Unavailable") {
+      report.presence = Presence::kOutOfService;
+    } else if (status == "Available" || status == "Finishing" || status == "Reserved") {
       report.presence = Presence::kFree;
     }
   }

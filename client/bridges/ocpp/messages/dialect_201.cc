@@ -64,9 +64,9 @@ class Dialect201 final : public Dialect {
   }
 
   // A status can be asked for only plug by plug.
-  std::vector<Call> AskForState(const std::vector<int>& connectors) const override {
+  std::vector<Call> AskForState(int connectors) const override {
     std::vector<Call> calls = {{"TriggerMessage", {{"requestedMessage", "TransactionEvent"}}}};
-    for (const int connector : connectors) {
+    for (int connector = 1; connector <= connectors; ++connector) {
       const Json evse = {{"id", connector}, {"connectorId", 1}};
       calls.push_back(
           {"TriggerMessage", {{"requestedMessage", "StatusNotification"}, {"evse", evse}}});

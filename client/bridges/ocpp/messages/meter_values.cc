@@ -64,11 +64,15 @@ void ReadMeterValues(const Field& list, Report& report) {
   Measurand energy;
   Measurand current;
   std::optional<absl::Time> latest;
+  // Such a reading may be stamped with the start of its interval, and so tells nothing of the
+  // clock.
+  bool is_clock_aligned = false;
   for (const Field& entry : list.Items()) {
     const std::optional<absl::Time> stamp = entry["timestamp"].Time();
     if (stamp < latest) continue;
     latest = stamp;
     for (const Field& sample : entry["sampledValue"].Items()) {
+      is_clock_aligned = sample["context"].Text() == "Sample.Clock";
       const std::optional<double> value = ValueOf(sample);
       if (!value) continue;
       const std::string measurand = sample["measurand"].Text();
@@ -79,7 +83,7 @@ void ReadMeterValues(const Field& list, Report& report) {
       if (measurand == "Current.Import") current.Set(phase, *value);
     }
   }
-  if (!report.stamp) report.stamp = latest;
+  if (!report.stamp && !is_clock_aligned) report.stamp = latest;
   Measurement& measured = report.measurement;
   measured.watts = power.Total();
   if (!measured.watts && current.Total()) measured.watts = *current.Total() * kAssumedVolts;

@@ -20,6 +20,7 @@ struct Measurement {
 };
 
 struct CarNeeds {
+  friend bool operator==(const CarNeeds&, const CarNeeds&) = default;
   std::optional<double> watt_hours;
   std::optional<absl::Time> departure;
   std::optional<double> max_amperes;
@@ -30,8 +31,9 @@ enum class Step { kNone, kStarted, kGoesOn, kStopped };
 
 enum class Presence {
   kUnknown,
-  kFree,      // No car is there, or its transaction is over.
-  kPlugged,   // A car is there, and has no transaction yet.
+  kFree,     // No car is there, or its transaction is over.
+  kPlugged,  // A car is there, and has no transaction yet.
+  kOutOfService,
   kOccupied,  // A car is there.
 };
 
