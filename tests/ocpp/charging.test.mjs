@@ -239,6 +239,17 @@ test('a run that began on a guess is booked anew once the car has spoken', async
   assert.deepEqual([booking.kilowattHours, booking.deadline], [40, EVENING + 6 * HOUR]);
 });
 
+test('a tight day tomorrow does not slow a car tonight', async (t) => {
+  const site = await Site.start(t);
+  const points = [{value: 100_000}, {time: {seconds: EVENING + 15 * HOUR}, value: 5000}];
+  await site.api.call('SetSeries', {kind: 'SERIES_KIND_CAPACITY', points});
+  const charger = await site.addCharger({connectors: 2});
+  await until('the check of the limits', async () => await site.metric('gridlevel_ocpp_fallback_excess_watts') > 0);
+  await charger.plugIn();
+  await site.settle();
+  assert.equal((await site.onlyBooking()).watts, 11000);
+});
+
 test('a car that names no departure takes that of a replacement', async (t) => {
   const {site} = await heldCar(t, 'ocpp2.0.1', {car: {says: {wattHours: 7000}}});
   await replace(site, await site.openBooking(), {energyWattHours: 30000, deadline: {seconds: EVENING + 9 * HOUR}});

@@ -183,6 +183,7 @@ test('settings that are wrong or unsafe are refused, with the cause', (t) => {
   assert.match(check([], '[ocpp.chargers.CP.01]\n'), /put an id with a dot in quotes/);
   assert.match(check([], '[ocpp.chargers."bay-*"]\n'), /not a prefix/);
   assert.match(check([], '[ocpp.chargers.A]\npassword = ""\n'), /line 2: password: it is empty/);
+  assert.match(check([], '[ocpp.chargers.A]\nhold = "1h"\n'), /line 2: hold is the same for all/);
   assert.match(check(['--energy', '22']), /--energy/);
   assert.match(check(['--tls-cert', 'missing', '--tls-key', 'missing']), /cannot read a PEM certificate/);
   assert.match(check([], 'power = "11kW"\n'), /line 1: this setting belongs under \[ocpp\]/);

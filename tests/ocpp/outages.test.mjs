@@ -132,6 +132,67 @@ test('a short restart lowers no car, and a charger that stays away is awaited fo
   assert.deepEqual([running.watts(), arriving.watts()].map(Math.round), [10971, 10971]);
 });
 
+test('a start that was reported for an offline charger gets no full power after a restart', async (t) => {
+  const site = await Site.start(t);
+  site.cli('series', 'set', 'capacity', '16kW');
+  await site.cheapFrom(EVENING, 9);
+  const [running, lost] = [await site.addCharger(), await site.addCharger()];
+  await running.plugIn();
+  await lost.plugIn();
+  await site.advance(MINUTE);
+  await lost.disconnect();
+  await until('the loss of the link', async () => await site.metric('gridlevel_ocpp_chargers{') === 1);
+  await site.step(MINUTE);
+  const {requestId} = await site.onlyBooking(lost.id);
+  await site.api.call('ReportStart', {report: {meterId: lost.id, requestId}});
+  await site.killBridge();
+  await site.restartBridge();
+  await site.advance(MINUTE);
+  assert.deepEqual([running.watts(), lost.watts()].map(Math.round), [10971, 0]);
+});
+
+test('the wait for chargers begins when the first is back', async (t) => {
+  const site = await Site.start(t);
+  site.cli('series', 'set', 'capacity', '13kW');
+  await site.cheapFrom(EVENING, 9);
+  const chargers = [await site.addCharger(), await site.addCharger()];
+  await chargers[0].plugIn();
+  await site.advance(MINUTE);
+  await site.killBridge();
+  await chargers[1].plugIn();
+  await site.bridge.start();
+  await site.advance(30 * MINUTE);
+  await chargers[0].connect(site.endpoint, {boot: false});
+  await site.catchUp([chargers[0]]);
+  await site.advance(MINUTE);
+  assert.deepEqual(chargers.map((charger) => Math.round(charger.watts())), [FALLBACK_WATTS, FALLBACK_WATTS]);
+});
+
+test('chargers with a poor link do not begin one recovery after another', async (t) => {
+  const site = await Site.start(t);
+  const [first, second] = [await site.addCharger(), await site.addCharger()];
+  const returnsWhileTheOtherIsAway = async () => {
+    await Promise.all([first.disconnect(), second.disconnect()]);
+    await until('the loss of both', async () => await site.metric('gridlevel_ocpp_chargers{') === 0);
+    await site.step(6 * MINUTE);
+    await first.connect(site.endpoint);
+    const recovering = await site.metric('gridlevel_ocpp_recovering');
+    await second.connect(site.endpoint);
+    await site.recover();
+    return recovering;
+  };
+  assert.deepEqual([await returnsWhileTheOtherIsAway(), await returnsWhileTheOtherIsAway()], [1, 0]);
+});
+
+test('a charger that is steered by its station has a fallback before its first car', async (t) => {
+  const site = await Site.start(t, {flags: ['--purpose', 'station']});
+  const charger = await site.addCharger();
+  await site.killBridge();
+  await charger.plugIn();
+  assertNear(charger.watts(), FALLBACK_WATTS, 1);
+  await site.bridge.start();
+});
+
 test('2.0.1: two cars keep their own transactions, though a backlog names no connector', async (t) => {
   const site = await Site.start(t);
   await site.cheapFrom(EVENING + HOUR);

@@ -97,6 +97,9 @@ absl::Status ReadChargers(const TomlFile& file, Config& config) {
     charger = config.defaults;
     for (const auto& [key, node] : *table.as_table()) {
       if (node.is_table()) return file.Fault(key, kHowToWriteCharger);
+      // One charger's booked current must have ended before another's hold does.
+      if (key == "hold")
+        return file.Fault(key, "hold is the same for all chargers; set it under [ocpp]");
       GRIDLEVEL_TRY(file.Apply(key, node, bound));
     }
     if (const absl::Status checked = CheckCharger(charger); !checked.ok())

@@ -98,6 +98,7 @@ void Connectors::TakePresence(const Report& report, int number, absl::Time at) {
       (report.presence == Presence::kOccupied && report.step == Step::kNone);
   connector.wants_start = settings_.auto_start && is_news && may_lack_transaction;
   if (is_free) connector.early_needs.reset();
+  if (is_free && is_news && is_steered_by_station()) connector.to_restore = Purpose::kStation;
   // These two can trail a start that is real, or flicker.
   const bool suggests_none =
       report.presence == Presence::kPlugged || report.presence == Presence::kOutOfService;

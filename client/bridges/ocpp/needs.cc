@@ -70,14 +70,15 @@ bool Needs::TakeFromCar(const CarNeeds& car, const Draw& draw) {
   return true;
 }
 
-bool Needs::SetRoom(double amperes) {
+bool Needs::SetRoom(double amperes, bool may_lower) {
   // Beside a metered load the room changes all the time.
   constexpr double kWorthwhileGain = 1.2;
   amperes = std::clamp(amperes, std::min(kLeastAmperes, settings_->most_amperes()),
                        settings_->most_amperes());
   const bool is_restored = amperes == settings_->most_amperes() && room_amperes_ < amperes;
-  if (!is_restored && amperes >= room_amperes_ && amperes < kWorthwhileGain * room_amperes_)
-    return false;
+  const bool is_raised = is_restored || amperes >= kWorthwhileGain * room_amperes_;
+  const bool is_lowered = may_lower && amperes < room_amperes_;
+  if (!is_raised && !is_lowered) return false;
   room_amperes_ = amperes;
   return true;
 }
@@ -101,6 +102,7 @@ bool Needs::TakeFromZone(const v1::Booking& booking, const Draw& draw) {
 }
 
 void Needs::BeginNextRun() {
+  asks_for_least_ = false;
   if (stated_) stated_->best_effort = true;
 }
 

@@ -27,7 +27,7 @@ class Needs {
   // These return whether the request should be replaced.
   bool TakeFromCar(const CarNeeds& car, const Draw& draw);
   // The current for which the charger's limits usually have room.
-  bool SetRoom(double amperes);
+  bool SetRoom(double amperes, bool may_lower);
   bool SetGuess(const Guess& guess, bool delay);
   // For a booking whose request is not the one that was last sent.
   bool TakeFromZone(const v1::Booking& booking, const Draw& draw);
@@ -36,7 +36,7 @@ class Needs {
   void SetPluggedIn(absl::Time time) { plugged_in_ = time; }
   // The next request is for what a run has left over, and so is best effort whatever that one was.
   void BeginNextRun();
-  // For a request that has lapsed without a run, and so may have been too large for the room.
+  // For one run, after a request that has lapsed without any, and so may have been too large.
   void AskForLeast() { asks_for_least_ = true; }
 
   // Without its ids.

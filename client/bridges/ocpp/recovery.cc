@@ -9,11 +9,14 @@ namespace {
 
 // A charger that is away for longer has been switched off or removed.
 constexpr absl::Duration kLongestAbsence = absl::Hours(7 * 24);
+// Otherwise two chargers with poor links could keep the whole zone at its fallback current.
+constexpr int kHoldsBetweenRecoveries = 6;
 
 }  // namespace
 
 void Recovery::NoteOnline(const std::string& charger) {
   const absl::Time now = link_.now();
+  any_online_ = true;
   const auto known = last_online_.find(charger);
   if (known != last_online_.end()) {
     known->second = now;
@@ -27,7 +30,11 @@ void Recovery::OnConnect(const std::string& charger) {
   const auto known = last_online_.find(charger);
   // Others may have lost their link with it.
   const bool ends_outage = known != last_online_.end() && link_.now() - known->second >= hold_ / 2;
-  if (ends_outage && awaited_.empty()) Begin();
+  if (ends_outage && awaited_.empty() &&
+      link_.now() >= returned_at_ + kHoldsBetweenRecoveries * hold_) {
+    returned_at_ = link_.now();
+    Begin();
+  }
   NoteOnline(charger);
 }
 
@@ -37,10 +44,12 @@ void Recovery::Begin() {
 }
 
 void Recovery::Update(const std::function<bool(const std::string&)>& is_in_hand) {
+  const bool any_online = std::exchange(any_online_, false);
   if (!link_.is_up()) return;
   if (std::exchange(begun_on_, link_.generation()) != link_.generation()) Begin();
   std::erase_if(awaited_, is_in_hand);
   if (awaited_.empty()) return ForgetThoseAwaySince(link_.now() - kLongestAbsence);
+  if (!any_online) begun_at_ = link_.now();
   if (link_.now() < begun_at_ + hold_) return;
   Log(LogLevel::kWarning,
       "some chargers are not back after an outage, and the others go on without them",

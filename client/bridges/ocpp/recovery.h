@@ -1,6 +1,6 @@
 // The way back from an outage in one zone. Chargers return one by one, and those that have not may
 // be on their fallback current, for which no room is kept. So no car is granted more until all are
-// in hand again, or one `hold` has passed.
+// in hand again, or one `hold` has passed since the first came back.
 
 #ifndef GRIDLEVEL_CLIENT_BRIDGES_OCPP_RECOVERY_H_
 #define GRIDLEVEL_CLIENT_BRIDGES_OCPP_RECOVERY_H_
@@ -44,6 +44,8 @@ class Recovery {
   std::optional<uint64_t> begun_on_;  // The link's generation.
   std::set<std::string> awaited_;
   absl::Time begun_at_;
+  absl::Time returned_at_ = absl::InfinitePast();  // When a charger's return last began one.
+  bool any_online_ = false;                        // Since the last Update().
 };
 
 }  // namespace gridlevel::ocpp

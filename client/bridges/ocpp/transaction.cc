@@ -46,7 +46,10 @@ CarState Transaction::State(absl::Time now) const {
 std::optional<EndOfRun> Transaction::Observe(const Moment& moment) {
   Renew(moment);
   steering_.CheckObedience(draw_, moment.is_only_connector);
-  if (reservation_.needs().SetRoom(moment.room_amperes))
+  // The usual room is that of a whole day. A start that the zone has found shows that it is no
+  // obstacle.
+  const bool finds_no_start = reservation_.is_open() && !reservation_.booking()->has_start();
+  if (reservation_.needs().SetRoom(moment.room_amperes, finds_no_start))
     reservation_.ReviseIf(!reservation_.has_run());
 
   if (resting_since_ && draw_.is_on() && draw_.since() >= *resting_since_) {
@@ -54,8 +57,9 @@ std::optional<EndOfRun> Transaction::Observe(const Moment& moment) {
     asleep_ = false;
   }
   if (reservation_.is_over()) {
-    if (!reservation_.booking()->has_start()) reservation_.needs().AskForLeast();
+    const bool has_lapsed = !reservation_.booking()->has_start();
     BeginNextRun();
+    if (has_lapsed) reservation_.needs().AskForLeast();
   }
   // The zone takes a run that ends inside a slot for done only with that slot.
   if (reservation_.has_run() && moment.heard > FromProto(reservation_.booking()->end()))
@@ -81,7 +85,12 @@ std::optional<EndOfRun> Transaction::ObserveRun(const Moment& moment) {
   if (reservation_.is_outdated() && moment.now < start + kYoungRun)
     return EndRun(moment.now, Ending::kFinished);
   // No room was kept for what it drew while offline, so it waits for a run of its own again.
-  if (run_.began_offline && moment.limited) return EndRun(moment.now, Ending::kFinished);
+  // After a restart, any reported start may be such a one.
+  const bool is_found_reported = !seen_to_start_ && !steering_.accepted() &&
+                                 reservation_.booking()->start_reported() &&
+                                 !reservation_.has_reported_start();
+  if ((run_.began_offline || is_found_reported) && moment.limited)
+    return EndRun(moment.now, Ending::kFinished);
   if (!run_.offered_since) {
     const bool allows = steering_.accepted() && steering_.accepted()->At(moment.now).amperes > 0;
     if (!allows && !steering_.has_lost_control()) return std::nullopt;
