@@ -1,20 +1,13 @@
 // The connectors' dealings with the zone.
 
 #include "client/bridges/ocpp/connectors.h"
+#include "client/meter/wire.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 #include "runtime/log/log.h"
 
 namespace gridlevel::ocpp {
 namespace {
-
-const std::string& RequestIdOf(const v1::Command& command) {
-  if (command.has_cancel()) return command.cancel().request_id();
-  if (command.has_confirm()) return command.confirm().request_id();
-  if (command.has_report_end()) return command.report_end().request_id();
-  if (command.has_report_start()) return command.report_start().request_id();
-  return command.submit().request().request_id();
-}
 
 void LogRequest(const std::string& charger, const v1::PowerRequest& request, const Needs& needs) {
   Log(LogLevel::kInfo, "asking for a run",
@@ -83,11 +76,12 @@ bool Connectors::OnEvent(const v1::Event& event) {
 }
 
 bool Connectors::OnAnswer(const v1::Command& command, const v1::Answer& answer, absl::Time now) {
+  const std::string request_id = meter::KeyOf(command).second;
   if (command.has_report_end() || command.has_cancel()) {
-    leftovers_.OnAnswer(RequestIdOf(command), answer);
+    leftovers_.OnAnswer(request_id, answer);
     return false;
   }
-  Reservation* reservation = ReservationFor(RequestIdOf(command));
+  Reservation* reservation = ReservationFor(request_id);
   return reservation != nullptr && reservation->OnAnswer(command, answer, now);
 }
 

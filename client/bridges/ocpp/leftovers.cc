@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "proto/convert.h"
+#include "client/meter/wire.h"
 
 namespace gridlevel::ocpp {
 namespace {
@@ -36,20 +36,11 @@ const EndOfRun* Leftovers::FindEnd(const RunId& id) const {
 std::optional<v1::Command> Leftovers::NextCommand(const std::string& meter, absl::Time now) const {
   if (open_.empty()) return std::nullopt;
   const auto& [request_id, open] = *open_.begin();
-  v1::Command command;
-  if (open.refusals > 1) {
-    command.mutable_cancel()->set_meter_id(meter);
-    command.mutable_cancel()->set_request_id(request_id);
-    return command;
-  }
+  const meter::RequestKey key(meter, request_id);
+  if (open.refusals > 1) return meter::CancelCommand(key);
   const EndOfRun* end = open.refusals == 0 ? FindEnd(open.id) : nullptr;
-  v1::EndReport& report = *command.mutable_report_end();
-  report.set_meter_id(meter);
-  report.set_request_id(request_id);
-  ToProto(end != nullptr ? std::min(end->time, now) : now, report.mutable_end());
-  report.set_ending(end != nullptr && end->ending == Ending::kFinished ? v1::ENDING_FINISHED
-                                                                       : v1::ENDING_LEFT);
-  return command;
+  if (end == nullptr) return meter::ReportEndCommand(key, now, Ending::kLeft);
+  return meter::ReportEndCommand(key, std::min(end->time, now), end->ending);
 }
 
 void Leftovers::OnAnswer(const std::string& request_id, const v1::Answer& answer) {

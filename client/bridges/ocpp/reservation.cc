@@ -1,5 +1,6 @@
 #include "client/bridges/ocpp/reservation.h"
 
+#include "client/meter/wire.h"
 #include "proto/convert.h"
 
 namespace gridlevel::ocpp {
@@ -110,24 +111,14 @@ std::optional<v1::Command> Reservation::Ask(const std::string& meter, absl::Time
 }
 
 v1::Command Reservation::ReportStart(const std::string& meter, absl::Time start) const {
-  v1::Command command;
-  v1::StartReport& report = *command.mutable_report_start();
-  report.set_meter_id(meter);
-  report.set_request_id(id_.ToString());
-  ToProto(start, report.mutable_start());
-  return command;
+  return meter::ReportStartCommand({meter, id_.ToString()}, start);
 }
 
 std::optional<v1::Command> Reservation::Confirm(const std::string& meter) const {
   if (!is_open() || !run_.booking->has_previous_start() ||
       run_.booking->sequence() == run_.confirmed_sequence)
     return std::nullopt;
-  v1::Command command;
-  v1::Confirmation& confirmation = *command.mutable_confirm();
-  confirmation.set_meter_id(meter);
-  confirmation.set_request_id(id_.ToString());
-  *confirmation.mutable_start() = run_.booking->start();
-  return command;
+  return meter::ConfirmCommand({meter, id_.ToString()}, FromProto(run_.booking->start()));
 }
 
 }  // namespace gridlevel::ocpp

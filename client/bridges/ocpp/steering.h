@@ -22,6 +22,8 @@ class Steering {
   // The charger has refused every profile, or lets current flow in spite of them.
   bool has_lost_control() const;
 
+  // Whether the accepted schedule lets current flow.
+  bool Allows(absl::Time now) const { return accepted_ && accepted_->At(now).amperes > 0; }
   bool IsInForce(const Schedule& wanted, absl::Time now) const;
   bool IsDue(const Schedule& wanted, absl::Time now) const;
 

@@ -39,8 +39,8 @@ CarState Transaction::State(absl::Time now) const {
   if (resting_since_) return CarState::kFull;
   if (steering_.has_lost_control()) return CarState::kUncontrolled;
   if (reservation_.is_stopped()) return CarState::kStopped;
-  const bool falls_back = steering_.accepted() && steering_.accepted()->At(now).amperes > 0;
-  return reservation_.is_running(now) || falls_back ? CarState::kCharging : CarState::kHeld;
+  return reservation_.is_running(now) || steering_.Allows(now) ? CarState::kCharging
+                                                               : CarState::kHeld;
 }
 
 std::optional<EndOfRun> Transaction::Observe(const Moment& moment) {
@@ -92,8 +92,7 @@ std::optional<EndOfRun> Transaction::ObserveRun(const Moment& moment) {
   if ((run_.began_offline || is_found_reported) && moment.limited)
     return EndRun(moment.now, Ending::kFinished);
   if (!run_.offered_since) {
-    const bool allows = steering_.accepted() && steering_.accepted()->At(moment.now).amperes > 0;
-    if (!allows && !steering_.has_lost_control()) return std::nullopt;
+    if (!steering_.Allows(moment.now) && !steering_.has_lost_control()) return std::nullopt;
     run_.offered_since = std::max({start, steering_.accepted_at(), reservation_.booked_at()});
   }
   if (!run_.has_drawn && draw_.HasDrawnSince(start)) {
