@@ -3,6 +3,7 @@
 #include "core/model/status_macros.h"
 #include "runtime/log/log.h"
 #include "server/cluster/replica.h"
+#include "server/http/connect.h"
 #include "server/http/status_page.h"
 #include "server/rpc/credentials.h"
 #include "server/storage/leases.h"
@@ -79,15 +80,17 @@ absl::Status Daemon::Listen() {
   }
   GRIDLEVEL_TRY_ASSIGN(rpc_, RpcServer::Start({config_, zone_defaults_, *store_, clock_, metrics_,
                                                *engine_, *cluster_, tokens_.get()}));
+  http_calls_ = MakeConnectHandler(config_, rpc_->unary_calls());
   const bool open_http = config_.public_http.value_or(config_.http.is_loopback());
   GRIDLEVEL_TRY_ASSIGN(
-      http_,
-      HttpPort::Start(
-          config_.http,
-          {.metrics = [this] { return RenderMetrics(); },
-           .ready = [this] { return Ready(); },
-           .viewers = open_http ? nullptr : tokens_.get(),
-           .add_routes = [this](httplib::Server& server) { AddStatusPage(*rpc_, server); }}));
+      http_, HttpPort::Start(
+                 config_.http,
+                 {.metrics = [this] { return RenderMetrics(); },
+                  .ready = [this] { return Ready(); },
+                  .viewers = open_http ? nullptr : tokens_.get(),
+                  .add_routes = [this](httplib::Server& server) { AddStatusPage(*rpc_, server); },
+                  .posts = http_calls_.get(),
+                  .tls = rpc_->tls()}));
   return absl::OkStatus();
 }
 

@@ -8,6 +8,7 @@
 
 #include "runtime/auth/token_file.h"
 #include "runtime/http/http_port.h"
+#include "runtime/http/post.h"
 #include "server/cluster/cluster.h"
 #include "server/config/config.h"
 #include "server/engine/solving.h"
@@ -50,6 +51,7 @@ class Daemon {
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Cluster> cluster_;
   std::unique_ptr<RpcServer> rpc_;
+  std::unique_ptr<PostHandler> http_calls_;
   std::unique_ptr<HttpPort> http_;
   std::optional<HindsightJudge> hindsight_;
   std::optional<Ticker> supervisor_;

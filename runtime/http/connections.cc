@@ -2,11 +2,11 @@
 
 #include <poll.h>
 #include <sys/eventfd.h>
-#include <sys/socket.h>
 
-#include <array>
-#include <cerrno>
 #include <ranges>
+
+#include "absl/strings/match.h"
+#include "runtime/tls/server_context.h"
 
 namespace gridlevel {
 namespace {
@@ -15,30 +15,37 @@ using SteadyClock = std::chrono::steady_clock;
 
 constexpr int kOwnWorkers = 2;  // A pair of Prometheus servers may scrape at once.
 constexpr int kSharedWorkers = 16;
+constexpr int kPostWorkers = 2;  // They only decode, and wait for no answer.
 // At most an eighth of the descriptors, which is half of what the gRPC port leaves free.
 constexpr int kMaxConnections = 256;
 // Room for the cookies that a browser sends to every port of a host.
-constexpr size_t kMaxRequestBytes = 64 << 10;
-// What slow readers may keep in memory, all together.
-constexpr size_t kMaxResponseBytes = 64 << 20;
-// A client sends its request in one go. The response may have to wait for a zone.
-constexpr auto kRequestTime = std::chrono::seconds(5);
+constexpr size_t kMaxHeadBytes = 64 << 10;
+// What slow writers and slow readers may each keep in memory, all together.
+constexpr size_t kMaxBufferedBytes = 64 << 20;
+// A client sends its head in one go, but a small device's handshake or a long body takes a while.
+constexpr auto kHeadTime = std::chrono::seconds(5);
+constexpr auto kSlowRequestTime = std::chrono::seconds(30);
+// The response may have to wait for a zone.
 constexpr auto kResponseTime = std::chrono::seconds(60);
+constexpr auto kDrainTime = std::chrono::seconds(2);
 // How often deadlines are checked, and how long to wait for a descriptor to become free.
 constexpr int kTickMs = 100;
 
-bool WouldBlock() { return errno == EAGAIN || errno == EINTR; }
+void Wake(const Descriptor& event) { eventfd_write(event.number(), 1); }
 
 }  // namespace
 
-HttpConnections::HttpConnections(Listener listener, Handlers handlers)
+HttpConnections::HttpConnections(Listener listener, const TlsFiles* tls, Handlers handlers)
     : listener_(std::move(listener)),
+      tls_(tls),
       handlers_(std::move(handlers)),
       max_connections_(static_cast<size_t>(std::clamp(DescriptorLimit() / 8, 1, kMaxConnections))),
-      wake_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+      wake_(std::make_shared<Descriptor>(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC))) {
   threads_.emplace_back([this] { Transfer(); });
   for (int i = 0; i < kOwnWorkers; ++i) threads_.emplace_back([this] { Work(own_); });
   for (int i = 0; i < kSharedWorkers; ++i) threads_.emplace_back([this] { Work(shared_); });
+  for (int i = 0; i < kPostWorkers && handlers_.posts != nullptr; ++i)
+    threads_.emplace_back([this] { Work(posts_); });
 }
 
 HttpConnections::~HttpConnections() {
@@ -46,9 +53,8 @@ HttpConnections::~HttpConnections() {
     const MutexLock lock(mutex_);
     stopping_ = true;
   }
-  own_.work_available.NotifyAll();
-  shared_.work_available.NotifyAll();
-  Wake();
+  for (Queue* queue : {&own_, &shared_, &posts_}) queue->work_available.NotifyAll();
+  Wake(*wake_);
   for (std::thread& thread : threads_) thread.join();
 }
 
@@ -59,22 +65,24 @@ void HttpConnections::Transfer() {
     for (Connection& connection : connections_) {
       if (connection.exchange->stage == Stage::kReading) Read(connection);
       if (connection.exchange->stage == Stage::kWriting) Write(connection);
+      if (connection.exchange->stage == Stage::kDraining) Drain(connection);
     }
     DropFinished();
   }
 }
 
 void HttpConnections::WaitForSockets() const {
-  std::vector<pollfd> watched = {{wake_.number(), POLLIN}};
+  std::vector<pollfd> watched = {{wake_->number(), POLLIN}};
   for (const Descriptor& socket : listener_.sockets) watched.push_back({socket.number(), POLLIN});
   for (const Connection& connection : connections_) {
     const Stage stage = connection.exchange->stage;
-    if (stage == Stage::kReading) watched.push_back({connection.socket.number(), POLLIN});
-    if (stage == Stage::kWriting) watched.push_back({connection.socket.number(), POLLOUT});
+    const int socket = connection.transport.descriptor();
+    if (stage == Stage::kReading || stage == Stage::kDraining) watched.push_back({socket, POLLIN});
+    if (stage == Stage::kWriting) watched.push_back({socket, POLLOUT});
   }
   poll(watched.data(), watched.size(), kTickMs);
   eventfd_t wakes = 0;
-  eventfd_read(wake_.number(), &wakes);
+  eventfd_read(wake_->number(), &wakes);
 }
 
 void HttpConnections::AcceptFrom(const Descriptor& listening) {
@@ -85,49 +93,105 @@ void HttpConnections::AcceptFrom(const Descriptor& listening) {
     return;
   }
   if (!socket->is_open()) return;
+  if (tls_ != nullptr && tls_->texts() != tls_texts_) {
+    tls_texts_ = tls_->texts();
+    tls_context_ = MakeServerContext(*tls_texts_);
+  }
   if (connections_.size() >= max_connections_) DropOne();
-  connections_.push_back({*std::move(socket), SteadyClock::now() + kRequestTime});
+  connections_.push_back({Transport(*std::move(socket), tls_context_)});
 }
 
-// The newcomer may be a probe, so it always gets a place: that of the client that has taken
-// longest over its request, or else that of the oldest.
+// The newcomer may be a probe, so it always gets a place: that of the oldest client that keeps the
+// port waiting, or else that of the oldest.
 void HttpConnections::DropOne() {
   const auto slowest = std::ranges::find_if(connections_, [](const Connection& connection) {
-    return connection.exchange->stage == Stage::kReading;
+    return connection.exchange->stage != Stage::kResponding;
   });
   connections_.erase(slowest != connections_.end() ? slowest : connections_.begin());
 }
 
 void HttpConnections::DropFinished() {
-  size_t newer_bytes = 0;
+  size_t newer_bytes_in = 0;
+  size_t newer_bytes_out = 0;
   for (Connection& connection : std::views::reverse(connections_)) {
     Exchange& exchange = *connection.exchange;
-    if (exchange.stage != Stage::kWriting) continue;
-    if (newer_bytes > kMaxResponseBytes) exchange.stage = Stage::kOver;
-    newer_bytes += exchange.response.size();
+    const Stage stage = exchange.stage;
+    if (stage == Stage::kWriting) {
+      if (newer_bytes_out > kMaxBufferedBytes) exchange.stage = Stage::kOver;
+      newer_bytes_out += exchange.response.size();
+    } else {
+      if (stage == Stage::kReading && newer_bytes_in > kMaxBufferedBytes)
+        exchange.stage = Stage::kOver;
+      newer_bytes_in += connection.received;
+    }
   }
-  connections_.remove_if([now = SteadyClock::now()](const Connection& connection) {
-    return connection.exchange->stage == Stage::kOver || now > connection.deadline;
+  connections_.remove_if([](const Connection& connection) {
+    return connection.exchange->stage == Stage::kOver || IsOverdue(connection);
   });
+}
+
+bool HttpConnections::IsOverdue(const Connection& connection) {
+  if (connection.exchange->stage != Stage::kReading)
+    return SteadyClock::now() > connection.deadline;
+  const bool may_be_slow = connection.transport.is_tls() || connection.post_reader != nullptr;
+  return SteadyClock::now() - connection.opened > (may_be_slow ? kSlowRequestTime : kHeadTime);
 }
 
 void HttpConnections::Read(Connection& connection) {
   Exchange& exchange = *connection.exchange;
-  std::array<char, 8192> buffer;
-  const ssize_t count = recv(connection.socket.number(), buffer.data(), buffer.size(), 0);
-  if (count < 0 && WouldBlock()) return;
-  if (count <= 0 || exchange.request.size() > kMaxRequestBytes) {
+  const size_t before = exchange.request.size();
+  if (!connection.transport.Receive(exchange.request)) return BeginDraining(connection);
+  if (before > kMaxHeadBytes) {
     exchange.stage = Stage::kOver;
     return;
   }
-  exchange.request.append(buffer.data(), static_cast<size_t>(count));
+  if (exchange.request.size() == before) return;
+  connection.received += exchange.request.size() - before;
+  if (connection.post_reader != nullptr) return ReadPostBody(connection);
   if (exchange.request.find("\n\r\n") == std::string::npos) return;
+  if (handlers_.posts != nullptr && exchange.request.starts_with("POST "))
+    return ReadPostHead(connection);
 
-  connection.deadline = SteadyClock::now() + kResponseTime;
-  exchange.stage = Stage::kResponding;
   const Lane lane = handlers_.lane(exchange.request);
-  if (lane == Lane::kInstant) return Respond(exchange);
-  Queue& queue = lane == Lane::kOwn ? own_ : shared_;
+  if (lane != Lane::kInstant) return Enqueue(connection, lane == Lane::kOwn ? own_ : shared_);
+  connection.deadline = SteadyClock::now() + kResponseTime;
+  Respond(exchange);
+}
+
+void HttpConnections::ReadPostHead(Connection& connection) {
+  const PostHandler& posts = *handlers_.posts;
+  Exchange& exchange = *connection.exchange;
+  exchange.post.over_tls = connection.transport.is_tls();
+  exchange.post.certificate_uris = connection.transport.CertificateUris();
+  connection.post_reader = std::make_unique<PostReader>(kMaxHeadBytes, posts.max_body_bytes());
+  const absl::Status read = connection.post_reader->ReadHead(exchange.request, exchange.post);
+  if (!read.ok()) return RefusePost(posts.Failure(read), connection);
+  if (const auto refusal = posts.Refuse(exchange.post)) return RefusePost(*refusal, connection);
+  // Nothing waits to be sent, so these few bytes go at once.
+  if (absl::EqualsIgnoreCase(exchange.post.Header("expect").value_or(""), "100-continue"))
+    connection.transport.Send("HTTP/1.1 100 Continue\r\n\r\n");
+  ReadPostBody(connection);
+}
+
+void HttpConnections::ReadPostBody(Connection& connection) {
+  Exchange& exchange = *connection.exchange;
+  const absl::StatusOr<bool> whole =
+      connection.post_reader->ReadBody(exchange.request, exchange.post);
+  if (!whole.ok()) return RefusePost(handlers_.posts->Failure(whole.status()), connection);
+  if (!*whole) return;
+  connection.post_reader.reset();
+  Enqueue(connection, posts_);
+}
+
+void HttpConnections::RefusePost(const HttpReply& reply, Connection& connection) {
+  connection.deadline = SteadyClock::now() + kDrainTime;
+  connection.exchange->response = ResponseText(reply);
+  connection.exchange->stage = Stage::kWriting;
+}
+
+void HttpConnections::Enqueue(Connection& connection, Queue& queue) {
+  connection.deadline = SteadyClock::now() + kResponseTime;
+  connection.exchange->stage = Stage::kResponding;
   const MutexLock lock(mutex_);
   std::erase_if(queue.waiting, [](const auto& other) { return other.expired(); });
   queue.waiting.push_back(connection.exchange);
@@ -137,10 +201,27 @@ void HttpConnections::Read(Connection& connection) {
 void HttpConnections::Write(Connection& connection) {
   Exchange& exchange = *connection.exchange;
   const std::string_view rest = std::string_view(exchange.response).substr(connection.sent);
-  const ssize_t count = send(connection.socket.number(), rest.data(), rest.size(), MSG_NOSIGNAL);
-  if (count < 0 && WouldBlock()) return;
-  if (count > 0) connection.sent += static_cast<size_t>(count);
-  if (count <= 0 || connection.sent == exchange.response.size()) exchange.stage = Stage::kOver;
+  const std::optional<size_t> count = rest.empty() ? std::nullopt : connection.transport.Send(rest);
+  if (!count) {
+    exchange.stage = Stage::kOver;
+    return;
+  }
+  connection.sent += *count;
+  if (connection.sent < exchange.response.size()) return;
+  if (connection.post_reader != nullptr) return BeginDraining(connection);
+  connection.transport.FinishSending();
+  exchange.stage = Stage::kOver;
+}
+
+void HttpConnections::BeginDraining(Connection& connection) {
+  connection.transport.FinishSending();
+  connection.deadline = SteadyClock::now() + kDrainTime;
+  connection.exchange->stage = Stage::kDraining;
+}
+
+void HttpConnections::Drain(Connection& connection) {
+  std::string unwanted;
+  if (!connection.transport.Receive(unwanted)) connection.exchange->stage = Stage::kOver;
 }
 
 void HttpConnections::Work(Queue& queue) {
@@ -152,8 +233,12 @@ void HttpConnections::Work(Queue& queue) {
     queue.waiting.pop_front();
     lock.Unlock();
     if (exchange == nullptr) continue;
-    Respond(*exchange);
-    Wake();
+    if (&queue == &posts_) {
+      AnswerPost(exchange);
+    } else {
+      Respond(*exchange);
+      Wake(*wake_);
+    }
   }
 }
 
@@ -162,6 +247,13 @@ void HttpConnections::Respond(Exchange& exchange) const {
   exchange.stage = Stage::kWriting;
 }
 
-void HttpConnections::Wake() const { eventfd_write(wake_.number(), 1); }
+void HttpConnections::AnswerPost(const std::shared_ptr<Exchange>& exchange) const {
+  const HttpPost post = std::move(exchange->post);
+  handlers_.posts->Answer(post, [exchange, wake = wake_](const HttpReply& reply) {
+    exchange->response = ResponseText(reply);
+    exchange->stage = Stage::kWriting;
+    Wake(*wake);
+  });
+}
 
 }  // namespace gridlevel

@@ -78,7 +78,8 @@ class HttplibPort final : public HttpPort {
     }
     port_ = listener->port;
     const auto respond = [this](std::string_view request) { return server_.Respond(request); };
-    connections_.emplace(*std::move(listener), HttpConnections::Handlers{LaneOf, respond});
+    connections_.emplace(*std::move(listener), sources_.tls,
+                         HttpConnections::Handlers{LaneOf, respond, sources_.posts});
     return absl::OkStatus();
   }
 

@@ -1,4 +1,4 @@
-// A service's HTTP port: /metrics, /healthz, /readyz, and whatever else it adds to be read.
+// A service's HTTP port: /metrics, /healthz, /readyz, and whatever else it adds.
 
 #ifndef GRIDLEVEL_RUNTIME_HTTP_HTTP_PORT_H_
 #define GRIDLEVEL_RUNTIME_HTTP_HTTP_PORT_H_
@@ -15,6 +15,8 @@ class Server;
 
 namespace gridlevel {
 
+class PostHandler;
+class TlsFiles;
 class TokenFile;
 
 inline constexpr char kPlainText[] = "text/plain; charset=utf-8";
@@ -28,6 +30,8 @@ class HttpPort {
     // If set, all but the probes need a viewer's token: as a bearer token, or as the password.
     const TokenFile* viewers = nullptr;
     std::function<void(httplib::Server&)> add_routes;  // May be empty.
+    const PostHandler* posts = nullptr;                // Without one, the port is read-only.
+    const TlsFiles* tls = nullptr;                     // If set, a client may choose TLS.
   };
 
   static absl::StatusOr<std::unique_ptr<HttpPort>> Start(const Address& address, Sources sources);

@@ -1,7 +1,5 @@
 #include "runtime/tls/tls_files.h"
 
-#include <openssl/err.h>
-#include <openssl/pem.h>
 #include <openssl/ssl.h>
 
 #include <fstream>
@@ -11,11 +9,10 @@
 #include "absl/time/clock.h"
 #include "core/model/status_macros.h"
 #include "runtime/log/log.h"
+#include "runtime/tls/pem.h"
 
 namespace gridlevel {
 namespace {
-
-using Certificate = std::unique_ptr<X509, decltype(&X509_free)>;
 
 // A file that cannot be read counts as empty, which no check accepts.
 std::string ReadFile(const std::string& path) {
@@ -28,25 +25,10 @@ TlsTexts ReadTexts(const TlsPaths& paths) {
           ReadFile(paths.peer_ca)};
 }
 
-// gRPC takes C strings, so it too would stop at a zero byte.
-std::unique_ptr<BIO, decltype(&BIO_free)> ReaderOf(const std::string& text) {
-  return {BIO_new_mem_buf(text.c_str(), -1), BIO_free};
-}
-
-// Without this, an encrypted key would prompt on the terminal.
-int NoPassword(char*, int, int, void*) { return 0; }
-
 absl::StatusOr<std::vector<Certificate>> ParseCertificates(const std::string& text,
                                                            const std::string& path) {
-  ERR_clear_error();
-  const auto reader = ReaderOf(text);
-  std::vector<Certificate> certificates;
-  while (X509* next = PEM_read_bio_X509_AUX(reader.get(), nullptr, NoPassword, nullptr))
-    certificates.emplace_back(next, X509_free);
-  // Any other error means a certificate that is cut short or damaged.
-  const bool reached_end = ERR_GET_REASON(ERR_peek_last_error()) == PEM_R_NO_START_LINE;
-  ERR_clear_error();
-  if (certificates.empty() || !reached_end)
+  std::vector<Certificate> certificates = CertificatesIn(text);
+  if (certificates.empty())
     return absl::InvalidArgumentError("cannot read a PEM certificate from " + path);
   return certificates;
 }
@@ -71,9 +53,7 @@ absl::StatusOr<TlsFiles::Validity> Check(const TlsTexts& texts, const TlsPaths& 
     return absl::InvalidArgumentError("a certificate in " + paths.chain +
                                       " is too weak, or of an unknown kind");
   }
-  const std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)> key(
-      PEM_read_bio_PrivateKey(ReaderOf(texts.key).get(), nullptr, NoPassword, nullptr),
-      EVP_PKEY_free);
+  const PrivateKey key = PrivateKeyIn(texts.key);
   if (key == nullptr || X509_check_private_key(own, key.get()) != 1) {
     return absl::InvalidArgumentError("cannot read that certificate's unencrypted PEM key from " +
                                       paths.key +

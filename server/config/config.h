@@ -5,6 +5,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,8 @@ struct Config {
   std::string token_file;
   bool insecure = false;
   std::optional<bool> public_http;  // By default, only on loopback.
+  bool http_calls = true;
+  std::set<std::string> http_hosts;  // In lower case.
 
   Limits limits;
   v1::ZoneSettings zone_defaults;  // For new zones, and the zone "default".

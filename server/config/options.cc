@@ -1,6 +1,8 @@
 #include "server/config/options.h"
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
 #include "core/model/status_macros.h"
 #include "core/text/zone_flags.h"
 #include "proto/convert.h"
@@ -28,6 +30,13 @@ absl::StatusOr<Watts> SignedPower(const std::string& text) {
 absl::StatusOr<bool> IsManual(const std::string& text) {
   if (text == "real" || text == "manual") return text == "manual";
   return Expected("real or manual", text);
+}
+
+absl::StatusOr<std::set<std::string>> HostNames(const std::string& text) {
+  if (text.find_first_of("/:*") != std::string::npos)
+    return settings::Expected("host names without scheme, port or wildcard", text);
+  return std::set<std::string>(
+      absl::StrSplit(absl::AsciiStrToLower(text), absl::ByAnyChar(", "), absl::SkipEmpty()));
 }
 
 absl::StatusOr<std::string> DatabaseUrl(const std::string& text) {
@@ -140,7 +149,8 @@ std::vector<Option<Config>> ServerOptions() {
   std::vector<Option<Config>> options = {
       {"listen", "ADDRESS", "Where to serve gRPC (default 127.0.0.1:50051)",
        Into(Address::Parse, &Config::listen)},
-      {"http", "ADDRESS", "Where to serve metrics and the status page (default 127.0.0.1:9464)",
+      {"http", "ADDRESS",
+       "Where to serve JSON calls, metrics and the status page (default 127.0.0.1:9464)",
        Into(Address::Parse, &Config::http)},
       {"data-dir", "DIR", "Where to keep the SQLite database (default gridlevel-data)",
        Into(Text, &Config::data_dir)},
@@ -169,6 +179,11 @@ std::vector<Option<Config>> ServerOptions() {
       {"public-http", "",
        "Show metrics and the status page without a token (default on loopback only)",
        Into(Switch, &Config::public_http)},
+      {"http-calls", "", "Take the API's calls on the HTTP port too (default true)",
+       Into(Switch, &Config::http_calls)},
+      {"http-hosts", "NAMES",
+       "Names of this host by which calls without credentials may come, with commas between",
+       Into(HostNames, &Config::http_hosts)},
       {"max-window", "DURATION", "The longest window of a request (default 14d)",
        Into(Length, &Limits::window)},
       {"max-ahead", "DURATION", "How far ahead a deadline may lie (default 35d)",

@@ -9,6 +9,6 @@ add_custom_command(OUTPUT page_files.inc DEPENDS embed.cmake ${page_files} VERBA
                    COMMAND ${CMAKE_COMMAND} "-DFILES=${page_files}" -DOUTPUT=page_files.inc
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake)
 
-gridlevel_library(http UNITY SOURCES page_data.cc page_files.inc status_page.cc
-  PUBLIC gridlevel::api PRIVATE gridlevel::http_port nlohmann_json::nlohmann_json)
+gridlevel_library(http UNITY SOURCES call_guard.cc connect.cc page_data.cc page_files.inc status_page.cc
+  PUBLIC gridlevel::api gridlevel::config gridlevel::http_port PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(gridlevel_http SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -22,20 +22,29 @@ std::optional<std::string> Header(const grpc::CallbackServerContext& context, co
 
 absl::StatusOr<Caller> Backend::Identify(const grpc::CallbackServerContext& context) const {
   if (const std::optional<std::string> shown = Header(context, kSecretKey)) {
-    if (Sha256(*shown) == Sha256(own_secret))
-      return Caller{*Identity::FromUri("gridlevel://operator/status-page")};
-    const std::string secret = cluster.secret();
     const std::optional<Identity> identity =
         Identity::FromUri(Header(context, kCallerKey).value_or(""));
+    if (Sha256(*shown) == Sha256(own_secret) && identity) return Caller{*identity};
+    const std::string secret = cluster.secret();
     if (!secret.empty() && Sha256(*shown) == Sha256(secret) && identity)
       return Caller{*identity, "", true};
     // A peer's secret is stale for a moment after this replica restarts, and its meter should
     // retry.
     return absl::UnavailableError("the caller is not a known replica");
   }
+  Proof proof{.authorization = Header(context, "authorization")};
+  if (!config.tls_client_ca.empty() && context.auth_context() != nullptr) {
+    for (const grpc::string_ref& name :
+         context.auth_context()->FindPropertyValues("x509_subject_alternative_name"))
+      proof.certificate_uris.emplace_back(name.data(), name.size());
+  }
+  return Identify(proof);
+}
+
+absl::StatusOr<Caller> Backend::Identify(const Proof& proof) const {
   if (!config.checks_callers()) return Caller{*Identity::FromUri("gridlevel://operator/anyone")};
 
-  if (const std::optional<std::string> header = Header(context, "authorization")) {
+  if (const std::optional<std::string>& header = proof.authorization) {
     constexpr absl::string_view kScheme = "Bearer ";
     if (tokens != nullptr && absl::StartsWithIgnoreCase(*header, kScheme)) {
       const std::string digest = Sha256(std::string_view(*header).substr(kScheme.size()));
@@ -44,18 +53,15 @@ absl::StatusOr<Caller> Backend::Identify(const grpc::CallbackServerContext& cont
     }
     return absl::UnauthenticatedError("the bearer token is not known");
   }
-  if (!config.tls_client_ca.empty() && context.auth_context() != nullptr) {
-    for (const grpc::string_ref& name :
-         context.auth_context()->FindPropertyValues("x509_subject_alternative_name")) {
-      if (const auto identity = Identity::FromUri({name.data(), name.size()}))
-        return Caller{*identity};
-    }
+  for (const std::string& uri : proof.certificate_uris) {
+    if (const auto identity = Identity::FromUri(uri)) return Caller{*identity};
   }
   return absl::UnauthenticatedError(
       "the call needs a bearer token, or a client certificate with a gridlevel:// URI");
 }
 
-void Backend::SpeakForSelf(grpc::ClientContext& context) const {
+void Backend::SpeakLocallyFor(const std::string& identity, grpc::ClientContext& context) const {
+  context.AddMetadata(kCallerKey, identity);
   context.AddMetadata(kSecretKey, own_secret);
 }
 

@@ -13,6 +13,7 @@
 
 #include "core/sync/mutex.h"
 #include "runtime/auth/token_file.h"
+#include "server/api/unary_calls.h"
 #include "server/cluster/cluster.h"
 #include "server/config/config.h"
 #include "server/engine/engine.h"
@@ -33,11 +34,12 @@ struct Backend {
   // UNAUTHENTICATED unless the call carries credentials that the server accepts. Where none are
   // configured, everyone is an operator.
   absl::StatusOr<Caller> Identify(const grpc::CallbackServerContext& context) const;
+  absl::StatusOr<Caller> Identify(const Proof& proof) const;
   // Whether the caller's token, if it had one, still stands for the same identity.
   bool StillValid(const Caller& caller) const;
 
-  // Makes a call to this very server count as an operator's.
-  void SpeakForSelf(grpc::ClientContext& context) const;
+  // Makes a call to this very server count as one of that identity.
+  void SpeakLocallyFor(const std::string& identity, grpc::ClientContext& context) const;
 
   // The peer that serves the zone, or null if this server does.
   absl::StatusOr<std::shared_ptr<const Peer>> Route(const std::string& zone,

@@ -14,6 +14,7 @@
 #include "server/rpc/acceptor.h"
 #include "server/rpc/credentials.h"
 #include "server/rpc/grpc_log.h"
+#include "server/rpc/own_calls.h"
 #include "server/rpc/peer.grpc.pb.h"
 #include "server/rpc/services.h"
 
@@ -90,6 +91,7 @@ class GrpcServer final : public RpcServer {
     if (server_ == nullptr) return absl::InternalError("gRPC did not start; the log says why");
     SetServing(false);
     own_stub_ = v1::OperatorService::NewStub(server_->InProcessChannel({}));
+    own_calls_ = MakeOwnCalls(backend_, *server_);
     for (const char* service :
          {v1::MeterService::service_full_name(), v1::OperatorService::service_full_name(),
           peer::PeerService::service_full_name()}) {
@@ -106,6 +108,8 @@ class GrpcServer final : public RpcServer {
   }
 
   int port() const override { return port_; }
+  const TlsFiles* tls() const override { return tls_.get(); }
+  const UnaryCalls& unary_calls() const override { return *own_calls_; }
 
   absl::Status Accepting() const override {
     if (tls_ != nullptr) GRIDLEVEL_TRY(tls_->InDate());
@@ -156,7 +160,7 @@ class GrpcServer final : public RpcServer {
                                     const Request& request) {
     grpc::ClientContext context;
     context.set_deadline(std::chrono::system_clock::now() + kReadTimeout);
-    backend_.SpeakForSelf(context);
+    backend_.SpeakLocallyFor("gridlevel://operator/status-page", context);
     Response response;
     GRIDLEVEL_TRY(FromPeer((own_stub_.get()->*method)(&context, request, &response)));
     return response;
@@ -170,6 +174,7 @@ class GrpcServer final : public RpcServer {
   const std::unique_ptr<grpc::Service> peer_service_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<Stub> own_stub_;
+  std::unique_ptr<UnaryCalls> own_calls_;
   std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> entrance_;
   std::optional<Acceptor> acceptor_;
   std::optional<Ticker> tls_reader_;

@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "server/api/unary_calls.h"
 #include "server/api/zone_reader.h"
 #include "server/config/config.h"
 
@@ -15,6 +16,7 @@ class Cluster;
 class Engine;
 class Metrics;
 class Store;
+class TlsFiles;
 class TokenFile;
 struct ZoneSettings;
 
@@ -35,6 +37,8 @@ class RpcServer : public ZoneReader {
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const Parts& parts);
 
   virtual int port() const = 0;
+  virtual const TlsFiles* tls() const = 0;  // Null without TLS.
+  virtual const UnaryCalls& unary_calls() const = 0;
   // Why a new client cannot connect, if it cannot.
   virtual absl::Status Accepting() const = 0;
   virtual void SetServing(bool serving) = 0;

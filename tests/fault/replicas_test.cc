@@ -132,6 +132,17 @@ TEST(ReplicasTest, AnIdentitySurvivesForwardingOverTls) {
                                    .Call(FromText<v1::GetBookingsRequest>("meter_id:'theirs'"))
                                    .status()));
 
+  const auto over_http = [&](const std::string& meter_id) {
+    return RunToEnd(
+               {"/usr/bin/curl", "-sS", "--noproxy", "*", "--cacert", endpoint.ca_file, "--cert",
+                endpoint.cert_file, "--key", endpoint.key_file, "--json",
+                R"({"meterId": ")" + meter_id + R"("})",
+                "https://" + relaying.http_address() + "/gridlevel.v1.MeterService/GetBookings"})
+        .output;
+  };
+  EXPECT_THAT(over_http("mine"), HasSubstr(R"("requestId":"r")"));
+  EXPECT_THAT(over_http("theirs"), HasSubstr("gridlevel://meter/default/mine may not"));
+
   int64_t solved = 0;
   Must(relaying.controller().Read(v1::ReoptimizeRequest(),
                                   [&](const v1::ReoptimizeResponse& response) {

@@ -6,6 +6,7 @@
 #include "client/bridges/websocket/connection.h"
 #include "runtime/log/log.h"
 #include "runtime/net/listener.h"
+#include "runtime/tls/server_context.h"
 
 namespace gridlevel::websocket {
 namespace {
@@ -13,16 +14,6 @@ namespace {
 using Acceptor = asio::basic_socket_acceptor<asio::ip::tcp, asio::io_context::executor_type>;
 
 constexpr absl::Duration kSweepPeriod = absl::Milliseconds(250);
-
-// TlsFiles has checked the texts.
-asio::ssl::context MakeTlsContext(const TlsTexts& texts) {
-  asio::ssl::context context(asio::ssl::context::tls_server);
-  SSL_CTX_set_min_proto_version(context.native_handle(), TLS1_2_VERSION);
-  SSL_CTX_set_options(context.native_handle(), SSL_OP_NO_RENEGOTIATION);
-  context.use_certificate_chain(asio::buffer(texts.chain));
-  context.use_private_key(asio::buffer(texts.key), asio::ssl::context::pem);
-  return context;
-}
 
 asio::ip::tcp ProtocolOf(const Descriptor& socket) {
   int family = 0;
@@ -76,7 +67,7 @@ class BeastServer final : public Server {
           std::make_shared<Connection<TcpSocket>>(limits_, doorkeeper_, std::move(socket)));
     if (auto texts = tls_->texts(); texts != tls_texts_) {
       tls_texts_ = std::move(texts);
-      tls_context_ = MakeTlsContext(*tls_texts_);
+      tls_context_.emplace(MakeServerContext(*tls_texts_).release());
     }
     Start(std::make_shared<Connection<TlsSocket>>(limits_, doorkeeper_, std::move(socket),
                                                   *tls_context_));
