@@ -12,9 +12,9 @@ import {join} from 'node:path';
 import {setTimeout as sleep} from 'node:timers/promises';
 import tls from 'node:tls';
 
-import {ROOT, Service, makeFolder, run, until} from '../tests/ocpp/support/programs.mjs';
+import {ROOT, Service, makeFolder, run, until} from '../tests/protocols/support/programs.mjs';
 
-const {WebSocket, WebSocketServer} = createRequire(join(ROOT, 'tests/ocpp/'))('ws');
+const {WebSocket, WebSocketServer} = createRequire(join(ROOT, 'tests/protocols/'))('ws');
 
 const PASSWORD = 'a-synthetic-password';
 // Six times as often as chargers usually do.

@@ -62,7 +62,7 @@ set(CPACK_DEBIAN_CONTROLLER_PACKAGE_NAME gridlevel)
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_CONTROLLER_DESCRIPTION "The gridleveld service, the gridlevel command and gridlevel-bridge.")
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_CONTROLLER_PACKAGE_DEPENDS "adduser, init-system-helpers, tzdata")
+set(CPACK_DEBIAN_CONTROLLER_PACKAGE_DEPENDS "adduser, ca-certificates, init-system-helpers, tzdata")
 set(CPACK_DEBIAN_CONTROLLER_PACKAGE_CONTROL_EXTRA conffiles postinst postrm prerm)
 list(TRANSFORM CPACK_DEBIAN_CONTROLLER_PACKAGE_CONTROL_EXTRA PREPEND ${PROJECT_SOURCE_DIR}/deploy/debian/)
 

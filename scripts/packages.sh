@@ -8,10 +8,11 @@ BUILD_PACKAGES=(
   libcli11-dev libcpp-httplib-dev libspdlog-dev libsqlite3-dev libsqlitecpp-dev libssl-dev libpq-dev
   libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
   libboost1.81-dev libcsv-dev libexpat1-dev libjemalloc-dev libicu-dev libjs-chart.js
+  libcurl4-openssl-dev libmosquitto-dev
 )
 TEST_PACKAGES=(
   chromium curl openssl pgbouncer postgresql libgmock-dev libgtest-dev
-  nginx-light prometheus python3-yaml
+  mosquitto mosquitto-clients nginx-light prometheus python3-yaml
   python3 python3-grpcio python3-protobuf
 )
 PACKAGING_PACKAGES=(dpkg-dev file)
@@ -36,7 +37,7 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
   # Debian starts these as services. The tests run their own, so what was just installed stays off.
   for package in "${missing[@]}"; do
-    if [[ $package =~ ^(nginx-light|pgbouncer|postgresql|prometheus)$ && -d /run/systemd/system ]]; then
+    if [[ $package =~ ^(mosquitto|nginx-light|pgbouncer|postgresql|prometheus)$ && -d /run/systemd/system ]]; then
       "${as_root[@]}" systemctl disable --now --quiet "${package%-light}"
     fi
   done

@@ -15,7 +15,7 @@ add_subdirectory(core/offline)
 add_subdirectory(client/files)
 add_subdirectory(client/cli)
 add_subdirectory(proto)
-add_subdirectory(ocpp)
+add_subdirectory(protocols)
 
 add_test(NAME Readme.CommandsRun COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.sh $<TARGET_FILE_DIR:gridleveld>)
 set_tests_properties(Readme.CommandsRun PROPERTIES TIMEOUT 300)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs every sh block of the README, with the programs in the directory $1.
+# Runs every sh block of the README, and the curl line of the demo, with the programs in the directory $1.
 set -euo pipefail
 source_directory=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -9,7 +9,7 @@ cd "$work"
 # A checkout that is built already. scripts/test is what is running this.
 mkdir build scripts
 ln -s "$1" build/bin
-cp "$source_directory/scripts/demo" scripts/
+cp "$source_directory"/scripts/{demo,packages.sh} scripts/
 ln -s /bin/true scripts/build
 ln -s /bin/true scripts/test
 
@@ -33,6 +33,14 @@ END
 # shellcheck disable=SC2016
 sed -n '/^```sh$/,/^```$/{/^```/d; p}' "$source_directory/README.md" |
   sed '/^gridleveld .*&/a wait_for_server $!' >>readme.sh
+cat >>readme.sh <<'END'
+scripts/demo --serve >served &
+for _ in {1..600}; do
+  line=$(grep -o 'curl .*' served) && break
+  sleep 0.1
+done
+bash -c "$line --fail --noproxy '*'" | grep -q '"policy":"forecast"'
+END
 grep -q '^wait_for_server \$!' readme.sh
 grep -q '^gridlevel submit' readme.sh
 bash -euxo pipefail readme.sh

@@ -154,9 +154,7 @@ absl::StatusOr<TimedStages> LoadProfile(const std::string& source,
   std::error_code error;
   if (source.find('@') == std::string::npos || std::filesystem::exists(source, error))
     return FromFile(files::ReadProfile(source, options));
-  const files::Table no_table;
-  files::NumberReader numbers(no_table, {}, {}, options);
-  return ForFlag("--profile", files::ParseStages(source, numbers, false));
+  return ForFlag("--profile", files::ParseStages(source, options));
 }
 
 absl::StatusOr<Input> LoadInput(const FileArguments& arguments, Facts facts,

@@ -84,4 +84,10 @@ absl::StatusOr<TimedStages> ParseStages(std::string_view cell, NumberReader& num
   return stages;
 }
 
+absl::StatusOr<TimedStages> ParseStages(std::string_view text, const ReadOptions& options) {
+  const Table no_table;
+  NumberReader numbers(no_table, {}, {}, options);
+  return ParseStages(text, numbers, false);
+}
+
 }  // namespace gridlevel::files

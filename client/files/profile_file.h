@@ -18,6 +18,8 @@ absl::StatusOr<TimedStages> ReadProfile(const std::string& path, const ReadOptio
 // "20m@2kW 40m@100W", or with + between the stages.
 absl::StatusOr<TimedStages> ParseStages(std::string_view cell, NumberReader& numbers,
                                         bool in_slots);
+// The same, for a text that stands in no file.
+absl::StatusOr<TimedStages> ParseStages(std::string_view text, const ReadOptions& options);
 
 }  // namespace gridlevel::files
 

@@ -1,5 +1,6 @@
 #include "client/operator/client.h"
 
+#include "absl/time/clock.h"
 #include "client/meter/channel.h"
 #include "gridlevel/v1/meter.grpc.pb.h"
 #include "gridlevel/v1/operator.grpc.pb.h"
@@ -11,7 +12,7 @@ using MeterStub = v1::MeterService::Stub;
 using OperatorStub = v1::OperatorService::Stub;
 
 // Long enough to advance the clock of a large zone by weeks.
-constexpr std::chrono::minutes kCallTimeout(5);
+constexpr absl::Duration kCallTimeout = absl::Minutes(5);
 
 }  // namespace
 
@@ -23,7 +24,7 @@ struct OperatorClient::Stubs {
                                 const Request& request) const {
     grpc::ClientContext context;
     channel.Authorize(context);
-    context.set_deadline(std::chrono::system_clock::now() + kCallTimeout);
+    context.set_deadline(absl::ToChronoTime(absl::Now() + timeout));
     Response response;
     const grpc::Status status = (stub.*method)(&context, request, &response);
     if (!status.ok()) return FromGrpc(status);
@@ -43,6 +44,7 @@ struct OperatorClient::Stubs {
   }
 
   Channel channel;
+  absl::Duration timeout = kCallTimeout;
   std::unique_ptr<MeterStub> meter = v1::MeterService::NewStub(channel.get());
   std::unique_ptr<OperatorStub> operators = v1::OperatorService::NewStub(channel.get());
 };
@@ -51,6 +53,10 @@ absl::StatusOr<OperatorClient> OperatorClient::Open(const Endpoint& endpoint) {
   const absl::StatusOr<Channel> channel = Channel::Open(endpoint);
   if (!channel.ok()) return channel.status();
   return OperatorClient(std::make_shared<Stubs>(Stubs{*channel}));
+}
+
+OperatorClient OperatorClient::WithTimeout(absl::Duration timeout) const {
+  return OperatorClient(std::make_shared<Stubs>(Stubs{stubs_->channel, timeout}));
 }
 
 absl::StatusOr<v1::SubmitResponse> OperatorClient::Call(const v1::SubmitRequest& request) const {

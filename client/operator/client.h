@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "client/meter/endpoint.h"
 #include "gridlevel/v1/meter.pb.h"
 #include "gridlevel/v1/operator.pb.h"
@@ -27,8 +28,11 @@ class OperatorClient {
   // Fails for a bad address or unreadable credentials, and does not connect yet.
   static absl::StatusOr<OperatorClient> Open(const Endpoint& endpoint);
 
-  // Each makes the request's RPC once, and waits at most five minutes. An operator may speak for
-  // any meter.
+  // A client on the same connection whose calls wait at most this long.
+  OperatorClient WithTimeout(absl::Duration timeout) const;
+
+  // Each makes the request's RPC once, and by default waits at most five minutes. An operator may
+  // speak for any meter.
   absl::StatusOr<v1::SubmitResponse> Call(const v1::SubmitRequest& request) const;
   absl::StatusOr<v1::CancelResponse> Call(const v1::CancelRequest& request) const;
   absl::StatusOr<v1::ReportStartResponse> Call(const v1::ReportStartRequest& request) const;

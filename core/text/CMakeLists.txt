@@ -1,4 +1,4 @@
 gridlevel_library(text
-  SOURCES quantities.cc
+  SOURCES moment.cc quantities.cc
   PUBLIC absl::statusor absl::time
-  PRIVATE absl::str_format absl::strings)
+  PRIVATE absl::str_format absl::strings gridlevel::model)

@@ -18,4 +18,4 @@ scrape_configs:
   # If you run gridlevel-bridge:
   # - job_name: gridlevel-bridge
   #   static_configs:
-  #     - targets: ["127.0.0.1:9465"]
+  #     - targets: ["127.0.0.1:9465"]  # OCPP. The MQTT bridge has port 9466, and OpenADR 9467.

@@ -18,6 +18,16 @@ tests:
       - {series: 'gridlevel_ocpp_fallback_excess_watts{zone="well"}', values: 0x10}
       - {series: 'gridlevel_ocpp_notice_too_short{zone="ill"}', values: 1x10}
       - {series: 'gridlevel_ocpp_notice_too_short{zone="well"}', values: 0x10}
+      - {series: 'gridlevel_mqtt_broker_reachable{zone="ill"}', values: 1 0x10}
+      - {series: 'gridlevel_mqtt_broker_reachable{zone="well"}', values: 1x10}
+      - {series: 'gridlevel_mqtt_storage_failing{zone="ill"}', values: 1x10}
+      - {series: 'gridlevel_mqtt_storage_failing{zone="well"}', values: 0x10}
+      - {series: 'gridlevel_mqtt_lagging_plugs{zone="ill"}', values: 1x10}
+      - {series: 'gridlevel_mqtt_lagging_plugs{zone="well"}', values: 0x6 1x4}
+      - {series: 'gridlevel_mqtt_failed_runs_total{zone="ill"}', values: 0 1x10}
+      - {series: 'gridlevel_mqtt_failed_runs_total{zone="well"}', values: 3x10}
+      - {series: 'gridlevel_openadr_stale{zone="ill"}', values: 0 1x10}
+      - {series: 'gridlevel_openadr_stale{zone="well"}', values: 0x10}
     promql_expr_test:
       - expr: count by (alertname, zone, instance) (ALERTS{alertstate="firing"})
         eval_time: 8m
@@ -29,3 +39,8 @@ tests:
           - {labels: '{alertname="GridlevelChargerUncontrolled", zone="bare"}', value: 1}
           - {labels: '{alertname="GridlevelFallbackOverLimit", zone="ill"}', value: 1}
           - {labels: '{alertname="GridlevelNoticeTooShort", zone="ill"}', value: 1}
+          - {labels: '{alertname="GridlevelBrokerUnreachable", zone="ill"}', value: 1}
+          - {labels: '{alertname="GridlevelBridgeStorageFailing", zone="ill"}', value: 1}
+          - {labels: '{alertname="GridlevelPlugNotAnswering", zone="ill"}', value: 1}
+          - {labels: '{alertname="GridlevelApplianceDidNotRun", zone="ill"}', value: 1}
+          - {labels: '{alertname="GridlevelGridDataStale", zone="ill"}', value: 1}

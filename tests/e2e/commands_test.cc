@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "absl/strings/str_split.h"
-#include "client/cli/controller/moment.h"
+#include "core/text/moment.h"
 #include "core/text/quantities.h"
 #include "tests/e2e/server.h"
 
@@ -26,7 +26,7 @@ TEST(WindowTest, ReadsTimesAsAPersonMeansThem) {
   // The clocks go forward that night.
   const absl::Time now = absl::FromCivil(absl::CivilMinute(2027, 3, 27, 23, 0), berlin);
   const auto window = [&](const std::string& after, const std::string& by) -> std::string {
-    const auto parsed = cli::ParseWindow(after, by, now, berlin);
+    const auto parsed = ParseWindow(after, by, now, berlin);
     if (!parsed.ok()) return "error";
     return (parsed->release ? TimeText(*parsed->release, berlin) + " " : "") +
            TimeText(parsed->deadline, berlin);

@@ -26,7 +26,12 @@ auto IntoController(Parse parse, T Endpoint::* field) {
 
 }  // namespace
 
-std::vector<settings::Option<CommonConfig>> CommonOptions() {
+absl::StatusOr<std::string> Id(const std::string& text) {
+  if (!text.empty() && meter::CanSendId(text) && !HasControlCharacter(text)) return text;
+  return settings::Expected("1 to 128 bytes, without control characters", text);
+}
+
+std::vector<settings::Option<CommonConfig>> CommonOptions(const CommonConfig& defaults) {
   using settings::Into;
   using settings::Switch;
   using settings::Text;
@@ -44,7 +49,8 @@ std::vector<settings::Option<CommonConfig>> CommonOptions() {
        IntoController(Text, &Endpoint::token_file)},
       {"meter-prefix", "TEXT", "Put before each device's id to make its meter's (default none)",
        Into(MeterPrefix, &CommonConfig::meter_prefix)},
-      {"http", "ADDRESS", "Where to serve metrics and probes (default 127.0.0.1:9465)",
+      {"http", "ADDRESS",
+       "Where to serve metrics and probes (default " + defaults.http.ToString() + ")",
        Into(Address::Parse, &CommonConfig::http)},
       {"viewers", "FILE", "A token file like the controller's; its viewers may read the metrics",
        Into(Text, &CommonConfig::viewers)},
@@ -54,7 +60,8 @@ std::vector<settings::Option<CommonConfig>> CommonOptions() {
        "Allow addresses beyond loopback without credentials, and a token without TLS",
        settings::With(Switch, [](CommonConfig& config,
                                  bool on) { config.insecure = config.controller.insecure = on; })},
-      {"data-dir", "DIR", "Where to keep what it has learned (default gridlevel-bridge-data)",
+      {"data-dir", "DIR",
+       "Where to keep what must outlast a restart (default gridlevel-bridge-data)",
        Into(Text, &CommonConfig::data_dir)},
       {"log-level", "LEVEL", "debug, info (default), warning or error",
        Into(Text, &CommonConfig::log_level)},

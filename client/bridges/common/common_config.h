@@ -16,7 +16,7 @@ namespace gridlevel::bridge {
 struct CommonConfig {
   Endpoint controller;
   std::string meter_prefix;
-  Address http{"127.0.0.1", 9465};
+  Address http;  // Each bridge has a port of its own.
   std::string viewers;
   std::optional<bool> public_http;  // By default, only on loopback.
   bool insecure = false;
@@ -24,7 +24,10 @@ struct CommonConfig {
   std::string log_level = "info";
 };
 
-std::vector<settings::Option<CommonConfig>> CommonOptions();
+std::vector<settings::Option<CommonConfig>> CommonOptions(const CommonConfig& defaults);
+
+// For a setting that names a zone, a circuit or the like.
+absl::StatusOr<std::string> Id(const std::string& text);
 
 // Reads the files that `config` names, and touches no network.
 absl::Status CheckCommon(const CommonConfig& config);

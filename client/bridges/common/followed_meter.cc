@@ -52,7 +52,8 @@ void FollowedMeter::OnAnswer(const v1::Command& command, const v1::Answer& answe
   busy_on_.reset();
   const v1::Rejection& rejection = answer.rejected().rejection();
   const v1::Reason before = std::exchange(last_refusal_, rejection.reason());
-  if (answer.has_rejected() && !TellsState(rejection.reason())) {
+  if (answer.has_rejected() && !TellsState(rejection.reason()) &&
+      !listener_.PassesOn(command, rejection.reason())) {
     paused_until_ = Uptime() + kPauseAfterRefusal;
     if (before != rejection.reason()) {
       Log(LogLevel::kError, "the zone rejected a command",
@@ -60,7 +61,7 @@ void FollowedMeter::OnAnswer(const v1::Command& command, const v1::Answer& answe
     }
   }
   if (!command.has_resume()) return listener_.OnAnswer(command, answer);
-  if (answer.has_rejected()) return;
+  if (answer.has_rejected()) return listener_.OnSnapshotRefused(rejection);
   snapshot_on_ = link_.generation();
   listener_.OnSnapshot(std::exchange(snapshot_, {}));
 }

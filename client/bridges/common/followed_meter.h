@@ -23,6 +23,9 @@ class FollowedMeter {
     virtual void OnSnapshot(const std::vector<v1::Booking>& open) = 0;
     virtual void OnEvent(const v1::Event& event) = 0;
     virtual void OnAnswer(const v1::Command& command, const v1::Answer& answer) = 0;
+    virtual void OnSnapshotRefused(const v1::Rejection&) {}
+    // Whether it passes this rejection on, which is then no cause to log and to pause.
+    virtual bool PassesOn(const v1::Command&, v1::Reason) const { return false; }
   };
 
   FollowedMeter(ZoneLink& link, std::string id, Listener& listener);

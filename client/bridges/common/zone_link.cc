@@ -14,6 +14,8 @@ namespace {
 // One stream stands for many devices, so it need not back off as far as a meter does.
 constexpr meter::detail::Stream::Backoff kBackoff{absl::Milliseconds(100), absl::Seconds(2)};
 constexpr absl::Duration kTimePoll = absl::Seconds(1);
+// How soon a manual clock's jump is noticed.
+constexpr absl::Duration kLinkPeriod = absl::Milliseconds(10);
 constexpr int kCommandsPerMessage = 1000;
 constexpr uint64_t kTimeTag = 0;
 
@@ -32,6 +34,7 @@ ZoneLink::ZoneLink(Loop& loop, const Endpoint& endpoint, std::string zone,
       zone_(std::move(zone)),
       on_jump_(std::move(on_jump)),
       stream_(endpoint, kBackoff, *this) {
+  loop.Every(kLinkPeriod, [this] { AskTimeIfDue(); });
   stream_.Start();
 }
 
@@ -53,7 +56,18 @@ void ZoneLink::Send(v1::Command command, OnAnswer on_answer) {
   Enqueue(std::move(command));
 }
 
-void ZoneLink::Tick() {
+void ZoneLink::AddMetrics(Samples& samples) const {
+  const Samples::Labels zone = {{"zone", zone_}};
+  samples.Add("gridlevel_bridge_zone_reachable", "1 while the zone answers the bridge.", is_up_,
+              zone);
+  samples.Add("gridlevel_bridge_zone_time_seconds",
+              "The zone's time as the bridge knows it, from the Unix epoch.",
+              absl::ToUnixSeconds(now()), zone);
+  samples.Add("gridlevel_bridge_pending_commands", "Commands that the zone has yet to answer.",
+              awaited_.size(), zone);
+}
+
+void ZoneLink::AskTimeIfDue() {
   if (!is_up_ || !ask_time_at_ || Uptime() < *ask_time_at_) return;
   ask_time_at_.reset();
   Enqueue(TimeQuestion());

@@ -14,6 +14,7 @@
 
 #include "client/bridges/common/loop.h"
 #include "client/meter/stream.h"
+#include "runtime/monitoring/samples.h"
 
 namespace gridlevel::bridge {
 
@@ -23,7 +24,7 @@ class ZoneLink final : meter::detail::Stream::Party {
   // Gets events and the bookings of snapshots.
   using OnUpdate = std::function<void(const v1::Update&)>;
 
-  // `on_jump` is called whenever a manual clock has moved.
+  // Make it before the loop starts. `on_jump` is called whenever a manual clock has moved.
   ZoneLink(Loop& loop, const Endpoint& endpoint, std::string zone, std::function<void()> on_jump);
   ~ZoneLink() override;
 
@@ -37,15 +38,13 @@ class ZoneLink final : meter::detail::Stream::Party {
   bool has_manual_clock() const { return manual_clock_; }
   // When the zone last answered, by its own clock.
   absl::Time heard() const { return heard_; }
-  size_t unanswered() const { return awaited_.size(); }
 
   void Listen(const std::string& meter_id, OnUpdate on_update);
   void StopListening(const std::string& meter_id);
   // The link must be up. `on_answer` is never called if the stream breaks first.
   void Send(v1::Command command, OnAnswer on_answer);
 
-  // Asks for the zone's time when that is due.
-  void Tick();
+  void AddMetrics(Samples& samples) const;
 
  private:
   void Restart() override;
@@ -53,6 +52,7 @@ class ZoneLink final : meter::detail::Stream::Party {
   absl::Status Receive(v1::ConnectResponse& response) override;
   bool OnEnd(const absl::Status& why) override;
 
+  void AskTimeIfDue();
   void Enqueue(v1::Command command);
   void Dispatch(const v1::ConnectResponse& response);
   void SetTime(const v1::Resumed& resumed);

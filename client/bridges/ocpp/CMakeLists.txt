@@ -1,6 +1,3 @@
-find_package(SQLite3 REQUIRED)
-find_library(SQLITECPP_LIBRARY SQLiteCpp REQUIRED)
-
 add_subdirectory(messages)
 
 gridlevel_library(ocpp UNITY
@@ -8,6 +5,5 @@ gridlevel_library(ocpp UNITY
           connector_bookings.cc connectors.cc draw.cc exchange.cc gate.cc history.cc leftovers.cc metrics.cc
           needs.cc recovery.cc reservation.cc run_id.cc schedule.cc site.cc steering.cc transaction.cc
   PUBLIC gridlevel::bridge gridlevel::ocpp_messages gridlevel::websocket
-  PRIVATE ${SQLITECPP_LIBRARY} SQLite::SQLite3 gridlevel::auth gridlevel::text)
+  PRIVATE gridlevel::auth gridlevel::text)
 target_compile_options(gridlevel_ocpp PRIVATE -O1)  # Its time goes to the network.
-target_compile_definitions(gridlevel_ocpp PRIVATE GRIDLEVEL_VERSION="${PROJECT_VERSION}")

@@ -14,8 +14,6 @@
 namespace gridlevel::ocpp {
 namespace {
 
-// How soon a manual clock's jump is noticed.
-constexpr absl::Duration kLinkPeriod = absl::Milliseconds(10);
 // Messages are acted on at once. This is for timeouts and renewals.
 constexpr absl::Duration kUpdatePeriod = absl::Milliseconds(250);
 // TlsFiles takes up files that it has twice found the same.
@@ -58,9 +56,7 @@ class CentralSystem final : public bridge::Bridge {
         ZoneOf(id).site->recovery().Expect(id);
       }
     }
-    loop.Every(kLinkPeriod, [this] {
-      for (auto& [name, zone] : zones_) zone.site->link().Tick();
-    });
+
     loop.Every(kUpdatePeriod, [this] {
       for (auto& [name, zone] : zones_) Update(zone);
     });

@@ -1,16 +1,12 @@
 #include "client/bridges/ocpp/command.h"
 
-#include <cstdio>
-
 #include "client/bridges/ocpp/central_system.h"
 #include "runtime/log/log.h"
-#include "runtime/process/service_process.h"
 #include "runtime/tls/tls_files.h"
 
 namespace gridlevel::ocpp {
 namespace {
 
-constexpr char kProgram[] = "gridlevel-bridge";
 constexpr size_t kLeastPasswordBytes = 16;  // As OCPP asks.
 
 void WarnOfWeakCredentials(const Config& config) {
@@ -27,23 +23,25 @@ void WarnOfWeakCredentials(const Config& config) {
 }  // namespace
 
 int RunCommand(int argc, const char* const* argv) {
-  PrepareToServe();
-  const absl::StatusOr<Invocation> invocation = ParseCommandLine(argc, argv);
-  if (!invocation.ok()) return Exit(kProgram, kExitWrongCall, invocation.status());
-  if (!invocation->print.empty())
-    return std::fputs(invocation->print.c_str(), stdout) < 0 ? kExitFailed : 0;
-  const Config& config = invocation->config;
-  absl::Status checked = SetLogLevel(config.common.log_level);
-  checked.Update(CheckCommon(config.common));
-  checked.Update(TlsFiles::Open({config.tls_cert, config.tls_key}).status());
-  if (!checked.ok()) return Exit(kProgram, kExitWrongCall, checked);
-  WarnOfWeakCredentials(config);
-  if (invocation->check_config)
-    return std::puts("the configuration is valid") < 0 ? kExitFailed : 0;
-
-  const absl::Status served =
-      Serve(config.common, [&](bridge::Loop& loop) { return StartCentralSystem(loop, config); });
-  return served.ok() ? 0 : Exit(kProgram, kExitFailed, served);
+  Config config;
+  const auto finish = [&](const settings::TomlFile& file) {
+    GRIDLEVEL_TRY(Finish(file, config));
+    GRIDLEVEL_TRY(TlsFiles::Open({config.tls_cert, config.tls_key}).status());
+    WarnOfWeakCredentials(config);
+    return absl::OkStatus();
+  };
+  const bridge::Command command{
+      .name = "ocpp",
+      .description =
+          "A central system for OCPP 1.6J and 2.0.1, which delays cars as a gridlevel controller "
+          "says.",
+      .common = config.common,
+      .own = OwnSettings(config),
+      .tables = {{"chargers", kHowToWriteCharger}},
+      .advice = {{"password", "give each charger a password of its own, under [ocpp.chargers.ID]"}},
+      .finish = finish,
+      .make = [&](bridge::Loop& loop) { return StartCentralSystem(loop, config); }};
+  return bridge::Run(command, argc, argv);
 }
 
 }  // namespace gridlevel::ocpp

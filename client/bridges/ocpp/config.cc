@@ -4,7 +4,6 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "client/meter/ids.h"
-#include "runtime/settings/command_line.h"
 #include "runtime/settings/toml_file.h"
 #include "runtime/settings/values.h"
 
@@ -15,8 +14,6 @@ using settings::Settings;
 using settings::TomlFile;
 
 constexpr size_t kMaxChargerIdBytes = 64;  // OCPP allows 48.
-constexpr char kHowToWriteCharger[] =
-    "write a charger as [ocpp.chargers.ID], and put an id with a dot in quotes";
 
 absl::StatusOr<std::set<std::string>> Tags(const std::string& text) {
   return std::set<std::string>(
@@ -28,11 +25,11 @@ absl::StatusOr<std::string> Password(const std::string& text) {
   return text;
 }
 
-Settings AllSettings(Config& config) {
+std::vector<settings::Option<Config>> CentralSystemOptions() {
   using settings::Count;
   using settings::Into;
   using settings::Text;
-  const std::vector<settings::Option<Config>> own = {
+  return {
       {"listen", "ADDRESS", "Where chargers connect (default 127.0.0.1:9000)",
        Into(Address::Parse, &Config::listen)},
       {"tls-cert", "FILE", "Serve chargers over TLS, with this certificate chain in PEM",
@@ -46,37 +43,6 @@ Settings AllSettings(Config& config) {
        "Cards whose cars start as soon as there is room, with commas between",
        Into(Tags, &Config::never_delayed_tags)},
   };
-  Settings all = Bind(own, config);
-  for (const Settings& more :
-       {Bind(ChargerOptions(), config.defaults), Bind(bridge::CommonOptions(), config.common)})
-    all.insert(all.end(), more.begin(), more.end());
-  return all;
-}
-
-// What all bridges share stands at the top. [ocpp] may hold any setting, and wins.
-absl::Status ReadDefaults(const TomlFile& file, Config& config) {
-  const Settings common = Bind(bridge::CommonOptions(), config.common);
-  const Settings all = AllSettings(config);
-  for (const auto& [key, node] : file.root()) {
-    if (key == "ocpp" && node.is_table()) continue;
-    const absl::Status applied = file.Apply(key, node, common);
-    if (applied.ok()) continue;
-    if (key == "chargers") return file.Fault(key, kHowToWriteCharger);
-    return file.Apply(key, node, all).ok() ? file.Fault(key, "this setting belongs under [ocpp]")
-                                           : applied;
-  }
-  const toml::table* own = file.root()["ocpp"].as_table();
-  if (own == nullptr) return absl::OkStatus();
-  for (const auto& [key, node] : *own) {
-    if (key == "password")
-      return file.Fault(key, "give each charger a password of its own, under [ocpp.chargers.ID]");
-    if (key != "chargers") {
-      GRIDLEVEL_TRY(file.Apply(key, node, all));
-    } else if (!node.is_table()) {
-      return file.Fault(key, kHowToWriteCharger);
-    }
-  }
-  return absl::OkStatus();
 }
 
 // After the flags, since each charger begins with the defaults.
@@ -138,28 +104,17 @@ bool IsChargerId(const std::string& id) {
          !HasControlCharacter(id);
 }
 
-absl::StatusOr<Invocation> ParseCommandLine(int argc, const char* const* argv) {
-  Invocation invocation;
-  Config& config = invocation.config;
-  TomlFile file;
-  const settings::CommandLine line{.program = "gridlevel-bridge ocpp",
-                                   .description =
-                                       "A central system for OCPP 1.6J and 2.0.1, which delays "
-                                       "cars as a gridlevel controller says.",
-                                   .version = "gridlevel-bridge " GRIDLEVEL_VERSION,
-                                   .variable_prefix = "GRIDLEVEL_BRIDGE_",
-                                   .settings = AllSettings(config),
-                                   .check_config = &invocation.check_config,
-                                   .read_file = [&](const std::string& path) {
-                                     GRIDLEVEL_TRY_ASSIGN(file, TomlFile::Read(path));
-                                     return ReadDefaults(file, config);
-                                   }};
-  GRIDLEVEL_TRY_ASSIGN(invocation.print, Parse(line, argc, argv));
-  if (!invocation.print.empty()) return invocation;
+Settings OwnSettings(Config& config) {
+  Settings own = Bind(CentralSystemOptions(), config);
+  const Settings of_chargers = Bind(ChargerOptions(), config.defaults);
+  own.insert(own.end(), of_chargers.begin(), of_chargers.end());
+  return own;
+}
+
+absl::Status Finish(const TomlFile& file, Config& config) {
   GRIDLEVEL_TRY(CheckCharger(config.defaults));
   GRIDLEVEL_TRY(ReadChargers(file, config));
-  GRIDLEVEL_TRY(CheckExposure(config));
-  return invocation;
+  return CheckExposure(config);
 }
 
 }  // namespace gridlevel::ocpp

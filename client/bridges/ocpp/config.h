@@ -8,7 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/bridges/common/common_config.h"
+#include "client/bridges/common/command.h"
 #include "client/bridges/ocpp/charger_settings.h"
 
 namespace gridlevel::ocpp {
@@ -16,7 +16,7 @@ namespace gridlevel::ocpp {
 struct Config {
   const ChargerSettings& SettingsOf(const std::string& charger) const;
 
-  bridge::CommonConfig common;
+  bridge::CommonConfig common{.http = {"127.0.0.1", 9465}};
   Address listen{"127.0.0.1", 9000};
   std::string tls_cert;
   std::string tls_key;
@@ -30,13 +30,12 @@ struct Config {
   bool has_passwords = false;
 };
 
-struct Invocation {
-  std::string print;  // If set, the help or version: print it and do nothing else.
-  bool check_config = false;
-  Config config;
-};
+inline constexpr char kHowToWriteCharger[] =
+    "write a charger as [ocpp.chargers.ID], and put an id with a dot in quotes";
 
-absl::StatusOr<Invocation> ParseCommandLine(int argc, const char* const* argv);
+settings::Settings OwnSettings(Config& config);
+// Reads the chargers' tables, and checks the whole.
+absl::Status Finish(const settings::TomlFile& file, Config& config);
 
 // Whether a charger may have this id.
 bool IsChargerId(const std::string& id);

@@ -1,15 +1,13 @@
 #include "client/bridges/ocpp/history.h"
 
-#include <SQLiteCpp/SQLiteCpp.h>
-#include <SQLiteCpp/VariadicBind.h>
-
 #include <algorithm>
-#include <filesystem>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "client/bridges/common/database.h"
+#include "core/model/status_macros.h"
 #include "runtime/auth/secrets.h"
 #include "runtime/log/log.h"
 
@@ -68,19 +66,9 @@ History::History(History&&) noexcept = default;
 History::~History() = default;
 
 absl::StatusOr<History> History::Open(const std::string& directory) {
-  const std::string path = std::filesystem::path(directory) / kHistoryFile;
-  try {
-    std::filesystem::create_directories(directory);
-    auto database =
-        std::make_unique<SQLite::Database>(path, SQLite::OPEN_READWRITE | SQLite::OPEN_CREATE);
-    if (database->execAndGet("PRAGMA user_version").getInt() > kHistoryFormat)
-      return absl::FailedPreconditionError(path + " was written by a later release");
-    database->exec(absl::StrCat(kHistorySchema, "PRAGMA user_version = ", kHistoryFormat));
-    return History(std::move(database));
-  } catch (const std::runtime_error& error) {
-    return absl::UnavailableError(
-        absl::StrCat("cannot open ", path, ": ", error.what(), "; see --data-dir"));
-  }
+  GRIDLEVEL_TRY_ASSIGN(auto database, bridge::OpenDatabase(directory, {kHistoryFile, kHistoryFormat,
+                                                                       kHistorySchema}));
+  return History(std::move(database));
 }
 
 void History::Record(const Place& place, absl::Time arrival, absl::Time departure,
@@ -88,19 +76,18 @@ void History::Record(const Place& place, absl::Time arrival, absl::Time departur
   if (departure - arrival < kShortestVisit || watt_hours < kSmallestVisitWattHours) return;
   try {
     SQLite::Transaction transaction(*database_);
-    const auto run = [&](const char* sql, const auto&... values) {
-      SQLite::Statement statement(*database_, sql);
-      SQLite::bind(statement, values...);
-      statement.exec();
-    };
+
     for (const std::string& who : KeysOf(place)) {
-      run("INSERT OR REPLACE INTO visits VALUES (?, ?, ?, ?)", who, absl::ToUnixSeconds(arrival),
-          absl::ToInt64Seconds(departure - arrival), watt_hours);
-      run("DELETE FROM visits WHERE who = ?1 AND arrival NOT IN "
-          "(SELECT arrival FROM visits WHERE who = ?1 ORDER BY arrival DESC LIMIT ?2)",
-          who, kVisitsKept);
+      bridge::Execute(*database_, "INSERT OR REPLACE INTO visits VALUES (?, ?, ?, ?)", who,
+                      absl::ToUnixSeconds(arrival), absl::ToInt64Seconds(departure - arrival),
+                      watt_hours);
+      bridge::Execute(*database_,
+                      "DELETE FROM visits WHERE who = ?1 AND arrival NOT IN "
+                      "(SELECT arrival FROM visits WHERE who = ?1 ORDER BY arrival DESC LIMIT ?2)",
+                      who, kVisitsKept);
     }
-    run("DELETE FROM visits WHERE arrival < ?", absl::ToUnixSeconds(arrival - kKeptFor));
+    bridge::Execute(*database_, "DELETE FROM visits WHERE arrival < ?",
+                    absl::ToUnixSeconds(arrival - kKeptFor));
     transaction.commit();
   } catch (const SQLite::Exception& error) {
     LogFailure(error);

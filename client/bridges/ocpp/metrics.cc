@@ -34,12 +34,7 @@ void AddZoneMetrics(const Site& site, const std::map<std::string, Charger>& char
     labels.push_back({"zone", site.link().zone()});
     samples.Add(name, help, value, std::move(labels));
   };
-  add("gridlevel_bridge_zone_reachable", "1 while the zone answers the bridge.",
-      site.link().is_up());
-  add("gridlevel_bridge_zone_time_seconds",
-      "The zone's time as the bridge knows it, from the Unix epoch.", absl::ToUnixSeconds(now));
-  add("gridlevel_bridge_pending_commands", "Commands that the zone has yet to answer.",
-      site.link().unanswered());
+  site.link().AddMetrics(samples);
   add("gridlevel_ocpp_pending_calls", "Calls that chargers have yet to answer.", calling);
   add("gridlevel_ocpp_chargers", "Chargers that are connected.", connected);
   add("gridlevel_ocpp_chargers_settling", "Those of them that are being given time to catch up.",

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <string>
 
-#include "client/bridges/common/uptime.h"
+#include "client/bridges/common/log_throttle.h"
 #include "client/bridges/ocpp/tally.h"
 #include "runtime/log/log.h"
 
@@ -19,9 +19,7 @@ class Refusals {
   void Note(const char* reason, const std::string& peer, const std::string& target,
             const std::string& cause) {
     ++tally_.refusals[reason];
-    const absl::Duration now = bridge::Uptime();
-    if (rested_at_ > now + kBurst * kBetweenLines) return;
-    rested_at_ = std::max(rested_at_, now) + kBetweenLines;
+    if (!throttle_.Allows()) return;
     // A query may hold a secret.
     const std::string path = target.substr(0, std::min(target.find('?'), kLongestPath));
     Log(LogLevel::kWarning, "refused a connection",
@@ -29,12 +27,10 @@ class Refusals {
   }
 
  private:
-  static constexpr absl::Duration kBetweenLines = absl::Seconds(1);
-  static constexpr int kBurst = 30;
   static constexpr size_t kLongestPath = 200;
 
   Tally& tally_;
-  absl::Duration rested_at_;  // The uptime at which a whole burst may be logged again.
+  bridge::LogThrottle throttle_;
 };
 
 }  // namespace gridlevel::ocpp

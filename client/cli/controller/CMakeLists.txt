@@ -1,5 +1,5 @@
 gridlevel_library(controller_commands UNITY
-  SOURCES flags.cc moment.cc plan.cc remote.cc replay.cc requests.cc series.cc site.cc storage.cc
+  SOURCES flags.cc plan.cc remote.cc replay.cc requests.cc series.cc site.cc storage.cc
           zones.cc
   PRIVATE absl::cleanup absl::str_format gridlevel::cli gridlevel::json gridlevel::operator
           gridlevel::process gridlevel::replay gridlevel::sync gridlevel::text)

@@ -2,11 +2,11 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "client/cli/controller/moment.h"
 #include "client/cli/controller/remote.h"
 #include "client/cli/controller/settings.h"
 #include "client/cli/report.h"
 #include "core/model/status_macros.h"
+#include "core/text/moment.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 

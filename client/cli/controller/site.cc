@@ -7,12 +7,12 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/controller/commands.h"
-#include "client/cli/controller/moment.h"
 #include "client/cli/controller/remote.h"
 #include "client/cli/controller/settings.h"
 #include "client/cli/terminal.h"
 #include "client/replay/send_readings.h"
 #include "core/model/status_macros.h"
+#include "core/text/moment.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 

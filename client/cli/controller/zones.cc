@@ -4,12 +4,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "client/cli/controller/moment.h"
 #include "client/cli/controller/remote.h"
 #include "client/cli/controller/settings.h"
 #include "client/cli/report.h"
 #include "client/files/numbers.h"
 #include "core/model/status_macros.h"
+#include "core/text/moment.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
 #include "proto/json/json.h"
