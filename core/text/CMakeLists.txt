@@ -1,4 +1,6 @@
 gridlevel_library(text
-  SOURCES moment.cc quantities.cc
+  SOURCES quantities.cc
   PUBLIC absl::statusor absl::time
-  PRIVATE absl::str_format absl::strings gridlevel::model)
+  PRIVATE absl::str_format absl::strings)
+
+gridlevel_library(moment SOURCES moment.cc PUBLIC absl::statusor absl::time PRIVATE gridlevel::model gridlevel::text)

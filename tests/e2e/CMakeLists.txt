@@ -17,7 +17,7 @@ add_custom_target(python_stubs DEPENDS ${stubs}/gridlevel/v1/meter_pb2.py)
 gridlevel_test(e2e_test
   SOURCES capacity_test.cc
           commands_test.cc examples_test.cc meter_test.cc replay_test.cc service_test.cc ${stubs}/gridlevel/v1/meter_pb2.py
-  LINK gridlevel::e2e_support gridlevel::online gridlevel::replay
+  LINK gridlevel::e2e_support gridlevel::moment gridlevel::online gridlevel::replay
        gridlevel::services gridlevel::text)
 target_compile_definitions(e2e_test PRIVATE GRIDLEVEL_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
                                             GRIDLEVEL_PYTHON_STUBS="${stubs}")

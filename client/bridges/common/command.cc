@@ -19,7 +19,7 @@ constexpr std::string_view kCommands[] = {"mqtt", "ocpp", "openadr"};
 absl::Status ReadTop(const Command& command, const TomlFile& file, const Settings& common) {
   for (const auto& [key, node] : file.root()) {
     if (node.is_table() && std::ranges::count(kCommands, key.str()) > 0) continue;
-    const absl::Status applied = file.Apply(key, node, common);
+    absl::Status applied = file.Apply(key, node, common);
     if (applied.ok()) continue;
     if (const auto table = command.tables.find(std::string(key.str()));
         table != command.tables.end())

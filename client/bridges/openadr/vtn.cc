@@ -158,13 +158,13 @@ absl::Status Vtn::RenewToken() {
 
 absl::StatusOr<std::string> Vtn::TokenUrl() {
   if (!config_.token_url.empty()) return config_.token_url;
-  const std::string own = config_.url + "/auth/token";
+  std::string own = config_.url + "/auth/token";
   if (config_.version == Version::k30) return own;
   const absl::StatusOr<HttpResponse> response = http_.Get(config_.url + "/auth/server", "");
   if (response.ok() && response->status >= 400) return own;
   GRIDLEVEL_TRY_ASSIGN(const Json info, JsonOf("/auth/server", response));
   const Json& named = Member(info, "tokenURL");
-  const std::string url = named.is_string() ? named.get<std::string>() : "";
+  std::string url = named.is_string() ? named.get<std::string>() : "";
   GRIDLEVEL_TRY(CheckUrl("the server's tokenURL", url, config_.common.insecure));
   // Or a server elsewhere could have the bridge post to any port of this host.
   if (config_.url.starts_with("https:") && !url.starts_with("https:"))
