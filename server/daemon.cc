@@ -80,17 +80,24 @@ absl::Status Daemon::Listen() {
   }
   GRIDLEVEL_TRY_ASSIGN(rpc_, RpcServer::Start({config_, zone_defaults_, *store_, clock_, metrics_,
                                                *engine_, *cluster_, tokens_.get()}));
+  if (config_.insecure && config_.http_calls && !config_.checks_callers() &&
+      !config_.http.is_loopback()) {
+    Log(LogLevel::kWarning, "whoever reaches the HTTP port is an operator; see --http-calls",
+        {{"http", config_.http.ToString()}});
+  }
   http_calls_ = MakeConnectHandler(config_, rpc_->unary_calls());
   const bool open_http = config_.public_http.value_or(config_.http.is_loopback());
   GRIDLEVEL_TRY_ASSIGN(
-      http_, HttpPort::Start(
-                 config_.http,
-                 {.metrics = [this] { return RenderMetrics(); },
-                  .ready = [this] { return Ready(); },
-                  .viewers = open_http ? nullptr : tokens_.get(),
-                  .add_routes = [this](httplib::Server& server) { AddStatusPage(*rpc_, server); },
-                  .posts = http_calls_.get(),
-                  .tls = rpc_->tls()}));
+      http_, HttpPort::Start(config_.http, {.metrics = [this] { return RenderMetrics(); },
+                                            .ready = [this] { return Ready(); },
+                                            .viewers = open_http ? nullptr : tokens_.get(),
+                                            .add_routes =
+                                                [this](httplib::Server& server) {
+                                                  AddStatusPage(*rpc_, server);
+                                                  AddCallHint(server);
+                                                },
+                                            .posts = http_calls_.get(),
+                                            .tls = rpc_->tls()}));
   return absl::OkStatus();
 }
 

@@ -1,5 +1,7 @@
 #include "runtime/http/connections.h"
 
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/eventfd.h>
 
@@ -28,6 +30,10 @@ constexpr auto kSlowRequestTime = std::chrono::seconds(30);
 // The response may have to wait for a zone.
 constexpr auto kResponseTime = std::chrono::seconds(60);
 constexpr auto kDrainTime = std::chrono::seconds(2);
+// In a crowd, a client keeps its place at least this long, since it may only be busy. Newcomers
+// wait in the kernel's queue meanwhile.
+constexpr auto kGrace = std::chrono::milliseconds(250);
+constexpr auto kGraceForCalls = std::chrono::seconds(1);
 // How often deadlines are checked, and how long to wait for a descriptor to become free.
 constexpr int kTickMs = 100;
 
@@ -41,6 +47,10 @@ HttpConnections::HttpConnections(Listener listener, const TlsFiles* tls, Handler
       handlers_(std::move(handlers)),
       max_connections_(static_cast<size_t>(std::clamp(DescriptorLimit() / 8, 1, kMaxConnections))),
       wake_(std::make_shared<Descriptor>(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC))) {
+  // A client that has sent nothing yet then takes no place.
+  const int seconds = kHeadTime.count();
+  for (const Descriptor& socket : listener_.sockets)
+    setsockopt(socket.number(), IPPROTO_TCP, TCP_DEFER_ACCEPT, &seconds, sizeof seconds);
   threads_.emplace_back([this] { Transfer(); });
   for (int i = 0; i < kOwnWorkers; ++i) threads_.emplace_back([this] { Work(own_); });
   for (int i = 0; i < kSharedWorkers; ++i) threads_.emplace_back([this] { Work(shared_); });
@@ -61,19 +71,22 @@ HttpConnections::~HttpConnections() {
 void HttpConnections::Transfer() {
   while (!stopping_) {
     WaitForSockets();
-    for (const Descriptor& listening : listener_.sockets) AcceptFrom(listening);
+
     for (Connection& connection : connections_) {
       if (connection.exchange->stage == Stage::kReading) Read(connection);
       if (connection.exchange->stage == Stage::kWriting) Write(connection);
       if (connection.exchange->stage == Stage::kDraining) Drain(connection);
     }
     DropFinished();
+    for (const Descriptor& listening : listener_.sockets) AcceptFrom(listening);
   }
 }
 
 void HttpConnections::WaitForSockets() const {
   std::vector<pollfd> watched = {{wake_->number(), POLLIN}};
-  for (const Descriptor& socket : listener_.sockets) watched.push_back({socket.number(), POLLIN});
+  if (HasRoom()) {
+    for (const Descriptor& socket : listener_.sockets) watched.push_back({socket.number(), POLLIN});
+  }
   for (const Connection& connection : connections_) {
     const Stage stage = connection.exchange->stage;
     const int socket = connection.transport.descriptor();
@@ -86,6 +99,7 @@ void HttpConnections::WaitForSockets() const {
 }
 
 void HttpConnections::AcceptFrom(const Descriptor& listening) {
+  if (!HasRoom()) return;
   absl::StatusOr<Descriptor> socket = Accept(listening);
   if (!socket.ok()) {
     // The connection is still queued, so polling at once would spin.
@@ -97,17 +111,32 @@ void HttpConnections::AcceptFrom(const Descriptor& listening) {
     tls_texts_ = tls_->texts();
     tls_context_ = MakeServerContext(*tls_texts_);
   }
-  if (connections_.size() >= max_connections_) DropOne();
+  if (connections_.size() >= max_connections_) connections_.erase(FindDispensable());
   connections_.push_back({Transport(*std::move(socket), tls_context_)});
 }
 
-// The newcomer may be a probe, so it always gets a place: that of the oldest client that keeps the
-// port waiting, or else that of the oldest.
-void HttpConnections::DropOne() {
-  const auto slowest = std::ranges::find_if(connections_, [](const Connection& connection) {
-    return connection.exchange->stage != Stage::kResponding;
+// The oldest that can make way for a newcomer, which may be a probe. A call that is being carried
+// out cannot, since its client would not learn the outcome.
+std::list<HttpConnections::Connection>::const_iterator HttpConnections::FindDispensable() const {
+  const auto now = SteadyClock::now();
+  const auto is_past_grace = [now](const Connection& connection) {
+    const bool may_call = connection.is_post || connection.transport.is_tls();
+    return now - connection.opened > (may_call ? kGraceForCalls : kGrace);
+  };
+  const auto slowest = std::ranges::find_if(connections_, [&](const Connection& connection) {
+    const Stage stage = connection.exchange->stage;
+    const bool waits_for_client =
+        stage == Stage::kReading || stage == Stage::kDraining || connection.sent > 0;
+    return waits_for_client && is_past_grace(connection);
   });
-  connections_.erase(slowest != connections_.end() ? slowest : connections_.begin());
+  if (slowest != connections_.end()) return slowest;
+  return std::ranges::find_if(connections_, [&](const Connection& connection) {
+    return !connection.is_post && is_past_grace(connection);
+  });
+}
+
+bool HttpConnections::HasRoom() const {
+  return connections_.size() < max_connections_ || FindDispensable() != connections_.end();
 }
 
 void HttpConnections::DropFinished() {
@@ -141,16 +170,20 @@ void HttpConnections::Read(Connection& connection) {
   Exchange& exchange = *connection.exchange;
   const size_t before = exchange.request.size();
   if (!connection.transport.Receive(exchange.request)) return BeginDraining(connection);
-  if (before > kMaxHeadBytes) {
+  const bool wants_missing_tls =
+      connection.received == 0 && exchange.request.starts_with(kTlsHandshakeRecord);
+  if (before > kMaxHeadBytes || wants_missing_tls) {
     exchange.stage = Stage::kOver;
     return;
   }
   if (exchange.request.size() == before) return;
   connection.received += exchange.request.size() - before;
   if (connection.post_reader != nullptr) return ReadPostBody(connection);
-  if (exchange.request.find("\n\r\n") == std::string::npos) return;
-  if (handlers_.posts != nullptr && exchange.request.starts_with("POST "))
+  connection.is_post = handlers_.posts != nullptr && exchange.request.starts_with("POST ");
+  const bool has_head = absl::StrContains(exchange.request, "\n\r\n");
+  if (connection.is_post && (has_head || absl::StrContains(exchange.request, "\n\n")))
     return ReadPostHead(connection);
+  if (!has_head) return;
 
   const Lane lane = handlers_.lane(exchange.request);
   if (lane != Lane::kInstant) return Enqueue(connection, lane == Lane::kOwn ? own_ : shared_);
@@ -165,7 +198,7 @@ void HttpConnections::ReadPostHead(Connection& connection) {
   exchange.post.certificate_uris = connection.transport.CertificateUris();
   connection.post_reader = std::make_unique<PostReader>(kMaxHeadBytes, posts.max_body_bytes());
   const absl::Status read = connection.post_reader->ReadHead(exchange.request, exchange.post);
-  if (!read.ok()) return RefusePost(posts.Failure(read), connection);
+  if (!read.ok()) return RefusePost(posts.Failure(exchange.post, read), connection);
   if (const auto refusal = posts.Refuse(exchange.post)) return RefusePost(*refusal, connection);
   // Nothing waits to be sent, so these few bytes go at once.
   if (absl::EqualsIgnoreCase(exchange.post.Header("expect").value_or(""), "100-continue"))
@@ -177,10 +210,17 @@ void HttpConnections::ReadPostBody(Connection& connection) {
   Exchange& exchange = *connection.exchange;
   const absl::StatusOr<bool> whole =
       connection.post_reader->ReadBody(exchange.request, exchange.post);
-  if (!whole.ok()) return RefusePost(handlers_.posts->Failure(whole.status()), connection);
+  if (!whole.ok())
+    return RefusePost(handlers_.posts->Failure(exchange.post, whole.status()), connection);
   if (!*whole) return;
   connection.post_reader.reset();
-  Enqueue(connection, posts_);
+  // A quarter of the places stay free of calls, however long those take.
+  const auto calls = std::ranges::count_if(connections_, [](const Connection& other) {
+    return other.is_post && other.exchange->stage == Stage::kResponding;
+  });
+  if (std::cmp_less(4 * calls, 3 * max_connections_)) return Enqueue(connection, posts_);
+  const absl::Status full = absl::ResourceExhaustedError("too many calls are under way; try again");
+  RefusePost(handlers_.posts->Failure(exchange.post, full), connection);
 }
 
 void HttpConnections::RefusePost(const HttpReply& reply, Connection& connection) {
@@ -208,7 +248,7 @@ void HttpConnections::Write(Connection& connection) {
   }
   connection.sent += *count;
   if (connection.sent < exchange.response.size()) return;
-  if (connection.post_reader != nullptr) return BeginDraining(connection);
+  if (connection.is_post) return BeginDraining(connection);
   connection.transport.FinishSending();
   exchange.stage = Stage::kOver;
 }

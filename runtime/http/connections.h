@@ -68,6 +68,7 @@ class HttpConnections {
     std::chrono::steady_clock::time_point opened = std::chrono::steady_clock::now();
     std::shared_ptr<Exchange> exchange = std::make_shared<Exchange>();
     std::unique_ptr<PostReader> post_reader;  // From a POST's head until its body is whole.
+    bool is_post = false;
     size_t received = 0;
     size_t sent = 0;
     std::chrono::steady_clock::time_point deadline;  // Once the request has been read.
@@ -81,7 +82,8 @@ class HttpConnections {
   void Transfer();
   void WaitForSockets() const;
   void AcceptFrom(const Descriptor& listening);
-  void DropOne();
+  std::list<Connection>::const_iterator FindDispensable() const;
+  bool HasRoom() const;
   void DropFinished();
   static bool IsOverdue(const Connection& connection);
 

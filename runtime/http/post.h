@@ -45,8 +45,8 @@ class PostHandler {
   virtual size_t max_body_bytes() const = 0;
   // Judges a request before its body is read. It must not wait.
   virtual std::optional<HttpReply> Refuse(const HttpPost& head) const = 0;
-  // The reply to a request that is malformed or too large.
-  virtual HttpReply Failure(const absl::Status& why) const = 0;
+  // The reply to a request that is malformed, too large or one too many. `head` may be empty.
+  virtual HttpReply Failure(const HttpPost& head, const absl::Status& why) const = 0;
   // Need not wait either: `done` may be called on any thread, at any later time.
   virtual void Answer(const HttpPost& post, Done done) const = 0;
 };

@@ -24,9 +24,11 @@ PostReader::PostReader(size_t max_head_bytes, size_t max_body_bytes)
 PostReader::~PostReader() = default;
 
 absl::Status PostReader::ReadHead(std::string& bytes, HttpPost& post) {
+  if (bytes.find("\r\n\r\n") == std::string::npos)
+    return absl::InvalidArgumentError("the request's lines must end with CR and LF");
   GRIDLEVEL_TRY(Put(bytes).status());
   if (!parser_->is_header_done())
-    return absl::InvalidArgumentError("the request's lines must end with CR and LF");
+    return absl::InvalidArgumentError("the request's head is not whole");
   const auto& head = parser_->get();
   const std::string target = head.target();
   post.path = target.substr(0, target.find('?'));

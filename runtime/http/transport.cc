@@ -11,7 +11,6 @@
 namespace gridlevel {
 namespace {
 
-constexpr char kTlsHandshakeRecord = 0x16;
 // A whole TLS record, so that OpenSSL keeps nothing back where poll() cannot see it.
 constexpr int kBytesAtOnce = 16 << 10;
 

@@ -17,6 +17,8 @@ struct ssl_st;
 
 namespace gridlevel {
 
+inline constexpr char kTlsHandshakeRecord = 0x16;  // The first byte of a client that wants TLS.
+
 class Transport {
  public:
   // `tls` may be null.

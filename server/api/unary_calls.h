@@ -30,8 +30,10 @@ class UnaryCalls {
 
   virtual ~UnaryCalls() = default;
 
-  // The caller's identity, as a URI. A failure counts as a call of the method.
-  virtual absl::StatusOr<std::string> Identify(const Method& method, const Proof& proof) const = 0;
+  // The caller's identity, as a URI.
+  virtual absl::StatusOr<std::string> Identify(const Proof& proof) const = 0;
+  // Counts a call that has failed before it could be made.
+  virtual void CountRefusal(const Method& method, const absl::Status& why) const = 0;
   virtual void Call(const Method& method, const std::string& identity, const std::string& request,
                     absl::Duration timeout, Done done) const = 0;
 };

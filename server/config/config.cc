@@ -32,7 +32,7 @@ absl::Status CheckExposure(const Config& config) {
     return absl::InvalidArgumentError(
         absl::StrCat("refusing to serve HTTP on ", config.http.ToString(),
                      " without credentials: give --token-file with a viewer's token, or pass "
-                     "--public-http or --insecure"));
+                     "--public-http"));
   }
   return absl::OkStatus();
 }

@@ -39,8 +39,7 @@ absl::Status GuardExposedPort(const Config& config, const HttpPost& post) {
   if (config.tls_cert.empty() || !config.checks_callers()) {
     return absl::PermissionDeniedError(
         "beyond loopback, the controller takes calls only if it has --tls-cert with --token-file "
-        "or "
-        "--tls-client-ca, or else --insecure");
+        "or --tls-client-ca, or else --insecure");
   }
   if (!post.over_tls) return absl::PermissionDeniedError("calls need TLS here; use https://");
   return absl::OkStatus();

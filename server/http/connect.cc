@@ -1,6 +1,7 @@
 #include "server/http/connect.h"
 
 #include <google/protobuf/util/json_util.h>
+#include <httplib.h>
 
 #include <nlohmann/json.hpp>
 
@@ -138,42 +139,43 @@ class ConnectHandler final : public PostHandler {
       reply.headers["Allow"] = "GET, HEAD";
       return reply;
     }
-    if (const absl::Status guarded = GuardCall(config_, head); !guarded.ok())
-      return ErrorReply(guarded);
-    if (method->client_streaming() || method->server_streaming())
-      return ErrorReply(
-          absl::UnimplementedError(method->name() + " is a stream, which needs gRPC"));
+    absl::Status checked = GuardCall(config_, head);
+    if (checked.ok() && (method->client_streaming() || method->server_streaming()))
+      checked = absl::UnimplementedError(method->name() + " is a stream, which needs gRPC");
     // These are also types that no page can send to another site without its leave.
-    if (const std::string type = MediaTypeOf(head); type != kJsonType && type != kProtoType) {
+    if (const std::string type = MediaTypeOf(head);
+        checked.ok() && type != kJsonType && type != kProtoType) {
       HttpReply reply =
-          ErrorReply(absl::InvalidArgumentError(
-                         "the Content-Type must be application/json or application/proto"),
-                     415);
+          Failure(head, absl::InvalidArgumentError(
+                            "the Content-Type must be application/json or application/proto"));
+      reply.status = 415;
       reply.headers["Accept-Post"] = absl::StrCat(kJsonType, ", ", kProtoType);
       return reply;
     }
-    absl::Status checked = CheckProtocolHeaders(head);
-    if (checked.ok()) checked = Identify(*method, head).status();
-    return checked.ok() ? std::nullopt : std::optional(ErrorReply(checked));
+    checked.Update(CheckProtocolHeaders(head));
+    checked.Update(Identify(head).status());
+    return checked.ok() ? std::nullopt : std::optional(Failure(head, checked));
   }
 
-  HttpReply Failure(const absl::Status& why) const override { return ErrorReply(why); }
+  HttpReply Failure(const HttpPost& head, const absl::Status& why) const override {
+    if (const UnaryCalls::Method* method = MethodAt(head.path)) calls_.CountRefusal(*method, why);
+    return ErrorReply(why);
+  }
 
   void Answer(const HttpPost& post, Done done) const override {
     const absl::Status started = StartCall(*MethodAt(post.path), post, done);
-    if (!started.ok()) done(ErrorReply(started));
+    if (!started.ok()) done(Failure(post, started));
   }
 
  private:
-  absl::StatusOr<std::string> Identify(const UnaryCalls::Method& method,
-                                       const HttpPost& post) const {
-    return calls_.Identify(method, {post.Header("authorization"), post.certificate_uris});
+  absl::StatusOr<std::string> Identify(const HttpPost& post) const {
+    return calls_.Identify({post.Header("authorization"), post.certificate_uris});
   }
 
   absl::Status StartCall(const UnaryCalls::Method& method, const HttpPost& post,
                          const Done& done) const {
     const bool is_json = MediaTypeOf(post) == kJsonType;
-    GRIDLEVEL_TRY_ASSIGN(const std::string identity, Identify(method, post));
+    GRIDLEVEL_TRY_ASSIGN(const std::string identity, Identify(post));
     GRIDLEVEL_TRY_ASSIGN(const absl::Duration timeout, TimeoutOf(post));
     GRIDLEVEL_TRY_ASSIGN(const std::string request,
                          Decode(method.input_type(), is_json, post.body));
@@ -193,6 +195,16 @@ class ConnectHandler final : public PostHandler {
 
 std::unique_ptr<PostHandler> MakeConnectHandler(const Config& config, const UnaryCalls& calls) {
   return std::make_unique<ConnectHandler>(config, calls);
+}
+
+void AddCallHint(httplib::Server& server) {
+  server.Get(R"(/gridlevel\.v1\.\w{1,64}/\w{1,64})", [](const httplib::Request&,
+                                                        httplib::Response& response) {
+    response.status = 405;
+    response.set_header("Allow", "POST");
+    response.set_content(
+        ErrorReply(absl::UnimplementedError("a call is a POST, with a JSON body")).body, kJsonType);
+  });
 }
 
 }  // namespace gridlevel

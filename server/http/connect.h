@@ -10,10 +10,17 @@
 #include "server/api/unary_calls.h"
 #include "server/config/config.h"
 
+namespace httplib {
+class Server;
+}
+
 namespace gridlevel {
 
 // Both must outlive the result.
 std::unique_ptr<PostHandler> MakeConnectHandler(const Config& config, const UnaryCalls& calls);
+
+// Tells whoever tries a GET on a call's path what to do instead.
+void AddCallHint(httplib::Server& server);
 
 }  // namespace gridlevel
 

@@ -21,11 +21,14 @@ class OwnCalls final : public UnaryCalls {
   OwnCalls(const Backend& backend, std::shared_ptr<grpc::Channel> channel)
       : backend_(backend), channel_(std::move(channel)) {}
 
-  absl::StatusOr<std::string> Identify(const Method& method, const Proof& proof) const override {
+  absl::StatusOr<std::string> Identify(const Proof& proof) const override {
     const absl::StatusOr<Caller> caller = backend_.Identify(proof);
     if (caller.ok()) return caller->identity.uri;
-    CallRecord(backend_.metrics, method.name().c_str()).End(caller.status());
     return caller.status();
+  }
+
+  void CountRefusal(const Method& method, const absl::Status& why) const override {
+    CallRecord(backend_.metrics, method.name().c_str()).End(why);
   }
 
   void Call(const Method& method, const std::string& identity, const std::string& request,

@@ -123,14 +123,25 @@ test('a body may be long, chunked or slow, but not over the limit', async (t) =>
   const head = `POST /gridlevel.v1.OperatorService/ListZones HTTP/1.1\r\nHost: ${http}\r\nContent-Type: application/json\r\n`;
   assert.match(await rawExchange(http, ...`${head}Transfer-Encoding: chunked\r\n\r\n1\r\n{\r\n1\r\n}\r\n0\r\n\r\n`), /^HTTP\/1.1 200/);
   assert.match(await rawExchange(http, `${head}Content-Length: 2\r\nContent-Length: 3\r\n\r\n{}`), /^HTTP\/1.1 400/);
+  assert.match(await rawExchange(http, `${head}Content-Length: 2\r\n\r\n{}`.replaceAll('\r', '')), /^HTTP\/1.1 400[^]*CR and LF/);
+
+  // As a device does that ends its body with a line break, and reads late.
+  const socket = connect(Number(http.split(':')[1]), '127.0.0.1').pause();
+  const body = '{"kind": "SERIES_KIND_PRICE"}';
+  socket.write(`${head.replace('ListZones', 'GetSeries')}Content-Length: ${body.length}\r\n\r\n${body}`);
+  await once(socket, 'readable');
+  socket.write('\r\n');
+  await curl(zone.base, 'OperatorService/GetSeries', body);
+  assert.match((await socket.toArray()).join(''), /}\n$/);
 });
 
-test('many calls at once are all answered', async (t) => {
+test('of more calls at once than the port holds, each is carried out or else refused', async (t) => {
   const zone = await startZone(t);
-  const replies = await Promise.all(Array.from({length: 100}, (_, i) => fetch(`${zone.base}/gridlevel.v1.${SUBMIT}`,
+  const replies = await Promise.all(Array.from({length: 700}, (_, i) => fetch(`${zone.base}/gridlevel.v1.${SUBMIT}`,
       {method: 'POST', headers: {'Content-Type': 'application/json; charset=utf-8'}, body: JSON.stringify(submission(`m${i}`))})));
-  assert.deepEqual([...new Set(replies.map(({status}) => status))], [200]);
-  assert.equal((await zone.bookings()).length, 100);
+  const served = replies.filter(({status}) => status !== 429);
+  assert.deepEqual([...new Set(served.map(({status}) => status))], [200]);
+  assert.equal((await zone.bookings()).length, served.length);
   assert.equal(await zone.controller.stop('SIGTERM'), 0);
 });
 
@@ -147,7 +158,8 @@ test('a web page can change nothing, even on loopback', async (t) => {
     assertError(await call(...JSON_TYPE, ...proxied), 403, 'permission_denied', /proxy/);
   const preflight = await fetch(`${zone.base}/gridlevel.v1.${SUBMIT}`, {method: 'OPTIONS', headers: {Origin: 'https://page.example'}});
   assert.deepEqual([preflight.status, preflight.headers.get('access-control-allow-origin')], [405, null]);
-  assert.equal((await fetch(`${zone.base}/gridlevel.v1.${SUBMIT}?encoding=json&message={}`)).status, 404);
+  assert.equal((await fetch(`${zone.base}/gridlevel.v1.${SUBMIT}?encoding=json&message={}`)).status, 405);
+  assert.equal((await zone.controller.metrics())('gridlevel_rpc_calls_total{code="PERMISSION_DENIED",method="Submit"}'), 10);
   assert.deepEqual(await zone.bookings(), []);
   for (const host of ['localhost', 'LOCALHOST:9464', '[::1]:9464', '[::1]', 'grid.example:80'])
     assert.equal((await call(...JSON_TYPE, '-H', `Host: ${host}`)).status, 200, host);
