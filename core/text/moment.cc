@@ -7,9 +7,7 @@
 #include "core/text/quantities.h"
 
 namespace gridlevel {
-namespace {
 
-// In seconds after midnight.
 std::optional<int64_t> ParseTimeOfDay(const std::string& text) {
   if (text == "24:00") return 0;
   for (const char* format : {"%H:%M", "%H:%M:%S", "%I%p", "%I %p", "%I:%M%p", "%I:%M %p"}) {
@@ -21,6 +19,8 @@ std::optional<int64_t> ParseTimeOfDay(const std::string& text) {
   }
   return std::nullopt;
 }
+
+namespace {
 
 // The nearest such time of day after `from` (direction 1) or before it (direction -1).
 absl::Time Nearest(int64_t time_of_day, absl::Time from, int direction, absl::TimeZone timezone) {

@@ -11,6 +11,9 @@
 
 namespace gridlevel {
 
+// "07:00" or "7pm", in seconds after midnight.
+std::optional<int64_t> ParseTimeOfDay(const std::string& text);
+
 // "now"; a duration from now, such as "8h" or "-1d"; a time of day, such as "07:00" or "7pm", which
 // means the next one; or a date, with or without a time.
 absl::StatusOr<absl::Time> ParseMoment(const std::string& text, absl::Time now,

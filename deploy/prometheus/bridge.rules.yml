@@ -67,8 +67,8 @@ groups:
         expr: increase(gridlevel_mqtt_failed_runs_total[1h]) > 0
         labels: {severity: warning}
         annotations:
-          summary: The run of an appliance in {{ $labels.zone }} did not take place.
-          action: The bridge's log and the appliance's booking topic give the reason. Start it again.
+          summary: The run of a device in {{ $labels.zone }} did not take place.
+          action: The bridge's log and the device's booking topic give the reason. Start it again.
       - alert: GridlevelGridDataStale
         expr: gridlevel_openadr_stale == 1
         labels: {severity: critical}

@@ -1,6 +1,7 @@
 #include "client/bridges/common/secret.h"
 
 #include <cerrno>
+#include <filesystem>
 #include <fstream>
 
 #include "core/model/status_macros.h"
@@ -20,6 +21,8 @@ absl::StatusOr<std::string> Secret::Read() const {
 }
 
 absl::Status CheckReadable(const std::string& path) {
+  if (std::error_code error; std::filesystem::is_directory(path, error))
+    return absl::InvalidArgumentError("cannot read " + path + ": it is a directory");
   if (path.empty() || std::ifstream(path).is_open()) return absl::OkStatus();
   return absl::InvalidArgumentError("cannot read " + path + ": " +
                                     std::generic_category().message(errno));

@@ -18,6 +18,10 @@ struct Secret {
   std::string file;
 };
 
+// Parsers for the two settings. The one that is given last holds.
+inline absl::StatusOr<Secret> SecretText(const std::string& text) { return Secret{.text = text}; }
+inline absl::StatusOr<Secret> SecretFile(const std::string& path) { return Secret{.file = path}; }
+
 // An error that names the file, unless it can be read or `path` is empty.
 absl::Status CheckReadable(const std::string& path);
 

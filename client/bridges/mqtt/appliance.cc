@@ -1,6 +1,7 @@
 #include "client/bridges/mqtt/appliance.h"
 
-#include "client/bridges/common/uptime.h"
+#include <utility>
+
 #include "client/bridges/mqtt/run.h"
 #include "core/text/moment.h"
 #include "proto/convert.h"
@@ -9,9 +10,9 @@
 namespace gridlevel::mqtt {
 namespace {
 
-constexpr absl::Duration kRepeatAfter = absl::Seconds(10);
-// Later than this, the run would lie too far outside the room that was kept for it.
-constexpr absl::Duration kLatestStart = absl::Minutes(5);
+// Later than this, a run would lie too far outside the room that was kept for it, and a program
+// that was to be held is under way.
+constexpr absl::Duration kLatestSwitch = absl::Minutes(5);
 
 std::string NewRequestId() { return "run-" + NewSecret().substr(0, 12); }
 
@@ -27,7 +28,7 @@ Ask OwnAsk(v1::Submission submission) {
 }  // namespace
 
 Appliance::Appliance(const Surroundings& around, const ApplianceSettings& settings, Device& device)
-    : around_(around), settings_(settings), device_(device) {
+    : around_(around), settings_(settings), device_(device), plug_(settings.plug, around.broker) {
   device_.SetSwitch([this] { Steer(); });
 }
 
@@ -48,7 +49,13 @@ absl::Status Appliance::Complete(Order& order) const {
 }
 
 void Appliance::Schedule() {
-  if (device_.is_open() || device_.record().has_ask()) return device_.Reshow();
+  Record& record = device_.record();
+  if (record.ask().is_withdrawn()) {
+    record.mutable_ask()->set_is_withdrawn(false);
+    ToProto(around_.link.now(), record.mutable_ask()->mutable_heard());
+    record.set_is_ready_by_new(true);
+  }
+  if (device_.is_open() || record.has_ask()) return device_.Reshow();
   const Order order{
       .id = NewRequestId(), .load = settings_.load, .by = ready_by(), .after = settings_.after};
   // The settings have been checked.
@@ -62,12 +69,38 @@ void Appliance::Cancel() {
 }
 
 void Appliance::SetReadyBy(const std::string& time_of_day) {
-  const bool is_new = time_of_day != ready_by();
   device_.record().set_ready_by(time_of_day);
-  if (!is_new || !AwaitsStart(run())) return;
+  device_.record().set_is_ready_by_new(device_.record().has_ask() || AwaitsStart(run()));
+}
+
+bool Appliance::is_drawing() const {
+  return plug_.watts() > static_cast<double>(settings_.idle_power.value);
+}
+
+void Appliance::Steer() {
+  is_lagging_ = false;
+  if (!device_.is_sure()) return;
+  if (passing_.run != run().booking().request_id()) {
+    passing_ = {run().booking().request_id()};
+    plug_.AllowRepeat();
+  }
+  FollowReadyBy();
+  if (AwaitsStart(run()))
+    around_.link.now() < FromProto(run().booking().start()) ? Hold() : BeginRun();
+  if (!run().has_started()) return;
+  if (!run().booking().cancelled_by_operator()) return WatchForEnd();
+  // Not for ever: by the deadline, the plug may be serving another program.
+  if (!run().switching().was_cut() && (around_.link.now() > DeadlineOf(run()) || SwitchOff()))
+    switching().set_was_cut(true);
+}
+
+void Appliance::FollowReadyBy() {
+  Record& record = device_.record();
+  if (!record.is_ready_by_new() || record.has_ask()) return;
+  record.set_is_ready_by_new(false);
   const Window window =
-      ParseWindow(settings_.after, time_of_day, around_.link.now(), around_.config.timezone)
-          .value();
+      ParseWindow(settings_.after, ready_by(), around_.link.now(), around_.config.timezone).value();
+  if (!AwaitsStart(run()) || window.deadline == DeadlineOf(run())) return;
   v1::Submission submission = run().submission();
   submission.set_replace(true);
   submission.mutable_request()->clear_release();
@@ -76,139 +109,95 @@ void Appliance::SetReadyBy(const std::string& time_of_day) {
   device_.Request(OwnAsk(submission));
 }
 
-void Appliance::OnPlugMessage(const Message& message) {
-  const PlugReport report = settings_.plug.Read(message);
-  if (report.is_online) {
-    const bool was_offline = plug_.is_online == false;
-    if (was_offline || !*report.is_online) OnBrokerChange();
-    plug_.is_online = report.is_online;
-  }
-  // Only whether it is there is kept true while it is retained.
-  if (message.is_replayed || (!report.is_on && !report.watts)) return;
-  plug_.is_online = true;
-  if (report.is_on) plug_.is_on = report.is_on;
-  if (report.watts) plug_.watts = report.watts;
-  if (plug_.is_on == false) plug_.watts = 0;
-}
-
-void Appliance::OnBrokerChange() {
-  plug_ = {};
-  told_.reset();
-  idle_since_.reset();
-}
-
-bool Appliance::is_drawing() const {
-  return plug_.watts > static_cast<double>(settings_.idle_power.value);
-}
-
-void Appliance::Steer() {
-  is_lagging_ = false;
-  if (!device_.is_sure()) return;
-  const absl::Time now = around_.link.now();
-  if (!AwaitsStart(run())) {
-    if (run().has_started()) Watch();
-  } else if (run().switching().was_held() && !run().switching().was_told_on() &&
-             plug_.is_on == true && is_drawing()) {
-    // Somebody has switched it on by hand.
-    told_.reset();
-    device_.Start(now);
-    switching().set_was_seen_on(true);
-    Watch();
-  } else if (now < FromProto(run().booking().start())) {
-    Hold();
-  } else {
-    SwitchOn();
-  }
-}
-
 void Appliance::Hold() {
-  if (run().switching().was_held() || run().switching().was_told_on()) return;
-  if (told_ && told_->run == run().booking().request_id() && plug_.is_on == false)
-    return switching().set_was_held(true);
-  Tell(false);
+  const absl::Time now = around_.link.now();
+  if (run().switching().was_held() || run().switching().was_told_on()) {
+    if (is_drawing()) device_.Start(now);  // By hand.
+    return;
+  }
+  if (!run().switching().has_hold_until())
+    ToProto(now + kLatestSwitch, switching().mutable_hold_until());
+  if (now <= FromProto(run().switching().hold_until()))
+    return switching().set_was_held(SwitchOff());
+  if (plug_.is_on() == false) return switching().set_was_held(true);
+  if (plug_.is_on() == true)
+    return device_.Fail("not_held",
+                        "the plug could not be switched off in time, so the program has run on");
+  is_lagging_ = true;
+  plug_.Ask();
+  if (around_.broker.is_up() && !std::exchange(passing_.has_warned, true))
+    around_.outbox.Tell(device_.name(),
+                        {passing_.run, "no_answer", "the plug has not said that it is off"});
 }
 
-void Appliance::SwitchOn() {
+bool Appliance::SwitchOff() {
+  if (passing_.has_switched_off && plug_.is_on() == false) {
+    passing_.has_switched_off = false;
+    plug_.AllowRepeat();
+    return true;
+  }
+  is_lagging_ = true;
+  passing_.has_switched_off |= plug_.Switch(false);
+  if (!plug_.is_reachable()) plug_.Ask();
+  return false;
+}
+
+void Appliance::BeginRun() {
   const absl::Time now = around_.link.now();
   const absl::Time start = FromProto(run().booking().start());
-  const bool is_late = now - start > kLatestStart;
-  const bool is_under_way = told_ && told_->on && told_->run == run().booking().request_id();
-  // Only with a broker, through which someone can hear of it.
-  if (is_late && !is_under_way && around_.broker.is_up() && now >= DeadlineOf(run()))
-    return Fail(start, "missed", "the plug could not be switched on before the deadline");
-  // A command that may have arrived is repeated instead, since a new booking would switch it off.
-  if (is_late && is_reachable() && around_.link.is_up() && !run().switching().was_told_on())
-    return Rebook();
-  if (is_reachable()) switching().set_was_told_on(true);
-  const absl::Time began = now - start <= Device::kOnTime ? start : now;
-  Tell(true, [this, began, id = run().booking().request_id()] {
-    if (run().booking().request_id() != id || run().has_started()) return;
-    device_.Start(began);
-    device_.Update();
-  });
+  const bool is_late = now - start > kLatestSwitch;
+  const Switching& done = run().switching();
+  const bool is_on = plug_.is_on() == true || is_drawing();
+  if (is_on && (is_late || done.was_told_on())) {
+    // A plug that the bridge has no record of switching was on all along.
+    const absl::Time began =
+        passing_.switched_on.value_or(done.was_held() || done.was_told_on() ? now : start);
+    return device_.Start(began - start <= Device::kOnTime ? start : began);
+  }
+  is_lagging_ = true;
+  if (is_late && now >= DeadlineOf(run())) {
+    // Only with a broker, through which someone can hear of it.
+    if (!around_.broker.is_up() || plug_.may_yet_answer()) return;
+    return done.was_told_on()
+               ? device_.Fail("no_answer", "the plug never said that it was on")
+               : device_.Fail("missed", "the plug could not be switched on before the deadline");
+  }
+  if (!plug_.is_reachable() || (is_late && plug_.is_on() != false)) {
+    // By now, its answer is no longer one to that command.
+    if (!plug_.may_yet_answer()) {
+      passing_.switched_on.reset();
+      plug_.Ask();
+    }
+    return;
+  }
+  if (is_late && around_.link.is_up()) return Rebook();
+  if (!plug_.Switch(true)) return;
+  passing_.switched_on = now;
+  switching().set_was_told_on(true);
 }
 
 void Appliance::Rebook() {
   if (device_.record().has_ask()) return;
   v1::Submission submission = run().submission();
   submission.mutable_request()->set_request_id(NewRequestId());
+  Ask ask = OwnAsk(submission);
+  ask.set_is_rebooking(true);
   device_.Stop(FromProto(run().booking().start()), v1::ENDING_UNSPECIFIED);
-  device_.Request(OwnAsk(submission));
+  device_.Request(ask);
 }
 
-void Appliance::Watch() {
+void Appliance::WatchForEnd() {
+  if (IsCalledOff(run())) return;
   const absl::Time now = around_.link.now();
-  const absl::Time started = FromProto(run().started());
-  if (run().booking().cancelled_by_operator() && !run().switching().was_cut()) {
-    // Not for ever: by the deadline, the plug may be serving another program.
-    const bool is_off = told_ && !told_->on && plug_.is_on == false;
-    return is_off || now > DeadlineOf(run()) ? switching().set_was_cut(true) : Tell(false);
-  }
-  if (run().has_stop() || !run().failure().empty() || IsClosedByZone(run().booking())) return;
-
-  if (!run().switching().was_seen_on()) {
-    if (plug_.is_on == true && now - started > Device::kOnTime && now < EndOf(run()) &&
-        is_repeated_)
-      device_.Start(now);
-    if (plug_.is_on != true && !is_drawing()) {
-      if (now < EndOf(run())) return Tell(true);
-      if (run().switching().was_held())
-        Fail(started, "no_answer", "the plug never said that it was on");
-      return;
-    }
-    switching().set_was_seen_on(true);
-    idle_since_.reset();
-  }
-
-  if (is_drawing()) {
-    if (now < EndOf(run())) switching().set_has_drawn(true);
-    idle_since_.reset();
-  } else if (plug_.watts && !idle_since_ && now < EndOf(run())) {
-    idle_since_ = now;
-  }
-  if (!idle_since_ || now - *idle_since_ < settings_.idle_time) return;
-  if (run().switching().has_drawn()) return device_.Stop(*idle_since_, v1::ENDING_FINISHED);
-  Fail(started, "no_power",
-       "the appliance drew no power; it may not resume its program when the power returns");
-}
-
-void Appliance::Fail(absl::Time time, const std::string& reason, const std::string& message) {
-  ++failures_;
-  device_.Stop(time, run().has_started() ? v1::ENDING_LEFT : v1::ENDING_UNSPECIFIED);
-  device_.Fail(reason, message);
-}
-
-void Appliance::Tell(bool on, Broker::OnTaken on_taken) {
-  is_lagging_ = true;
-  const std::string& id = run().booking().request_id();
-  const bool is_same = told_ && told_->run == id && told_->on == on;
-  if (!is_reachable() || (is_same && bridge::Uptime() - told_->at < kRepeatAfter)) return;
-  is_repeated_ = run().has_started();
-  told_ = {id, on, bridge::Uptime()};
-  plug_ = {.is_online = plug_.is_online};
-  idle_since_.reset();
-  const Message command = settings_.plug.Command(on);
-  around_.broker.Publish(command.topic, command.payload, std::move(on_taken));
+  const bool is_booked = now < EndOf(run());
+  std::optional<absl::Time>& idle_since = passing_.idle_since;
+  if (is_drawing() && is_booked) switching().set_has_drawn(true);
+  if (is_drawing() || !plug_.watts()) return idle_since.reset();
+  if (!idle_since && is_booked) idle_since = now;
+  if (!idle_since || now - *idle_since < settings_.idle_time) return;
+  if (run().switching().has_drawn()) return device_.Stop(*idle_since, v1::ENDING_FINISHED);
+  device_.Fail("no_power",
+               "the appliance drew no power; it may not resume its program when the power returns");
 }
 
 }  // namespace gridlevel::mqtt

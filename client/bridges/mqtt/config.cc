@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/bridges/mqtt/price_feed.h"
 #include "client/bridges/mqtt/topics.h"
+#include "core/text/moment.h"
 #include "runtime/settings/values.h"
 
 namespace gridlevel::mqtt {
@@ -17,7 +18,6 @@ using settings::Into;
 using settings::Switch;
 using settings::Text;
 using settings::TomlFile;
-using settings::With;
 
 constexpr size_t kMaxDeviceNameBytes = 64;  // The rest of a meter's id is for the prefix.
 
@@ -53,11 +53,9 @@ std::vector<settings::Option<BrokerSettings>> BrokerOptions() {
        Into(Text, &BrokerSettings::key_file)},
       {"username", "TEXT", "The user name at the broker", Into(Text, &BrokerSettings::username)},
       {"password", "TEXT", "Its password; other users of the host can see a flag",
-       With(Text,
-            [](BrokerSettings& broker, const std::string& text) { broker.password.text = text; })},
+       Into(bridge::SecretText, &BrokerSettings::password)},
       {"password-file", "FILE", "Holds that password",
-       With(Text,
-            [](BrokerSettings& broker, const std::string& path) { broker.password.file = path; })},
+       Into(bridge::SecretFile, &BrokerSettings::password)},
       {"client-id", "TEXT", "The client id at the broker (default: the topic prefix, and -bridge)",
        Into(bridge::Id, &BrokerSettings::client_id)},
   };
@@ -228,11 +226,8 @@ absl::Status CheckDeviceName(const std::string& name) {
 }
 
 absl::StatusOr<std::string> TimeOfDay(const std::string& text) {
-  absl::Time time;
-  for (const char* format : {"%H:%M", "%H:%M:00"}) {
-    if (text.find(':') != std::string::npos && absl::ParseTime(format, text, &time, nullptr))
-      return absl::FormatTime("%H:%M", time, absl::UTCTimeZone());
-  }
+  if (const std::optional<int64_t> seconds = ParseTimeOfDay(text))
+    return absl::FormatTime("%H:%M", absl::FromUnixSeconds(*seconds), absl::UTCTimeZone());
   return settings::Expected("a time of day, such as 07:00", text);
 }
 

@@ -70,7 +70,7 @@ settings::Settings OwnSettings(Config& config);
 absl::Status Finish(const settings::TomlFile& file, Config& config);
 
 absl::Status CheckDeviceName(const std::string& name);
-// "7:30" and "07:30:00" both give "07:30".
+// "7:30am" and "07:30:00" both give "07:30".
 absl::StatusOr<std::string> TimeOfDay(const std::string& text);
 
 }  // namespace gridlevel::mqtt

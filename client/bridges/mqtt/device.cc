@@ -44,8 +44,8 @@ bool Device::is_sure() const {
 bool Device::may_be_forgotten() const {
   if (record_.has_ask() || record_.is_announced()) return false;
   if (!record_.has_run()) return true;
-  const bool owes_stop = run().has_stop() && !run().stop().is_delivered();
-  return meter_.is_current() && !owes_stop && !is_open() &&
+
+  return meter_.is_current() && !OwesStop(run()) && !is_open() &&
          around_.link.now() > DeadlineOf(run()) + kShownFor;
 }
 
@@ -62,6 +62,7 @@ void Device::Request(Ask ask) {
   const std::string id = submission.request().request_id();
   if (IsAsked(id) && record_.ask().digest() == ask.digest()) return;
   if (IsRun(id) && run().digest() == ask.digest()) return Reshow();
+  if (record_.ask().is_withdrawn() && !record_.ask().is_sent() && !IsAsked(id)) record_.clear_ask();
   if (record_.has_ask())
     return Tell(id, "busy",
                 "the zone has yet to answer " + record_.ask().submission().request().request_id());
@@ -95,6 +96,8 @@ void Device::Cancel(const std::string& id) {
 void Device::End(const std::string& id, absl::Time time, v1::Ending ending) {
   if (!IsRun(id) || !run().has_started()) return Cancel(id);
   if (run().has_stop()) return Reshow();
+  if (time < FromProto(run().started()) - kOnTime)
+    return Tell(id, "end_before_start", "the load's end lies before its start");
   Stop(std::min(time, around_.link.now()), ending);
 }
 
@@ -107,8 +110,13 @@ void Device::Stop(absl::Time time, v1::Ending ending) {
 }
 
 void Device::Fail(const std::string& reason, const std::string& message) {
+  const Run& failed = run();
+  if (!failed.has_stop()) {
+    failed.has_started() ? Stop(FromProto(failed.started()), v1::ENDING_LEFT)
+                         : Stop(FromProto(failed.booking().start()), v1::ENDING_UNSPECIFIED);
+  }
   record_.mutable_run()->set_failure(reason);
-  Tell(run().booking().request_id(), reason, message);
+  around_.outbox.TellFailure(name_, {failed.booking().request_id(), reason, message});
 }
 
 void Device::Update() {
@@ -125,24 +133,40 @@ void Device::ExpireAsk() {
   const Ask& ask = record_.ask();
   if (!record_.has_ask() || around_.link.now() - FromProto(ask.heard()) <= around_.config.max_age)
     return;
-  if (!ask.is_withdrawn())
-    Tell(ask.submission().request().request_id(), "unavailable",
-         "the controller did not answer in time; ask again, with a new id");
-  if (ask.is_sent()) return record_.mutable_ask()->set_is_withdrawn(true);
-  record_.clear_ask();
+  if (!ask.is_withdrawn()) {
+    GiveUpAsk({ask.submission().request().request_id(), "unavailable",
+               "the controller did not answer in time; ask again, with a new id"});
+  }
+  if (!ask.is_sent()) record_.clear_ask();
+}
+
+void Device::GiveUpAsk(const Problem& problem) {
+  record_.mutable_ask()->set_is_withdrawn(true);
+  if (!record_.ask().is_rebooking()) return around_.outbox.Tell(name_, problem);
+  Fail("missed", "the start was missed, and no other could be booked: " + problem.message);
 }
 
 void Device::FollowTimer() {
-  const v1::Booking& booking = run().booking();
+  if (!AwaitsStart(run()) || !is_sure()) return;
+  const absl::Time now = around_.link.now();
+  const absl::Time start = FromProto(run().booking().start());
   // A manual clock leaves no time to hear of a move.
-  if (around_.link.has_manual_clock() && around_.broker.is_up() && !run().has_started())
-    record_.mutable_run()->clear_told_start();
-  const absl::Time timer = FromProto(run().has_told_start() ? run().told_start() : booking.start());
-  if (AwaitsStart(run()) && around_.link.now() >= timer && is_sure()) Start(timer);
+  if (around_.link.has_manual_clock() && around_.broker.is_up())
+    ToProto(start, record_.mutable_run()->mutable_told_start());
+  if (run().has_told_start()) {
+    if (now >= FromProto(run().told_start())) Start(FromProto(run().told_start()));
+    return;
+  }
+  // The device has had no start, and hears of this one only now.
+  if (now < start || !around_.broker.is_up()) return;
+  if (now >= EndOf(run())) return Fail("missed", "the device could not be told of its run in time");
+  Start(now - start <= kOnTime ? start : now);
 }
 
 void Device::Show() {
   if (!around_.broker.is_up() || (!record_.has_run() && !steer_) || !is_sure()) return;
+  // To its owner, the run has only moved.
+  if (record_.ask().is_rebooking() && !record_.ask().is_withdrawn()) return;
   const BookingView view = View();
   if (std::exchange(shown_, view) == view) return;
   around_.outbox.Show(name_, view, [this, view, alive = std::weak_ptr(alive_)] {
@@ -159,7 +183,7 @@ std::optional<v1::Command> Device::NextCommand() {
   if (is_doubted_) return Submit(run().submission());
   if (StartedOffTime() && reported_start_ != FromProto(run().started()))
     return meter::ReportStartCommand(key, FromProto(run().started()));
-  if (run().has_stop() && !run().stop().is_delivered()) return StopCommand();
+  if (OwesStop(run())) return StopCommand();
   if (record_.has_ask()) {
     record_.mutable_ask()->set_is_sent(true);
     return Submit(record_.ask().submission());
@@ -190,8 +214,7 @@ v1::Command Device::StopCommand() const {
 }
 
 void Device::OnSnapshot(const std::vector<v1::Booking>& open) {
-  const bool owes_stop = run().has_stop() && !run().stop().is_delivered();
-  is_doubted_ = record_.has_run() && (IsOpen(run().booking()) || owes_stop);
+  is_doubted_ = record_.has_run() && (IsOpen(run().booking()) || OwesStop(run()));
   reported_start_.reset();
   confirmed_sequence_.reset();
   for (const v1::Booking& booking : open) {
@@ -223,8 +246,7 @@ void Device::OnSnapshotRefused(const v1::Rejection& rejection) {
   if (!record_.has_ask() || record_.ask().is_sent() ||
       rejection.reason() == v1::REASON_RATE_LIMITED)
     return;
-  around_.outbox.Tell(name_,
-                      ProblemOf(record_.ask().submission().request().request_id(), rejection));
+  GiveUpAsk(ProblemOf(record_.ask().submission().request().request_id(), rejection));
   record_.clear_ask();
 }
 
@@ -272,7 +294,7 @@ void Device::OnAskAnswered(const v1::Answer& answer) {
   if (answer.has_booking()) {
     Tell(id, "id_in_use", "the request with that id is over; give a new need a new id");
   } else {
-    around_.outbox.Tell(name_, ProblemOf(id, rejection));
+    GiveUpAsk(ProblemOf(id, rejection));
   }
   record_.clear_ask();
 }
@@ -286,6 +308,7 @@ void Device::Accept(const v1::Booking& booking) {
   *run.mutable_submission() = ask->submission();
   run.mutable_submission()->set_replace(false);
   run.set_digest(ask->digest());
+  if (ask->is_rebooking()) run.mutable_switching()->set_was_held(true);
   if (is_new && ask->is_withdrawn()) Stop(around_.link.now(), v1::ENDING_UNSPECIFIED);
   // The cancellation overtook a replacement, which has booked the request again.
   if (run.has_stop()) run.mutable_stop()->set_is_delivered(false);

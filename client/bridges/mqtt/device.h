@@ -52,6 +52,7 @@ class Device final : bridge::FollowedMeter::Listener {
   // For the present run.
   void Start(absl::Time time);
   void Stop(absl::Time time, v1::Ending ending);
+  // The run has not taken place, and the zone is told so.
   void Fail(const std::string& reason, const std::string& message);
 
   void Update();
@@ -74,6 +75,7 @@ class Device final : bridge::FollowedMeter::Listener {
   void Tell(const std::string& id, const std::string& reason, const std::string& message);
 
   void ExpireAsk();
+  void GiveUpAsk(const Problem& problem);
   void FollowTimer();
   void Show();
   std::optional<v1::Command> NextCommand();

@@ -9,8 +9,8 @@
 #include "client/bridges/mqtt/discovery.h"
 #include "client/bridges/mqtt/price_feed.h"
 #include "client/bridges/mqtt/reading_feed.h"
+#include "client/bridges/mqtt/run.h"
 #include "client/bridges/mqtt/topics.h"
-#include "core/text/moment.h"
 
 namespace gridlevel::mqtt {
 namespace {
@@ -74,11 +74,7 @@ class Hub final : public bridge::Bridge {
     int64_t open = 0;
     for (const auto& [name, device] : devices_) open += int{device.is_open()};
     int64_t lagging = 0;
-    int64_t failures = 0;
-    for (const auto& [name, appliance] : appliances_) {
-      lagging += int{appliance.is_lagging()};
-      failures += appliance.failures();
-    }
+    for (const auto& [name, appliance] : appliances_) lagging += int{appliance.is_lagging()};
     int64_t readings = 0;
     for (const ReadingFeed& meter : meters_) readings += meter.taken();
     samples.Add("gridlevel_mqtt_broker_reachable", "1 while the bridge is connected to its broker.",
@@ -94,8 +90,8 @@ class Hub final : public bridge::Bridge {
     samples.Add("gridlevel_mqtt_messages_total", "Messages from the broker.", messages_, zone);
     samples.Add("gridlevel_mqtt_problems_total", "Bad messages, rejections and failed runs.",
                 outbox_.problems(), zone);
-    samples.Add("gridlevel_mqtt_failed_runs_total", "Appliances' runs that did not take place.",
-                failures, zone);
+    samples.Add("gridlevel_mqtt_failed_runs_total", "Runs that did not take place.",
+                outbox_.failures(), zone);
     samples.Add("gridlevel_mqtt_readings_total", "Readings that the zone has taken.", readings,
                 zone);
     samples.Add("gridlevel_mqtt_price_lists_total", "Lists of prices that the zone has taken.",
@@ -122,7 +118,7 @@ class Hub final : public bridge::Bridge {
   }
 
   void OnBrokerChange() {
-    for (auto& [name, appliance] : appliances_) appliance.OnBrokerChange();
+    for (auto& [name, appliance] : appliances_) appliance.plug().Forget();
     for (ReadingFeed& meter : meters_) meter.OnBrokerChange();
     if (!broker_.is_up()) return;
     // The broker may have lost all that it retained.
@@ -144,6 +140,9 @@ class Hub final : public bridge::Bridge {
         broker_.Retain(message.topic, message.payload);
       device.record().set_is_announced(is_wanted);
       if (is_appliance) continue;
+      // Nobody would switch its plug on.
+      if (AwaitsStart(device.record().run()))
+        device.Fail("missed", "the appliance is gone from the configuration");
       broker_.Retain(config_.TopicOf(name, "ready-by"), "");
       outbox_.Withdraw(name);
     }
@@ -161,7 +160,7 @@ class Hub final : public bridge::Bridge {
       Announce();
     for (auto [each, end] = plug_topics_.equal_range(message.topic); each != end; ++each) {
       const auto [appliance, device] = each->second;
-      appliance->OnPlugMessage(message);
+      appliance->plug().OnMessage(message);
       device->Update();
     }
     for (ReadingFeed& meter : meters_) meter.OnMessage(message);
@@ -228,9 +227,7 @@ class Hub final : public bridge::Bridge {
       devices_.at(name).Cancel(order.id);
       return absl::OkStatus();
     }
-    GRIDLEVEL_TRY_ASSIGN(const absl::Time end,
-                         ForKey("at", ParsePastMoment(order.at.empty() ? "now" : order.at,
-                                                      link_.now(), config_.timezone)));
+    GRIDLEVEL_TRY_ASSIGN(const absl::Time end, EndTimeOf(order, link_.now(), config_.timezone));
     devices_.at(name).End(order.id, end, order.left ? v1::ENDING_LEFT : v1::ENDING_FINISHED);
     return absl::OkStatus();
   }

@@ -58,6 +58,13 @@ absl::Status SetKey(const settings::Settings& keys, const std::string& name,
   return set.ok() ? set : absl::InvalidArgumentError(absl::StrCat(name, ": ", set.message()));
 }
 
+absl::StatusOr<absl::Time> SentTimeOf(const Order& order, absl::Time now, absl::TimeZone timezone) {
+  if (order.sent.empty()) return now;
+  double seconds = 0;
+  if (absl::SimpleAtod(order.sent, &seconds)) return absl::UnixEpoch() + absl::Seconds(seconds);
+  return ForKey("sent", ParsePastMoment(order.sent, now, timezone));
+}
+
 }  // namespace
 
 absl::Status ParseOrder(OrderKind kind, const std::string& payload, Order& order) {
@@ -82,19 +89,17 @@ absl::Status ParseOrder(OrderKind kind, const std::string& payload, Order& order
 
 absl::Status CheckAge(const Order& order, absl::Time now, absl::TimeZone timezone,
                       absl::Duration max_age) {
-  if (order.sent.empty()) return absl::OkStatus();
-  double seconds = 0;
-  absl::Time sent;
-  if (absl::SimpleAtod(order.sent, &seconds)) {
-    sent = absl::UnixEpoch() + absl::Seconds(seconds);
-  } else {
-    GRIDLEVEL_TRY_ASSIGN(sent, ForKey("sent", ParsePastMoment(order.sent, now, timezone)));
-  }
+  GRIDLEVEL_TRY_ASSIGN(const absl::Time sent, SentTimeOf(order, now, timezone));
   // Ahead too, or a time in milliseconds would never be stale.
   if (absl::AbsDuration(now - sent) <= max_age) return absl::OkStatus();
   return absl::OutOfRangeError(absl::StrCat("it was sent at ", TimeText(sent, timezone),
                                             ", which is over ", DurationText(max_age),
                                             " from now, ", TimeText(now, timezone)));
+}
+
+absl::StatusOr<absl::Time> EndTimeOf(const Order& order, absl::Time now, absl::TimeZone timezone) {
+  return order.at.empty() ? SentTimeOf(order, now, timezone)
+                          : ForKey("at", ParsePastMoment(order.at, now, timezone));
 }
 
 absl::StatusOr<v1::Submission> ToSubmission(const Order& order, absl::Time now,

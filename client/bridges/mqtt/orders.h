@@ -38,6 +38,9 @@ absl::Status ParseOrder(OrderKind kind, const std::string& payload, Order& order
 absl::Status CheckAge(const Order& order, absl::Time now, absl::TimeZone timezone,
                       absl::Duration max_age);
 
+// `at`, or else when it was sent, or else now.
+absl::StatusOr<absl::Time> EndTimeOf(const Order& order, absl::Time now, absl::TimeZone timezone);
+
 // Without the meter's id.
 absl::StatusOr<v1::Submission> ToSubmission(const Order& order, absl::Time now,
                                             absl::TimeZone timezone);

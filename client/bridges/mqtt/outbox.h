@@ -40,18 +40,24 @@ class Outbox {
   void Show(const std::string& device, const BookingView& booking, Broker::OnTaken on_taken);
   void Withdraw(const std::string& device);
   void Tell(const std::string& device, const Problem& problem);
+  void TellFailure(const std::string& device, const Problem& problem) {
+    ++failures_;
+    Tell(device, problem);
+  }
   // For a message whose topic names no device, or whose sender takes no answer.
   void Note(const std::string& topic, const std::string& cause);
   // `level` is as a topic had it, and need be no device's name.
   void TellLevel(const std::string& level, const Problem& problem);
 
   int64_t problems() const { return problems_; }
+  int64_t failures() const { return failures_; }
 
  private:
   const Config& config_;
   Broker& broker_;
   bridge::LogThrottle throttle_;
   int64_t problems_ = 0;
+  int64_t failures_ = 0;
 };
 
 }  // namespace gridlevel::mqtt

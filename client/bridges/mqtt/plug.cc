@@ -14,6 +14,7 @@ using bridge::Member;
 // A Shelly's answer repeats only the call's id, and gives the state before.
 constexpr int kShellyOffCall = 1;
 constexpr int kShellyOnCall = 2;
+constexpr int kShellyStatusCall = 3;
 
 // Whether a bare word, or a JSON value, says `yes` or `no`.
 std::optional<bool> Choice(const Json& value, const char* yes, const char* no) {
@@ -72,6 +73,7 @@ std::vector<Source> ShellyGen2Sources(const Plug& plug) {
   const std::string component = absl::StrCat("switch:", plug.channel);
   const auto answer = [](const Json& value) {
     const Json& call = Member(value, "id");
+    if (call == kShellyStatusCall) return ShellySwitch(Member(value, "result"));
     const bool is_done =
         !Member(value, "result").is_null() && (call == kShellyOnCall || call == kShellyOffCall);
     return is_done ? PlugReport{.is_on = call == kShellyOnCall} : PlugReport();
@@ -129,6 +131,16 @@ Message Plug::Command(bool on) const {
                                         {"src", sender},
                                         {"method", "Switch.Set"},
                                         {"params", {{"id", channel}, {"on", on}}}})};
+}
+
+Message Plug::Question() const {
+  if (kind == PlugKind::kTasmota) return {"cmnd/" + topic + "/POWER", ""};
+  if (kind == PlugKind::kShellyGen1) return {topic + "/command", "update"};
+  if (kind == PlugKind::kZigbee2Mqtt) return {topic + "/get", R"({"state":""})"};
+  return {topic + "/rpc", bridge::Dump({{"id", kShellyStatusCall},
+                                        {"src", sender},
+                                        {"method", "Switch.GetStatus"},
+                                        {"params", {{"id", channel}}}})};
 }
 
 PlugReport Plug::Read(const Message& message) const {

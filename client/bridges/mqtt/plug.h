@@ -26,6 +26,8 @@ struct PlugReport {
 struct Plug {
   std::vector<std::string> Topics() const;
   Message Command(bool on) const;
+  // Has the plug say whether it is on.
+  Message Question() const;
   PlugReport Read(const Message& message) const;
 
   PlugKind kind = PlugKind::kTasmota;

@@ -5,10 +5,6 @@
 namespace gridlevel::mqtt {
 namespace {
 
-bool IsCalledOff(const Run& run) {
-  return run.has_stop() || !run.failure().empty() || IsClosedByZone(run.booking());
-}
-
 const char* StateOf(const Run& run, absl::Time now) {
   if (!run.failure().empty()) return "failed";
   if (IsCalledOff(run))
@@ -28,6 +24,12 @@ bool IsClosedByZone(const v1::Booking& booking) {
   return booking.state() == v1::STATE_CANCELLED || booking.cancelled_by_operator() ||
          booking.ended_early() || booking.ending() != v1::ENDING_UNSPECIFIED;
 }
+
+bool IsCalledOff(const Run& run) {
+  return run.has_stop() || !run.failure().empty() || IsClosedByZone(run.booking());
+}
+
+bool OwesStop(const Run& run) { return run.has_stop() && !run.stop().is_delivered(); }
 
 bool AwaitsStart(const Run& run) {
   return !IsCalledOff(run) && !run.has_started() && run.booking().has_start() &&

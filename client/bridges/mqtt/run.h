@@ -13,6 +13,10 @@ bool IsOpen(const v1::Booking& booking);
 // Cancelled or ended by someone, as opposed to done because its time has passed.
 bool IsClosedByZone(const v1::Booking& booking);
 
+// Cancelled, ended or failed.
+bool IsCalledOff(const Run& run);
+// The zone has yet to hear of the device's cancellation or end.
+bool OwesStop(const Run& run);
 // It has a start to keep, which may have passed.
 bool AwaitsStart(const Run& run);
 bool IsOpen(const Run& run, absl::Time now);

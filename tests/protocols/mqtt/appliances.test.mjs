@@ -54,6 +54,17 @@ for (const plug of Object.keys(PLUGS)) {
     await home.advanceTo(START + 2 * HOUR);
     assert.deepEqual(home.plug.switchings, [[EVENING, false], [START + 2 * HOUR, true]]);
   });
+
+  test(`${plug}: a run that was begun by hand during an outage is not switched off`, async (t) => {
+    const home = await scheduled(t, {plug});
+    await home.kill('bridge');
+    await home.jumpTo(START + 45 * MINUTE);
+    await home.zone.cheapFrom(START + 5 * HOUR);
+    home.plug.on = true;
+    await home.revive('bridge');
+    await untilState(home, 'running');
+    assert.deepEqual([home.plug.switchings, (await home.zone.onlyBooking()).start], [[[EVENING, false]], home.zone.now]);
+  });
 }
 
 test('Home Assistant discovers it, whatever its name, and its controls work', async (t) => {
@@ -164,7 +175,7 @@ test('a run that does not take place is a failure, with its reason', async (t) =
     no_answer: async (home) => {
       home.plug.deaf = true;
       await home.advanceTo(START);
-      await home.jumpTo(START + 2 * HOUR);
+      await home.jumpTo(EVENING + 13 * HOUR);
     },
     missed: async (home) => {
       await home.kill('bridge');
@@ -206,6 +217,56 @@ test('an appliance\'s booking is taken up from the zone if the bridge has lost i
   await home.revive('bridge');
   await home.advanceTo(START);
   assert.deepEqual([home.states(), home.plug.on], [['idle', 'scheduled', 'running'], true]);
+
+  await home.kill('bridge');
+  rmSync(join(home.zone.folder, 'gridlevel-bridge-data'), {recursive: true});
+  await home.jumpTo(START + 45 * MINUTE);
+  await home.zone.cheapFrom(START + 5 * HOUR);
+  home.broker.messages.push({topic: 'gridlevel/dishwasher/booking', payload: '{}'});
+  await home.revive('bridge');
+  await untilState(home, 'running');
+  assert.deepEqual([home.plug.on, (await home.zone.onlyBooking()).start], [true, START]);
+});
+
+test('a plug that was silent at its start is not switched on late, but booked again', async (t) => {
+  const home = await scheduled(t, {plug: 'zigbee2mqtt'});
+  home.plug.deaf = true;
+  await home.advanceTo(START + 3 * HOUR);
+  await home.zone.cheapFrom(START + 5 * HOUR);
+  home.plug.deaf = false;
+  await home.plug.switchByHand(false);
+  assert.deepEqual([home.states(), home.booking().start, home.plug.on], [['idle', 'scheduled'], START + 5 * HOUR, false]);
+});
+
+test('a rebooking that finds no room is a failure', async (t) => {
+  const home = await scheduled(t);
+  await home.plug.setOnline(false);
+  await home.advanceTo(START + 30 * MINUTE);
+  home.zone.cli('series', 'set', 'capacity', '1kW');
+  await home.plug.setOnline(true);
+  assert.deepEqual([home.states(), await home.metric('gridlevel_mqtt_failed_runs_total')], [['idle', 'scheduled', 'failed'], 1]);
+});
+
+test('a plug that could not be held is not switched off in mid-program', async (t) => {
+  const home = await Home.start(t, {plug: 'tasmota'});
+  await home.zone.cheapFrom(START + 5 * HOUR);
+  await home.plug.setOnline(false);
+  await home.tell('dishwasher', 'button', 'schedule');
+  await home.advanceTo(EVENING + 30 * MINUTE);
+  assert.deepEqual(home.reasons(), ['no_answer']);
+  await home.plug.setOnline(true);
+  assert.deepEqual([home.booking().reason, home.plug.on, await home.zone.openBookings()], ['not_held', true, []]);
+});
+
+test('presses and times that come while the controller is away all count', async (t) => {
+  const home = await Home.start(t, {plug: 'tasmota'});
+  await home.zone.cheapFrom(START + 7 * HOUR);
+  await home.kill('controller');
+  for (const press of ['schedule', 'cancel', 'schedule']) await home.tell('dishwasher', 'button', press);
+  for (const time of ['22:30', '11pm']) await home.tell('dishwasher', 'set-ready-by', time);
+  await home.revive('controller');
+  await until('the booking', () => home.booking()?.by === EVENING + 5 * HOUR);
+  assert.deepEqual([(await home.zone.openBooking()).deadline, home.errors()], [EVENING + 5 * HOUR, []]);
 });
 
 test('the plug is switched on while the controller is away, by a bridge that has restarted', async (t) => {

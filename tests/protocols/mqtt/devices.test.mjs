@@ -27,7 +27,9 @@ test('a request gets a retained booking, which follows its moves to the end', as
   await home.zone.cheapFrom(EVENING + 2 * HOUR, 1.5);
   await until('the move', () => home.booking('washer').start === EVENING + 2 * HOUR);
   await home.advanceTo(EVENING + 3 * HOUR);
-  await home.tell('washer', 'end', {id: 'wash-1', at: '20:50'});
+  await home.tell('washer', 'end', {id: 'wash-1', at: '2020-01-01 00:00'});
+  assert.match(home.errors('washer')[0].message, /before its start/);
+  await home.tell('washer', 'end', {id: 'wash-1', sent: '20:50'});
   assert.deepEqual(home.states('washer'), ['scheduled', 'running', 'done']);
   const booking = await home.zone.onlyBooking('washer');
   assert.deepEqual([booking.watts, booking.start, booking.end, booking.ending, booking.startReported],
@@ -175,6 +177,17 @@ test('a cancellation outlasts an outage of the controller, and a restart', async
   await until('the end', async () => (await home.zone.onlyBooking()).state === 'DONE');
   assert.equal((await home.zone.onlyBooking()).start, undefined, 'the zone counts no run');
   assert.deepEqual([home.states('washer'), home.states('dryer')], [['scheduled', 'cancelled'], []]);
+});
+
+test('a run of which the device never heard does not count', async (t) => {
+  const home = await Home.start(t, {realClock: true, controllerFlags: ['--policy', 'replan', '--slot', '1s', '--notice', '0s']});
+  await home.tell('van', 'request', {id: 'a', power: '7kW', duration: '1s', after: '3s', by: '6s', best_effort: true});
+  await home.kill('broker');
+  await until('the run to pass', async () => (await home.zone.onlyBooking()).state === 'DONE');
+  await home.revive('broker');
+  await until('the report', async () => (await home.zone.onlyBooking()).ending === 'ENDING_LEFT');
+  await home.settle();
+  assert.deepEqual([home.states('van'), home.booking('van').reason], [['waiting', 'failed'], 'missed']);
 });
 
 test('a move that the broker never had is not confirmed, and the device\'s own start is reported', async (t) => {
