@@ -74,8 +74,7 @@ async function follow(t, text, then = '') {
   const script = [...text.matchAll(/^```(sh|toml)\n([^`]*)```/gm)]
       .map(([, kind, block]) => kind === 'sh' ? block : `cat >bridge.toml <<'TOML'\n${block}TOML\n`).join('')
       .replace(/\b(50051|9464|1883|8080)\b/g, (usual) => ports[usual])
-      .replace(/^(?:\S*\/)?([\w-]+) (?:.* )?&$/gm, '$&\nawait_$1')
-      .replace(/^kill %%.*$/gm, '$&; wait $!');
+      .replace(/^(?:\S*\/)?([\w-]+) (?:.* )?&$/gm, '$&\nawait_$1');
   const env = {...ENVIRONMENT, PATH: `${ENVIRONMENT.PATH}:${join(ROOT, 'tests/protocols/node_modules/.bin')}`, HOME: folder,
     GRIDLEVEL_LISTEN: local(50051), GRIDLEVEL_SERVER: local(50051), GRIDLEVEL_HTTP: local(9464), VTN_PORT: ports[8080],
     GRIDLEVEL_BRIDGE_SERVER: local(50051), GRIDLEVEL_BRIDGE_HTTP: local(9466), GRIDLEVEL_BRIDGE_BROKER: local(1883)};
@@ -85,7 +84,7 @@ async function follow(t, text, then = '') {
 
 test('the meter guide opens with a curl line that books', async (t) => {
   const opening = read('docs/meters.md').match(/^```sh\n[^`]*```/m)[0];
-  assert.match(await follow(t, opening), /"state":"STATE_SCHEDULED".*"firm":true/);
+  assert.match(await follow(t, `\`\`\`sh\ngridleveld &\n\`\`\`\n${opening}`), /"state":"STATE_SCHEDULED".*"firm":true/);
 });
 
 test('the guide to JSON over HTTP runs', async (t) => {

@@ -67,7 +67,7 @@ settings::Settings OwnSettings(Config& config) {
   using settings::Into;
   using settings::Switch;
   using settings::Text;
-  using settings::With;
+
   const std::vector<settings::Option<Config>> own = {
       {"url", "URL", "The server's base, to which /programs is added", Into(BaseUrl, &Config::url)},
       {"protocol", "VERSION", "Which OpenADR it speaks: 3.0 or 3.1",
@@ -81,11 +81,9 @@ settings::Settings OwnSettings(Config& config) {
       {"client-id", "TEXT", "For OAuth; a public tariff needs none",
        Into(Text, &Config::client_id)},
       {"client-secret", "TEXT", "Its secret; other users of the host can see a flag",
-       With(Text,
-            [](Config& target, const std::string& text) { target.client_secret.text = text; })},
+       Into(bridge::SecretText, &Config::client_secret)},
       {"client-secret-file", "FILE", "Holds that secret",
-       With(Text,
-            [](Config& target, const std::string& path) { target.client_secret.file = path; })},
+       Into(bridge::SecretFile, &Config::client_secret)},
       {"token-url", "URL",
        "Where to get tokens (default: where the server says, or its /auth/token)",
        Into(Text, &Config::token_url)},

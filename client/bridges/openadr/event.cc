@@ -84,26 +84,31 @@ bool HasWantedPayload(const Json& interval, const EventContext& context) {
   });
 }
 
-const Json& DescriptorOf(SeriesKind kind, const Json& event, const Json& program) {
+// From the event's descriptor of that kind of payload, or else from the program's.
+const Json& Described(const char* key, SeriesKind kind, const Json& event, const Json& program) {
   static const Json kNone;
   for (const Json* owner : {&event, &program}) {
     for (const Json& descriptor : Member(*owner, "payloadDescriptors")) {
       const bool is_of_reports = Member(descriptor, "objectType") == "REPORT_PAYLOAD_DESCRIPTOR";
-      if (!is_of_reports && KindOf(Member(descriptor, "payloadType")) == kind) return descriptor;
+      if (!is_of_reports && KindOf(Member(descriptor, "payloadType")) == kind &&
+          !Member(descriptor, key).is_null())
+        return Member(descriptor, key);
     }
   }
   return kNone;
 }
 
 // To watts, or to a price per MWh.
-absl::StatusOr<double> ScaleOf(SeriesKind kind, const Json& descriptor, std::string& currency) {
+absl::StatusOr<double> ScaleOf(SeriesKind kind, const Json& event, const Json& program,
+                               std::string& currency) {
   const bool is_price = kind == SeriesKind::kPrice;
-  if (const Json& named = Member(descriptor, "currency"); is_price && named.is_string()) {
+  if (const Json& named = Described("currency", kind, event, program);
+      is_price && named.is_string()) {
     if (currency.empty()) currency = named.get<std::string>();
     if (named != currency)
       return Invalid("its prices are in " + bridge::Dump(named) + ", and others in " + currency);
   }
-  const Json& units = Member(descriptor, "units");
+  const Json& units = Described("units", kind, event, program);
   if (units.is_null()) return 1000;
   const std::string unit = units.is_string() ? absl::AsciiStrToUpper(units.get<std::string>()) : "";
   const std::map<std::string, double> scales =
@@ -128,12 +133,11 @@ class EventReader {
     GRIDLEVEL_TRY_ASSIGN(usual_, PeriodOf(event_, context_.version));
     if (usual_.is_cancelled()) return absl::OkStatus();
     GRIDLEVEL_TRY(ReadRank());
+    GRIDLEVEL_TRY_ASSIGN(const std::optional<IsoDuration> length, LengthOf(event_));
+    may_repeat_ = length && !length->is_zero();  // Zero is that field's default.
     GRIDLEVEL_TRY(ReadIntervals(*intervals));
     if (round_.empty()) return absl::OkStatus();
-    GRIDLEVEL_TRY_ASSIGN(const std::optional<IsoDuration> length, LengthOf(event_));
-    // Zero is that field's default.
-    return length && !length->is_zero() ? Repeat(length->After(begin_))
-                                        : AddRound({}, absl::InfiniteFuture());
+    return may_repeat_ ? Repeat(length->After(begin_)) : AddRound({}, absl::InfiniteFuture());
   }
 
  private:
@@ -156,7 +160,7 @@ class EventReader {
     }
     if (!usual_.start && !periods.front().start)
       return Invalid("neither it nor its first interval has a start");
-    // "Now" must not move on with each poll, or each restart.
+    // "Now" must not move on with each poll. Only the server's stamp also outlasts a restart.
     const absl::Time now = std::min(context_.first_seen, modified_.value_or(context_.first_seen));
     absl::Time next = usual_.has_own_start() ? *usual_.start : now;
     absl::Duration shift = ShiftOf(usual_).value_or(absl::ZeroDuration());
@@ -171,8 +175,9 @@ class EventReader {
         if (is_followed && !periods[i + 1].has_own_start())
           return Invalid("an interval has no duration, and the next no start");
         next = is_followed ? *periods[i + 1].start : absl::InfiniteFuture();
+        if (next < start) return Invalid("its intervals have no duration, and are out of order");
       }
-      if (next <= start) continue;
+      if (next <= start || (!may_repeat_ && next + shift <= context_.range.begin)) continue;
       begin_ = std::min(begin_, start + shift);
       end_ = std::max(end_, next + shift);
       GRIDLEVEL_TRY(ReadPayloads(intervals[i], start + shift, next + shift));
@@ -247,9 +252,8 @@ class EventReader {
     }
     if (span.end <= std::max(span.begin, context_.range.begin)) return absl::OkStatus();
     if (!scales_.contains(span.kind)) {
-      GRIDLEVEL_TRY_ASSIGN(
-          scales_[span.kind],
-          ScaleOf(span.kind, DescriptorOf(span.kind, event_, program_), signals_.currency));
+      GRIDLEVEL_TRY_ASSIGN(scales_[span.kind],
+                           ScaleOf(span.kind, event_, program_, signals_.currency));
     }
     const double stated = std::exchange(span.value, span.value * scales_[span.kind]);
     if (!IsInRange(span.kind, span.value))
@@ -264,6 +268,7 @@ class EventReader {
   Signals& signals_;
 
   Period usual_;  // The event's, which its intervals inherit.
+  bool may_repeat_ = false;
   int64_t priority_ = 0;
   std::optional<absl::Time> modified_;
   std::map<SeriesKind, double> scales_;

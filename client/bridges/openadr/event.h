@@ -31,7 +31,7 @@ struct EventContext {
   // What has ended before it is left out. Intervals are repeated up to its end.
   TimeRange range;
   absl::Time first_seen;
-  double random = 0;  // From -1 to 1, and the same for an event at each poll.
+  double random = 0;  // From -1 to 1, and the same at each poll.
 };
 
 // What one poll's events give.

@@ -59,9 +59,9 @@ std::string Encode(const Fields& fields) {
 absl::Status CheckUrl(const std::string& name, const std::string& url, bool insecure) {
   const std::string scheme = PartOf(url, CURLUPART_SCHEME);
   if (scheme != "https" && scheme != "http")
-    return absl::InvalidArgumentError(name + " must be a URL that begins with https://");
+    return absl::InvalidArgumentError(name + " must be a valid URL that begins with https://");
   // URLs are logged.
-  if (!PartOf(url, CURLUPART_USER).empty())
+  if (!PartOf(url, CURLUPART_USER).empty() || !PartOf(url, CURLUPART_PASSWORD).empty())
     return absl::InvalidArgumentError(name + " must hold no user or password");
   if (scheme == "https" || insecure || IsOnLoopback(url)) return absl::OkStatus();
   return absl::InvalidArgumentError(

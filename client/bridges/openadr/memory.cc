@@ -14,6 +14,11 @@ constexpr bridge::DatabaseKind kMemoryDatabase{"openadr.db", 1, R"(
     PRIMARY KEY (scope, layer, seconds, nanos)) WITHOUT ROWID;
 )"};
 
+constexpr std::pair<const char*, TimedSeries PriceLayers::*> kLayers[] = {
+    {"written", &PriceLayers::written},
+    {"writing", &PriceLayers::writing},
+    {"beneath", &PriceLayers::beneath}};
+
 }  // namespace
 
 Memory::Memory(std::unique_ptr<SQLite::Database> database, std::string scope)
@@ -48,8 +53,9 @@ void Memory::Load() {
     TimedPoint point{absl::FromUnixSeconds(rows.getColumn(1).getInt64()) +
                      absl::Nanoseconds(rows.getColumn(2).getInt64())};
     if (!rows.isColumnNull(3)) point.value = rows.getColumn(3).getDouble();
-    (rows.getColumn(0).getString() == "written" ? prices_.written : prices_.beneath)
-        .push_back(point);
+    for (const auto& [name, layer] : kLayers) {
+      if (rows.getColumn(0).getString() == name) (prices_.*layer).push_back(point);
+    }
   }
 }
 
@@ -59,12 +65,11 @@ absl::Status Memory::SetPrices(const PriceLayers& prices) {
     SQLite::Transaction transaction(*database_);
     bridge::Execute(*database_, "DELETE FROM prices WHERE scope = ?", scope_);
     SQLite::Statement row(*database_, "INSERT INTO prices VALUES (?, ?, ?, ?, ?)");
-    for (const auto& [layer, series] :
-         {std::pair("written", &prices.written), std::pair("beneath", &prices.beneath)}) {
-      for (const auto& [time, value] : *series) {
+    for (const auto& [name, layer] : kLayers) {
+      for (const auto& [time, value] : prices.*layer) {
         const timespec parts = absl::ToTimespec(time);
         row.reset();
-        SQLite::bind(row, scope_, layer, int64_t{parts.tv_sec}, int64_t{parts.tv_nsec});
+        SQLite::bind(row, scope_, name, int64_t{parts.tv_sec}, int64_t{parts.tv_nsec});
         value ? row.bind(5, *value) : row.bind(5);
         row.exec();
       }

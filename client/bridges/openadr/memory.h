@@ -19,7 +19,8 @@ namespace gridlevel::openadr {
 struct PriceLayers {
   bool operator==(const PriceLayers&) const = default;
 
-  TimedSeries written;  // What the bridge may have put into the zone.
+  TimedSeries written;  // What the bridge has put into the zone.
+  TimedSeries writing;  // What it was about to, and so may have.
   TimedSeries beneath;  // The zone's own prices at those times.
 };
 

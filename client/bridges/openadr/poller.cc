@@ -14,6 +14,24 @@ namespace {
 // default.
 constexpr absl::Duration kHorizon = absl::Hours(24 * 37);
 
+// Half of what a zone takes, which leaves room for its past and its own prices.
+constexpr size_t kMaxPoints = 50'000;
+
+// From -1 to 1. It is the same for all events, or gaps would open between them.
+double RandomOf(const std::string& seed) {
+  int32_t bits = 0;
+  std::memcpy(&bits, Sha256(seed).data(), sizeof bits);
+  return bits / -static_cast<double>(INT32_MIN);
+}
+
+std::vector<Target> TargetsIn(const Program& program, const Config& config) {
+  std::vector<Target> targets = config.targets;
+  const bridge::Json& name = bridge::Member(program.description, "programName");
+  if (config.version == Version::k30 && name.is_string())
+    targets.push_back({"PROGRAM_NAME", name.get<std::string>()});
+  return targets;
+}
+
 absl::Time Floor(absl::Time time, absl::Duration unit) {
   return absl::UnixEpoch() + absl::Floor(time - absl::UnixEpoch(), unit);
 }
@@ -42,12 +60,13 @@ absl::StatusOr<EventCounts> Poller::Poll(absl::Time now) {
   GRIDLEVEL_TRY(programs.status());
   Signals signals;
   GRIDLEVEL_TRY_ASSIGN(const EventCounts counts, ReadEvents(*programs, now, signals));
-  if (config_.limits)
-    GRIDLEVEL_TRY(
-        About("the zone's limits", SetLimits(Resolve(SeriesKind::kCapacity, signals.spans), now)));
+  const TimedSeries limits = Resolve(SeriesKind::kCapacity, signals.spans);
+  const TimedSeries prices = Resolve(SeriesKind::kPrice, signals.spans);
+  if (std::max(limits.size(), prices.size()) > kMaxPoints)
+    return absl::OutOfRangeError(absl::StrCat("the events come to over ", kMaxPoints, " changes"));
+  if (config_.limits) GRIDLEVEL_TRY(About("the zone's limits", SetLimits(limits, now)));
   if (config_.prices)
-    GRIDLEVEL_TRY(About("the zone's prices",
-                        SetPrices(Resolve(SeriesKind::kPrice, signals.spans), PricesBegin(now))));
+    GRIDLEVEL_TRY(About("the limits are set, but not the zone's prices", SetPrices(prices, now)));
   return counts;
 }
 
@@ -55,15 +74,18 @@ absl::StatusOr<EventCounts> Poller::ReadEvents(const std::vector<Program>& progr
                                                Signals& signals) {
   // By whole days, so that most polls change nothing.
   EventContext context{.version = *config_.version,
-                       .range = {PricesBegin(now), Floor(now, absl::Hours(24)) + kHorizon}};
+                       .range = {PricesBegin(now), Floor(now, absl::Hours(24)) + kHorizon},
+                       .random = RandomOf(memory_.seed())};
   if (config_.prices) context.kinds.insert(SeriesKind::kPrice);
   if (config_.limits) context.kinds.insert(SeriesKind::kCapacity);
   EventCounts counts;
   std::map<std::string, absl::Time> seen;
   for (const Program& program : programs) {
+    const std::vector<Target> targets = TargetsIn(program, config_);
+    const size_t first_span = signals.spans.size();
     for (const auto& [id, event] : program.events) {
       const std::string name = "event " + id.substr(0, kMaxIdBytes);
-      const absl::StatusOr<bool> is_ours = IsFor(event, *config_.version, config_.targets);
+      const absl::StatusOr<bool> is_ours = IsFor(event, *config_.version, targets);
       GRIDLEVEL_TRY(About(name, is_ours.status()));
       if (!*is_ours) {
         ++counts.for_others;
@@ -71,20 +93,16 @@ absl::StatusOr<EventCounts> Poller::ReadEvents(const std::vector<Program>& progr
       }
       const std::string key = id + bridge::Dump(bridge::Member(event, "modificationDateTime"));
       context.first_seen = seen[key] = first_seen_.contains(key) ? first_seen_.at(key) : now;
-      context.random = RandomFor(id);
+
       const size_t before = signals.spans.size();
       GRIDLEVEL_TRY(About(name, AddEvent(event, program.description, context, signals)));
       ++(signals.spans.size() > before ? counts.applied : counts.unused);
     }
+    // No program's priority lifts the limit of another.
+    LevelLimits(first_span, signals.spans);
   }
   first_seen_ = std::move(seen);
   return counts;
-}
-
-double Poller::RandomFor(const std::string& event) const {
-  int32_t bits = 0;
-  std::memcpy(&bits, Sha256(memory_.seed() + event).data(), sizeof bits);
-  return bits / -static_cast<double>(INT32_MIN);
 }
 
 // Against what the zone holds, and not what was last sent, so that a restored zone is set right.
@@ -99,22 +117,25 @@ absl::Status Poller::SetLimits(const TimedSeries& limits, absl::Time now) const 
   return absl::OkStatus();
 }
 
-absl::Status Poller::SetPrices(const TimedSeries& prices, absl::Time begin) {
+absl::Status Poller::SetPrices(const TimedSeries& prices, absl::Time now) {
+  const absl::Time begin = PricesBegin(now);
   const PriceLayers old = memory_.prices();
   const TimedSeries ours = StepsFrom(begin, prices);
-  if (ours.empty() && old.written.empty()) return absl::OkStatus();
+  if (ours.empty() && old == PriceLayers()) return absl::OkStatus();
   GRIDLEVEL_TRY_ASSIGN(const TimedSeries held, prices_.Get());
-  const TimedSeries own = Overlay(old.beneath, Outside(old.written, held));
-  const TimedSeries wanted = StepsFrom(begin, Overlay(ours, own));
+  // Whatever else the zone holds is its own, even if that was set over an event's prices.
+  const TimedSeries written = Overlay(Agreeing(old.written, held), Agreeing(old.writing, held));
+  const TimedSeries own = Overlay(Inside(written, old.beneath), Outside(written, held));
+  const TimedSeries past = OnlyIn({.end = Floor(now, absl::Seconds(1))}, held);
+  const TimedSeries wanted = StepsFrom(begin, Overlay(past, Overlay(ours, own)));
   if (wanted != StepsFrom(begin, held)) {
     // After a crash in between, the zone may hold either.
-    const TimedSeries either = StepsFrom(begin, Overlay(ours, old.written));
-    GRIDLEVEL_TRY(memory_.SetPrices({either, Inside(either, own)}));
+    GRIDLEVEL_TRY(memory_.SetPrices({written, ours, Inside(Overlay(ours, written), own)}));
     GRIDLEVEL_TRY(prices_.ReplaceFrom(begin, Joined(SeriesKind::kPrice, wanted, {})));
     Log(LogLevel::kInfo, "set the zone's prices",
         {{"zone", config_.zone}, {"points", absl::StrCat(ours.size())}});
   }
-  return memory_.SetPrices({ours, Inside(ours, own)});
+  return memory_.SetPrices({.written = ours, .beneath = Inside(ours, own)});
 }
 
 }  // namespace gridlevel::openadr

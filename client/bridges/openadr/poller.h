@@ -30,9 +30,9 @@ class Poller {
  private:
   absl::StatusOr<EventCounts> ReadEvents(const std::vector<Program>& programs, absl::Time now,
                                          Signals& signals);
-  double RandomFor(const std::string& event) const;
+
   absl::Status SetLimits(const TimedSeries& limits, absl::Time now) const;
-  absl::Status SetPrices(const TimedSeries& prices, absl::Time begin);
+  absl::Status SetPrices(const TimedSeries& prices, absl::Time now);
 
   const Config& config_;
   Memory memory_;

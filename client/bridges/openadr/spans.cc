@@ -22,16 +22,17 @@ bool GivesWay(const Span* span, const Span* other) {
   return span->modified != other->modified ? span->modified < other->modified : span < other;
 }
 
-TimedSeries Masked(const TimedSeries& mask, bool where_known, const TimedSeries& series) {
+// `series` only where keeps(the mask's value, its own).
+TimedSeries Masked(const TimedSeries& mask, const TimedSeries& series, const auto& keeps) {
   std::set<absl::Time> times;
   for (const TimedSeries* each : {&mask, &series}) {
     for (const TimedPoint& point : *each) times.insert(point.time);
   }
   TimedSeries kept;
-  for (const absl::Time time : times)
-    Step(time,
-         ValueAt(mask, time).has_value() == where_known ? ValueAt(series, time) : std::nullopt,
-         kept);
+  for (const absl::Time time : times) {
+    const std::optional<double> value = ValueAt(series, time);
+    Step(time, keeps(ValueAt(mask, time), value) ? value : std::nullopt, kept);
+  }
   return kept;
 }
 
@@ -58,6 +59,19 @@ TimedSeries Resolve(SeriesKind kind, const std::vector<Span>& spans) {
   return series;
 }
 
+void LevelLimits(size_t first, std::vector<Span>& spans) {
+  const auto added = spans.begin() + static_cast<ptrdiff_t>(first);
+  const TimedSeries limits = Resolve(SeriesKind::kCapacity, {added, spans.end()});
+  spans.erase(std::remove_if(added, spans.end(),
+                             [](const Span& span) { return span.kind == SeriesKind::kCapacity; }),
+              spans.end());
+  for (size_t i = 0; i < limits.size(); ++i) {
+    const absl::Time end = i + 1 < limits.size() ? limits[i + 1].time : absl::InfiniteFuture();
+    if (limits[i].value)
+      spans.push_back({SeriesKind::kCapacity, limits[i].time, end, *limits[i].value});
+  }
+}
+
 TimedSeries StepsFrom(absl::Time begin, const TimedSeries& series) {
   TimedSeries steps;
   for (const auto& [time, value] : OnlyIn({.begin = begin}, series)) Step(time, value, steps);
@@ -65,10 +79,13 @@ TimedSeries StepsFrom(absl::Time begin, const TimedSeries& series) {
 }
 
 TimedSeries Inside(const TimedSeries& mask, const TimedSeries& series) {
-  return Masked(mask, true, series);
+  return Masked(mask, series, [](auto masking, auto) { return masking.has_value(); });
 }
 TimedSeries Outside(const TimedSeries& mask, const TimedSeries& series) {
-  return Masked(mask, false, series);
+  return Masked(mask, series, [](auto masking, auto) { return !masking.has_value(); });
+}
+TimedSeries Agreeing(const TimedSeries& one, const TimedSeries& other) {
+  return Masked(one, other, std::equal_to());
 }
 
 }  // namespace gridlevel::openadr

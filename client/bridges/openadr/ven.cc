@@ -85,6 +85,8 @@ class Ven final : public bridge::Bridge {
     fresh_at_ = bridge::Uptime();
     poll_at_ = fresh_at_ + config_.poll;
     if (std::exchange(counts_, *outcome) == *outcome && !is_news) return;
+    if (counts_.applied == 0 && counts_.for_others > 0)
+      Log(LogLevel::kWarning, "no event applies, and some have other targets; see --targets");
     Log(LogLevel::kInfo, "polled",
         {{"applied", absl::StrCat(counts_.applied)},
          {"unused", absl::StrCat(counts_.unused)},
@@ -114,8 +116,7 @@ class Ven final : public bridge::Bridge {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<bridge::Bridge>> StartVen(bridge::Loop& loop, const Config& config) {
-  GRIDLEVEL_TRY_ASSIGN(Memory memory,
-                       Memory::Open(config.common.data_dir, config.zone + "\n" + config.source));
+  GRIDLEVEL_TRY_ASSIGN(Memory memory, Memory::Open(config.common.data_dir, config.zone));
   return std::make_unique<Ven>(loop, config, std::move(memory));
 }
 

@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/bridges/common/uptime.h"
 
 namespace gridlevel::openadr {
@@ -22,8 +23,10 @@ constexpr absl::Duration kUsualTokenLife = absl::Hours(1);
 constexpr double kTokenShareUsed = 0.9;
 constexpr size_t kLongestDetail = 200;
 
-// The body of a good response. An error quotes only what a "problem" or OAuth's error says.
-absl::StatusOr<Json> JsonOf(const std::string& what, const absl::StatusOr<HttpResponse>& response) {
+// The body of a good response. An error quotes only what a "problem" or OAuth's error says,
+// without the `secret` that the request had.
+absl::StatusOr<Json> JsonOf(const std::string& what, const absl::StatusOr<HttpResponse>& response,
+                            const std::string& secret) {
   const auto failure = [&](const auto&... cause) {
     return absl::UnavailableError(absl::StrCat(what, ": ", cause...));
   };
@@ -36,18 +39,8 @@ absl::StatusOr<Json> JsonOf(const std::string& what, const absl::StatusOr<HttpRe
     if (json.ok() && Member(*json, key).is_string())
       detail += ", " + Member(*json, key).get<std::string>();
   }
-  return failure("HTTP ", response->status, detail.substr(0, kLongestDetail));
-}
-
-absl::StatusOr<std::vector<std::string>> IdsOf(const std::string& path, const Json& page) {
-  if (!page.is_array()) return absl::UnavailableError(path + ": the response is not a list");
-  std::vector<std::string> ids;
-  for (const Json& object : page) {
-    if (!Member(object, "id").is_string())
-      return absl::UnavailableError(path + ": an entry has no id");
-    ids.push_back(Member(object, "id").get<std::string>());
-  }
-  return ids;
+  return failure("HTTP ", response->status,
+                 absl::StrReplaceAll(detail, {{secret, "..."}}).substr(0, kLongestDetail));
 }
 
 }  // namespace
@@ -101,20 +94,43 @@ absl::StatusOr<Objects> Vtn::ListVisible(const std::string& path, const Fields& 
 absl::Status Vtn::List(const std::string& path, const Fields& query, Objects& objects) {
   std::vector<std::string> before;
   for (size_t skip = 0; skip <= kMaxListed; skip += before.size() - 1) {
-    Fields paged = query;
-    paged.insert(paged.end(), {{"skip", absl::StrCat(skip)}, {"limit", absl::StrCat(kPageSize)}});
-    GRIDLEVEL_TRY_ASSIGN(Json page, Get(path, paged));
-    GRIDLEVEL_TRY_ASSIGN(std::vector<std::string> ids, IdsOf(path, page));
-    const bool is_unpaged = ids == before && ids.size() != kPageSize;
-    if (is_unpaged) return absl::OkStatus();
+    GRIDLEVEL_TRY_ASSIGN(Page page, GetPage(path, query, skip, kPageSize));
+    std::vector<std::string>& ids = page.ids;
+    if (ids == before && !ids.empty() && ids.size() != kPageSize) {
+      // A server that knows no pages at all, such as one of files, has sent everything.
+      GRIDLEVEL_TRY_ASSIGN(const Page probe, GetPage(path, query, 0, 1));
+      return probe.ids == before
+                 ? absl::OkStatus()
+                 : absl::AbortedError(path + ": the server ignores skip, but not limit");
+    }
     if (!before.empty() && (ids.empty() || ids.front() != before.back()))
       return absl::AbortedError(path +
                                 ": the list changed while it was read, or the server ignores skip");
-    for (size_t i = 0; i < ids.size(); ++i) objects[ids[i]] = std::move(page[i]);
+    for (size_t i = 0; i < ids.size(); ++i) objects[ids[i]] = std::move(page.entries[i]);
+    if (before.empty() && ids.size() == 1) {
+      GRIDLEVEL_TRY_ASSIGN(const Page next, GetPage(path, query, 1, kPageSize));
+      if (!next.ids.empty() && next.ids != ids)
+        return absl::AbortedError(path + ": the list has grown, or comes in pages of one entry");
+    }
     if (ids.size() <= 1) return absl::OkStatus();
     before = std::move(ids);
   }
   return absl::OutOfRangeError(absl::StrCat(path, ": there are over ", kMaxListed, " entries"));
+}
+
+absl::StatusOr<Vtn::Page> Vtn::GetPage(const std::string& path, Fields query, size_t skip,
+                                       size_t limit) {
+  query.insert(query.end(), {{"skip", absl::StrCat(skip)}, {"limit", absl::StrCat(limit)}});
+  Page page;
+  GRIDLEVEL_TRY_ASSIGN(page.entries, Get(path, query));
+  if (!page.entries.is_array())
+    return absl::UnavailableError(path + ": the response is not a list");
+  for (const Json& entry : page.entries) {
+    if (!Member(entry, "id").is_string())
+      return absl::UnavailableError(path + ": an entry has no id");
+    page.ids.push_back(Member(entry, "id").get<std::string>());
+  }
+  return page;
 }
 
 absl::StatusOr<Json> Vtn::Get(const std::string& path, const Fields& query) {
@@ -133,7 +149,7 @@ absl::StatusOr<Json> Vtn::Get(const std::string& path, const Fields& query) {
   if (bytes_ > kMaxBytesPerPoll)
     return absl::OutOfRangeError(
         absl::StrCat("the poll comes to over ", kMaxBytesPerPoll, " bytes"));
-  return JsonOf(path, response);
+  return JsonOf(path, response, token_);
 }
 
 absl::Status Vtn::RenewToken() {
@@ -143,7 +159,8 @@ absl::Status Vtn::RenewToken() {
                  {"client_id", config_.client_id},
                  {"client_secret", secret}};
   if (!config_.scope.empty()) form.emplace_back("scope", config_.scope);
-  GRIDLEVEL_TRY_ASSIGN(const Json grant, JsonOf("asking for a token", http_.PostForm(url, form)));
+  GRIDLEVEL_TRY_ASSIGN(const Json grant,
+                       JsonOf("asking for a token", http_.PostForm(url, form), secret));
   const Json& token = Member(grant, "access_token");
   const std::string text = token.is_string() ? token.get<std::string>() : "";
   if (text.empty() || !std::ranges::all_of(text, absl::ascii_isgraph))
@@ -161,8 +178,9 @@ absl::StatusOr<std::string> Vtn::TokenUrl() {
   std::string own = config_.url + "/auth/token";
   if (config_.version == Version::k30) return own;
   const absl::StatusOr<HttpResponse> response = http_.Get(config_.url + "/auth/server", "");
-  if (response.ok() && response->status >= 400) return own;
-  GRIDLEVEL_TRY_ASSIGN(const Json info, JsonOf("/auth/server", response));
+  const bool is_missing = response.ok() && (response->status / 100 == 4 || response->status == 501);
+  if (is_missing) return own;
+  GRIDLEVEL_TRY_ASSIGN(const Json info, JsonOf("/auth/server", response, ""));
   const Json& named = Member(info, "tokenURL");
   std::string url = named.is_string() ? named.get<std::string>() : "";
   GRIDLEVEL_TRY(CheckUrl("the server's tokenURL", url, config_.common.insecure));

@@ -28,8 +28,13 @@ class Vtn {
   absl::StatusOr<std::vector<Program>> Read();
 
  private:
+  struct Page {
+    std::vector<std::string> ids;
+    bridge::Json entries;
+  };
   absl::StatusOr<Objects> ListVisible(const std::string& path, const Fields& query);
   absl::Status List(const std::string& path, const Fields& query, Objects& objects);
+  absl::StatusOr<Page> GetPage(const std::string& path, Fields query, size_t skip, size_t limit);
   absl::StatusOr<bridge::Json> Get(const std::string& path, const Fields& query);
   absl::Status RenewToken();
   absl::StatusOr<std::string> TokenUrl();

@@ -71,7 +71,7 @@ test('3.0: an event is for the site if each type of target that both have matche
   const grid = await Grid.start(t, {version: '3.0', flags: ['--targets', 'POWER_SERVICE_LOCATION=871234, VEN_NAME=ven-1']});
   const event = (hour, targets) => limitEvent(`e${hour}`, hour, 'PT1H', [hour], {targets: Object.entries(targets).map(([type, values]) => ({type, values}))});
   await grid.offer(event(1, {}), event(2, {POWER_SERVICE_LOCATION: ['9', '871234'], GROUP: ['x']}),
-      event(3, {POWER_SERVICE_LOCATION: ['9'], VEN_NAME: ['ven-1']}), event(4, {GROUP: ['ven-1']}), event(5, {VEN_NAME: ['ven-1']}));
+      event(3, {POWER_SERVICE_LOCATION: ['9'], VEN_NAME: ['ven-1']}), event(4, {GROUP: ['ven-1']}), event(5, {PROGRAM_NAME: ['flex']}));
   assert.deepEqual(await grid.limits(), [[1, 1], [2, 2], [3, null], [5, 5], [6, null]]);
   assert.equal(await grid.metric('gridlevel_openadr_events{use="for_others"'), 2);
 });
@@ -107,7 +107,7 @@ test('3.1: packed values, repetition, and "now" and "for ever"', async (t) => {
   assert.deepEqual(await grid.limits(), [[1, 6], [2, null]], 'it began when it was made');
 });
 
-test('a random shift stays within its bound, and is the same after a restart', async (t) => {
+test('a random shift stays within its bound, is the site\'s own, and is the same after a restart', async (t) => {
   const grid = await Grid.start(t);
   await grid.offer(...Array.from({length: 20}, (_, i) => {
     const event = limitEvent(`e${i}`, 4 * i + 1, 'PT1H', [1, 2]);
@@ -115,12 +115,18 @@ test('a random shift stays within its bound, and is the same after a restart', a
   }));
   const limits = await grid.limits();
   const shifts = limits.map(([hours], i) => Math.round(HOUR * (hours - 4 * Math.floor(i / 3) - 1 - i % 3)));
-  assert.ok(shifts.every((shift, i) => Math.abs(shift) <= 900 && shift === shifts[i - i % 3]));
-  assert.ok(new Set(shifts).size > 10);
+  assert.ok(Math.abs(shifts[0]) <= 900);
+  assert.equal(new Set(shifts).size, 1, 'or gaps would open between events');
   await grid.bridge.stop();
   await grid.bridge.start();
   await grid.poll();
   assert.deepEqual(await grid.limits(), limits);
+  const others = [];
+  for (const source of ['a', 'b']) {
+    await (await Grid.start(t, {zone: grid.zone, flags: ['--source', source, '--data-dir', source]})).offer(...grid.vtn.events);
+    others.push((await grid.limits({source}))[0][0]);
+  }
+  assert.ok(others.some((hours) => hours !== limits[0][0]));
 });
 
 test('units come from the event, or else from its program, and other payloads are passed over', async (t) => {
@@ -130,8 +136,8 @@ test('units come from the event, or else from its program, and other payloads ar
   await grid.zone.api.call('SetCircuits', {circuits: [{name: 'garage'}]});
   const alert = limitEvent('x', 0, 'PT1H', [], {intervals: [{id: 0, payloads: [{type: 'ALERT_FIRE', values: ['text']}]}]});
   await grid.offer(alert, limitEvent('y', 0, 'PT1H', [], {intervals: undefined}), priceEvent('a', 0, 'PT1H', [80], {payloadDescriptors: null}), priceEvent('b', 1, 'PT1H', [0.5]),
-      limitEvent('c', 0, 'PT1H', [7], {payloadDescriptors: undefined, programID: 'p0'}));
-  assert.deepEqual(await grid.prices(), [[0, 80], [1, 500], [2, null]]);
+      priceEvent('d', 2, 'PT1H', [60], {payloadDescriptors: [{payloadType: 'PRICE', units: null, currency: 'EUR'}]}), limitEvent('c', 0, 'PT1H', [7], {payloadDescriptors: undefined, programID: 'p0'}));
+  assert.deepEqual(await grid.prices(), [[0, 80], [1, 500], [2, 60], [3, null]]);
   assert.deepEqual([await grid.limits({circuit: 'garage'}), await grid.limits()], [[[0, 7], [1, null]], []]);
 });
 
@@ -141,11 +147,29 @@ test('the site\'s own prices come back when an event goes, also after a restart'
   await grid.offer(limitEvent('a', 1, 'PT1H', [10]));
   assert.deepEqual(await grid.zone.series('PRICE'), [[-Infinity, 100]]);
   await grid.offer(priceEvent('a', 1, 'PT1H', [0.5]), priceEvent('b', 3, 'PT1H', [0.25]));
-  grid.zone.cli('series', 'add', 'prices', '70', '--from', at(5), '--until', at(6));
-  assert.deepEqual(await grid.prices(), [[0, 100], [1, 500], [2, 100], [3, 250], [4, 100], [5, 70], [6, 100]]);
+  grid.zone.cli('series', 'add', 'prices', '70', '--from', at(3.5), '--until', at(6));
+  await grid.poll();
+  assert.deepEqual(await grid.prices(), [[0, 100], [1, 500], [2, 100], [3, 250], [4, 70], [6, 100]]);
   await grid.bridge.stop();
   grid.vtn.events = [];
   await grid.bridge.start();
   await grid.poll();
-  assert.deepEqual(await grid.prices(), [[0, 100], [5, 70], [6, 100]]);
+  assert.deepEqual(await grid.prices(), [[0, 100], [3.5, 70], [6, 100]]);
+});
+
+test('prices that have passed stay when their events go', async (t) => {
+  const grid = await Grid.start(t);
+  const events = [0, 1, 2].map((i) => priceEvent(`e${i}`, i / 4, 'PT15M', [i + 1]));
+  await grid.offer(...events);
+  const before = await grid.zone.series('PRICE');
+  await grid.zone.setClock(EVENING + HOUR / 2);
+  await grid.poll();
+  await grid.offer(events[2]);
+  assert.deepEqual(await grid.zone.series('PRICE'), before);
+});
+
+test('no program lifts the limit of another', async (t) => {
+  const grid = await Grid.start(t, {flags: ['--program', 'flex,other']});
+  await grid.offer(limitEvent('a', 1, 'PT1H', [4]), limitEvent('b', 0, 'PT3H', [50], {programID: 'p0', priority: 9}));
+  assert.deepEqual(await grid.limits(), [[0, 50], [1, 4], [2, 50], [3, null]]);
 });

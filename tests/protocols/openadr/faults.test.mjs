@@ -6,7 +6,7 @@ import test from 'node:test';
 
 import {Authority} from '../support/certificates.mjs';
 import {ROOT, run, until} from '../support/programs.mjs';
-import {EVENING, Zone, untilLogged} from '../support/zone.mjs';
+import {EVENING, HOUR, Zone, stamp, untilLogged} from '../support/zone.mjs';
 import {CLIENT, Grid, Vtn, limitEvent, priceEvent} from './support/vtn.mjs';
 
 const STANDING = [limitEvent('limit', 1, 'PT1H', [10]), priceEvent('price', 0, 'PT1H', [0.5])];
@@ -32,6 +32,9 @@ test('a failed or partial poll changes nothing', async (t) => {
     [send(503, ''), /HTTP 503/, isLaterPage],
     [send(200, '[]'), /changed while it was read/, isLaterPage],
     [send(200, JSON.stringify(others.slice(0, 50))), /ignores skip/],
+    [(response, limit) => response.end(JSON.stringify(others.slice(0, Math.min(20, limit)))), /ignores skip, but not limit/],
+    [(response, limit, skip) => response.end(JSON.stringify(others.slice(skip, skip + 1))), /pages of one entry/],
+    [(response) => response.writeHead(400).end(JSON.stringify({detail: `No ${response.req.headers.authorization}`})), /No Bearer \.\.\./],
     [send(200, '<html>Sign in</html>'), /not JSON/],
     [send(200, '{"events": []}'), /not a list/],
     [send(200, '[null]'), /no id/],
@@ -41,7 +44,8 @@ test('a failed or partial poll changes nothing', async (t) => {
     [send(302, '[]', {Location: `${grid.vtn.url}/events?programID=p0`}), /HTTP 302/],
     [(response) => response.writeHead(200, {'Content-Length': 99}).write('[]', () => response.destroy()), /bytes remaining/],
   ]) {
-    grid.vtn.interfere = (url, response) => url.pathname.endsWith('/events') && applies(url) && (answer(response), true);
+    grid.vtn.interfere = (url, response) => url.pathname.endsWith('/events') && applies(url) &&
+        (answer(response, ...['limit', 'skip'].map((name) => Number(url.searchParams.get(name)))), true);
     grid.vtn.events = others;
     await grid.assertUnchanged(cause);
   }
@@ -66,12 +70,14 @@ test('an event that cannot be read fails the poll, and is named', async (t) => {
     [[limit([5], {priority: 'high'})], /priority/],
     [[limit([5], {intervals: [{id: 0}]})], /no list of payloads/],
     [[limitEvent('bad', 0, 'PT0.001S', [1], {duration: 'P9999Y'})], /over 200000 values/],
+    [[priceEvent('bad', 0, 'PT45S', [1, 2], {duration: 'P9999Y'})], /over 50000 changes/],
+    [[limit([], {intervalPeriod: undefined, intervals: [3, 1].map((hours) => ({...limit([5]).intervals[0], intervalPeriod: {start: stamp(EVENING + hours * HOUR)}}))})], /out of order/],
     [[priceIn('a', 'EUR'), priceIn('b', 'SEK')], /SEK.*EUR/],
   ]) {
     grid.vtn.events = events;
     await grid.assertUnchanged(cause);
   }
-  await grid.offer(limitEvent('past', -9, 'PT1H', [5], units('AMPS')));
+  await grid.offer(limitEvent('past', -9, 'PT1H', ['five'], units('AMPS')));
   assert.deepEqual(await grid.limits(), []);
 });
 
@@ -159,6 +165,8 @@ test('a wrong setting is refused, with its cause', () => {
     [[...base, '--url', 'http://vtn.example'], /needs https/],
     [[...base, '--url', 'file:///etc/hostname'], /begins with https/],
     [[...base, '--url', 'https://a:b@vtn.example'], /no user or password/],
+    [[...base, '--url', 'https://:b@vtn.example'], /no user or password/],
+    [[...base, '--vtn-ca', '/'], /cannot read \//],
     [[...base, '--client-id', 'a'], /goes together/],
     [[...base, '--targets', 'north'], /GROUP=north/],
     [[...base, '--source', ''], /--source/],
