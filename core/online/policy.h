@@ -55,6 +55,7 @@ class Policy {
   virtual void RestoreMemory(std::string_view /*memory*/) {}
 
   virtual int64_t handed_to_g() const { return 0; }
+  virtual int64_t guard_refusals() const { return 0; }
 
   // A best-effort job has come, which is likely to be as `job` says. It never enters the plan.
   virtual void NoteBestEffort(const Arrival& /*job*/) {}

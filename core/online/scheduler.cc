@@ -313,6 +313,8 @@ int64_t Scheduler::handed_to_g() const {
   return impl_->handed_by_earlier_policies + impl_->policy->handed_to_g();
 }
 
+int64_t Scheduler::guard_refusals() const { return impl_->policy->guard_refusals(); }
+
 int64_t Scheduler::work() const {
   return impl_->plan.finder().work() + impl_->plan.timeline().work() + impl_->best_effort.work();
 }

@@ -154,6 +154,9 @@ class Scheduler {
 
   // How many jobs broke the assumption of V, UV, UU or AD and went to G.
   int64_t handed_to_g() const;
+  // How many starts and moves the guard of `replan` or `forecast` has refused, since that policy
+  // began.
+  int64_t guard_refusals() const;
 
   // The work done so far, in units of a few nanoseconds that are counted alike on every machine.
   int64_t work() const;

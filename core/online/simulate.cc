@@ -59,6 +59,7 @@ Simulation Play(const Problem& problem, const SchedulerOptions& options, Referen
   if (progress) progress(jobs.size());
   std::ranges::sort(result.rejected, {}, &std::pair<size_t, Rejection>::first);
   result.handed_to_g = scheduler.handed_to_g();
+  result.guard_refusals = scheduler.guard_refusals();
   return result;
 }
 

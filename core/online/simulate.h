@@ -18,6 +18,7 @@ struct Simulation {
   std::vector<std::pair<size_t, Rejection>> rejected;  // By job index, ascending.
   int64_t moves = 0;                                   // Changes of a start after acceptance.
   int64_t handed_to_g = 0;
+  int64_t guard_refusals = 0;
 };
 
 // Each job arrives at its release; jobs released together arrive in the order given. `progress`, if

@@ -35,13 +35,19 @@ absl::Status SimulateFile(const FileArguments& file, const PolicyArguments& argu
   Outcome outcome{MethodName(policy),
                   std::move(simulation.starts),
                   std::move(simulation.rejected),
-                  {{"moves", simulation.moves}, {"handed_to_g", simulation.handed_to_g}},
+                  {{"moves", simulation.moves},
+                   {"handed_to_g", simulation.handed_to_g},
+                   {"guard_refusals", simulation.guard_refusals}},
                   {{"moves", absl::StrCat(simulation.moves)}}};
   outcome.ends = std::move(simulation.ends);
   if (simulation.handed_to_g > 0) {
     outcome.more_facts.push_back(
         {"handed to G",
          absl::StrCat(simulation.handed_to_g, ", which break this policy's assumption")});
+  }
+  if (simulation.guard_refusals > 0) {
+    outcome.more_facts.push_back(
+        {"guard", absl::StrCat("refused ", simulation.guard_refusals, " starts or moves")});
   }
   return Report(file, input, outcome);
 }

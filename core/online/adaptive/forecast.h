@@ -20,7 +20,10 @@ class ForecastPolicy final : public ReplanPolicy {
   void Forget(JobId id) override;
   std::string SaveMemory() const override { return recent_peak_.Save() + history_.Save(); }
   void RestoreMemory(std::string_view memory) override;
-  void NoteBestEffort(const Arrival& job) override { Add(job); }
+  void NoteBestEffort(const Arrival& job) override {
+    ReplanPolicy::NoteBestEffort(job);
+    Add(job);
+  }
   void Foresee() override;
 
  private:

@@ -50,12 +50,14 @@ void Accumulate(Offer& total, const Offer& offer) {
 ReplanPolicy::ReplanPolicy(Plan& plan, int64_t slot_seconds)
     : GreedyPolicy(plan),
       recent_peak_(AtLeastOneSlot(kPeakPeriodSeconds, slot_seconds)),
+      guard_(plan, slot_seconds),
       work_per_slot_(slot_seconds * kWorkPerSecond),
       near_(AtLeastOneSlot(kNearSeconds, slot_seconds)),
       rests_until_(plan.first_open()) {}
 
 void ReplanPolicy::Add(const Arrival& job) {
   GreedyPolicy::Add(job);
+  guard_.Admit(job);
   DecideBy(plan_.first_open());
   if (job.is_new) {
     Learn(job);
@@ -132,14 +134,18 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
     }
   }
   plan_.Put(id, outcome == Outcome::kStayed ? start : offer.start);
-  GRIDLEVEL_INVARIANT(outcome == Outcome::kStayed ||
-                      ChangedCost(plan_, std::array{Move{id, start}}, offer.cost - held.cost));
-  return outcome;
+  if (outcome == Outcome::kStayed) return outcome;
+  const std::array undo = {Move{id, start}};
+  GRIDLEVEL_INVARIANT(ChangedCost(plan_, undo, offer.cost - held.cost));
+  if (guard_.Allows(undo)) return outcome;
+  PutBack(undo);
+  return Outcome::kStayed;
 }
 
 void ReplanPolicy::MoveSingly() {
   const std::span<const Ticket> movable = plan_.Waiting();
   std::vector<Move> undo;
+  const double credit = guard_.credit();
   bool gained = false;
   size_t at_rest = 0;
   for (size_t turn = 0; turn < kPasses * movable.size() && at_rest < movable.size() && HasBudget();
@@ -151,9 +157,10 @@ void ReplanPolicy::MoveSingly() {
     gained |= outcome == Outcome::kGained;
     if (outcome == Outcome::kTied && !gained) undo.push_back({id, start});
   }
-  for (; !gained && !undo.empty(); undo.pop_back()) {
-    plan_.Lift(undo.back().id);
-    plan_.Put(undo.back().id, undo.back().start);
+  if (!gained) {
+    std::ranges::reverse(undo);
+    PutBack(undo);
+    guard_.Refund(credit);
   }
   if (at_rest < movable.size() && (gained || !HasBudget())) DecideBy(plan_.first_open());
   if (HasBudget()) cursor_ = 0;
@@ -205,8 +212,12 @@ void ReplanPolicy::Regroup(std::span<const JobId> group) {
   if (offered.overload == 0 && Improves(offered, held, margin) &&
       std::ranges::all_of(group, is_safe)) {
     GRIDLEVEL_INVARIANT(ChangedCost(plan_, undo, offered.cost - held.cost));
-    return;
+    if (guard_.Allows(undo)) return;
   }
+  PutBack(undo);
+}
+
+void ReplanPolicy::PutBack(std::span<const Move> undo) {
   for (const auto [id, start] : undo) {
     if (plan_.job(id).start == start) continue;
     plan_.Lift(id);

@@ -1,5 +1,7 @@
 // Replan: greedy, and before a slot closes, the movable jobs move in turn to their best starts.
 //
+// A guard (guard.h) has the last word on each start and move, which gives it a proven ratio.
+//
 // Meters hear of every move, so a move must pay: the further off the start, the larger the gain
 // that it needs, and a slot's moves are kept only if together they improve the plan. A search has a
 // fixed budget of work, and the next one goes on where it stopped. Where slots are short, a long
@@ -15,6 +17,7 @@
 #include <cstdint>
 
 #include "core/online/adaptive/greedy.h"
+#include "core/online/adaptive/guard.h"
 #include "core/online/adaptive/recent_peak.h"
 #include "core/online/outliers.h"
 
@@ -35,6 +38,8 @@ class ReplanPolicy : public GreedyPolicy {
   void Decide() final;
   std::string SaveMemory() const override { return recent_peak_.Save(); }
   void RestoreMemory(std::string_view memory) override;
+  int64_t guard_refusals() const final { return guard_.refusals(); }
+  void NoteBestEffort(const Arrival& job) override { guard_.PauseUntil(job.deadline); }
 
  protected:
   // The search of one slot.
@@ -59,8 +64,10 @@ class ReplanPolicy : public GreedyPolicy {
   double Margin(JobId id, Slot start, const Offer& offer) const;
   Outcome MoveToBest(JobId id);
   void Regroup(std::span<const JobId> group);
+  void PutBack(std::span<const Move> undo);
   void StartUnderRecentPeak();
 
+  detail::Guard guard_;
   Outliers outliers_;
   int64_t work_per_slot_;
   Slots near_;  // A start this far off needs the full margin.
