@@ -10,10 +10,6 @@
 namespace gridlevel::mqtt {
 namespace {
 
-// Later than this, a run would lie too far outside the room that was kept for it, and a program
-// that was to be held is under way.
-constexpr absl::Duration kLatestSwitch = absl::Minutes(5);
-
 std::string NewRequestId() { return "run-" + NewSecret().substr(0, 12); }
 
 // Nobody is there to answer a rejection, and late is better than never.
@@ -49,13 +45,10 @@ absl::Status Appliance::Complete(Order& order) const {
 }
 
 void Appliance::Schedule() {
-  Record& record = device_.record();
-  if (record.ask().is_withdrawn()) {
-    record.mutable_ask()->set_is_withdrawn(false);
-    ToProto(around_.link.now(), record.mutable_ask()->mutable_heard());
-    record.set_is_ready_by_new(true);
-  }
-  if (device_.is_open() || record.has_ask()) return device_.Reshow();
+  const Record& record = device_.record();
+  // Pressed twice. In any other case that it cannot be booked, the device says why.
+  if (AwaitsStart(run()) || (record.has_ask() && !record.ask().is_withdrawn()))
+    return device_.Reshow();
   const Order order{
       .id = NewRequestId(), .load = settings_.load, .by = ready_by(), .after = settings_.after};
   // The settings have been checked.
@@ -87,16 +80,23 @@ void Appliance::Steer() {
   FollowReadyBy();
   if (AwaitsStart(run()))
     around_.link.now() < FromProto(run().booking().start()) ? Hold() : BeginRun();
-  if (!run().has_started()) return;
-  if (!run().booking().cancelled_by_operator()) return WatchForEnd();
-  // Not for ever: by the deadline, the plug may be serving another program.
-  if (!run().switching().was_cut() && (around_.link.now() > DeadlineOf(run()) || SwitchOff()))
-    switching().set_was_cut(true);
+  if (run().booking().cancelled_by_operator()) return Cut();
+  if (run().has_started()) WatchForEnd();
+  if (run().has_started() || run().switching().was_told_on())
+    ToProto(EndOf(run()), switching().mutable_cut_until());
+}
+
+void Appliance::Cut() {
+  if (run().switching().was_cut() || around_.link.now() >= FromProto(run().switching().cut_until()))
+    return;
+  switching().set_was_cut(SwitchOff());
 }
 
 void Appliance::FollowReadyBy() {
   Record& record = device_.record();
   if (!record.is_ready_by_new() || record.has_ask()) return;
+  // The zone takes no change once the start has passed, but a rebooking may yet follow.
+  if (AwaitsStart(run()) && around_.link.now() >= FromProto(run().booking().start())) return;
   record.set_is_ready_by_new(false);
   const Window window =
       ParseWindow(settings_.after, ready_by(), around_.link.now(), around_.config.timezone).value();
@@ -115,17 +115,18 @@ void Appliance::Hold() {
     if (is_drawing()) device_.Start(now);  // By hand.
     return;
   }
-  if (!run().switching().has_hold_until())
-    ToProto(now + kLatestSwitch, switching().mutable_hold_until());
-  if (now <= FromProto(run().switching().hold_until()))
+  // A booking that was taken up from the zone has none.
+  const bool was_asked_for = run().switching().has_hold_until();
+  if (was_asked_for && now <= FromProto(run().switching().hold_until()))
     return switching().set_was_held(SwitchOff());
   if (plug_.is_on() == false) return switching().set_was_held(true);
+  if (plug_.is_on() == true && !was_asked_for) return device_.Start(now);
   if (plug_.is_on() == true)
     return device_.Fail("not_held",
                         "the plug could not be switched off in time, so the program has run on");
   is_lagging_ = true;
   plug_.Ask();
-  if (around_.broker.is_up() && !std::exchange(passing_.has_warned, true))
+  if (was_asked_for && around_.broker.is_up() && !std::exchange(passing_.has_warned, true))
     around_.outbox.Tell(device_.name(),
                         {passing_.run, "no_answer", "the plug has not said that it is off"});
 }

@@ -56,6 +56,7 @@ class Appliance {
   bool SwitchOff();
   void BeginRun();
   void Rebook();
+  void Cut();
   void WatchForEnd();
 
   const Surroundings around_;

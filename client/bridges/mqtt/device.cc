@@ -90,6 +90,8 @@ void Device::Cancel(const std::string& id) {
   if (!is_open()) return Reshow();
   if (run().has_started())
     return Tell(id, "already_started", "the load has started; publish its end instead");
+  if (IsAsked(id)) record_.mutable_ask()->set_is_withdrawn(true);
+  if (IsAsked(id) && !record_.ask().is_sent()) record_.clear_ask();
   Stop(around_.link.now(), v1::ENDING_UNSPECIFIED);
 }
 
@@ -131,8 +133,10 @@ void Device::Update() {
 
 void Device::ExpireAsk() {
   const Ask& ask = record_.ask();
-  if (!record_.has_ask() || around_.link.now() - FromProto(ask.heard()) <= around_.config.max_age)
-    return;
+  // A rebooking is the promise that was made before, so it lasts as long.
+  const absl::Time expiry =
+      ask.is_rebooking() ? DeadlineOf(run()) : FromProto(ask.heard()) + around_.config.max_age;
+  if (!record_.has_ask() || around_.link.now() <= expiry) return;
   if (!ask.is_withdrawn()) {
     GiveUpAsk({ask.submission().request().request_id(), "unavailable",
                "the controller did not answer in time; ask again, with a new id"});
@@ -309,6 +313,8 @@ void Device::Accept(const v1::Booking& booking) {
   run.mutable_submission()->set_replace(false);
   run.set_digest(ask->digest());
   if (ask->is_rebooking()) run.mutable_switching()->set_was_held(true);
+  if (is_new && steer_)
+    ToProto(around_.link.now() + kLatestSwitch, run.mutable_switching()->mutable_hold_until());
   if (is_new && ask->is_withdrawn()) Stop(around_.link.now(), v1::ENDING_UNSPECIFIED);
   // The cancellation overtook a replacement, which has booked the request again.
   if (run.has_stop()) run.mutable_stop()->set_is_delivered(false);

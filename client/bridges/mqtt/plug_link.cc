@@ -1,5 +1,7 @@
 #include "client/bridges/mqtt/plug_link.h"
 
+#include <algorithm>
+
 #include "client/bridges/common/uptime.h"
 
 namespace gridlevel::mqtt {
@@ -11,23 +13,23 @@ constexpr absl::Duration kAnswerTime = absl::Seconds(2);
 }  // namespace
 
 bool PlugLink::may_yet_answer() const {
-  return !sent_.topic.empty() && bridge::Uptime() - sent_at_ < kAnswerTime;
+  return bridge::Uptime() - std::max(command_.at, question_.at) < kAnswerTime;
 }
 
 bool PlugLink::Switch(bool on) {
-  if (!is_reachable() || !Send(plug_.Command(on))) return false;
+  if (!is_reachable() || !Send(plug_.Command(on), command_)) return false;
   known_ = {.is_online = known_.is_online};
   return true;
 }
 
 // Even of a plug that is said to be offline, since a retained word can be wrong.
-void PlugLink::Ask() { Send(plug_.Question()); }
+void PlugLink::Ask() { Send(plug_.Question(), question_); }
 
-bool PlugLink::Send(const Message& message) {
-  const bool is_same = message.topic == sent_.topic && message.payload == sent_.payload;
-  if (!broker_.is_up() || (is_same && bridge::Uptime() - sent_at_ < kRepeatAfter)) return false;
-  sent_ = message;
-  sent_at_ = bridge::Uptime();
+bool PlugLink::Send(const Message& message, Sent& last) {
+  if (!broker_.is_up() ||
+      (message.payload == last.payload && bridge::Uptime() - last.at < kRepeatAfter))
+    return false;
+  last = {message.payload, bridge::Uptime()};
   broker_.Publish(message.topic, message.payload);
   return true;
 }
@@ -48,7 +50,7 @@ void PlugLink::OnMessage(const Message& message) {
 
 void PlugLink::Forget() {
   known_ = {};
-  sent_ = {};
+  AllowRepeat();
 }
 
 }  // namespace gridlevel::mqtt

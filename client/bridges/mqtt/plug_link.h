@@ -23,19 +23,24 @@ class PlugLink {
   // Both send nothing if they have just sent the same. Switch() returns whether it has sent.
   bool Switch(bool on);
   void Ask();
-  void AllowRepeat() { sent_ = {}; }
+  void AllowRepeat() { command_ = question_ = {}; }
 
   void OnMessage(const Message& message);
   void Forget();
 
  private:
-  bool Send(const Message& message);
+  struct Sent {
+    std::string payload;
+    absl::Duration at = -absl::InfiniteDuration();  // An uptime.
+  };
+
+  bool Send(const Message& message, Sent& last);
 
   const Plug& plug_;
   Broker& broker_;
   PlugReport known_;
-  Message sent_;
-  absl::Duration sent_at_;  // An uptime.
+  Sent command_;
+  Sent question_;
 };
 
 }  // namespace gridlevel::mqtt

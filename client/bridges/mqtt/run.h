@@ -9,6 +9,10 @@
 
 namespace gridlevel::mqtt {
 
+// Later than this, a run would lie too far outside the room that was kept for it, and a program
+// that was to be held is under way.
+inline constexpr absl::Duration kLatestSwitch = absl::Minutes(5);
+
 bool IsOpen(const v1::Booking& booking);
 // Cancelled or ended by someone, as opposed to done because its time has passed.
 bool IsClosedByZone(const v1::Booking& booking);

@@ -269,6 +269,52 @@ test('presses and times that come while the controller is away all count', async
   assert.deepEqual([(await home.zone.openBooking()).deadline, home.errors()], [EVENING + 5 * HOUR, []]);
 });
 
+test('without its data, the bridge does not switch off a run that was begun by hand', async (t) => {
+  const home = await scheduled(t);
+  await home.kill('bridge');
+  rmSync(join(home.zone.folder, 'gridlevel-bridge-data'), {recursive: true});
+  home.plug.on = true;
+  await home.jumpTo(EVENING + 30 * MINUTE);
+  await home.revive('bridge');
+  await untilState(home, 'running');
+  assert.deepEqual([home.plug.on, home.errors()], [true, []]);
+});
+
+test('an operator\'s cut reaches a plug whose answer was lost, but not after the run would have ended', async (t) => {
+  for (const [minutes, staysOn] of [[30, false], [180, true]]) {
+    const home = await scheduled(t);
+    home.plug.deaf = true;
+    await home.advanceTo(START);
+    home.plug.on = true;
+    await home.plug.setOnline(false);
+    await home.jumpTo(START + MINUTE);
+    home.zone.cli('revoke', home.booking().id, '--meter', 'dishwasher');
+    await home.jumpTo(START + minutes * MINUTE);
+    await home.plug.setOnline(true);
+    assert.equal(home.plug.on, staysOn);
+  }
+});
+
+test('a press after a cancellation books the appliance\'s own load, whatever was pending', async (t) => {
+  const home = await scheduled(t);
+  await home.kill('controller');
+  await home.tell('dishwasher', 'request', {id: home.booking().id, duration: '30m', replace: true});
+  for (const press of ['cancel', 'schedule']) await home.tell('dishwasher', 'button', press);
+  await home.revive('controller');
+  await until('the booking', async () => (await home.zone.bookings()).length === 2);
+  assert.deepEqual([(await home.zone.openBooking()).kilowattHours, home.errors()], [4, []]);
+});
+
+test('a rebooking follows a time that was set after the missed start', async (t) => {
+  const home = await scheduled(t);
+  await home.plug.setOnline(false);
+  await home.advanceTo(START + 30 * MINUTE);
+  await home.zone.cheapFrom(START + 8 * HOUR);
+  await home.tell('dishwasher', 'set-ready-by', '23:00');
+  await home.plug.setOnline(true);
+  assert.deepEqual([(await home.zone.openBooking()).deadline, home.errors()], [EVENING + 5 * HOUR, []]);
+});
+
 test('the plug is switched on while the controller is away, by a bridge that has restarted', async (t) => {
   const home = await Home.start(t, {plug: 'tasmota', realClock: true, controllerFlags: ['--slot', '1s', '--notice', '0s']});
   await home.tell('dishwasher', 'request', {id: 'a', duration: '1m', after: '3s', by: '66s', never_move: true});
