@@ -1,7 +1,8 @@
-// The offline solver on synthetic problems: long chains, long windows, and a million requests.
-// Each time is also given as a multiple of the time that the checker takes for the same schedule.
+// The offline solver on synthetic problems: long chains and windows, a quiet zone, and a million
+// requests. Each time is also given as a multiple of the time that the checker takes for the same
+// schedule.
 //
-// usage: offline_bench [chain|windows|million|limit]
+// usage: offline_bench [chain|windows|quiet|million|limit]
 
 #include <sys/resource.h>
 
@@ -48,6 +49,20 @@ Problem Chain(int64_t spacing) {
 Problem LongWindows(int64_t window) {
   Generator jobs;
   for (int i = 0; i < 5; ++i) jobs.Add(i, window, 2 + i, 1000 * (i + 1));
+  return jobs.problem;
+}
+
+// Four months of a small garage, whose cars draw about 3.6 or 7.2 kW, or all exactly 3.6.
+Problem QuietZone(bool has_one_power) {
+  Generator jobs;
+  for (int i = 0; i < 2000; ++i) {
+    const int64_t release = i / 16 * 96 + jobs.Between(40, 92);
+    const int64_t duration = jobs.Between(2, 16);
+    const int64_t slack = jobs.Between(0, 70);
+    const int64_t size = jobs.Between(0, 3) == 0 ? 2 : 1;
+    const int64_t power = size * jobs.Between(3300, 3800);
+    jobs.Add(release, duration + slack, duration, has_one_power ? 3600 : power);
+  }
   return jobs.problem;
 }
 
@@ -98,6 +113,10 @@ void Run(std::string_view only) {
     Measure("2,000 chained jobs, windows of 6", Chain(1), absl::Seconds(2));
     Measure("2,000 chained jobs, windows of 12", Chain(2), absl::Seconds(2));
     Measure("2,000 chained jobs, windows of 18", Chain(3), absl::Seconds(2));
+  }
+  if (wanted("quiet")) {
+    Measure("2,000 jobs in 4 months, one power", QuietZone(true), absl::Seconds(3));
+    Measure("2,000 jobs in 4 months, many powers", QuietZone(false), absl::Seconds(3));
   }
   if (!wanted("million") && !wanted("limit")) return;
   Problem million = MillionRequests();

@@ -1,9 +1,11 @@
 #include "core/offline/attempt.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/offline/bounds/peak_bound.h"
+#include "core/offline/bounds/task_prices.h"
 #include "core/offline/exact/dynamic_program.h"
 #include "core/offline/search/annealing.h"
 #include "core/offline/search/descent.h"
@@ -30,8 +32,14 @@ constexpr double kShavingShare = 0.6;
 // over each time and gains from one long cooling, so the neighbourhoods get only what it leaves.
 constexpr double kDescentShare = 0.3;
 constexpr double kCostBoundShare = 0.2;
+constexpr double kTaskPriceShare = 0.5;
 constexpr double kLevellingShare = 0.6;
 constexpr double kAnnealingShare = 0.96;
+
+// A step with a price for each task costs some twenty with one for each slot. So it waits until
+// those have had this many, and is only for a gap that is worth narrowing.
+constexpr int kStepsBeforeTaskPrices = 30;
+constexpr double kGapForTaskPrices = 0.003;
 
 // A load is nearly level if its peak is within this many power steps of the simple bound.
 constexpr double kNearlyLevelSteps = 2;
@@ -91,6 +99,18 @@ void SearchCost(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
   SolveNeighbourhoods(schedule, attempt.random, budget);
 }
 
+void NarrowGap(Attempt& attempt, const WorkingSchedule& schedule, Budget& budget) {
+  const double cost = schedule.Cost();
+  const double gap = cost - std::max(attempt.bound, attempt.part->cost_bound);
+  if (attempt.prices->steps < kStepsBeforeTaskPrices || gap <= kGapForTaskPrices * std::abs(cost) ||
+      !SuitsTaskPrices(schedule.instance()))
+    return;
+  Budget proof(budget, kTaskPriceShare, StepWork(attempt));
+  Prices& prices = attempt.task_prices.emplace(attempt.part->task_prices);
+  attempt.bound =
+      std::max(attempt.bound, RaiseTaskPriceBound(schedule, *attempt.prices, prices, proof));
+}
+
 // Returns whether the schedule is proven optimal.
 bool ProveCost(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
   const Instance& instance = schedule.instance();
@@ -105,6 +125,7 @@ bool ProveCost(Attempt& attempt, WorkingSchedule& schedule, Budget& budget) {
     if (attempt.bound >= cost - tolerance) return true;
   }
   TryExactCost(attempt, prices, schedule, budget);
+  if (!attempt.exact) NarrowGap(attempt, schedule, budget);
   return attempt.exact;
 }
 

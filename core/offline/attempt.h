@@ -30,6 +30,7 @@ struct Attempt {
 
   std::optional<Starts> starts;
   std::optional<Prices> prices;
+  std::optional<Prices> task_prices;
   std::vector<double> peak_weights;
   double bound = -kInfinity;
   bool exact = false;  // The dynamic program finished.

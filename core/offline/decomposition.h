@@ -34,7 +34,8 @@ struct Part {
   bool impossible = false;  // Proven not to fit.
   double cost_bound = -kInfinity;
   double peak_bound = -kInfinity;
-  Prices prices;                     // The Lagrange multipliers for the cost,
+  Prices prices;                     // The Lagrange multipliers for the cost, by slot
+  Prices task_prices;                // and by task,
   std::vector<double> peak_weights;  // and for the peak.
   bool searched = false;             // Search made the last gain. Kept for release 0.1.
   bool exact = false;  // The dynamic program ran to its end, and search has gained nothing since.

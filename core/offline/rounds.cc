@@ -198,6 +198,7 @@ void MinimizeCost(std::vector<Part>& parts, const SolveOptions& options, Budget&
     TakeBetterGroups(schedule, found);
     part.SetPlan(schedule);
     if (attempt.prices) part.prices = std::move(*attempt.prices);
+    if (attempt.task_prices) part.task_prices = std::move(*attempt.task_prices);
     if (attempt.exact) {
       part.searched = false;
       part.exact = true;
