@@ -10,6 +10,9 @@ namespace {
 // Unused credit fades, so that a good month does not pay for a very bad day.
 constexpr double kCreditHalfLifeSeconds = 86'400;
 
+// Where the guard stands aside, changes are made once there are this many more than steps.
+constexpr size_t kLeastChanges = 1024;
+
 double PositivePower(double watts, double alpha) {
   return CostModel{.alpha = alpha}.Flatness(std::max(0.0, watts));
 }
@@ -51,17 +54,15 @@ double Guard::credit() {
 
 void Guard::Admit(const Arrival& job) {
   const SlotRange blocks = BlocksOf(job);
-  if (!Applies() || blocks.end <= std::max(blocks.begin, plan_.first_open())) return;
+  if (blocks.end <= std::max(blocks.begin, plan_.first_open())) return;
   const double alpha = plan_.grid().cost.alpha;
   const auto power = static_cast<double>(job.box.power.value);
   const auto duration = static_cast<double>(job.box.duration.value);
   const double spread =
       YardstickFactor(alpha) * power * duration / static_cast<double>(blocks.length().value);
   // One that was restored has been paid for. One that is firm at once is its own only block.
-  if (!job.is_new || !job.ticket) {
-    AddToYardstick(blocks, spread);
-    return;
-  }
+  if (!job.is_new || !job.ticket || !Applies()) return AddLater(blocks, spread);
+  CatchUp();
   const double placed = -Growth(job.stages, plan_.job(job.id).start, -1);
   const double covered = -Growth(blocks, -spread);
   const double brought =
@@ -96,6 +97,7 @@ void Guard::MoveToBlock(JobId id, SlotRange blocks) {
 
 bool Guard::Allows(std::span<const Move> undo) {
   if (!Applies()) return true;
+  CatchUp();
   // What the load would be without the moves, as its changes.
   std::vector<std::pair<Slot, int64_t>> changes;
   for (const auto [id, old_start] : undo) {
@@ -150,11 +152,37 @@ double Guard::Growth(SlotRange range, double watts) {
   return growth;
 }
 
+void Guard::AddLater(SlotRange range, double watts) {
+  changes_.insert(changes_.end(), {{range.begin, watts}, {range.end, -watts}});
+  if (changes_.size() > yardstick_.size() + kLeastChanges) CatchUp();
+}
+
+void Guard::CatchUp() {
+  if (changes_.empty()) return;
+  std::ranges::stable_sort(changes_, {}, &Step::begin);
+  std::vector<Step> steps;
+  auto step = yardstick_.begin();
+  auto change = changes_.begin();
+  double before = 0;
+  double added = 0;
+  while (step != yardstick_.end() || change != changes_.end()) {
+    const Slot slot = std::min(step != yardstick_.end() ? step->begin : kEndOfTime,
+                               change != changes_.end() ? change->begin : kEndOfTime);
+    if (step != yardstick_.end() && step->begin == slot) before = (step++)->watts;
+    for (; change != changes_.end() && change->begin == slot; ++change) added += change->watts;
+    if (change == changes_.end()) added = 0;  // But for rounding, it is.
+    if (slot <= plan_.first_open()) steps.clear();
+    steps.push_back({slot, before + added});
+  }
+  yardstick_ = std::move(steps);
+  changes_.clear();
+}
+
 double Guard::AddToYardstick(SlotRange range, double watts) {
   if (const size_t past = StepAt(plan_.first_open()); 2 * past > yardstick_.size())
     yardstick_.erase(yardstick_.begin(), yardstick_.begin() + static_cast<ptrdiff_t>(past));
   const double alpha = plan_.grid().cost.alpha;
-  const size_t first = SplitAt(std::max(range.begin, plan_.first_open()));
+  const size_t first = SplitAt(range.begin);
   const size_t end = SplitAt(range.end);
   double growth = 0;
   for (size_t i = first; i < end; ++i) {

@@ -47,6 +47,9 @@ class Guard {
 
   // The proof is for a feeder with nothing else on it. Elsewhere, piling load up can be right.
   bool Applies() const;
+  // For spreads that need no account, which come by the thousand at a restart. O(log n) each.
+  void AddLater(SlotRange range, double watts);
+  void CatchUp();
   // Returns by how much the yardstick's own cost has grown.
   double AddToYardstick(SlotRange range, double watts);
   size_t StepAt(Slot slot) const;
@@ -59,7 +62,8 @@ class Guard {
   Plan& plan_;
   const double half_life_;  // In slots.
   std::vector<Step> yardstick_;
-  double credit_ = 0;  // What the excess has not used of it, as of `credited_in_`.
+  std::vector<Step> changes_;  // To the yardstick, which CatchUp() makes.
+  double credit_ = 0;          // What the excess has not used of it, as of `credited_in_`.
   Slot credited_in_;
   Slot paused_until_;
   int64_t refusals_ = 0;
