@@ -121,8 +121,8 @@ void Run(std::string_view only) {
   if (!wanted("million") && !wanted("limit")) return;
   Problem million = MillionRequests();
   if (wanted("limit")) {
-    Measure("1,000,000 requests", million, absl::Milliseconds(200));
-    Measure("1,000,000 requests", million, absl::Seconds(1));
+    for (const int milliseconds : {100, 200, 400, 700, 1000})
+      Measure("1,000,000 requests", million, absl::Milliseconds(milliseconds));
   }
   if (wanted("million")) {
     Measure("1,000,000 requests", million, absl::Seconds(4));

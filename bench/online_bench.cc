@@ -1,14 +1,19 @@
 // Times the online policies on synthetic requests with day-long windows, on one core. Times are CPU
 // times, each the least of three runs, and are set against a baseline from the same run.
+//
+// usage: online_bench [growth]
 
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <ctime>
 #include <limits>
+#include <map>
 #include <random>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/model/checker.h"
@@ -137,6 +142,45 @@ void ReportReplanning(PolicyKind kind) {
       scheduler.SaveMemory().size());
 }
 
+// Three days of requests whose durations are whole seconds.
+Problem RequestsOnSlotsOf(int64_t slot_seconds, int64_t count) {
+  constexpr int64_t kDaySeconds = 86'400;
+  std::mt19937_64 random(count);
+  Problem problem;
+  for (int64_t i = 0; i < count; ++i) {
+    const Slot release(i * 3 * kDaySeconds / count / slot_seconds);
+    const Slots duration(static_cast<int64_t>(900 + random() % 20'700) / slot_seconds);
+    const Watts power(static_cast<int64_t>(1000 + random() % 10'000));
+    problem.jobs.push_back(
+        {release, release + Slots(kDaySeconds / slot_seconds), {duration, power}});
+  }
+  return problem;
+}
+
+// Each is run once, since some take long.
+bool ReportGrowth() {
+  std::printf("%-10s %7s %9s %8s %12s %22s %15s\n", "3 days", "slot s", "requests", "time s",
+              "time/greedy", "time/time of a tenth", "guard refusals");
+  for (const auto& [slot_seconds, fewest] : {std::pair(900, 3000), std::pair(1, 300)}) {
+    std::map<PolicyKind, double> times;
+    for (int64_t count = fewest; count <= int64_t{100} * fewest; count *= 10) {
+      const Problem problem = RequestsOnSlotsOf(slot_seconds, count);
+      for (const PolicyKind kind : {kGreedy, kReplan, kForecast}) {
+        Simulation result;
+        const SchedulerOptions options{{kind}, slot_seconds};
+        const double time = Seconds([&] { result = Simulate(problem, options); });
+        if (!CheckSchedule(problem, result.starts).ok()) return false;
+        const double of_tenth = std::exchange(times[kind], time);
+        std::printf("%-10s %7d %9ld %8.3f %12.1f %22.1f %15ld\n",
+                    std::string(PolicyName(kind)).c_str(), slot_seconds, count, time,
+                    time / times[kGreedy], of_tenth > 0 ? time / of_tenth : NAN,
+                    result.guard_refusals);
+      }
+    }
+  }
+  return true;
+}
+
 void ReportFullZone() {
   const Problem problem = Requests(kFew, 1);
   Scheduler scheduler({}, {.capacity = StepSeries<Watts>(Watts(10'000'000))}, Slot(0));
@@ -147,7 +191,8 @@ void ReportFullZone() {
 }  // namespace
 }  // namespace gridlevel
 
-int main() {
+int main(int argc, char** argv) {
+  if (argc > 1 && std::string(argv[1]) == "growth") return gridlevel::ReportGrowth() ? 0 : 1;
   gridlevel::ReportMemory();
   gridlevel::ReportReplanning(gridlevel::PolicyKind::kReplan);
   gridlevel::ReportReplanning(gridlevel::PolicyKind::kForecast);

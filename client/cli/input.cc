@@ -51,6 +51,11 @@ absl::StatusOr<Grid> ToGrid(const CostArguments& arguments) {
     GRIDLEVEL_TRY_ASSIGN(grid.cost.price_weight,
                          WattsFlag("--price-weight", arguments.price_weight));
   }
+  if (!arguments.billing_period.empty()) {
+    GRIDLEVEL_TRY_ASSIGN(grid.billing_period, ParseBillingPeriod(arguments.billing_period));
+    if (grid.billing_period.is_set() && grid.objective != Objective::kPeak)
+      return absl::InvalidArgumentError("--billing-period needs --objective peak");
+  }
   GRIDLEVEL_TRY(CheckCostModel(grid.cost));
   return grid;
 }

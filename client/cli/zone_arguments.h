@@ -14,7 +14,7 @@ struct PolicyArguments {
 };
 
 struct CostArguments {
-  std::string objective, price_weight;
+  std::string objective, price_weight, billing_period;
   std::optional<double> alpha, flatness_weight;
 };
 

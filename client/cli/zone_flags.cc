@@ -26,6 +26,7 @@ struct Binder {
     Add(zone_flags::kAlpha, arguments.alpha);
     Add(zone_flags::kFlatnessWeight, arguments.flatness_weight);
     Add(zone_flags::kPriceWeight, arguments.price_weight);
+    Add(zone_flags::kBillingPeriod, arguments.billing_period);
   }
 
   void AddSite(SiteArguments& arguments) const {
@@ -72,6 +73,7 @@ void AddZoneFlags(CLI::App& command, ZoneArguments& arguments) {
   binder.Add(zone_flags::kMeasuredBy, arguments.measured_by, "; none for no meter");
   binder.Add(zone_flags::kReadingTimeout, arguments.reading_timeout);
   command.get_option("--measured-by")->check(CheckSendable);
+  command.get_option("--billing-period")->check(CheckSendable);
   command.get_option("--policy")->check(CheckSendable);
 }
 

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "core/model/billing_period.h"
 #include "core/model/cost.h"
 #include "core/model/step_series.h"
 #include "core/model/units.h"
@@ -35,6 +36,9 @@ struct Grid {
                      reserve.NextChange(slot)});
   }
   bool has_capacity() const { return capacity != StepSeries<Watts>(kUnlimited); }
+  bool PricesVaryAfter(Slot slot) const {
+    return cost.price_weight > Watts(0) && price.NextChange(slot) < kEndOfTime;
+  }
 
   Objective objective = Objective::kCost;
   CostModel cost;
@@ -44,6 +48,8 @@ struct Grid {
   // Kept free under the capacity, for the error of a forecast base load.
   StepSeries<Watts> reserve{};
   std::shared_ptr<const Wiring> wiring{};  // Null without circuits; see wiring.h.
+  // For the peak objective online: load is free under the peak that its period has already had.
+  BillingPeriod billing_period{};
 };
 
 }  // namespace gridlevel

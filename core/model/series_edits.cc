@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/civil_time.h"
 #include "core/model/input_limits.h"
+#include "core/model/time_zones.h"
 
 namespace gridlevel {
 namespace {
@@ -18,18 +18,6 @@ TimedSeries::const_iterator FirstAfter(absl::Time time, const TimedSeries& serie
 void Append(absl::Time time, std::optional<double> value, TimedSeries& series) {
   if (!series.empty() && series.back().time == time) series.pop_back();
   if (value || (!series.empty() && series.back().value)) series.push_back({time, value});
-}
-
-// The name must not lead the loader to a file of the sender's choice.
-std::optional<absl::TimeZone> ZoneNamed(const std::string& name) {
-  const auto is_plain = [](unsigned char c) {
-    return absl::ascii_isalnum(c) || c == '/' || c == '_' || c == '-' || c == '+';
-  };
-  constexpr size_t kLongestName = 64;
-  const bool is_name = !name.empty() && name.size() <= kLongestName &&
-                       absl::ascii_isupper(name[0]) && std::ranges::all_of(name, is_plain);
-  absl::TimeZone zone;
-  return is_name && absl::LoadTimeZone(name, &zone) ? std::optional(zone) : std::nullopt;
 }
 
 std::optional<double> MostCautious(SeriesKind kind, const Repetition& repetition) {
@@ -146,7 +134,7 @@ void ForgetBefore(absl::Time time, TimedSeries& series) {
 absl::Status CheckRepetition(SeriesKind kind, const Repetition& repetition) {
   if (repetition.days != 1 && repetition.days != 7)
     return absl::InvalidArgumentError("a series repeats daily or weekly");
-  if (!ZoneNamed(repetition.time_zone))
+  if (!detail::TimeZoneNamed(repetition.time_zone))
     return absl::InvalidArgumentError(
         "a repeating series needs a known time zone, such as Europe/Berlin or UTC");
   const size_t most = kMaxRepeatingPointsPerDay * repetition.days;
@@ -168,7 +156,7 @@ absl::Status CheckRepetition(SeriesKind kind, const Repetition& repetition) {
 }
 
 TimedSeries Unrolled(SeriesKind kind, const Repetition& repetition, TimeRange range) {
-  const std::optional<absl::TimeZone> zone = ZoneNamed(repetition.time_zone);
+  const std::optional<absl::TimeZone> zone = detail::TimeZoneNamed(repetition.time_zone);
   // On a host that lacks the zone, a limit must still hold.
   if (!zone) return {{kAlways, MostCautious(kind, repetition)}};
   absl::CivilDay day = absl::ToCivilDay(range.begin, *zone) - repetition.days;

@@ -24,10 +24,13 @@ bool Improves(const Offer& offer, const Offer& held, double margin) {
   return held.cost - offer.cost > margin + kLeastGain * std::abs(held.cost);
 }
 
-Plan::Plan(Grid grid, Slot first_open)
+Plan::Plan(Grid grid, Slot first_open, Timebase timebase)
     : timeline_(std::move(grid), first_open - kMaxWindow),
-      finder_(timeline_),
-      first_open_(first_open) {}
+      paid_peak_(timebase),
+      finder_(timeline_, &paid_peak_),
+      first_open_(first_open) {
+  paid_peak_.Follow(timeline_, first_open_);
+}
 
 std::span<const Ticket> Plan::Waiting() {
   std::erase_if(tickets_, [&](Ticket ticket) { return !IsWaiting(ticket); });
@@ -134,6 +137,7 @@ void Plan::OpenFrom(Slot slot) {
     }
   }
   first_open_ = slot;
+  paid_peak_.Follow(timeline_, first_open_);
   finder_.BeginStep();
 }
 

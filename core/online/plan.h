@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "core/online/other_starts.h"
+#include "core/online/paid_peak.h"
 #include "core/online/scheduler.h"
 #include "core/online/start_finder.h"
 #include "core/online/timeline.h"
@@ -50,7 +51,7 @@ struct PlannedJob : Outline {
 
 class Plan {
  public:
-  Plan(Grid grid, Slot first_open);
+  Plan(Grid grid, Slot first_open, Timebase timebase = Timebase());
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
 
@@ -58,6 +59,11 @@ class Plan {
   Timeline& timeline() { return timeline_; }
   const Grid& grid() const { return timeline_.grid(); }
   StartFinder& finder() { return finder_; }
+  detail::PaidPeak& paid_peak() { return paid_peak_; }
+  // Whether load up to this level is free, and there are prices to make use of that.
+  bool PricesDecideUnder(double watts) const {
+    return paid_peak_.Covers(watts, first_open_) && grid().PricesVaryAfter(first_open_);
+  }
 
   const PlannedJob& job(JobId id) const { return jobs_[id]; }
   Stages stages(JobId id) const {
@@ -132,6 +138,7 @@ class Plan {
   bool MayMoveConfirming(JobId id);
 
   Timeline timeline_;
+  detail::PaidPeak paid_peak_;
   StartFinder finder_;
   detail::OtherStarts other_starts_{timeline_};
   std::function<bool(JobId)> is_present_;

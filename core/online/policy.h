@@ -56,6 +56,8 @@ class Policy {
 
   virtual int64_t handed_to_g() const { return 0; }
   virtual int64_t guard_refusals() const { return 0; }
+  // What the plan does not count, in the units of StartFinder::work().
+  virtual int64_t work() const { return 0; }
 
   // A best-effort job has come, which is likely to be as `job` says. It never enters the plan.
   virtual void NoteBestEffort(const Arrival& /*job*/) {}

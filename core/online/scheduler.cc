@@ -35,7 +35,7 @@ Scheduler::Impl::Impl(const SchedulerOptions& initial, Grid grid, Slot first_ope
                       ReferenceFactory yds)
     : options(initial),
       references(std::move(yds)),
-      plan(std::move(grid), first_open),
+      plan(std::move(grid), first_open, Timebase(absl::Seconds(initial.slot_seconds))),
       policy(MakePolicy(plan, options, references)) {}
 
 void Scheduler::Impl::Book(JobId id, const Job& job, Slot release, Slot start, Claim claim,
@@ -63,6 +63,7 @@ Slot Scheduler::Impl::Accept(JobId id, const Job& job, Slot start, bool is_new) 
 void Scheduler::Impl::TakeGrid(Grid grid) {
   plan.finder().BeginStep();
   plan.timeline().SetGrid(std::move(grid));
+  plan.paid_peak().Follow(plan.timeline(), plan.first_open());
   RelieveOverload(plan, {plan.first_open(), kEndOfTime}, kEffortForZone);
 }
 
@@ -235,12 +236,21 @@ void Scheduler::SetForecast(Grid grid) {
   impl_->best_effort.Reconsider();
 }
 
+void Scheduler::SetPaidPeak(Watts peak, Slot end) {
+  detail::PaidPeak& paid = impl_->plan.paid_peak();
+  if (!paid.applies()) return;
+  const double before = paid.watts();
+  paid.Correct(peak, end, impl_->plan.timeline());
+  if (paid.watts() != before) impl_->policy->JobsFreed();
+}
+
 void Scheduler::SetPolicy(const PolicyOptions& policy) {
   impl_->options.policy.delivery_weight = policy.delivery_weight;  // No policy reads it.
   if (policy == impl_->options.policy) return;
   Plan& plan = impl_->plan;
   const std::string memory = SaveMemory();
   impl_->handed_by_earlier_policies = handed_to_g();
+  impl_->work_of_earlier_policies += impl_->policy->work();
   impl_->options.policy = policy;
   plan.timeline().ClearExpected();
   impl_->policy = MakePolicy(plan, impl_->options, impl_->references);
@@ -316,7 +326,8 @@ int64_t Scheduler::handed_to_g() const {
 int64_t Scheduler::guard_refusals() const { return impl_->policy->guard_refusals(); }
 
 int64_t Scheduler::work() const {
-  return impl_->plan.finder().work() + impl_->plan.timeline().work() + impl_->best_effort.work();
+  return impl_->plan.finder().work() + impl_->plan.timeline().work() + impl_->best_effort.work() +
+         impl_->work_of_earlier_policies + impl_->policy->work();
 }
 
 std::string Scheduler::SaveMemory() const {

@@ -43,7 +43,7 @@ struct Move {
 
 struct SchedulerOptions {
   PolicyOptions policy;
-  int64_t slot_seconds = 900;  // Tells `forecast` how long a day is.
+  int64_t slot_seconds = 900;  // Tells `forecast` and a billing period how long a day is.
 };
 
 // Makes the reference speed for one of a policy's queues, each of which has its own key.
@@ -113,6 +113,10 @@ class Scheduler {
   // The same for a new forecast of the base load, which comes often. Starts move at once only where
   // they no longer fit.
   void SetForecast(Grid grid);
+
+  // With a billing period, the scheduler takes its closed slots to have run as planned. A caller
+  // that knows better gives the highest load before `end`, a slot that has begun, in its period.
+  void SetPaidPeak(Watts peak, Slot end);
 
   // Every job keeps its start until the new policy moves it.
   void SetPolicy(const PolicyOptions& policy);

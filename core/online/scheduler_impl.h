@@ -38,6 +38,7 @@ class Scheduler::Impl {
   std::unique_ptr<Policy> policy;
   detail::BestEffortPlanner best_effort{plan, policy, options};
   int64_t handed_by_earlier_policies = 0;
+  int64_t work_of_earlier_policies = 0;
   bool room_was_freed = false;  // So an overload, if there is one, may now be relieved.
   size_t departures = 0;        // Since stale tickets were last dropped.
 };

@@ -94,35 +94,95 @@ void StartFinder::ListStarts(Stages stages, Slot first, Slot last) {
   runs_ = timeline_.View({first_, end_}, outlet_);
   dense_ = std::ssize(runs_) == (end_ - first_).value;
   count_ = (last - first).value + 1;
-  if (!dense_) {
-    starts_.assign(1, first);
-    Slots edge;
-    for (size_t stage = 0; stage <= stages.size() && starts_.size() < count_; ++stage) {
-      const size_t listed = starts_.size();
-      for (const Run& run : runs_) {
-        const Slot start = run.begin - edge;
-        if (start > first && start < last) starts_.push_back(start);
-      }
-      if (stage == 0) {
-        starts_.push_back(last);
-      } else {
-        std::inplace_merge(starts_.begin(), starts_.begin() + listed, starts_.end());
-        starts_.erase(std::unique(starts_.begin(), starts_.end()), starts_.end());
-      }
-      if (stage < stages.size()) edge += stages[stage].duration;
-    }
-    count_ = starts_.size();
+  const bool is_swept = !dense_ && stages.size() == 1;
+  if (is_swept) {
+    SweepStarts(stages.front().duration, last);
+  } else if (!dense_) {
+    MergeStarts(stages, last);
   }
-  work_ +=
-      kWorkPerQuery + std::ssize(stages) * (dense_ ? runs_.size() : 2 * (runs_.size() + count_));
+  const size_t steps = runs_.size() + (dense_ ? 0 : count_);
+  work_ += kWorkPerQuery + std::ssize(stages) * (dense_ || is_swept ? steps : 2 * steps);
+}
+
+// Which edge of the job meets a run's next cannot be predicted, so nothing branches on that.
+void StartFinder::SweepStarts(Slots duration, Slot last) {
+  edges_.resize(runs_.size() + 1);
+  for (size_t i = 0; i < runs_.size(); ++i) edges_[i] = runs_[i].begin;
+  edges_.front() = first_;
+  edges_.back() = end_;
+  starts_.resize(2 * edges_.size());
+  covers_.resize(starts_.size());
+
+  const Slot* const edges = edges_.data();
+  Slot start = first_;
+  size_t from = 0;
+  size_t to = std::ranges::upper_bound(edges_, start + duration) - edges_.begin() - 1;
+  size_t count = 0;
+  while (true) {
+    starts_[count] = start;
+    covers_[count++] = {static_cast<uint32_t>(from), static_cast<uint32_t>(to)};
+    if (start == last) break;
+    const int64_t by_beginning = edges[from + 1].value;
+    const int64_t by_end = (edges[to + 1] - duration).value;
+    start = Slot(std::min(by_beginning, by_end));
+    from += size_t{by_beginning <= by_end};
+    to += size_t{by_end <= by_beginning};
+  }
+  count_ = count;
+}
+
+void StartFinder::MergeStarts(Stages stages, Slot last) {
+  starts_.assign(1, first_);
+  Slots edge;
+  for (size_t stage = 0; stage <= stages.size() && starts_.size() < count_; ++stage) {
+    const size_t listed = starts_.size();
+    for (const Run& run : runs_) {
+      const Slot start = run.begin - edge;
+      if (start > first_ && start < last) starts_.push_back(start);
+    }
+    if (stage == 0) {
+      starts_.push_back(last);
+    } else {
+      std::inplace_merge(starts_.begin(), starts_.begin() + listed, starts_.end());
+      starts_.erase(std::unique(starts_.begin(), starts_.end()), starts_.end());
+    }
+    if (stage < stages.size()) edge += stages[stage].duration;
+  }
+  count_ = starts_.size();
+}
+
+template <typename T, typename PerSlot>
+T StartFinder::SumSwept(Stage stage, PerSlot per_slot, Sums<T>& sums) {
+  sums.by_run.resize(edges_.size());
+  T sum = 0;
+  T size = 0;
+  for (size_t i = 0; i < runs_.size(); ++i) {
+    sums.by_run[i] = per_slot(runs_[i], static_cast<T>(stage.power.value));
+    const T value = sums.by_run[i] * (edges_[i + 1] - edges_[i]).value;
+    sums.prefix[i + 1] = sum += value;
+    size += std::abs(value);
+  }
+  sums.by_run.back() = 0;
+  const auto sum_before = [&](Slot slot, size_t run) {
+    return sums.prefix[run] + sums.by_run[run] * (slot - edges_[run]).value;
+  };
+  sums.by_start.resize(count_);
+  for (size_t i = 0; i < count_; ++i) {
+    sums.by_start[i] = sum_before(starts_[i] + stage.duration, covers_[i].to) -
+                       sum_before(starts_[i], covers_[i].from);
+  }
+  return size;
 }
 
 // For each start, the sum of per_slot(run, power) over the job's slots. Returns the size of the
 // numbers that were subtracted on the way.
 template <typename T, typename PerSlot>
-T StartFinder::Sum(Stages stages, PerSlot per_slot, std::vector<T>& prefix, std::vector<T>& sums) {
-  sums.assign(count_, 0);
+T StartFinder::Sum(Stages stages, PerSlot per_slot, Sums<T>& out) {
+  std::vector<T>& prefix = out.prefix;
   prefix.resize(runs_.size() + 1);
+  if (!dense_ && stages.size() == 1) return SumSwept(stages.front(), per_slot, out);
+  std::vector<T>& sums = out.by_start;
+  sums.assign(count_, 0);
   T magnitude = 0;
   Slots offset;
   for (const Stage& stage : stages) {
@@ -169,7 +229,7 @@ void StartFinder::RateOverloads(Stages stages) {
   const auto excess = [](const Run& run, int64_t power) {
     return Room(run.room).Excess(Watts(power)).value;
   };
-  Sum(stages, excess, overload_prefix_, overloads_);
+  Sum(stages, excess, overloads_);
 }
 
 double StartFinder::RateCosts(Stages stages, double ceiling) {
@@ -179,13 +239,13 @@ double StartFinder::RateCosts(Stages stages, double ceiling) {
     const auto added = [=](const Run& run, double power) {
       return model.AddedIfQuadratic(run.load + run.expected, power, price_factor * run.price);
     };
-    return kCostRounding * Sum(stages, added, cost_prefix_, costs_);
+    return kCostRounding * Sum(stages, added, costs_);
   }
   work_ += kWorkPerPower * std::ssize(stages) * std::ssize(runs_);
   const auto added = [=](const Run& run, double power) {
     return std::min(ceiling, model.Added(run.load + run.expected, power, price_factor * run.price));
   };
-  return kCostRounding * Sum(stages, added, cost_prefix_, costs_);
+  return kCostRounding * Sum(stages, added, costs_);
 }
 
 void StartFinder::RatePeaks(Stages stages) {
@@ -213,19 +273,27 @@ void StartFinder::RatePeaks(Stages stages) {
   }
 }
 
+inline Offer StartFinder::Billed(Offer offer) const {
+  offer.full_peak = offer.peak;
+  if (paid_peak_ != nullptr && paid_peak_->Covers(offer.peak, offer.start + duration_))
+    offer.peak = 0;
+  return offer;
+}
+
 inline Offer StartFinder::Pick(double rounding) const {
   const bool limited = timeline_.has_capacity();
   const bool for_peak = timeline_.grid().objective == Objective::kPeak;
   Offer best;
   if (!limited && !for_peak) {
     // The common case, kept free of branches that depend on the costs.
-    const double least = LeastOf(costs_);
+    const double least = LeastOf(costs_.by_start);
     size_t first_least = 0;
-    while (costs_[first_least] > least + rounding) ++first_least;
-    best = {.start = StartAt(first_least), .cost = costs_[first_least]};
+    while (costs_.by_start[first_least] > least + rounding) ++first_least;
+    best = {.start = StartAt(first_least), .cost = costs_.by_start[first_least]};
   } else {
     const auto offer_at = [&](size_t i) {
-      return Offer{StartAt(i), limited ? overloads_[i] : 0, for_peak ? peaks_[i] : 0, costs_[i]};
+      return Billed({StartAt(i), limited ? overloads_.by_start[i] : 0, for_peak ? peaks_[i] : 0,
+                     costs_.by_start[i]});
     };
     best = offer_at(0);
     for (size_t i = 1; i < count_; ++i) {
@@ -261,8 +329,10 @@ Offer StartFinder::Sharpen(Stages stages, Offer best, double rounding) {
 }
 
 Offer StartFinder::Best(Stages stages, Slot first, Slot last, Outlet outlet) {
+  duration_ = DurationOf(stages);
   outlet_ = outlet;
-  if (const auto sample = SampleIfTooLarge(stages, first, last, Query::kCost); !sample.empty()) {
+  if (auto sample = SampleIfTooLarge(stages, first, last, Query::kCost); !sample.empty()) {
+    for (Offer& offer : sample) offer = Billed(offer);
     return std::ranges::min(sample, [](const Offer& a, const Offer& b) {
       return Beats(a, b, kCostRounding * std::abs(b.cost));
     });
@@ -284,8 +354,8 @@ Offer StartFinder::LeastOverload(Stages stages, Slot first, Slot last, Outlet ou
   if (!sample.empty()) return std::ranges::min(sample, {}, &Offer::overload);
   ListStarts(stages, first, last);
   RateOverloads(stages);
-  const auto least = std::ranges::min_element(overloads_);
-  return {.start = StartAt(least - overloads_.begin()), .overload = *least};
+  const auto least = std::ranges::min_element(overloads_.by_start);
+  return {.start = StartAt(least - overloads_.by_start.begin()), .overload = *least};
 }
 
 // Both searches look at stretches of doubling length, so that a near answer is found quickly.
@@ -312,7 +382,7 @@ std::optional<Slot> StartFinder::LastFit(Stages stages, Slot first, Slot last, O
       ListStarts(stages, from, last);
       RateOverloads(stages);
       for (size_t i = count_; i-- > 0;) {
-        if (overloads_[i] == 0) return StartAt(i);
+        if (overloads_.by_start[i] == 0) return StartAt(i);
       }
     }
     last = last - reach - Slots(1);

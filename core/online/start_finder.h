@@ -13,6 +13,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/online/paid_peak.h"
 #include "core/online/timeline.h"
 
 namespace gridlevel {
@@ -21,14 +22,17 @@ namespace gridlevel {
 struct Offer {
   Slot start;
   int64_t overload = 0;  // Watt-slots over the capacity; in each slot, over the tightest.
-  double peak = 0;       // The highest load while the job runs; 0 unless peak is the objective.
+  // The highest load while the job runs. 0 unless peak is the objective, and where it is paid for.
+  double peak = 0;
   double cost = 0;       // Added.
+  double full_peak = 0;  // The peak, paid for or not.
 };
 
 // In each query, `first` and `last` are starts, both included.
 class StartFinder {
  public:
-  explicit StartFinder(Timeline& timeline) : timeline_(timeline) {}
+  explicit StartFinder(Timeline& timeline, const detail::PaidPeak* paid_peak = nullptr)
+      : timeline_(timeline), paid_peak_(paid_peak) {}
 
   // The least overload, then the best for the objective, then the earliest.
   Offer Best(Stages stages, Slot first, Slot last, Outlet outlet = {});
@@ -54,16 +58,34 @@ class StartFinder {
 
  private:
   enum class Query { kOverload, kCost };
+  // The runs in which a job of one stage begins, and before or in which it ends.
+  struct Cover {
+    uint32_t from;
+    uint32_t to;
+  };
+  template <typename T>
+  struct Sums {
+    std::vector<T> by_start;
+    std::vector<T> by_run;  // For one of its slots.
+    std::vector<T> prefix;
+  };
 
   // A sample of offers by their starts, or none if every start can be tried.
   std::vector<Offer> SampleIfTooLarge(Stages stages, Slot first, Slot last, Query query);
   std::vector<Offer> SampleIfCountedTooLarge(Stages stages, Slot first, Slot last, Query query);
   void ListStarts(Stages stages, Slot first, Slot last);
+  // Where runs are longer than slots: for one stage, and for several.
+  void SweepStarts(Slots duration, Slot last);
+  void MergeStarts(Stages stages, Slot last);
   Slot StartAt(size_t index) const { return dense_ ? first_ + Slots(index) : starts_[index]; }
   template <typename T, typename PerSlot>
-  T Sum(Stages stages, PerSlot per_slot, std::vector<T>& prefix, std::vector<T>& sums);
+  T Sum(Stages stages, PerSlot per_slot, Sums<T>& out);
+  template <typename T, typename PerSlot>
+  T SumSwept(Stage stage, PerSlot per_slot, Sums<T>& sums);
   void RateOverloads(Stages stages);
   void RatePeaks(Stages stages);
+  // Takes off a peak that is paid for.
+  Offer Billed(Offer offer) const;
   // Returns the difference in cost that rounding could explain. Unless α is 2, no slot counts for
   // more than `ceiling`.
   double RateCosts(Stages stages, double ceiling);
@@ -73,6 +95,7 @@ class StartFinder {
   Offer Sharpen(Stages stages, Offer best, double rounding);
 
   Timeline& timeline_;
+  const detail::PaidPeak* paid_peak_;
   int64_t work_ = 0;
   bool has_steps_ = false;
   int64_t large_work_in_step_ = 0;
@@ -82,11 +105,15 @@ class StartFinder {
   std::span<const Run> runs_;
   Slot first_;
   Slot end_;
+  Slots duration_;
   bool dense_ = false;  // Each slot is a run, and every start is tried.
   size_t count_ = 0;
   std::vector<Slot> starts_;
-  std::vector<int64_t> overloads_, overload_prefix_;
-  std::vector<double> peaks_, costs_, cost_prefix_;
+  std::vector<Slot> edges_;    // Of the runs, within the query.
+  std::vector<Cover> covers_;  // By start.
+  Sums<int64_t> overloads_;
+  Sums<double> costs_;
+  std::vector<double> peaks_;
   std::vector<size_t> falling_;
 };
 

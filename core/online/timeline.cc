@@ -82,6 +82,18 @@ void Timeline::ForgetBefore(Slot slot) {
   last_found_ = 0;
 }
 
+void Timeline::JoinEqualRuns() {
+  work_ += std::ssize(runs_);
+  const auto continues = [&](const Run& run, const Run& next) {
+    // SetGrid() needs each run to lie within one step of the grid.
+    return run.load == next.load && run.room == next.room && run.expected == next.expected &&
+           grid_.NextChange(run.begin) > next.begin;
+  };
+  const auto unused = std::ranges::unique(runs_, continues);
+  runs_.erase(unused.begin(), unused.end());
+  last_found_ = 0;
+}
+
 size_t Timeline::SplitAt(Slot slot) {
   const size_t index = IndexOf(slot);
   if (runs_[index].begin == slot) return index;

@@ -48,6 +48,8 @@ class Timeline {
   // While there is load, the wiring may change only in its series.
   void SetGrid(Grid grid);
   void ForgetBefore(Slot slot);
+  // Each start that was ever tried has split two runs, which slows down every query.
+  void JoinEqualRuns();
 
   void Add(Stages stages, Slot start, Claim claim, Outlet outlet = {}) {
     Change(stages, start, claim, outlet, 1);

@@ -38,6 +38,10 @@ inline constexpr Flag kFlatnessWeight = {
     "1"};
 inline constexpr Flag kPriceWeight = {
     "price-weight", "POWER", "The load that counts as much as a price of 100 per MWh", "10kW"};
+inline constexpr Flag kBillingPeriod = {
+    "billing-period", "PERIOD",
+    R"(For the peak: none, day, week, month or year, or as in "month from 15 in Europe/Berlin")",
+    "none"};
 
 inline constexpr Flag kSlot = {"slot", "DURATION", "The length of a slot", "15m"};
 inline constexpr Flag kNotice = {"notice", "DURATION", "How long before it is due a start is firm",

@@ -48,6 +48,8 @@ groups:
         expr: max by (zone) (gridlevel_peak_watts)
       - record: zone:gridlevel_uncontrolled_peak_watts:max
         expr: max by (zone) (gridlevel_uncontrolled_peak_watts)
+      - record: zone:gridlevel_paid_peak_watts:max
+        expr: max by (zone) (gridlevel_paid_peak_watts)
       - record: zone:gridlevel_load_factor_ratio:max
         expr: max by (zone) (gridlevel_load_factor_ratio)
       - record: zone:gridlevel_uncontrolled_load_factor_ratio:max

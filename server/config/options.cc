@@ -89,6 +89,9 @@ std::vector<Option<v1::ZoneSettings>> ZoneOptions() {
       ZoneOption(
           zone_flags::kPriceWeight,
           With(Power, [](Zone& zone, Watts weight) { zone.set_price_weight_watts(weight.value); })),
+      ZoneOption(
+          zone_flags::kBillingPeriod,
+          With(Text, [](Zone& zone, const std::string& text) { zone.set_billing_period(text); })),
       ZoneOption(zone_flags::kSlot, With(Length,
                                          [](Zone& zone, absl::Duration slot) {
                                            ToProto(slot, zone.mutable_slot_length());

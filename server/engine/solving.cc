@@ -1,8 +1,5 @@
 #include "server/engine/solving.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <cmath>
 
 #include "absl/cleanup/cleanup.h"
@@ -12,26 +9,17 @@
 #include "core/offline/solver.h"
 #include "core/text/quantities.h"
 #include "proto/convert.h"
+#include "server/engine/low_priority.h"
 #include "server/zone/outlets.h"
 #include "server/zone/plans.h"
 
 namespace gridlevel {
 namespace {
 
-constexpr size_t kStartsPerResponse = 5000;
+// Encoding one is at normal priority, and should be over in a fraction of a millisecond.
+constexpr size_t kStartsPerResponse = 1000;
 constexpr int64_t kHindsightWork = 5'000'000;
 constexpr int64_t kHindsightWorkPerJob = 5'000;
-
-// On a thread of its own, because a priority cannot be raised again, and the caller takes locks
-// that admission needs. Threads that `work` starts inherit the priority.
-void RunAtLowPriority(absl::FunctionRef<void()> work) {
-  std::thread([&] {
-    // Not the lowest: on a busy host that would leave the search no time at all.
-    const auto thread = static_cast<id_t>(gettid());
-    setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + 15);
-    work();
-  }).join();
-}
 
 absl::StatusOr<PlanSnapshot> ListedPlan(const v1::JobList& list) {
   GRIDLEVEL_TRY_ASSIGN(const ZoneSettings settings, Patched({}, list.settings()));
@@ -68,6 +56,20 @@ absl::StatusOr<PlanSnapshot> ListedPlan(const v1::JobList& list) {
     snapshot.sources.push_back(
         {.meter_id = request.meter_id(), .request_id = request.request_id()});
   }
+  return snapshot;
+}
+
+absl::StatusOr<PlanSnapshot> MovablePlan(Engine& engine, const std::string& zone,
+                                         v1::Objective asked) {
+  MovablePlanCopy copy;
+  for (bool has_more = true; has_more;) {
+    GRIDLEVEL_TRY(engine.Call(zone, [&](LiveZone& live) {
+      has_more = copy.TakeStep(*live.zone);
+      return absl::OkStatus();
+    }));
+  }
+  PlanSnapshot snapshot;
+  RunAtLowPriority([&] { snapshot = std::move(copy).Finish(asked); });
   return snapshot;
 }
 
@@ -129,16 +131,19 @@ Reoptimization Measure(const v1::ReoptimizeSummary& summary) {
 
 void SendPlan(const PlanSnapshot& snapshot, const Schedule& starts, v1::ReoptimizeResponse response,
               const Reoptimizer::Send& send) {
-  size_t i = 0;
-  do {
-    for (const size_t end = std::min(starts.size(), i + kStartsPerResponse); i < end; ++i) {
-      v1::PlannedStart& planned = *response.add_starts();
-      planned.set_meter_id(snapshot.sources[i].meter_id);
-      planned.set_request_id(snapshot.sources[i].request_id);
-      ToProto(snapshot.timebase.Begin(starts[i]), planned.mutable_start());
-      ToProto(snapshot.timebase.Begin(snapshot.starts[i]), planned.mutable_previous_start());
-    }
-  } while (send(std::exchange(response, {})) && i < starts.size());
+  for (size_t first = 0; first == 0 || first < starts.size(); first += kStartsPerResponse) {
+    RunAtLowPriority([&] {
+      if (first > 0) response.Clear();
+      for (size_t i = first; i < std::min(starts.size(), first + kStartsPerResponse); ++i) {
+        v1::PlannedStart& planned = *response.add_starts();
+        planned.set_meter_id(snapshot.sources[i].meter_id);
+        planned.set_request_id(snapshot.sources[i].request_id);
+        ToProto(snapshot.timebase.Begin(starts[i]), planned.mutable_start());
+        ToProto(snapshot.timebase.Begin(snapshot.starts[i]), planned.mutable_previous_start());
+      }
+    });
+    if (!send(response)) return;
+  }
 }
 
 }  // namespace
@@ -155,26 +160,25 @@ absl::Status Reoptimizer::Run(const v1::ReoptimizeRequest& request,
   }
 
   const std::string zone = ZoneOrDefault(request.zone());
-  PlanSnapshot snapshot;
-  if (request.has_jobs()) {
-    GRIDLEVEL_TRY_ASSIGN(snapshot, ListedPlan(request.jobs()));
-  } else {
-    GRIDLEVEL_TRY(engine_.Call(zone, [&](LiveZone& live) {
-      snapshot = MovablePlan(*live.zone);
-      return absl::OkStatus();
-    }));
-  }
+  GRIDLEVEL_TRY_ASSIGN(PlanSnapshot snapshot,
+                       request.has_jobs() ? ListedPlan(request.jobs())
+                                          : MovablePlan(engine_, zone, request.objective()));
   Objective& objective = snapshot.problem.grid.objective;
   GRIDLEVEL_TRY_ASSIGN(objective, ObjectiveOr(request.objective(), objective));
   options.current = snapshot.starts;
-  options.cancelled = cancelled;
+  std::atomic<bool> was_cancelled = false;
+  options.cancelled = [&] { return was_cancelled.load(); };
   absl::StatusOr<Solution> solution;
-  RunAtLowPriority([&] { solution = Solve(snapshot.problem, options); });
+  v1::ReoptimizeResponse response;
+  v1::ReoptimizeSummary& summary = *response.mutable_summary();
+  const auto solve = [&] {
+    solution = Solve(snapshot.problem, options);
+    if (solution.ok()) summary = Summarize(snapshot, *solution);
+  };
+  RunAtLowPriority(solve, [&] { was_cancelled = cancelled(); });
   if (cancelled()) return absl::CancelledError("the re-optimization was cancelled");
   GRIDLEVEL_TRY(solution.status());
 
-  v1::ReoptimizeResponse response;
-  v1::ReoptimizeSummary& summary = *response.mutable_summary() = Summarize(snapshot, *solution);
   ToProto(options.elapsed(), summary.mutable_elapsed());
   if (request.apply()) {
     GRIDLEVEL_TRY(engine_.Call(zone, [&](LiveZone& live) {

@@ -38,6 +38,9 @@ void AddFigures(const std::string& zone, const v1::ZoneStatus& status, Samples& 
     add("gridlevel_uncontrolled_bill", "The bill so far, had every request started on arrival.",
         status.uncontrolled_bill());
   }
+  if (status.has_paid_peak_watts())
+    add("gridlevel_paid_peak_watts", "The highest load so far in the billing period.",
+        status.paid_peak_watts());
   if (!status.has_last_day()) return;
   const v1::DayFigures& day = status.last_day();
   const v1::DayFigures& uncontrolled = status.uncontrolled_last_day();

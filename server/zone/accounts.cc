@@ -100,16 +100,26 @@ void Accounts::AdvanceTo(Slot current, const Grid& grid) {
   Accumulate({ledger_.cursor(), current}, grid, 1);
   ledger_.MoveCursor(current);
   for (auto& [id, ledger] : metered_ledgers_) ledger.MoveCursor(current);
+  const Slots day(timebase_.Floor(absl::UnixEpoch() + kLeastRetention).value);
+  BilledPeak::Settle(SourceOfPeak(grid), current - day, balance_.settled_peak);
+}
+
+SlotRange Accounts::ChangedInLastDay(const StepSeries<Watts>& old,
+                                     const StepSeries<Watts>& next) const {
+  SlotRange changed{ledger_.cursor() - timebase_.Ceil(kLeastRetention), ledger_.cursor()};
+  while (changed.begin < changed.end && next.At(changed.begin) == old.At(changed.begin))
+    changed.begin = std::min(next.NextChange(changed.begin), old.NextChange(changed.begin));
+  return changed;
+}
+
+void Accounts::KeepPaidPeak(const Grid& grid, const StepSeries<Watts>& base_load) {
+  if (ChangedInLastDay(grid.base_load, base_load).length() > Slots(0))
+    BilledPeak::Settle(SourceOfPeak(grid), ledger_.cursor(), balance_.settled_peak);
 }
 
 void Accounts::FollowBaseLoad(const Grid& grid, const StepSeries<Watts>& base_load) {
   if (&base_load == &grid.base_load) return;
-  SlotRange changed{ledger_.cursor() - timebase_.Ceil(kLeastRetention), ledger_.cursor()};
-  while (changed.begin < changed.end &&
-         base_load.At(changed.begin) == grid.base_load.At(changed.begin)) {
-    changed.begin =
-        std::min(base_load.NextChange(changed.begin), grid.base_load.NextChange(changed.begin));
-  }
+  const SlotRange changed = ChangedInLastDay(grid.base_load, base_load);
   if (changed.begin >= changed.end) return;
   Accumulate(changed, grid, -1);
   Accumulate(changed, {.cost = grid.cost, .base_load = base_load, .price = grid.price}, 1);
@@ -124,7 +134,10 @@ void Accounts::FollowPrices(const StepSeries<double>& old, const StepSeries<doub
 }
 
 void Accounts::Accumulate(SlotRange range, const Grid& grid, int sign) {
-  if (sign < 0 && range.begin < range.end) last_day_stale_from_ = ledger_.cursor();
+  if (sign < 0 && range.begin < range.end) {
+    last_day_stale_from_ = ledger_.cursor();
+    billed_peak_.ReadAgain();
+  }
   if (!balance_.first_release) return;
   range.begin = std::max(range.begin, *balance_.first_release);
   Totals& totals = balance_.totals;
@@ -165,6 +178,22 @@ const std::optional<DayFigures>& Accounts::LastDay(const Grid& grid) const {
   return last_day_;
 }
 
+BilledPeak::Source Accounts::SourceOfPeak(const Grid& grid) const {
+  return {ledger_, grid, timebase_, balance_.first_release.value_or(ledger_.cursor())};
+}
+
+std::optional<Watts> Accounts::PaidPeak(const Grid& grid) const {
+  if (!grid.billing_period.is_set()) return std::nullopt;
+  return billed_peak_.Read(SourceOfPeak(grid), balance_.settled_peak);
+}
+
+void Accounts::RestartPaidPeak(Slot first_retained) {
+  // Of no period, so that the next reading starts afresh.
+  balance_.settled_peak = {
+      .slots = {Slot(-kEndOfTime.value), std::max(first_retained, kept_from_)}};
+  billed_peak_.ReadAgain();
+}
+
 void Accounts::FollowMeteredCircuits(std::shared_ptr<const CircuitTree> tree,
                                      const BookingTable& bookings) {
   tree_ = std::move(tree);
@@ -188,6 +217,7 @@ detail::BookedLoad Accounts::BookedOn(CircuitId metered, SlotRange slots) const 
 }
 
 void Accounts::ForgetBefore(Slot slot) {
+  kept_from_ = std::max(kept_from_, slot);
   ledger_.Forget(slot);
   for (auto& [id, ledger] : metered_ledgers_) ledger.Forget(slot);
 }

@@ -11,6 +11,7 @@
 #include "absl/functional/function_ref.h"
 #include "core/model/circuit_tree.h"
 #include "core/model/figures.h"
+#include "server/zone/billed_peak.h"
 #include "server/zone/booking.h"
 #include "server/zone/ledger.h"
 #include "server/zone/service.h"
@@ -43,6 +44,7 @@ struct Balance {
   Service best_effort_service;
   // Earlier slots were billed at prices that are no longer known, so their bill is not corrected.
   Slot bill_fixed_before = kEndOfTime;
+  std::optional<SettledPeak> settled_peak;
 };
 
 struct DayFigures {
@@ -89,6 +91,13 @@ class Accounts {
   // Of the slots that ended in the last 24 hours, if any. With short slots, it may be a minute old.
   const std::optional<DayFigures>& LastDay(const Grid& grid) const;
 
+  // The highest load of the slots that have ended in the grid's billing period, if it has one.
+  std::optional<Watts> PaidPeak(const Grid& grid) const;
+  // For another billing period, whose peak is then read from the bookings that are retained.
+  void RestartPaidPeak(Slot first_retained);
+  // Before an operator's base load replaces the grid's: it changes no peak that has been.
+  void KeepPaidPeak(const Grid& grid, const StepSeries<Watts>& base_load);
+
   // Each metered circuit gets a ledger of its own, to take the bookings off late readings too.
   void FollowMeteredCircuits(std::shared_ptr<const CircuitTree> tree, const BookingTable& bookings);
   detail::BookedLoad BookedOn(CircuitId metered, SlotRange slots) const;
@@ -99,6 +108,10 @@ class Accounts {
   // Adds the range's energy and costs, times `sign`, to the totals.
   void Accumulate(SlotRange range, const Grid& grid, int sign);
 
+  // From the first difference on.
+  SlotRange ChangedInLastDay(const StepSeries<Watts>& old, const StepSeries<Watts>& next) const;
+  BilledPeak::Source SourceOfPeak(const Grid& grid) const;
+
   using Change = void (Ledger::*)(Ledger::Kind, const PowerProfile&, Slot);
   void ChangeRun(const Booking& booking, Change change, Ledger& ledger) const;
   void ChangeRunOnCircuits(const Booking& booking, Change change);
@@ -106,8 +119,10 @@ class Accounts {
   Timebase timebase_ = Timebase();
   Balance balance_;
   Ledger ledger_;  // Its cursor is the current slot.
+  Slot kept_from_{-kEndOfTime.value};
   std::shared_ptr<const CircuitTree> tree_;
   std::map<CircuitId, Ledger> metered_ledgers_;
+  mutable BilledPeak billed_peak_;
   mutable std::optional<DayFigures> last_day_;
   mutable Slot last_day_stale_from_{-kEndOfTime.value};
 };

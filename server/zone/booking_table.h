@@ -81,6 +81,7 @@ class BookingTable {
   // References stay valid until their row is removed.
   Booking& operator[](JobId id) { return rows_[id]; }
   const Booking& operator[](JobId id) const { return rows_[id]; }
+  size_t row_count() const { return rows_.size(); }  // Free ones too.
   bool has_row(JobId id) const { return id < rows_.size(); }
   size_t size() const { return ordered_.size(); }
 

@@ -172,6 +172,11 @@ std::string EncodeProgress(const Progress& progress) {
   out.set_bill(balance.totals.bill);
   out.set_bill_fixed_before(balance.bill_fixed_before.value);
   out.set_uncontrolled_bill(balance.totals.uncontrolled_bill);
+  if (const std::optional<SettledPeak>& peak = balance.settled_peak) {
+    out.mutable_settled_peak()->set_begin_slot(peak->slots.begin.value);
+    out.mutable_settled_peak()->set_end_slot(peak->slots.end.value);
+    out.mutable_settled_peak()->set_watts(peak->watts.value);
+  }
   EncodeOverload(balance.overload, out);
   balance.ordinary_service.CopyTo(*out.mutable_ordinary_service());
   balance.best_effort_service.CopyTo(*out.mutable_best_effort_service());
@@ -187,6 +192,9 @@ absl::StatusOr<Progress> DecodeProgress(const std::string& data) {
                   .ordinary_service = DecodeService(in.ordinary_service()),
                   .best_effort_service = DecodeService(in.best_effort_service())};
   if (in.has_bill_fixed_before()) balance.bill_fixed_before = Slot(in.bill_fixed_before());
+  if (const stored::SettledPeak& peak = in.settled_peak(); in.has_settled_peak()) {
+    balance.settled_peak = {{Slot(peak.begin_slot()), Slot(peak.end_slot())}, Watts(peak.watts())};
+  }
   if (in.has_first_release_slot()) balance.first_release = Slot(in.first_release_slot());
   return Progress{TimeOf(in.time_seconds(), in.time_nanos()), Slot(in.first_open_slot()),
                   in.trimmed_through(), balance, in.has_ordinary_service()};

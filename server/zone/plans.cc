@@ -1,12 +1,19 @@
 #include "server/zone/plans.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "core/model/circuit_loads.h"
+#include "core/model/series_math.h"
 #include "server/zone/runs.h"
 
 namespace gridlevel {
 namespace {
+
+// A slice takes a few tenths of a millisecond. A very large zone gets larger ones, since each may
+// have to wait for a whole turn.
+constexpr size_t kRowsPerSlice = 1024;
+constexpr size_t kMostSlices = 64;
 
 // `job` is the booking's job as the problem should have it.
 void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) {
@@ -17,10 +24,10 @@ void Include(JobId id, const Booking& booking, Job job, PlanSnapshot& snapshot) 
 
 // Gives the problem the zone's grid over its horizon, with the ledger's firm load as base load, and
 // without the room that is kept for second starts. What takes no room counts only as load.
-void SetBackground(const Zone& zone, const Ledger& ledger, Problem& problem) {
+void SetBackground(const Zone& zone, const Ledger& ledger, SlotRange horizon, Problem& problem) {
   problem.grid = {
       .objective = zone.grid().objective, .cost = zone.grid().cost, .reserve = zone.grid().reserve};
-  ledger.Walk(Horizon(problem.jobs), zone.grid(), [&](const Segment& segment) {
+  ledger.Walk(horizon, zone.grid(), [&](const Segment& segment) {
     problem.grid.base_load.Append(segment.slots.begin,
                                   segment.base + segment.load.fixed() + segment.load.planned);
     problem.grid.price.Append(segment.slots.begin, segment.price);
@@ -58,6 +65,44 @@ bool FitsCircuits(const Zone& zone, std::span<const Move> plan, At at) {
   });
 }
 
+// One home that cannot keep its limit must not leave the whole zone without a plan.
+bool IsOnOverloadedCircuit(const Zone& zone, const Booking& booking) {
+  const detail::CircuitLoads* loads = zone.circuits();
+  if (loads == nullptr) return false;
+  return loads
+      ->LeastRoom(loads->wiring().PathOf(booking.job.outlet), {booking.start, booking.end()})
+      .overloaded();
+}
+
+// If it covers the whole horizon.
+std::optional<Watts> PaidPeakFor(const Zone& zone, SlotRange horizon) {
+  const Grid& grid = zone.grid();
+  if (grid.objective != Objective::kPeak || !grid.billing_period.is_set()) return std::nullopt;
+  const Slot current = zone.timebase().Floor(zone.now());
+  if (horizon.end > grid.billing_period.Around(current, zone.timebase()).end) return std::nullopt;
+  return zone.accounts().PaidPeak(grid);
+}
+
+// While the plan keeps under the peak that is paid for, only its cost is left to lower. That peak
+// is then a limit.
+void SpendPaidPeak(Watts paid, PlanSnapshot& snapshot) {
+  if (snapshot.starts.empty() || Evaluate(snapshot.problem, snapshot.starts).peak > paid) return;
+  Grid& grid = snapshot.problem.grid;
+  grid.objective = Objective::kCost;
+  grid.capacity =
+      Lowest(grid.capacity, Combine(StepSeries<Watts>(paid), grid.reserve, std::plus()));
+  snapshot.paid_peak = paid;
+}
+
+template <typename T>
+void KeepOnly(const std::vector<bool>& kept, std::vector<T>& items) {
+  size_t count = 0;
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (kept[i]) std::swap(items[count++], items[i]);
+  }
+  items.resize(count);
+}
+
 struct Verdict {
   Score score{0, -kUnlimited};
   bool fits = true;
@@ -77,34 +122,63 @@ Verdict Judge(const Ledger& ledger, const Grid& grid, SlotRange range) {
 
 }  // namespace
 
-PlanSnapshot MovablePlan(const Zone& zone) {
-  PlanSnapshot snapshot{.timebase = zone.timebase()};
-  const auto count = static_cast<size_t>(zone.bookings().counts().movable);
-  snapshot.problem.jobs.reserve(count);
-  snapshot.sources.reserve(count);
+bool MovablePlanCopy::TakeStep(const Zone& zone) {
+  const BookingTable& table = zone.bookings().table();
+  if (!rows_) {
+    rows_ = table.row_count();
+    const auto count = static_cast<size_t>(zone.bookings().counts().movable);
+    snapshot_.problem.jobs.reserve(count);
+    snapshot_.sources.reserve(count);
+  }
+  const size_t end = std::min(
+      {*rows_, table.row_count(), next_row_ + std::max(kRowsPerSlice, *rows_ / kMostSlices)});
+  if (next_row_ >= end) {
+    CatchUp(zone);
+    return false;
+  }
+  for (; next_row_ < end; ++next_row_) {
+    const Booking& booking = table[next_row_];
+    if (booking.is_movable()) Include(next_row_, booking, booking.job, snapshot_);
+  }
+  return true;
+}
+
+void MovablePlanCopy::CatchUp(const Zone& zone) {
+  snapshot_.timebase = zone.timebase();
   std::optional<Ledger> staying;  // With the bookings that may not move now as firm load.
-  // One home that cannot keep its limit must not leave the whole zone without a plan.
-  const auto is_overloaded = [loads = zone.circuits()](const Booking& booking) {
-    if (loads == nullptr) return false;
-    return loads
-        ->LeastRoom(loads->wiring().PathOf(booking.job.outlet), {booking.start, booking.end()})
-        .overloaded();
-  };
-  zone.bookings().table().ForEach([&](JobId id, const Booking& booking) {
-    if (!booking.is_movable()) return;
-    const Job& job = booking.job;
-    if (!zone.MayMove(id) || is_overloaded(booking)) {
+  const Slot first_open = zone.first_open();
+  SlotRange horizon{kEndOfTime, first_open};
+  kept_.resize(snapshot_.sources.size());
+  for (size_t i = 0; i < kept_.size(); ++i) {
+    const PlanSnapshot::Source& source = snapshot_.sources[i];
+    if (!zone.bookings().table().has_row(source.id)) continue;
+    const Booking& booking = zone.bookings()[source.id];
+    if (!booking.is_movable()) continue;
+    kept_[i] = booking.first_sequence == source.first_sequence && zone.MayMove(source.id) &&
+               !IsOnOverloadedCircuit(zone, booking);
+    if (!kept_[i]) {
       if (!staying) staying = zone.accounts().ledger();
-      return staying->Add(&Load::firm, job.profile, booking.start);
+      staying->Add(&Load::firm, booking.job.profile, booking.start);
+      continue;
     }
-    Include(id, booking,
-            {std::max(job.release, zone.first_open()), job.deadline, job.profile, job.outlet},
-            snapshot);
-  });
-  SetBackground(zone, staying ? *staying : zone.accounts().ledger(), snapshot.problem);
-  if (zone.circuits() != nullptr)
-    snapshot.problem.grid.wiring = WiringFor(snapshot, *zone.circuits());
-  return snapshot;
+    Job& job = snapshot_.problem.jobs[i];
+    job.release = std::max(job.release, first_open);
+    job.outlet = booking.job.outlet;
+    snapshot_.starts[i] = booking.start;
+    horizon = {std::min(horizon.begin, job.release), std::max(horizon.end, job.deadline)};
+  }
+  SetBackground(zone, staying ? *staying : zone.accounts().ledger(), horizon, snapshot_.problem);
+  if (zone.circuits() != nullptr) circuits_ = *zone.circuits();
+  paid_peak_ = PaidPeakFor(zone, horizon);
+}
+
+PlanSnapshot MovablePlanCopy::Finish(v1::Objective asked) && {
+  KeepOnly(kept_, snapshot_.problem.jobs);
+  KeepOnly(kept_, snapshot_.starts);
+  KeepOnly(kept_, snapshot_.sources);
+  if (circuits_) snapshot_.problem.grid.wiring = WiringFor(snapshot_, *std::move(circuits_));
+  if (paid_peak_ && asked == v1::OBJECTIVE_UNSPECIFIED) SpendPaidPeak(*paid_peak_, snapshot_);
+  return std::move(snapshot_);
 }
 
 PlanSnapshot LastDay(const Zone& zone) {
@@ -122,7 +196,7 @@ PlanSnapshot LastDay(const Zone& zone) {
     Include(id, booking, job, snapshot);
     others.Remove(KindOfRun(booking), job.profile, booking.start);
   });
-  SetBackground(zone, others, snapshot.problem);
+  SetBackground(zone, others, Horizon(snapshot.problem.jobs), snapshot.problem);
   snapshot.problem.grid.capacity = StepSeries<Watts>(kUnlimited);
   return snapshot;
 }
@@ -154,6 +228,8 @@ absl::Status ApplyIfBetter(const PlanSnapshot& snapshot, const Schedule& starts,
   const Verdict after = Judge(candidate, zone.grid(), range);
   if (!after.fits || !FitsCircuits(zone, plan, At::kPlannedStarts))
     return absl::AbortedError("with what changed during the search, the plan exceeds the capacity");
+  if (snapshot.paid_peak && after.score.peak > std::max(*snapshot.paid_peak, before.score.peak))
+    return absl::AbortedError("with what changed during the search, the plan raises the paid peak");
   const bool fitted = before.fits && FitsCircuits(zone, plan, At::kPresentStarts);
   if (fitted && !IsBetter(snapshot.problem.grid.objective, after.score, before.score)) {
     return absl::AbortedError("with what changed during the search, the plan is no better");

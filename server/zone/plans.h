@@ -3,9 +3,11 @@
 #ifndef GRIDLEVEL_SERVER_ZONE_PLANS_H_
 #define GRIDLEVEL_SERVER_ZONE_PLANS_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "core/model/circuit_loads.h"
 #include "core/model/problem.h"
 #include "server/zone/zone.h"
 
@@ -24,10 +26,30 @@ struct PlanSnapshot {
   Schedule starts;
   std::vector<Source> sources;
   Timebase timebase;
+  std::optional<Watts> paid_peak;  // If the problem is to lower the cost under it.
 };
 
-// The bookings whose start may move now.
-PlanSnapshot MovablePlan(const Zone& zone);
+// Copies the bookings whose start may move, in steps so short that meters are not held up. The zone
+// may change in between: the snapshot is of the last step, without the requests that came
+// meanwhile.
+class MovablePlanCopy {
+ public:
+  // Returns whether there is another.
+  bool TakeStep(const Zone& zone);
+  // The rest of the work, which needs no zone. If an objective is asked for, no peak counts as
+  // paid.
+  PlanSnapshot Finish(v1::Objective asked = v1::OBJECTIVE_UNSPECIFIED) &&;
+
+ private:
+  void CatchUp(const Zone& zone);
+
+  PlanSnapshot snapshot_;
+  std::optional<size_t> rows_;  // Of the zone's table, at the first step.
+  JobId next_row_ = 0;
+  std::vector<bool> kept_;
+  std::optional<detail::CircuitLoads> circuits_;
+  std::optional<Watts> paid_peak_;
+};
 
 // What ran of the bookings whose deadline or departure fell in the last 24 hours, without the
 // zone's capacity.

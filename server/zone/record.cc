@@ -73,7 +73,12 @@ absl::StatusOr<ZoneRecord::Contents> ZoneRecord::LoadParts(ZoneParts& parts) {
     return Damaged(absl::StrCat("zone \"", name_, "\" lacks its settings or progress"));
   }
   Contents contents;
-  GRIDLEVEL_TRY_ASSIGN(contents.settings, Patched({}, settings));
+  if (settings.has_billing_period()) {
+    GRIDLEVEL_TRY_ASSIGN(contents.settings.billing_period,
+                         detail::ParseStoredBillingPeriod(settings.billing_period()));
+    settings.clear_billing_period();
+  }
+  GRIDLEVEL_TRY_ASSIGN(contents.settings, Patched(contents.settings, settings));
   GRIDLEVEL_TRY_ASSIGN(progress_, DecodeProgress(parts[kProgressPart]));
   for (const SeriesKind kind : kSeriesKinds) {
     GRIDLEVEL_TRY_ASSIGN(Series series, DecodeSeries(parts[SeriesPart(kind)]));

@@ -109,7 +109,9 @@ void SeriesSet::Set(const SeriesKey& key, Series series) {
 
 Grid SeriesSet::ToGrid(const ZoneSettings& settings, std::shared_ptr<const CircuitTree> tree,
                        TimeRange range) const {
-  Grid grid{settings.objective, settings.cost};
+  Grid grid{.objective = settings.objective,
+            .cost = settings.cost,
+            .billing_period = settings.billing_period};
   SeriesByCircuit by_circuit;
   for (const auto& [key, series] : by_key_) {
     TimedSeries unrolled;

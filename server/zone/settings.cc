@@ -91,6 +91,9 @@ absl::StatusOr<ZoneSettings> Patched(ZoneSettings settings, const v1::ZoneSettin
     GRIDLEVEL_TRY_ASSIGN(settings.policy.placement,
                          ParsePlacement(patch.placement().substr(0, 40)));
   }
+  if (patch.has_billing_period()) {
+    GRIDLEVEL_TRY_ASSIGN(settings.billing_period, ParseBillingPeriod(patch.billing_period()));
+  }
   PatchSite(patch, settings);
   GRIDLEVEL_TRY(Check(settings));
   return settings;
@@ -117,6 +120,7 @@ v1::ZoneSettings ToProto(const ZoneSettings& settings) {
   message.set_reserve_quantile(settings.metering.reserve_quantile);
   ToProto(settings.metering.timeout, message.mutable_reading_timeout());
   message.set_fallback_load_watts(settings.metering.fallback_load.value);
+  message.set_billing_period(BillingPeriodText(settings.billing_period));
   return message;
 }
 

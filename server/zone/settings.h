@@ -34,6 +34,7 @@ struct ZoneSettings {
   Fuse meter_fuse;
   std::string measured_by;
   MeteringOptions metering;
+  BillingPeriod billing_period;
 };
 
 // `settings` with the fields that `patch` sets, or what is wrong with them.

@@ -46,6 +46,7 @@ bool Zone::AdvanceTowards(absl::Time time, int64_t max_work) {
   const bool was_set = clock_ == ClockKind::kManual && time != now_;
   if (clock_ == ClockKind::kManual && !LiveThroughSlotsUntil(time, work_limit)) return false;
   SetTime(time);
+  FollowPaidPeak();
   CloseDueSlots();
   if (site_.IsDue(now_)) FollowForecast();
   if (was_set || current_slot() != slot_before || first_open() != open_before)
@@ -63,6 +64,7 @@ bool Zone::LiveThroughSlotsUntil(absl::Time time, int64_t work_limit) {
     SetTime(std::max(closes, now_));
     if (!RunAndFinish(work_limit)) return false;
     FollowForecastBeforeClosing();
+    FollowPaidPeak();
     own_work_ += scheduler_->NextDecision() <= first_open() ? kWorkPerDecision : kWorkPerSlot;
     scheduler_->CloseSlotsBefore(first_open() + Slots(1));
     FirmUp();
@@ -74,6 +76,11 @@ void Zone::SetTime(absl::Time time) {
   now_ = time;
   accounts_.AdvanceTo(current_slot(), grid());
   scheduler_->best_effort().SetNow(current_slot(), IntoSlot(now_, timebase()));
+}
+
+void Zone::FollowPaidPeak() {
+  if (const std::optional<Watts> paid = accounts_.PaidPeak(grid()))
+    scheduler_->SetPaidPeak(*paid, current_slot());
 }
 
 void Zone::CloseDueSlots() {

@@ -68,6 +68,12 @@ void DescribeFigures(const Zone& zone, v1::ZoneStatus& status) {
     status.set_bill(totals.bill);
     status.set_uncontrolled_bill(totals.uncontrolled_bill);
   }
+  if (const std::optional<Watts> paid = zone.accounts().PaidPeak(zone.grid())) {
+    const Timebase slots = zone.timebase();
+    const SlotRange period = zone.grid().billing_period.Around(slots.Floor(zone.now()), slots);
+    status.set_paid_peak_watts(paid->value);
+    gridlevel::ToProto(slots.Begin(period.end), status.mutable_billing_period_end());
+  }
   if (const std::optional<DayFigures>& day = zone.accounts().LastDay(zone.grid())) {
     ToProto(day->controlled, status.mutable_last_day());
     ToProto(day->uncontrolled, status.mutable_uncontrolled_last_day());

@@ -138,6 +138,9 @@ absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
   record_.SaveSettings(settings_);
   Emit(v1::EVENT_TYPE_ZONE_CHANGED);
 
+  const bool same_billing =
+      settings_.billing_period == old.billing_period && settings_.slot_length == old.slot_length;
+  if (!same_billing) accounts_.RestartPaidPeak(timebase().Ceil(now_ - settings_.retention));
   if (has_booked) {
     scheduler_->SetPolicy(settings_.policy);
   } else {
@@ -151,11 +154,13 @@ absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
   FirmUp();
   const bool same_metering =
       settings_.measured_by == old.measured_by && settings_.metering == old.metering;
+  const bool same_cost = settings_.objective == old.objective && settings_.cost == old.cost;
   if (settings_.meter_fuse != old.meter_fuse) {
     Rewire();
-  } else if (settings_.objective != old.objective || settings_.cost != old.cost || !same_metering) {
+  } else if (!same_cost || !same_billing || !same_metering) {
     FollowNewGrid();
   }
+  FollowPaidPeak();
   return absl::OkStatus();
 }
 

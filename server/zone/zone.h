@@ -175,6 +175,7 @@ class Zone {
   bool ForgetOldBookings(int64_t work_limit);
   bool CountDueBooking(int64_t work_limit);
   void SetTime(absl::Time time);
+  void FollowPaidPeak();
   void CloseDueSlots();
   void FirmUp();
   void BringUpToDate(JobId id);

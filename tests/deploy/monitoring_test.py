@@ -56,6 +56,7 @@ class MonitoringTest(unittest.TestCase):
         for _ in range(2):
             process, ready = self.start(
                 ["gridleveld", "--config", str(config), "--database", database, "--clock", "manual",
+                 "--billing-period", "month",
                  "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"],
                 r"ready grpc=(\S+) http=(\S+)\n")
             self.replicas[ready[2]] = process, ready[1]

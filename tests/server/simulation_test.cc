@@ -18,6 +18,7 @@
 #include "tests/server/support/run_promises.h"
 #include "tests/server/support/stored_zone.h"
 #include "tests/server/timers.h"
+#include "tests/server/zone_terms.h"
 #include "tests/support/instances.h"
 
 namespace gridlevel::testing {

@@ -150,6 +150,26 @@ TEST_F(SiteTest, AnOverloadedHomeStaysOutOfAReoptimization) {
   EXPECT_EQ(snapshot.sources[0].meter_id, "other");
 }
 
+TEST_F(SiteTest, APlanThatIsCopiedInStepsIsOfTheLastStep) {
+  for (const char* id : {"begins", "cancelled", "replaced", "moves"})
+    Booked(zone_->Submit({"m", id}, Request(0, id[0] == 'b' ? 2 : 40, 2), false));
+  MovablePlanCopy copy;
+  ASSERT_TRUE(copy.TakeStep(*zone_));
+  Booked(zone_->Cancel({"m", "cancelled"}));
+  const Booking& replaced = Booked(zone_->Submit({"m", "replaced"}, Request(30, 31, 1, 500), true));
+  Must(zone_->SetSeries(kPrice, {{kAlways, 100}, {Hour(20), 1}, {Hour(22), 100}}));
+  zone_->AdvanceTo(Hour(1));
+  ASSERT_FALSE(copy.TakeStep(*zone_));
+
+  const PlanSnapshot snapshot = std::move(copy).Finish();
+  ASSERT_EQ(snapshot.sources.size(), 1);
+  EXPECT_EQ(snapshot.sources[0].request_id, "moves");
+  EXPECT_THAT(snapshot.starts, ElementsAre(Slot(80)));
+  EXPECT_EQ(snapshot.problem.jobs[0].release, Slot(4));
+  EXPECT_EQ(snapshot.problem.grid.base_load.At(Slot(4)), Watts(1000));
+  EXPECT_EQ(snapshot.problem.grid.base_load.At(replaced.start), Watts(500));
+}
+
 TEST_F(SiteTest, ALateEndTakesBackNoMoreThanWasBilled) {
   Booked(zone_->Submit({"m", "car"}, Request(0, 4, 4, 100'000), false));
   zone_->AdvanceTo(Hour(3));
@@ -326,6 +346,121 @@ TEST_F(SiteTest, GivesTheBillThePeakAndTheLoadFactorAgainstNoControl) {
   EXPECT_EQ(status.last_day().peak_watts(), 11'000);
   EXPECT_EQ(status.uncontrolled_last_day().peak_watts(), 21'000);
   EXPECT_NEAR(status.last_day().load_factor(), 6.0 / 11, 1e-9);
+}
+
+class BillingTest : public SiteTest {
+ protected:
+  void SetUp() override {
+    Bill("month");
+    Booked(zone_->Submit({"m", "oven"}, Request(0, 1, 1, 20'000), false));
+  }
+  void Bill(const char* period) {
+    v1::ZoneSettings settings;
+    settings.set_objective(v1::OBJECTIVE_PEAK);
+    settings.set_policy("greedy");
+    settings.set_flatness_weight(0);
+    settings.set_billing_period(period);
+    Must(zone_->Configure(settings));
+  }
+  // Three cars, which have eight hours from `hour` on. Returns how many start `wait` hours later.
+  int CarsStartingAfter(double wait, double hour) {
+    int cars = 0;
+    for (const char* id : {"a", "b", "c"}) {
+      const Booking& booking = Booked(
+          zone_->Submit({id, absl::StrCat(hour)}, Request(hour, hour + 8, 1, 10'000), false));
+      cars += int{booking.start == zone_->timebase().Floor(Hour(hour + wait))};
+    }
+    return cars;
+  }
+  void SetCheapHour(double hour) {
+    Must(zone_->SetSeries(kPrice, {{kAlways, 100}, {Hour(hour), 10}, {Hour(hour + 1), 100}}));
+  }
+};
+
+TEST_F(BillingTest, ThePaidPeakOutlastsItsBookingAndARestartButNotItsPeriod) {
+  zone_->AdvanceTo(Hour(20 * 24));
+  ASSERT_EQ(zone_->bookings().table().size(), 0);
+  Restart();
+  zone_->AdvanceTo(Hour(20 * 24));
+  EXPECT_EQ(Status().paid_peak_watts(), 20'000);
+  EXPECT_EQ(Status().billing_period_end().seconds(), 31 * 86'400);
+  SetCheapHour(20 * 24 + 5);
+  EXPECT_EQ(CarsStartingAfter(5, 20 * 24), 2);
+
+  zone_->AdvanceTo(Hour(31 * 24));
+  EXPECT_EQ(Status().paid_peak_watts(), 0);
+  SetCheapHour(31 * 24 + 5);
+  EXPECT_EQ(CarsStartingAfter(5, 31 * 24), 1);
+}
+
+TEST_F(BillingTest, LoadThatDidNotRunIsNotPaidFor) {
+  Booked(zone_->Submit({"m", "kiln"}, Request(0.5, 1, 0.5, 10'000), false));
+  zone_->AdvanceTo(Hour(3));
+  Restart();
+  EXPECT_EQ(Status().paid_peak_watts(), 30'000);
+  Booked(zone_->ReportEnd({"m", "oven"}, Hour(0.5), Ending::kFinished));
+  EXPECT_EQ(Status().paid_peak_watts(), 20'000);
+  zone_->AdvanceTo(Hour(4));
+  SetCheapHour(9);
+  EXPECT_EQ(CarsStartingAfter(5, 4), 2);
+}
+
+TEST_F(BillingTest, AnotherPeriodIsReadFromWhatIsRetained) {
+  zone_->AdvanceTo(Hour(50));
+  Bill("day");
+  EXPECT_EQ(Status().paid_peak_watts(), 0);
+  Bill("none");
+  EXPECT_FALSE(Status().has_paid_peak_watts());
+  Bill("year");
+  EXPECT_EQ(Status().paid_peak_watts(), 20'000);
+}
+
+TEST_F(BillingTest, ANewBaseLoadLeavesThePastAlone) {
+  Must(zone_->SetSeries(kBaseLoad, {{kAlways, 50'000}}));
+  zone_->AdvanceTo(Hour(5));
+  Must(zone_->SetSeries(kBaseLoad, {{kAlways, 5000}}));
+  zone_->AdvanceTo(Hour(60));
+  Restart();
+  EXPECT_EQ(Status().paid_peak_watts(), 70'000);
+}
+
+TEST_F(BillingTest, AnotherPeriodCountsNothingOlderThanTheRetention) {
+  Must(zone_->SetSeries(kBaseLoad, {{Hour(0), 50'000}, {Hour(6), 0}}));
+  Booked(zone_->Submit({"m", "slow"}, Request(0, 100, 100, 1000), false));
+  zone_->AdvanceTo(Hour(8 * 24));
+  Bill("year");
+  EXPECT_EQ(Status().paid_peak_watts(), 1000);
+}
+
+TEST_F(BillingTest, AZoneOpensOnAHostThatLacksItsTimeZone) {
+  v1::ZoneSettings settings;
+  settings.set_billing_period("month in Europe/Atlantis");
+  ZoneWrite write = Zone::Initial("far", {}, Hour(0));
+  write.parts["settings"] = settings.SerializeAsString();
+  Must(store_->CreateZone(write));
+  const auto far = Must(Zone::Load("far", *store_, {}, ClockKind::kManual));
+  EXPECT_EQ(ToProto(far->settings()).billing_period(), settings.billing_period());
+  EXPECT_FALSE(zone_->Configure(settings).ok());
+}
+
+TEST_F(BillingTest, AReoptimizationLowersTheCostUnderThePaidPeak) {
+  zone_->AdvanceTo(Hour(2));
+  EXPECT_EQ(CarsStartingAfter(0, 4), 2);
+  const PlanSnapshot free = MovablePlan(*zone_);
+  EXPECT_EQ(free.problem.grid.objective, Objective::kCost);
+  EXPECT_EQ(free.problem.grid.capacity.At(Slot(20)), Watts(20'000));
+  EXPECT_FALSE(MovablePlan(*zone_, v1::OBJECTIVE_COST).problem.grid.has_capacity());
+  Booked(zone_->Submit({"m", "press"}, Request(4, 5, 1, 25'000), false));
+  EXPECT_EQ(MovablePlan(*zone_).problem.grid.objective, Objective::kPeak);
+}
+
+TEST_F(BillingTest, APlanThatWouldNowRaiseThePaidPeakIsNotApplied) {
+  zone_->AdvanceTo(Hour(2));
+  EXPECT_EQ(CarsStartingAfter(0, 4), 2);
+  const PlanSnapshot snapshot = MovablePlan(*zone_);
+  Booked(zone_->Submit({"m", "kiln"}, Request(11, 12, 1, 15'000), false));
+  const absl::Status applied = ApplyIfBetter(snapshot, {Slot(16), Slot(16), Slot(44)}, *zone_);
+  EXPECT_THAT(std::string(applied.message()), HasSubstr("raises the paid peak"));
 }
 
 }  // namespace

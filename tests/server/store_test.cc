@@ -91,6 +91,8 @@ std::string Shown(Store& store, absl::FunctionRef<void(v1::Zone&)> trim) {
     Must(zone->Audit());
     v1::Zone described;
     Describe(*zone, &described);
+    EXPECT_EQ(described.settings().billing_period(), "none");
+    described.mutable_settings()->clear_billing_period();
     trim(described);
     seen += described.ShortDebugString() + "\n";
     v1::ListBookingsResponse listed;

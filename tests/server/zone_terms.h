@@ -5,6 +5,7 @@
 
 #include <stdexcept>
 
+#include "server/zone/plans.h"
 #include "server/zone/zone.h"
 
 namespace gridlevel::testing {
@@ -19,6 +20,13 @@ inline const Booking& Booked(const Zone::Outcome& outcome) {
   if (const auto* rejection = std::get_if<Rejection>(&outcome))
     throw std::runtime_error(rejection->message);
   return *std::get<const Booking*>(outcome);
+}
+
+inline PlanSnapshot MovablePlan(const Zone& zone, v1::Objective asked = v1::OBJECTIVE_UNSPECIFIED) {
+  MovablePlanCopy copy;
+  while (copy.TakeStep(zone)) {
+  }
+  return std::move(copy).Finish(asked);
 }
 
 inline Reason ReasonOf(const Zone::Outcome& outcome) { return std::get<Rejection>(outcome).reason; }

@@ -49,10 +49,13 @@ absl::StatusOr<Figures> LatencyFigures(const bench::Options& options) {
     const double median = absl::ToDoubleMilliseconds(latency.median);
     const double p99 = absl::ToDoubleMilliseconds(latency.p99);
     const double max = absl::ToDoubleMilliseconds(latency.max);
-    absl::StrAppendFormat(&figures.text, "  %-13s  median %.1f ms, p99 %.1f ms, worst %.1f ms\n",
-                          label, median, p99, max);
-    absl::StrAppendFormat(&figures.json, R"(,"%s":{"median_ms":%.3f,"p99_ms":%.3f,"max_ms":%.3f})",
-                          key, median, p99, max);
+    const double ratio = absl::FDivDuration(latency.p99, all.echo.p99);
+    absl::StrAppendFormat(
+        &figures.text, "  %-13s  median %.1f ms, p99 %.1f ms (%.1f of the echo's), worst %.1f ms\n",
+        label, median, p99, ratio, max);
+    absl::StrAppendFormat(
+        &figures.json, R"(,"%s":{"median_ms":%.3f,"p99_ms":%.3f,"max_ms":%.3f,"p99_ratio":%.3f})",
+        key, median, p99, max, ratio);
   }
   return figures;
 }

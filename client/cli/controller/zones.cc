@@ -119,6 +119,15 @@ void Print(const Remote& remote, const v1::Zone& zone) {
       {"Energy so far", EnergyText(status.energy_watt_hours())},
       {"Cost so far", absl::StrCat(status.cost(), SavingText(status))}};
   AddFigures(status, rows);
+  if (status.has_paid_peak_watts()) {
+    rows.push_back(
+        {"Billing period", absl::StrCat(settings.billing_period(), "; peak so far ",
+                                        WattsText(Watts(status.paid_peak_watts())), ", until ",
+                                        remote.Text(status.billing_period_end()),
+                                        settings.objective() == v1::OBJECTIVE_PEAK
+                                            ? ""
+                                            : " (only the peak objective uses it)")});
+  }
   AddService("Ordinary, done", status.ordinary_service(), rows);
   AddService("Best effort, done", status.best_effort_service(), rows);
   if (status.waiting_requests() > 0) {
@@ -166,6 +175,7 @@ absl::StatusOr<v1::ZoneSettings> ToSettings(const ZoneArguments& arguments) {
   if (!policy.policy.empty()) settings.set_policy(policy.policy);
   if (!policy.reference.empty()) settings.set_reference(policy.reference);
   if (!policy.placement.empty()) settings.set_placement(policy.placement);
+  if (!cost.billing_period.empty()) settings.set_billing_period(cost.billing_period);
   if (cost.alpha) settings.set_alpha(*cost.alpha);
   if (policy.class_ratio) settings.set_class_ratio(*policy.class_ratio);
   if (policy.delivery_weight) settings.set_delivery_weight(*policy.delivery_weight);

@@ -29,10 +29,10 @@ class DayWeights {
 
   // At least one.
   int64_t Bins(double hours) const;
-  // Falls from 1, by a factor of e over `hours`.
-  double Fade(int64_t bins, double hours) const;
 
  private:
+  // Falls from 1, by a factor of e over `hours`.
+  double Fade(int64_t bins, double hours) const;
   // What arrived in the `length` bins before `end`.
   double Energy(int64_t end, int64_t length) const;
   double UsualEnergyAround(int64_t bin) const;

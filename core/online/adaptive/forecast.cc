@@ -25,7 +25,8 @@ ForecastPolicy::ForecastPolicy(Plan& plan, int64_t slot_seconds)
       bin_length_((kBinSeconds + slot_seconds - 1) / slot_seconds),
       bins_per_day_(kDaySeconds / static_cast<double>(bin_length_.value * slot_seconds)),
       history_(std::llround(DayWeights::kDays * bins_per_day_) + 1),
-      stand_ins_(bin_length_, bins_per_day_) {}
+      stand_ins_(bin_length_, bins_per_day_),
+      pacer_(plan, bin_length_) {}
 
 int64_t ForecastPolicy::PresentBin() const {
   return FloorDivide(plan_.first_open().value, bin_length_.value);
@@ -90,6 +91,13 @@ bool ForecastPolicy::RenewStandIns() {
 
 void ForecastPolicy::Foresee() {
   if (RenewStandIns()) stand_ins_.Level(plan_.timeline());
+}
+
+void ForecastPolicy::UsePastPeak(double watts) {
+  // With nothing to come, the plan is better than any rule for the order of starts.
+  if (!ForecastMatters()) return ReplanPolicy::UsePastPeak(watts);
+  if (std::exchange(paced_in_, renewed_in_) != renewed_in_) pacer_.Expect(stand_ins_.Forced());
+  pacer_.Pace(watts);
 }
 
 void ForecastPolicy::Replan() {

@@ -146,6 +146,7 @@ double Guard::Growth(SlotRange range, double watts) {
     growth += static_cast<double>((end - slot).value) *
               (PositivePower(excess + watts, alpha) - PositivePower(excess, alpha));
     run += size_t{end == run_end};
+    ++work_;
     step += size_t{end == step_end};
     slot = end;
   }
@@ -174,6 +175,7 @@ void Guard::CatchUp() {
     if (slot <= plan_.first_open()) steps.clear();
     steps.push_back({slot, before + added});
   }
+  work_ += std::ssize(steps);
   yardstick_ = std::move(steps);
   changes_.clear();
 }
@@ -184,6 +186,7 @@ double Guard::AddToYardstick(SlotRange range, double watts) {
   const double alpha = plan_.grid().cost.alpha;
   const size_t first = SplitAt(range.begin);
   const size_t end = SplitAt(range.end);
+  work_ += static_cast<int64_t>(end - first);
   double growth = 0;
   for (size_t i = first; i < end; ++i) {
     const double before = std::exchange(yardstick_[i].watts, yardstick_[i].watts + watts);

@@ -38,6 +38,8 @@ class Guard {
 
   // Starts and moves that it has not allowed.
   int64_t refusals() const { return refusals_; }
+  // In the units of StartFinder::work().
+  int64_t work() const { return work_; }
 
  private:
   struct Step {
@@ -67,6 +69,7 @@ class Guard {
   Slot credited_in_;
   Slot paused_until_;
   int64_t refusals_ = 0;
+  int64_t work_ = 0;
 };
 
 }  // namespace detail

@@ -1,6 +1,7 @@
 #include "core/online/adaptive/replan.h"
 
 #include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <random>
@@ -18,6 +19,10 @@ constexpr int64_t kWorkPerSecond = 10'000;
 constexpr int64_t kMaxWork = 16'000'000;
 // Later passes gain little, and the next slot's search goes on from there anyway.
 constexpr size_t kPasses = 3;
+// However short the slots, a job that is not due is looked at only about this often in its window,
+// but at least once in this time. Otherwise each arrival would cost a search over all jobs.
+constexpr int64_t kLooksPerWindow = 64;
+constexpr int64_t kLongestPauseSeconds = 1200;
 // Groups are drawn at random, so each job needs several draws; a large zone gets a sample.
 constexpr size_t kGroupsPerJob = 3;
 constexpr size_t kMaxGroups = 200;
@@ -53,6 +58,7 @@ ReplanPolicy::ReplanPolicy(Plan& plan, int64_t slot_seconds)
       guard_(plan, slot_seconds),
       work_per_slot_(slot_seconds * kWorkPerSecond),
       near_(AtLeastOneSlot(kNearSeconds, slot_seconds)),
+      longest_pause_(AtLeastOneSlot(kLongestPauseSeconds, slot_seconds)),
       rests_until_(plan.first_open()) {}
 
 void ReplanPolicy::Add(const Arrival& job) {
@@ -78,7 +84,7 @@ void ReplanPolicy::LoadChanged() {
 
 void ReplanPolicy::FollowNewGrid() {
   LoadChanged();
-  work_limit_ = plan_.finder().work() + kMaxWork;
+  work_limit_ = WorkSoFar() + kMaxWork;
   GreedyPolicy::Decide();
   MoveSingly();
 }
@@ -91,13 +97,16 @@ void ReplanPolicy::RestoreMemory(std::string_view memory) {
 void ReplanPolicy::Decide() {
   GreedyPolicy::Decide();
   next_decision_ = kEndOfTime;
-  const int64_t work_before = plan_.finder().work();
+  const int64_t work_before = WorkSoFar();
   work_limit_ = work_before + kMaxWork;
+  // With long slots, each is soon a run anyway.
+  if (longest_pause_ > Slots(1)) plan_.timeline().JoinEqualRuns();
   Replan();
   takes_any_gain_ = false;
-  if (plan_.grid().objective == Objective::kPeak) StartUnderRecentPeak();
-  const int64_t work = std::min(kMaxWork, plan_.finder().work() - work_before);
-  rests_until_ = plan_.first_open() + Slots(work / work_per_slot_);
+  if (HasBudget()) last_search_ = plan_.first_open();
+  if (plan_.grid().objective == Objective::kPeak) DecideForPeak();
+  const int64_t spent = std::min(kMaxWork, WorkSoFar() - work_before);
+  rests_until_ = plan_.first_open() + Slots(spent / work_per_slot_);
 }
 
 // The full margin is what the job would cost alone on an empty feeder, which at α = 2 is half the
@@ -142,8 +151,27 @@ ReplanPolicy::Outcome ReplanPolicy::MoveToBest(JobId id) {
   return Outcome::kStayed;
 }
 
+std::vector<Ticket> ReplanPolicy::JobsToLookAt() {
+  const Slot now = plan_.first_open();
+  std::vector<Ticket> jobs;
+  for (const Ticket ticket : plan_.Waiting()) {
+    const PlannedJob& job = plan_.job(ticket.id);
+    const int64_t wanted = std::clamp((job.deadline - job.release).value / kLooksPerWindow,
+                                      int64_t{1}, longest_pause_.value);
+    // With powers of two, all jobs have a turn together now and then, and the policy can rest.
+    const auto pause = static_cast<int64_t>(std::bit_floor(static_cast<uint64_t>(wanted)));
+    const Slot last_turn(FloorDivide(now.value, pause) * pause);
+    if (takes_any_gain_ || job.start == now || last_turn > last_search_) {
+      jobs.push_back(ticket);
+    } else {
+      DecideBy(std::min(job.start, last_turn + Slots(pause)));
+    }
+  }
+  return jobs;
+}
+
 void ReplanPolicy::MoveSingly() {
-  const std::span<const Ticket> movable = plan_.Waiting();
+  const std::vector<Ticket> movable = JobsToLookAt();
   std::vector<Move> undo;
   const double credit = guard_.credit();
   bool gained = false;
@@ -225,27 +253,45 @@ void ReplanPolicy::PutBack(std::span<const Move> undo) {
   }
 }
 
-void ReplanPolicy::StartUnderRecentPeak() {
+double ReplanPolicy::LoadNow() {
   const Slot now = plan_.first_open();
-  const auto load_now = [&] { return plan_.timeline().View({now, now + Slots(1)}).front().load; };
+  return plan_.timeline().View({now, now + Slots(1)}).front().load;
+}
+
+void ReplanPolicy::DecideForPeak() {
+  const Slot now = plan_.first_open();
   recent_peak_.Note(now, 0);
-  const double ceiling = kShareOfPeak * recent_peak_.watts();
-  std::vector<JobId> later;
+  UsePastPeak(plan_.paid_peak().applies() ? plan_.paid_peak().watts() : recent_peak_.watts());
+  if (!outliers_.MayExplain(now, LoadNow())) recent_peak_.Note(now, LoadNow());
+
+  bool could_start = false;
   for (const Ticket ticket : plan_.Waiting()) {
     const PlannedJob& job = plan_.job(ticket.id);
     if (job.start == now) continue;
-    if (job.release <= now && plan_.MayMove(ticket.id)) later.push_back(ticket.id);
+    could_start |= job.release <= now && plan_.MayMove(ticket.id);
     DecideBy(job.release > now ? job.release : job.start);
+  }
+  if (could_start) DecideBy(plan_.timeline().NextChange(now));
+}
+
+void ReplanPolicy::UsePastPeak(double watts) {
+  const Slot now = plan_.first_open();
+  const double ceiling = kShareOfPeak * watts;
+  if (plan_.PricesDecideUnder(ceiling)) return;
+  std::vector<JobId> later;
+  for (const Ticket ticket : plan_.Waiting()) {
+    const PlannedJob& job = plan_.job(ticket.id);
+    if (plan_.paid_peak().EndsBefore(now + job.box.duration)) continue;
+    if (job.start != now && job.release <= now && plan_.MayMove(ticket.id))
+      later.push_back(ticket.id);
   }
   std::ranges::stable_sort(later, {}, [&](JobId id) { return plan_.job(id).latest_start(); });
   for (const JobId id : later) {
-    if (ceiling <= std::max(0.0, load_now())) break;
+    if (ceiling <= std::max(0.0, LoadNow())) break;
     plan_.Lift(id);
     const Offer offer = plan_.Rate(id, now);
-    plan_.Put(id, offer.overload == 0 && offer.peak <= ceiling ? now : plan_.job(id).start);
+    plan_.Put(id, offer.overload == 0 && offer.full_peak <= ceiling ? now : plan_.job(id).start);
   }
-  if (!outliers_.MayExplain(now, load_now())) recent_peak_.Note(now, load_now());
-  if (!later.empty()) DecideBy(plan_.timeline().NextChange(now));
 }
 
 }  // namespace gridlevel

@@ -39,11 +39,14 @@ class ReplanPolicy : public GreedyPolicy {
   std::string SaveMemory() const override { return recent_peak_.Save(); }
   void RestoreMemory(std::string_view memory) override;
   int64_t guard_refusals() const final { return guard_.refusals(); }
+  int64_t work() const override { return guard_.work(); }
   void NoteBestEffort(const Arrival& job) override { guard_.PauseUntil(job.deadline); }
 
  protected:
   // The search of one slot.
   virtual void Replan() { MoveSingly(); }
+  // After that, for the peak objective: the zone has had this load, so it does no harm.
+  virtual void UsePastPeak(double watts);
   // Each new job is learned, and unlearned if it turns out to be an outlier.
   virtual void Learn(const Arrival& /*job*/) {}
   virtual void Unlearn(const Outliers::Request& /*outlier*/) {}
@@ -60,18 +63,23 @@ class ReplanPolicy : public GreedyPolicy {
  private:
   enum class Outcome { kStayed, kTied, kGained };
 
-  bool HasBudget() const { return plan_.finder().work() < work_limit_; }
+  int64_t WorkSoFar() const { return plan_.finder().work() + work(); }
+  bool HasBudget() const { return WorkSoFar() < work_limit_; }
   double Margin(JobId id, Slot start, const Offer& offer) const;
+  std::vector<Ticket> JobsToLookAt();
   Outcome MoveToBest(JobId id);
   void Regroup(std::span<const JobId> group);
   void PutBack(std::span<const Move> undo);
-  void StartUnderRecentPeak();
+  void DecideForPeak();
+  double LoadNow();
 
   detail::Guard guard_;
   Outliers outliers_;
   int64_t work_per_slot_;
   Slots near_;  // A start this far off needs the full margin.
+  Slots longest_pause_;
   Slot rests_until_;
+  Slot last_search_{-kEndOfTime.value};
   Slot next_decision_ = kEndOfTime;
   int64_t work_limit_ = 0;
   size_t cursor_ = 0;

@@ -12,10 +12,11 @@ constexpr double kHorizonDays = 1.25;
 // Where slots are long, so are windows: the horizon has this many bins, up to a week.
 constexpr double kLeastHorizonBins = 24;
 constexpr double kMostHorizonDays = 7;
-// Fewer requests than this say too little about how the first day will go on.
-constexpr int64_t kRequestsForTrend = 100;
-// On the first day, the last hour's arrivals are expected to go on, fading over this time.
-constexpr double kTrendHours = 3;
+// On the first day the last hour's arrivals are expected to go on. A burst that has just begun is
+// soon over, so they fade over this many times the mean age of what has come.
+constexpr double kTrendPerAge = 1.5;
+// With this many requests seen, that trend is half believed.
+constexpr double kRequestsForHalfTrust = 30;
 // From one bin to the next little changes, so each round moves only one stand-in in so many.
 constexpr size_t kTurns = 4;
 // Keeps a price's load finite where flatness costs nothing.
@@ -35,6 +36,31 @@ double WattsPerPrice(CostModel cost) {
   return cost.PriceFactor() / 2 / std::max(kLeastFlatnessWeight, cost.flatness_weight);
 }
 
+// In bins, weighted by energy.
+double MeanAge(const DemandHistory& history) {
+  double energy = 0;
+  double aged = 0;
+  for (int64_t bin = history.begin(); bin < history.end(); ++bin) {
+    for (const Demand& demand : history.At(bin)) {
+      energy += demand.energy;
+      aged += demand.energy * (static_cast<double>(history.end() - bin) - 0.5);
+    }
+  }
+  return energy > 0 ? aged / energy : 1;
+}
+
+// From 0 to 1. Requests that came all at once are no trend, however many they are.
+double TrustInTrend(const DemandHistory& history, int64_t bins_per_hour) {
+  const int64_t bins = std::max<int64_t>(2, bins_per_hour);
+  const int64_t present = history.end() - 1;
+  int busy = 0;
+  for (int64_t bin = std::max(history.begin(), present - bins); bin < present; ++bin)
+    busy += int{!history.At(bin).empty()};
+  const auto seen = static_cast<double>(history.requests());
+  return std::max(0, busy - 1) / static_cast<double>(bins - 1) * seen /
+         (seen + kRequestsForHalfTrust);
+}
+
 }  // namespace
 
 StandIns::StandIns(Slots bin_length, double bins_per_day)
@@ -46,6 +72,8 @@ void StandIns::Update(const DemandHistory& history, int64_t now) {
   expected_.clear();
   if (history.empty()) return by_arrival_.clear();
   const DayWeights days(history, bins_per_day_);
+  const bool is_first_day = days.Earlier(first_bin_, 1) < history.begin();
+  if (is_first_day) trend_ = {TrustInTrend(history, days.Bins(1)), kTrendPerAge * MeanAge(history)};
   by_arrival_.resize(horizon_);
   for (size_t ahead = 0; ahead < horizon_; ++ahead) UpdateBin(history, days, ahead);
   for (size_t i = 1; i < expected_.size(); ++i) expected_[i] += expected_[i - 1];
@@ -78,9 +106,9 @@ void StandIns::UpdateBin(const DemandHistory& history, const DayWeights& days, s
     if (weights[days_back] > 0) repeat(days.Earlier(bin, days_back), days_back);
   }
   // This time of day has never been seen, so the last hour is the only guide.
-  if (days.Earlier(bin, 1) < history.begin() && history.requests() >= kRequestsForTrend) {
+  if (days.Earlier(bin, 1) < history.begin()) {
     const int64_t source = history.end() - 2 - ahead % days.Bins(1);
-    weights[0] = days.Fade(ahead, kTrendHours);
+    weights[0] = trend_.trust * std::exp(-static_cast<double>(ahead + 1) / trend_.bins);
     if (source >= history.begin()) repeat(source, 0);
   }
 
@@ -91,6 +119,18 @@ void StandIns::UpdateBin(const DemandHistory& history, const DayWeights& days, s
     expected_[ahead + stand_in.start] += stand_in.power;
     expected_[ahead + stand_in.start + stand_in.duration] -= stand_in.power;
   }
+}
+
+detail::ForcedLoad StandIns::Forced() const {
+  detail::ForcedLoad forced;
+  for (size_t ahead = 0; ahead < by_arrival_.size(); ++ahead) {
+    const auto arrival = static_cast<double>(ahead + 1);
+    for (const StandIn& stand_in : by_arrival_[ahead]) {
+      forced.Add(arrival + stand_in.first, arrival + stand_in.last, stand_in.duration,
+                 stand_in.power);
+    }
+  }
+  return forced;
 }
 
 void StandIns::Place(StandIn& stand_in, double* level) {

@@ -14,6 +14,7 @@
 
 #include "core/online/adaptive/day_weights.h"
 #include "core/online/adaptive/demand_history.h"
+#include "core/online/adaptive/forced_load.h"
 #include "core/online/timeline.h"
 
 namespace gridlevel {
@@ -30,6 +31,9 @@ class StandIns {
   // Moves a share of the stand-ins to their best starts, and tells the timeline their load.
   void Level(Timeline& timeline);
 
+  // From the present bin on.
+  detail::ForcedLoad Forced() const;
+
  private:
   // Times are bins after its arrival.
   struct StandIn {
@@ -42,6 +46,12 @@ class StandIns {
     int start = -1;  // Until it is placed.
   };
 
+  // On the first day: how far the last hour's arrivals are expected to go on, and for how long.
+  struct Trend {
+    double trust = 0;
+    double bins = 1;
+  };
+
   void UpdateBin(const DemandHistory& history, const DayWeights& days, size_t ahead);
   static void Place(StandIn& stand_in, double* level);
 
@@ -51,6 +61,7 @@ class StandIns {
   int64_t first_bin_ = 0;                        // The one after the present.
   std::deque<std::vector<StandIn>> by_arrival_;  // From `first_bin_`; each by days back, falling.
   std::vector<double> expected_;                 // From `first_bin_`.
+  Trend trend_;
   size_t round_ = 0;
 };
 

@@ -107,10 +107,8 @@ void GPolicy::SetOutliersApart(const Arrival& job) {
 }
 
 bool GPolicy::FollowsPrices() const {
-  const Grid& grid = plan_.grid();
   return options_.kind == PolicyKind::kG && options_.placement == Placement::kCheapest &&
-         grid.cost.price_weight > Watts(0) &&
-         grid.price.NextChange(plan_.first_open()) < kEndOfTime;
+         plan_.grid().PricesVaryAfter(plan_.first_open());
 }
 
 void GPolicy::PlaceTight(JobId id) {

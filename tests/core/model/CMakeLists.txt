@@ -1,2 +1,2 @@
-gridlevel_test(model_test SOURCES checker_test.cc circuit_tree_test.cc rounding_test.cc series_edits_test.cc
+gridlevel_test(model_test SOURCES billing_period_test.cc checker_test.cc circuit_tree_test.cc rounding_test.cc series_edits_test.cc
                LINK gridlevel::model gridlevel::text)

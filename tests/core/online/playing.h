@@ -5,6 +5,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <random>
 #include <vector>
 
 #include "core/online/simulate.h"
@@ -35,6 +37,22 @@ inline std::vector<PolicyOptions> OnlineVariants() {
                                          {.class_ratio = 1.3}};
   for (const PolicyKind kind : AllPolicies()) variants.push_back({kind});
   return variants;
+}
+
+// A synthetic workplace in 15 min slots: most cars come in the morning, and none at weekends.
+inline std::vector<Job> Workplace(int first_day, int days, int cars, int64_t shift = 0) {
+  std::mt19937_64 random(first_day);
+  std::vector<Job> jobs;
+  for (int day = first_day; day < first_day + days; ++day) {
+    for (int car = 0; car < cars && day % 7 < 5; ++car) {
+      const int64_t release = day * kDay + shift + 24 + Between(random, 0, 8) +
+                              Between(random, 0, car % 3 == 0 ? 28 : 8);
+      const int64_t duration = Between(random, 3, 12);
+      jobs.push_back(MakeJob(release, release + duration + Between(random, 4, 28), duration, 7000));
+    }
+  }
+  std::ranges::stable_sort(jobs, {}, &Job::release);
+  return jobs;
 }
 
 // Sends the job in the first open slot. It must be accepted.

@@ -11,22 +11,6 @@ namespace {
 
 using enum PolicyKind;
 
-// A synthetic workplace in 15 min slots: most cars come in the morning, and none at weekends.
-std::vector<Job> Workplace(int first_day, int days, int cars, int64_t shift = 0) {
-  std::mt19937_64 random(first_day);
-  std::vector<Job> jobs;
-  for (int day = first_day; day < first_day + days; ++day) {
-    for (int car = 0; car < cars && day % 7 < 5; ++car) {
-      const int64_t release = day * kDay + shift + 24 + Between(random, 0, 8) +
-                              Between(random, 0, car % 3 == 0 ? 28 : 8);
-      const int64_t duration = Between(random, 3, 12);
-      jobs.push_back(MakeJob(release, release + duration + Between(random, 4, 28), duration, 7000));
-    }
-  }
-  std::ranges::stable_sort(jobs, {}, &Job::release);
-  return jobs;
-}
-
 double CostFrom(int day, const Problem& problem, PolicyKind kind) {
   const StepSeries<Watts> load = ScheduledLoad(problem.jobs, Play(problem, {kind}).starts);
   return Evaluate(problem.grid, load, {Slot(day * kDay), Horizon(problem.jobs).end}).cost;
@@ -118,9 +102,35 @@ TEST(Replan, ForPeakHasALowerPeakThanForCost) {
   EXPECT_LT(Play(problem, {kReplan}).score.peak, for_cost);
 }
 
-TEST(Forecast, WithNoHistoryIsReplan) {
-  const Problem problem = {Workplace(0, 1, 80)};
-  EXPECT_EQ(Play(problem, {kForecast}).starts, Play(problem, {kReplan}).starts);
+TEST(Forecast, OnItsFirstDayExpectsARushToGoOnButNotABatch) {
+  const auto arriving_over = [](int64_t slots) {
+    Problem problem;
+    for (int64_t i = 0; i < 400; ++i)
+      problem.jobs.push_back(MakeJob(i * slots / 400, i * slots / 400 + 40, 4 + i % 8, 7000));
+    return problem;
+  };
+  const Problem rush = arriving_over(40);
+  EXPECT_LT(Play(rush, {kForecast}).score.cost, 0.98 * Play(rush, {kReplan}).score.cost);
+  Problem batch = arriving_over(1);
+  for (const Objective objective : {Objective::kCost, Objective::kPeak}) {
+    batch.grid.objective = objective;
+    EXPECT_EQ(Play(batch, {kForecast}).starts, Play(batch, {kReplan}).starts);
+  }
+}
+
+TEST(Replan, ComesToRestOnShortSlotsWhateverTheWindows) {
+  Grid grid = {.price = StepSeries<double>(1000)};
+  grid.price.Append(Slot(55'000), 0);
+  Problem problem = {.grid = grid};
+  for (int64_t i = 0; i < 50; ++i) problem.jobs.push_back(MakeJob(0, 60'000 + 500 * i, 60, 1000));
+  Scheduler scheduler({{kReplan}, 1}, grid, Slot(0));
+  Schedule starts = SendAtOnce(scheduler, problem.jobs);
+  RunUntil(scheduler, 1, starts);
+  problem.jobs.push_back(MakeJob(1, 61, 60, 1000));
+  starts.push_back(Accepted(scheduler, 50, problem.jobs.back()));
+  RunUntil(scheduler, 5000, starts);
+  EXPECT_GE(scheduler.NextDecision(), Slot(55'000));
+  Checked(problem, starts);
 }
 
 TEST(Forecast, BeatsReplanAtAnySlotLengthWithFewMoves) {
