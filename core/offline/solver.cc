@@ -40,8 +40,9 @@ constexpr double kPeakShare = 0.9;
 // The rest returns moved jobs to their current starts.
 constexpr double kShareBeforeTidying = 0.95;
 
-// Putting the result together takes about this much of the time that taking the problem apart took.
-constexpr double kAssemblyTimeShare = 0.5;
+// Putting the result together takes at most this much of the time that taking the problem apart
+// took.
+constexpr double kAssemblyTimeShare = 0.8;
 
 absl::Status CheckOptions(const Problem& problem, const SolveOptions& options) {
   if (options.time_limit && !options.elapsed) {

@@ -16,6 +16,7 @@ class PaidPeak {
   // Whether the objective is the peak, and there is a billing period.
   bool applies() const { return billing_.is_set(); }
   double watts() const { return watts_; }
+  Slot period_end() const { return period_.end; }
   // Whether a run that ends at `end` adds nothing to the bill, with `peak` as its highest load.
   bool Covers(double peak, Slot end) const {
     return applies() && peak <= watts_ && !EndsBefore(end);

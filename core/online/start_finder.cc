@@ -330,6 +330,16 @@ Offer StartFinder::Sharpen(Stages stages, Offer best, double rounding) {
 
 Offer StartFinder::Best(Stages stages, Slot first, Slot last, Outlet outlet) {
   duration_ = DurationOf(stages);
+  if (paid_peak_ == nullptr || !paid_peak_->applies()) return BestOf(stages, first, last, outlet);
+  // The end of the billing period is an edge that no run shows.
+  const Slot last_free = paid_peak_->period_end() - duration_;
+  if (last_free < first || last_free >= last) return BestOf(stages, first, last, outlet);
+  const Offer inside = BestOf(stages, first, last_free, outlet);
+  const Offer beyond = BestOf(stages, last_free + Slots(1), last, outlet);
+  return Beats(beyond, inside, kCostRounding * std::abs(inside.cost)) ? beyond : inside;
+}
+
+Offer StartFinder::BestOf(Stages stages, Slot first, Slot last, Outlet outlet) {
   outlet_ = outlet;
   if (auto sample = SampleIfTooLarge(stages, first, last, Query::kCost); !sample.empty()) {
     for (Offer& offer : sample) offer = Billed(offer);

@@ -70,6 +70,7 @@ class StartFinder {
     std::vector<T> prefix;
   };
 
+  Offer BestOf(Stages stages, Slot first, Slot last, Outlet outlet);
   // A sample of offers by their starts, or none if every start can be tried.
   std::vector<Offer> SampleIfTooLarge(Stages stages, Slot first, Slot last, Query query);
   std::vector<Offer> SampleIfCountedTooLarge(Stages stages, Slot first, Slot last, Query query);

@@ -134,7 +134,7 @@ const StepSeries<Watts>& Zone::BaseLoadForAccounts(const Grid& old, const Grid& 
 void Zone::FollowNewGrid() {
   Grid next = site_.Restate(settings_, limits_, now_);
   accounts_.FollowBaseLoad(grid(), BaseLoadForAccounts(grid(), next));
-  if (site_.metered.all().empty()) accounts_.KeepPaidPeak(grid(), next.base_load);
+  if (settings_.measured_by.empty()) accounts_.KeepPaidPeak(grid(), next.base_load);
   accounts_.FollowPrices(grid().price, next.price);
   scheduler_->SetGrid(std::move(next));
   FollowScheduler();

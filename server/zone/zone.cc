@@ -140,7 +140,6 @@ absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
 
   const bool same_billing =
       settings_.billing_period == old.billing_period && settings_.slot_length == old.slot_length;
-  if (!same_billing) accounts_.RestartPaidPeak(timebase().Ceil(now_ - settings_.retention));
   if (has_booked) {
     scheduler_->SetPolicy(settings_.policy);
   } else {
@@ -149,6 +148,7 @@ absl::Status Zone::Configure(const v1::ZoneSettings& patch) {
     accounts_.FollowMeteredCircuits(site_.tree, bookings_.table());
     MakeScheduler(timebase().Ceil(now_));
   }
+  if (!same_billing) accounts_.RestartPaidPeak(timebase().Ceil(now_ - settings_.retention));
   // Before anything moves under a longer notice period, the slots inside it must close.
   scheduler_->SkipTo(timebase().Ceil(now_ + settings_.notice));
   FirmUp();

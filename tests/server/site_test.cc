@@ -348,6 +348,17 @@ TEST_F(SiteTest, GivesTheBillThePeakAndTheLoadFactorAgainstNoControl) {
   EXPECT_NEAR(status.last_day().load_factor(), 6.0 / 11, 1e-9);
 }
 
+TEST_F(SiteTest, ABillingPeriodCanComeWithLongerSlots) {
+  zone_->AdvanceTo(Hour(1000));
+  v1::ZoneSettings settings;
+  settings.mutable_slot_length()->set_seconds(3600);
+  settings.set_billing_period("month");
+  Must(zone_->Configure(settings));
+  Booked(zone_->Submit({"m", "oven"}, Request(1000, 1001, 1, 20'000), false));
+  zone_->AdvanceTo(Hour(1002));
+  EXPECT_EQ(Status().paid_peak_watts(), 20'000);
+}
+
 class BillingTest : public SiteTest {
  protected:
   void SetUp() override {
@@ -416,6 +427,7 @@ TEST_F(BillingTest, AnotherPeriodIsReadFromWhatIsRetained) {
 }
 
 TEST_F(BillingTest, ANewBaseLoadLeavesThePastAlone) {
+  Must(zone_->SetCircuits({{.name = "shed", .fuse = {Watts(5000)}, .measured_by = "shed"}}));
   Must(zone_->SetSeries(kBaseLoad, {{kAlways, 50'000}}));
   zone_->AdvanceTo(Hour(5));
   Must(zone_->SetSeries(kBaseLoad, {{kAlways, 5000}}));

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <map>
 #include <utility>
 
 namespace gridlevel::detail {
@@ -25,11 +27,31 @@ constexpr int64_t kWorkPerAdd = ForcedLoad::kBegins.size();
 constexpr double kRoundingWatts = 1;
 constexpr double kLeastChangeWatts = 1e-3;
 
+// The record highs of a load that begins at 0 in `now`, and has these changes.
+std::map<Slot, double> RecordRises(const std::map<Slot, double>& changes, Slot now) {
+  std::map<Slot, double> rises;
+  double load = 0;
+  double highest = kRoundingWatts;
+  for (auto change = changes.upper_bound(now); change != changes.end(); ++change) {
+    load += change->second;
+    if (load > highest) rises[change->first] = highest = load;
+  }
+  return rises;
+}
+
 }  // namespace
 
 struct Pacer::Survey {
-  ForcedLoad forced;         // If no job of `ready` starts now.
-  std::vector<JobId> ready;  // They can start now, or later.
+  // How far the load that cannot move rises above the present one, before `end`. Means over
+  // stretches would hide a short spike.
+  double RiseBefore(Slot end) const {
+    const auto later = rises.lower_bound(end);
+    return later == rises.begin() ? 0 : std::prev(later)->second;
+  }
+
+  std::map<Slot, double> rises;  // Each is higher than the one before.
+  ForcedLoad forced;             // If no job of `ready` starts now.
+  std::vector<JobId> ready;      // They can start now, or later.
   double planned_now = 0;
   double fixed_now = 0;  // Without those that are ready.
   // Of the waiting jobs, weighted by power. Those to come are taken to be like them.
@@ -68,11 +90,14 @@ Pacer::Survey Pacer::TakeSurvey() {
   const Slot now = plan_.first_open();
   const Slot horizon = now + Slots(ForcedLoad::kHorizon * bin_length_.value);
   Survey survey;
+  std::map<Slot, double> fixed_changes;
   const std::span<const Run> runs = plan_.timeline().View({now, horizon});
   for (size_t i = 0; i < runs.size(); ++i) {
     const Slot begin = std::max(now, runs[i].begin);
     const Slot end = i + 1 < runs.size() ? runs[i + 1].begin : horizon;
     survey.forced.Add(Bins(begin - now), Bins(begin - now), Bins(end - begin), runs[i].load);
+    if (i > 0)
+      fixed_changes.emplace_hint(fixed_changes.end(), begin, runs[i].load - runs[i - 1].load);
   }
   work_ += kWorkPerAdd * std::ssize(runs);
   survey.planned_now = survey.fixed_now = runs.front().load;
@@ -84,7 +109,13 @@ Pacer::Survey Pacer::TakeSurvey() {
     total_power += power;
     survey.typical_power += power * power;
     survey.typical_bins += power * Bins(job.box.duration);
-    if (job.undecided || job.latest_start() == now || !plan_.MayMove(ticket.id)) continue;
+    const bool is_rigid = job.latest_start() == plan_.earliest_start(ticket.id);
+    if (job.undecided || is_rigid || !plan_.MayMove(ticket.id)) continue;
+    Slot edge = job.start;
+    for (const Stage& stage : plan_.stages(ticket.id)) {
+      fixed_changes[edge] -= static_cast<double>(stage.power.value);
+      fixed_changes[edge += stage.duration] += static_cast<double>(stage.power.value);
+    }
     Add(ticket.id, job.start, job.start, -1, survey.forced);
     Add(ticket.id, NextChance(ticket.id), job.latest_start(), 1, survey.forced);
     if (job.release <= now) survey.ready.push_back(ticket.id);
@@ -92,6 +123,8 @@ Pacer::Survey Pacer::TakeSurvey() {
       survey.fixed_now -= static_cast<double>(plan_.stages(ticket.id).front().power.value);
   }
   if (survey.ready.empty()) return survey;
+  fixed_changes.erase(fixed_changes.lower_bound(horizon), fixed_changes.end());
+  survey.rises = RecordRises(fixed_changes, now);
   survey.typical_power /= total_power;
   survey.typical_bins = std::max(1.0, survey.typical_bins / total_power);
   return survey;
@@ -141,9 +174,14 @@ bool Pacer::MayStartEarly(JobId id) {
 
 bool Pacer::PutOff(JobId id) {
   plan_.Lift(id);
-  const Offer offer = plan_.Best(id, NextChance(id), plan_.job(id).latest_start());
-  plan_.Put(id, offer.overload == 0 ? offer.start : plan_.job(id).start);
-  return offer.overload == 0;
+  const PlannedJob& job = plan_.job(id);
+  const Offer offer = plan_.Best(id, NextChance(id), job.latest_start());
+  const auto leaves_period = [&](Slot start) {
+    return plan_.paid_peak().EndsBefore(start + job.box.duration);
+  };
+  const bool moves = offer.overload == 0 && leaves_period(offer.start) == leaves_period(job.start);
+  plan_.Put(id, moves ? offer.start : job.start);
+  return moves;
 }
 
 void Pacer::Pace(double past_peak) {
@@ -168,8 +206,9 @@ void Pacer::Pace(double past_peak) {
     const bool is_open = has_budget && refusals <= kMostRefusals;
     if (!is_due && (levels.follows_prices || !is_open || !MayStartEarly(id))) continue;
     const auto power = static_cast<double>(plan_.stages(id).front().power.value);
+    const double rise = is_due ? 0 : survey.RiseBefore(now + plan_.job(id).box.duration);
     const bool may_start = refusals <= kMostRefusals &&
-                           load + power <= levels.ceiling + kRoundingWatts &&
+                           load + power + rise <= levels.ceiling + kRoundingWatts &&
                            (!has_budget || TakeRoom(id, levels));
     refusals += int{!may_start};
     if (!may_start && (!is_due || PutOff(id))) continue;

@@ -42,7 +42,7 @@ class PacerTest : public ::testing::Test {
  protected:
   // Returns how many start in slot 0.
   int64_t Pace(const std::vector<int64_t>& planned, const ForcedLoad& expected) {
-    Plan plan(problem_.grid, Slot(0));
+    Plan plan(problem_.grid, Slot(0), Timebase(slot_length_));
     for (const int64_t start : planned) {
       const Job& job = problem_.jobs.emplace_back(MakeJob(0, 40, 4, 1000));
       plan.Book(problem_.jobs.size() - 1, {job.release, job.deadline, {Slots(4), Watts(1000)}},
@@ -58,6 +58,7 @@ class PacerTest : public ::testing::Test {
     return std::ranges::count(starts, Slot(0));
   }
 
+  absl::Duration slot_length_ = absl::Minutes(15);
   const std::vector<int64_t> in_turn_ = {0, 4, 8, 12, 16, 20, 24, 28, 32, 36};
   Problem problem_ = {.grid = {.objective = Objective::kPeak}};
 };
@@ -69,6 +70,22 @@ TEST_F(PacerTest, StartsEarlyOnlyIfMoreLoadIsExpected) {
   EXPECT_EQ(Pace(in_turn_, busy_later), 9);
   problem_.grid.capacity = StepSeries<Watts>(Watts(3000));
   EXPECT_EQ(Pace(in_turn_, busy_later), 3);
+}
+
+TEST_F(PacerTest, StartsNothingEarlyIntoAKnownSpike) {
+  ForcedLoad busy_later;
+  busy_later.Add(20, 20, 20, 7000);
+  problem_.grid.base_load.Append(Slot(3), Watts(8000));
+  problem_.grid.base_load.Append(Slot(4), Watts(0));
+  EXPECT_EQ(Pace(in_turn_, busy_later), 1);
+}
+
+TEST_F(PacerTest, PutsNothingOffIntoTheNextBillingPeriod) {
+  ForcedLoad rigid_soon;
+  rigid_soon.Add(1, 1, 4, 1000);
+  problem_.grid.billing_period = *ParseBillingPeriod("day");
+  slot_length_ = absl::Hours(6);
+  EXPECT_EQ(Pace({0, 0, 0, 0, 0, 0}, rigid_soon), 6);
 }
 
 TEST_F(PacerTest, PutsOffAStartThatWouldMeetRequestsThatCannotWait) {
@@ -133,6 +150,15 @@ TEST(PaidPeak, DoesNotCoverARunThatReachesIntoTheNextPeriod) {
                   .billing_period = *ParseBillingPeriod("day")};
   problem.grid.price.Append(Slot(kDay), 0);
   for (const Slot start : Play(problem, {kReplan}).starts) EXPECT_LE(start, Slot(kDay - 4));
+}
+
+TEST(PaidPeak, CoversTheLastRunThatEndsWithThePeriod) {
+  Problem problem = {{MakeJob(0, 4, 4, 40'000), MakeJob(20, 2 * kDay, 8, 10'000)}};
+  problem.grid = {.objective = Objective::kPeak,
+                  .price = StepSeries<double>(1000),
+                  .billing_period = *ParseBillingPeriod("day")};
+  problem.grid.price.Append(Slot(kDay - 4), 0);
+  EXPECT_EQ(Play(problem, {kGreedy}).starts[1], Slot(kDay - 8));
 }
 
 TEST(PaidPeak, StartsNothingEarlyThatWouldRaiseTheNextPeriodsPeak) {
