@@ -9,8 +9,8 @@
 namespace gridlevel::detail {
 namespace {
 
-// These four were fitted together, to the mean peak over 41 cuts and thinnings of the traces of
-// docs/policies.md. The first two are in standard deviations of the load still to come.
+// These four were fitted together, to the mean peak over the traces of docs/peak.md and cuts of
+// them. The first two are in standard deviations of the load still to come.
 constexpr double kBusyDay = 4.5;  // A record among many days, and with heavier tails than chance.
 constexpr double kReserve = 3;
 // A peak that is met exactly, day after day, is soon passed.
