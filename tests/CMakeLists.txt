@@ -18,4 +18,4 @@ add_subdirectory(proto)
 add_subdirectory(protocols)
 
 add_test(NAME Readme.CommandsRun COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.sh $<TARGET_FILE_DIR:gridleveld>)
-set_tests_properties(Readme.CommandsRun PROPERTIES TIMEOUT 300)
+set_tests_properties(Readme.CommandsRun PROPERTIES TIMEOUT 600)

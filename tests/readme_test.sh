@@ -35,7 +35,8 @@ sed -n '/^```sh$/,/^```$/{/^```/d; p}' "$source_directory/README.md" |
   sed '/^gridleveld .*&/a wait_for_server $!' >>readme.sh
 cat >>readme.sh <<'END'
 scripts/demo --serve >served &
-for _ in {1..600}; do
+# Under the sanitizers, the days before that line take minutes.
+for _ in {1..3000}; do
   line=$(grep -o 'curl .*' served) && break
   sleep 0.1
 done
