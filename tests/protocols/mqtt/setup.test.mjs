@@ -31,7 +31,7 @@ test('TLS, a client certificate and a password reach the broker, and wrong ones 
   await untilLogged(home.bridge, /cannot reach the broker/);
   await home.revive('broker');
   assert.equal(home.booking('washer').state, 'scheduled');
-  assert.equal((await home.bridge.get('/readyz')).status, 200);
+  await until('the bridge to be ready again', async () => (await home.bridge.get('/readyz')).status === 200);
 
   for (const [wrong, cause] of [
     [['--password-file', zone.write('wrong', 'a wrong phrase')], /not authorised/],
